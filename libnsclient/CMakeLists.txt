@@ -1,0 +1,18 @@
+set(sources connection.c deadline.c exchange.c mapping.c switch.c table_reader.c tekname.c)
+
+# For the module and namedbg, which also use the headers that are not installed.
+add_library(nsclient_static STATIC ${sources})
+target_include_directories(nsclient_static PUBLIC include)
+target_link_libraries(nsclient_static PUBLIC proto)
+
+add_library(nsclient SHARED tekname.c)
+target_include_directories(nsclient PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(nsclient PRIVATE nsclient_static)
+target_link_options(nsclient PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/libnsclient.map)
+set_target_properties(nsclient PROPERTIES VERSION 1.0.0 SOVERSION 1)
+
+install(TARGETS nsclient EXPORT tekname)
+install(DIRECTORY include/ TYPE INCLUDE)

@@ -1,0 +1,82 @@
+#include "libnsclient/exchange.h"
+
+static bool is_lookup(enum local_type type)
+{
+    return type >= LOCAL_FIND_NAME && type <= LOCAL_SWITCH_PEEK;
+}
+
+static bool answers_the_question(const struct exchange *exchange)
+{
+    const struct host *question = &exchange->question;
+    const struct answer *answer = &exchange->answer;
+
+    if (answer->addr_count == 0)
+        return false;
+    return question->name_count > 0 ? host_has_name(&answer->host, question->names[0])
+                                    : answer->host.addr == question->addr;
+}
+
+static enum tekname_status conclude(struct exchange *exchange, uint32_t outcome)
+{
+    static const enum tekname_status statuses[] = {
+        [OUTCOME_DONE] = TEKNAME_OK,
+        [OUTCOME_NOT_FOUND] = TEKNAME_NOT_FOUND,
+        [OUTCOME_NOT_OURS] = TEKNAME_NOT_FOUND,
+        [OUTCOME_BUSY] = TEKNAME_BUSY,
+        [OUTCOME_DENIED] = TEKNAME_DENIED,
+    };
+
+    if (outcome >= sizeof statuses / sizeof *statuses ||
+        (outcome == OUTCOME_DONE && is_lookup(exchange->type) && !answers_the_question(exchange)))
+        return TEKNAME_BAD_REPLY;
+    exchange->outcome = (enum outcome)outcome;
+    return statuses[outcome];
+}
+
+static enum tekname_status read_reply(struct connection *connection, struct exchange *exchange,
+                                      bool *in_step)
+{
+    for (;;) {
+        uint8_t bytes[WIRE_REQ_SIZE];
+        struct local_frame frame;
+        const enum tekname_status status =
+            connection_receive(connection, bytes, exchange->deadline);
+
+        if (status != TEKNAME_OK)
+            return status;
+        if (!local_decode_reply(&frame, bytes))
+            return TEKNAME_BAD_REPLY;
+        /* The daemon turns a connection away in words that a 1989 program knows. */
+        if (frame.type == WIRE_ERROR)
+            return conclude(exchange, OUTCOME_BUSY);
+        if (frame.type == LOCAL_END) {
+            *in_step = true;
+            return conclude(exchange, frame.number);
+        }
+
+        if (frame.type == WIRE_ANSWER)
+            host_add_to_answer(&frame.host, &exchange->answer);
+        if (frame.type == LOCAL_WAIT && exchange->patient) {
+            exchange->deadline += frame.number;
+            exchange->patient = false;
+        }
+        if (exchange->visit && !exchange->visit(&frame, exchange->context))
+            return TEKNAME_OK;
+    }
+}
+
+enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange)
+{
+    uint8_t request[WIRE_REQ_SIZE];
+    bool in_step = false;
+
+    wire_encode_req(request, (uint16_t)exchange->type, &exchange->question);
+    enum tekname_status status = connection_send(connection, request, exchange->deadline);
+    if (status == TEKNAME_OK)
+        status = read_reply(connection, exchange, &in_step);
+
+    /* What is left of this reply must never be taken for the next. */
+    if (!in_step)
+        connection_close(connection);
+    return status;
+}

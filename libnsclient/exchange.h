@@ -1,0 +1,29 @@
+/* One request of proto/local.h and its whole reply. */
+#ifndef LIBNSCLIENT_EXCHANGE_H
+#define LIBNSCLIENT_EXCHANGE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "libnsclient/connection.h"
+#include "proto/local.h"
+
+struct exchange {
+    /* Set by the caller. */
+    enum local_type type;
+    struct host question;
+    uint64_t deadline;
+    bool patient; /* let the daemon's one WAIT note put the deadline off */
+    /* Optional. Sees each frame before END, and may return false to hang up. */
+    bool (*visit)(const struct local_frame *frame, void *context);
+    void *context;
+
+    /* Zero at first; set by exchange_run. */
+    enum outcome outcome;
+    struct answer answer; /* from the ANSWER frames */
+};
+
+/* TEKNAME_OK means OUTCOME_DONE. The connection is closed if the reply was not read to its end. */
+enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange);
+
+#endif

@@ -1,0 +1,29 @@
+/*
+ * A process's one mapping of the shared table, used by all its threads and replaced when the
+ * daemon restarts or the file grows.
+ *
+ * Nobody ever waits for it. A thread that finds it in use for replacement, or cannot replace it
+ * while others read, goes to the socket instead. So a fork at the worst moment can cost the
+ * child some speed, but cannot hang it.
+ */
+#ifndef LIBNSCLIENT_MAPPING_H
+#define LIBNSCLIENT_MAPPING_H
+
+#include <stdatomic.h>
+
+#include "libnsclient/table_reader.h"
+#include "proto/settings.h"
+
+/* Start from all zeros. The memory stays mapped until the process ends. */
+struct mapping {
+    atomic_uint users;
+    void *base;
+    size_t size;
+    char socket_path[SETTINGS_SOCKET_SIZE];
+};
+
+/* Reads the table beside that socket. Never returns READING_UNUSABLE. */
+enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct key *key,
+                          struct answer *answer);
+
+#endif

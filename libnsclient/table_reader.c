@@ -1,0 +1,84 @@
+#include "libnsclient/table_reader.h"
+
+#include "proto/addr.h"
+
+enum {
+    /* An update takes well under a microsecond. A writer that takes longer is not running. */
+    MAX_ATTEMPTS = 1000
+};
+
+static bool is_current(const struct table *table, uint32_t now)
+{
+    const uint32_t lease = table_load(&table->lease);
+
+    /* A lease too far ahead was written by another clock: another boot or time namespace. */
+    return table_load(&table->magic) == TABLE_MAGIC &&
+           table_load(&table->version) == TABLE_VERSION && lease > now &&
+           lease - now <= 2 * table_time(TABLE_LEASE_MS);
+}
+
+static bool could_be_ours(const struct table *table, uint32_t addr)
+{
+    const uint32_t count = table_load(&table->net_count);
+
+    for (uint32_t i = 0; i < count && i < WIRE_MAX_NETS; i++)
+        if ((addr & table_load(&table->nets[i].mask)) == table_load(&table->nets[i].number))
+            return true;
+    return addr_is_private(addr);
+}
+
+static enum reading read_absence(const struct table *table, const struct key *key)
+{
+    if (!table_load(&table->complete))
+        return READING_ASK;
+    return key_is_name(key) || could_be_ours(table, key_addr(key)) ? READING_UNKNOWN
+                                                                   : READING_NOT_OURS;
+}
+
+static enum reading read_once(const struct table *table, size_t heap_words, const struct key *key,
+                              uint32_t now, struct answer *answer)
+{
+    struct table_place place;
+    struct table_record record;
+
+    if (!table_search(table, heap_words, key, &place))
+        return READING_UNUSABLE;
+    if (place.offset == 0)
+        return read_absence(table, key);
+
+    const uint32_t words = table_load(&table->heap[place.offset + TABLE_AT_WORDS]);
+    if (words < TABLE_MIN_WORDS || words > TABLE_MAX_WORDS || words > heap_words - place.offset)
+        return READING_UNUSABLE;
+    table_copy_out(&record, &table->heap[place.offset], words);
+    record.words = words; /* The copy may hold a later value than the one we checked. */
+
+    if (now >= record.until)
+        return READING_ASK;
+    if (record.outcome == OUTCOME_NOT_FOUND)
+        return READING_MISS;
+    if (record.outcome == OUTCOME_NOT_OURS)
+        return READING_NOT_OURS;
+    return record.outcome == OUTCOME_DONE && table_unpack(&record, answer) ? READING_FOUND
+                                                                           : READING_UNUSABLE;
+}
+
+enum reading table_reader_find(const struct table *table, size_t size, const struct key *key,
+                               uint64_t now_ms, struct answer *answer)
+{
+    const uint32_t now = table_time(now_ms);
+
+    if (size < sizeof *table || !is_current(table, now))
+        return READING_UNUSABLE;
+
+    const size_t heap_words = (size - sizeof *table) / sizeof(table_word);
+    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+        const uint32_t sequence = table_load(&table->sequence);
+        if (sequence % 2 != 0)
+            continue;
+
+        const enum reading reading = read_once(table, heap_words, key, now, answer);
+        if (table_load(&table->sequence) == sequence)
+            return reading;
+    }
+    return READING_ASK;
+}

@@ -1,0 +1,23 @@
+/* Looks a key up in a shared table that may be changing, stale or full of nonsense. */
+#ifndef LIBNSCLIENT_TABLE_READER_H
+#define LIBNSCLIENT_TABLE_READER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "proto/table.h"
+
+enum reading {
+    READING_FOUND,
+    READING_MISS, /* a remembered one */
+    READING_NOT_OURS,
+    READING_UNKNOWN,  /* the daemon would have to ask the network */
+    READING_ASK,      /* the table cannot say, but the daemon can */
+    READING_UNUSABLE, /* of another version, lapsed, outgrown or damaged: map it afresh */
+};
+
+/* Reads nothing outside the `size` bytes at `table`. The answer is set for READING_FOUND. */
+enum reading table_reader_find(const struct table *table, size_t size, const struct key *key,
+                               uint64_t now_ms, struct answer *answer);
+
+#endif

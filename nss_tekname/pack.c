@@ -1,0 +1,93 @@
+#include "nss_tekname/pack.h"
+
+#include <netinet/in.h>
+#include <stdalign.h>
+#include <string.h>
+
+struct arena {
+    char *next;
+    size_t left;
+};
+
+static void *take(struct arena *arena, size_t size, size_t alignment)
+{
+    const size_t padding = -(uintptr_t)arena->next % alignment;
+
+    if (arena->left < padding + size)
+        return NULL;
+
+    char *start = arena->next + padding;
+    arena->next = start + size;
+    arena->left -= padding + size;
+    return start;
+}
+
+#define TAKE(arena, type, count) take(arena, sizeof(type) * (count), alignof(type))
+
+static char *take_string(struct arena *arena, const char *string)
+{
+    const size_t size = strlen(string) + 1;
+    char *copy = TAKE(arena, char, size);
+
+    return copy ? memcpy(copy, string, size) : NULL;
+}
+
+enum result pack_hostent(const struct answer *answer, struct hostent *host, char *buffer,
+                         size_t size)
+{
+    struct arena arena = {buffer, size};
+    char **names = TAKE(&arena, char *, answer->host.name_count + 1);
+    char **addr_list = TAKE(&arena, char *, answer->addr_count + 1);
+    struct in_addr *addrs = TAKE(&arena, struct in_addr, answer->addr_count);
+
+    if (!names || !addr_list || !addrs)
+        return RESULT_NO_ROOM;
+
+    for (uint32_t i = 0; i < answer->host.name_count; i++) {
+        names[i] = take_string(&arena, answer->host.names[i]);
+        if (!names[i])
+            return RESULT_NO_ROOM;
+    }
+    names[answer->host.name_count] = NULL;
+
+    for (uint32_t i = 0; i < answer->addr_count; i++) {
+        addrs[i].s_addr = htonl(answer->addrs[i]);
+        addr_list[i] = (char *)&addrs[i];
+    }
+    addr_list[answer->addr_count] = NULL;
+
+    *host = (struct hostent){
+        .h_name = names[0],
+        .h_aliases = names + 1,
+        .h_addrtype = AF_INET,
+        .h_length = sizeof *addrs,
+        .h_addr_list = addr_list,
+    };
+    return RESULT_FOUND;
+}
+
+enum result pack_tuples(const struct answer *answer, struct gaih_addrtuple **list, char *buffer,
+                        size_t size)
+{
+    struct arena arena = {buffer, size};
+    struct gaih_addrtuple *tuples = TAKE(&arena, struct gaih_addrtuple, answer->addr_count);
+    char *name = take_string(&arena, answer->host.names[0]);
+
+    if (!tuples || !name)
+        return RESULT_NO_ROOM;
+
+    for (uint32_t i = 0; i < answer->addr_count; i++)
+        tuples[i] = (struct gaih_addrtuple){
+            .next = i + 1 < answer->addr_count ? &tuples[i + 1] : NULL,
+            .name = name,
+            .family = AF_INET,
+            .addr = {htonl(answer->addrs[i])},
+        };
+
+    /* nscd passes a first tuple of its own, and reads that rather than *list afterwards. */
+    if (*list)
+        **list = tuples[0];
+    else
+        *list = tuples;
+    return RESULT_FOUND;
+}

@@ -1,0 +1,17 @@
+/* Lays an answer out in the caller's buffer, which may have any size and alignment. */
+#ifndef NSS_TEKNAME_PACK_H
+#define NSS_TEKNAME_PACK_H
+
+#include <netdb.h>
+#include <nss.h>
+
+#include "nss_tekname/status.h"
+#include "proto/host.h"
+
+/* Both return RESULT_FOUND, or RESULT_NO_ROOM with *host or *list untouched. */
+enum result pack_hostent(const struct answer *answer, struct hostent *host, char *buffer,
+                         size_t size);
+enum result pack_tuples(const struct answer *answer, struct gaih_addrtuple **list, char *buffer,
+                        size_t size);
+
+#endif
