@@ -1,5 +1,7 @@
 #include "libnsclient/exchange.h"
 
+#include "proto/key.h"
+
 static bool is_lookup(enum local_type type)
 {
     return type >= LOCAL_FIND_NAME && type <= LOCAL_SWITCH_PEEK;
@@ -7,13 +9,9 @@ static bool is_lookup(enum local_type type)
 
 static bool answers_the_question(const struct exchange *exchange)
 {
-    const struct host *question = &exchange->question;
-    const struct answer *answer = &exchange->answer;
+    const struct key key = key_of_question(&exchange->question);
 
-    if (answer->addr_count == 0)
-        return false;
-    return question->name_count > 0 ? host_has_name(&answer->host, question->names[0])
-                                    : answer->host.addr == question->addr;
+    return exchange->answer.addr_count > 0 && key_leads_to(&key, &exchange->answer.host);
 }
 
 static enum tekname_status conclude(struct exchange *exchange, uint32_t outcome)

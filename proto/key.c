@@ -44,6 +44,11 @@ bool key_equal(const struct key *a, const struct key *b)
     return memcmp(a->words, b->words, sizeof a->words) == 0;
 }
 
+bool key_leads_to(const struct key *key, const struct host *host)
+{
+    return key_is_name(key) ? host_has_name(host, key->name) : host->addr == key_addr(key);
+}
+
 /*
  * Vector multiply-shift (Dietzfelbinger, 1996), which is strongly universal. That holds on
  * average; an unlucky seed still lines up keys that count upwards, as host names and addresses

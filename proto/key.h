@@ -42,6 +42,9 @@ bool key_is_name(const struct key *key);
 uint32_t key_addr(const struct key *key);
 bool key_equal(const struct key *a, const struct key *b);
 
+/* Whether the key is the entry's address or one of its names. */
+bool key_leads_to(const struct key *key, const struct host *host);
+
 /* Without the seed, nobody can choose keys that collide more often than chance has it. */
 uint32_t key_hash(const struct key *key, const struct key_seed *seed);
 

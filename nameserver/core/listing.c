@@ -1,0 +1,162 @@
+#include "nameserver/core/listing.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "nameserver/core/disputes.h"
+#include "nameserver/core/resolve.h"
+#include "nameserver/core/state.h"
+#include "proto/addr.h"
+
+enum section {
+    SECTION_OWN,
+    SECTION_HOSTS,
+    SECTION_LEARNED,
+    SECTION_COUNT,
+};
+
+struct row {
+    struct host host;
+    const char *source;
+    const char *state;
+    uint64_t age_ms;
+    bool blocked;
+};
+
+static size_t section_size(const struct core *core, enum section section)
+{
+    if (section == SECTION_OWN)
+        return core->own.entry_count;
+    return section == SECTION_HOSTS ? core->hosts->line_count : core->learned.slot_count;
+}
+
+static const char *state_of(const struct core *core, const struct entry *entry)
+{
+    if (disputes_involve(core, &entry->host))
+        return "conflict";
+    if (learned_is_blocked(entry))
+        return "checking";
+    if (entry->down)
+        return "down";
+    return core->now_ms < entry->fresh_until_ms ? "ok" : "stale";
+}
+
+static bool read_row(const struct core *core, enum section section, size_t position,
+                     struct row *row)
+{
+    *row = (struct row){.source = "hosts", .state = "ok"};
+    if (section == SECTION_HOSTS)
+        return resolve_line(core, core->hosts->lines[position], &row->host);
+
+    if (section == SECTION_OWN) {
+        row->host = core->own.entries[position].host;
+        row->source = "own";
+        row->state = disputes_involve(core, &row->host) ? "conflict" : "ok";
+        return true;
+    }
+
+    const struct entry *entry = core->learned.slots[position];
+    if (entry)
+        *row = (struct row){entry->host, entry->announced ? "announced" : "asked",
+                            state_of(core, entry), core->now_ms - entry->heard_ms,
+                            learned_is_blocked(entry)};
+    return entry != NULL;
+}
+
+static bool switch_would_give(const struct core *core, const struct host *host)
+{
+    const struct key key = key_of_name(host->names[0]);
+    struct verdict verdict;
+
+    resolve_verdict(core, &key, &verdict);
+    return verdict.outcome == OUTCOME_DONE && !name_is_localhost(host->names[0]);
+}
+
+static bool belongs(const struct core *core, enum local_type type, const struct row *row)
+{
+    if (type == LOCAL_LIST)
+        return true;
+    return !row->blocked && (type != LOCAL_SWITCH_LIST || switch_would_give(core, &row->host));
+}
+
+static bool next_entry(const struct core *core, struct listing *listing, struct frames *out)
+{
+    for (; listing->section < SECTION_COUNT; listing->section++, listing->position = 0) {
+        while (listing->position < section_size(core, listing->section)) {
+            struct row row;
+
+            if (!read_row(core, listing->section, listing->position++, &row) ||
+                !belongs(core, listing->type, &row))
+                continue;
+            frames_add_entry(out, &row.host);
+            if (listing->type == LOCAL_LIST)
+                frames_add_note(out, LOCAL_DETAIL, (uint32_t)(row.age_ms / 1000), row.source,
+                                row.state);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_number(struct frames *out, const char *name, uint64_t number)
+{
+    char text[LOCAL_TEXT_SIZE];
+
+    snprintf(text, sizeof text, "%" PRIu64, number);
+    frames_add_note(out, LOCAL_VALUE, 0, name, text);
+}
+
+static bool next_counter(const struct core *core, size_t position, struct frames *out)
+{
+    if (position >= COUNTER_COUNT)
+        return false;
+    add_number(out, report_counter_name((enum counter)position), core->report.counters[position]);
+    return true;
+}
+
+static bool next_fact(const struct core *core, size_t position, struct frames *out)
+{
+    const struct settings *settings = core->config.settings;
+    const char *const texts[][2] = {
+        {"version", TEKNAME_VERSION},
+        {"hostname", core->own.name},
+        {"hosts", settings->hosts},
+        {"key-file", settings->key_file},
+    };
+    const struct {
+        const char *name;
+        uint64_t value;
+    } numbers[] = {
+        {"port", core->config.port},
+        {"uptime", (core->now_ms - core->started_ms) / 1000},
+    };
+    char text[LOCAL_TEXT_SIZE];
+
+    if (position < sizeof texts / sizeof *texts) {
+        frames_add_note(out, LOCAL_VALUE, 0, texts[position][0], texts[position][1]);
+        return true;
+    }
+    position -= sizeof texts / sizeof *texts;
+    if (position < sizeof numbers / sizeof *numbers) {
+        add_number(out, numbers[position].name, numbers[position].value);
+        return true;
+    }
+    position -= sizeof numbers / sizeof *numbers;
+    if (position >= core->own.entry_count)
+        return false;
+
+    const struct link *link = core->own.entries[position].link;
+    snprintf(text, sizeof text, "%s %s/%d", link->label, addr_format(link->addr).text,
+             __builtin_popcount(link->mask));
+    frames_add_note(out, LOCAL_VALUE, 0, "network", text);
+    return true;
+}
+
+bool listing_next(const struct core *core, struct listing *listing, struct frames *out)
+{
+    if (listing->type == LOCAL_STATS)
+        return next_counter(core, listing->position++, out);
+    if (listing->type == LOCAL_INFO)
+        return next_fact(core, listing->position++, out);
+    return next_entry(core, listing, out);
+}

@@ -1,0 +1,48 @@
+/* Keeps a shared table (proto/table.h) in memory that somebody else provides. */
+#ifndef NAMESERVER_CORE_TABLE_WRITER_H
+#define NAMESERVER_CORE_TABLE_WRITER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "nameserver/core/core.h"
+#include "proto/table.h"
+
+enum {
+    /* Records come in multiples of this, so that freed ones are likely to fit again. */
+    TABLE_WRITER_GRAIN_WORDS = 4
+};
+
+struct table_writer {
+    struct table *table;
+    size_t heap_words;
+    size_t used_words;
+    uint32_t sequence;
+    uint32_t free_lists[TABLE_MAX_WORDS / TABLE_WRITER_GRAIN_WORDS + 1]; /* by size */
+};
+
+/* The memory must be zero, and at least sizeof(struct table). Readers wait for the first renew. */
+void table_writer_init(struct table_writer *writer, void *memory, size_t size,
+                       const struct key_seed *seed);
+
+/* The same table, grown and perhaps moved. */
+void table_writer_resize(struct table_writer *writer, void *memory, size_t size);
+
+/* Whether any verdict would fit without growing. */
+bool table_writer_has_room(const struct table_writer *writer);
+
+/*
+ * Stores a verdict, or removes the key if the verdict is unknown. False if it does not fit; the
+ * key is then absent, and the table says that absence proves nothing.
+ */
+bool table_writer_put(struct table_writer *writer, const struct key *key,
+                      const struct verdict *verdict);
+
+void table_writer_set_networks(struct table_writer *writer, const struct link *links, size_t count);
+
+/* Vouches for the table for another TABLE_LEASE_MS, or no longer. */
+void table_writer_renew(struct table_writer *writer, uint64_t now_ms);
+void table_writer_revoke(struct table_writer *writer);
+
+#endif

@@ -1,0 +1,30 @@
+/* Giving up root, and every capability, for good. */
+#ifndef NAMESERVER_PRIVILEGE_H
+#define NAMESERVER_PRIVILEGE_H
+
+#include <stdbool.h>
+#include <sys/stat.h>
+#include <sys/types.h>
+
+#include "nameserver/log.h"
+#include "proto/settings.h"
+
+/* Whom we will run as. */
+struct account {
+    char name[SETTINGS_WORD_SIZE];
+    uid_t uid;
+    gid_t gid;
+};
+
+/* For root, the named user or the default; for anybody else, themselves. Logs why if it fails. */
+bool privilege_choose(struct account *account, const char *user, struct log *log);
+
+/* Whether a file is one that an earlier run of ours could have left. */
+bool privilege_may_replace(const struct account *account, const struct stat *file);
+
+/* Gives a file that we have just made to the account, where the system lets us. */
+void privilege_hand_over(const struct account *account, int at, const char *path);
+
+bool privilege_drop(const struct account *account, struct log *log);
+
+#endif

@@ -1,0 +1,339 @@
+#include "nameserver/server.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <netdb.h>
+#include <sodium.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "nameserver/clock.h"
+#include "nameserver/detach.h"
+#include "nameserver/reload.h"
+#include "nameserver/socket_file.h"
+#include "proto/addr.h"
+#include "proto/defaults.h"
+
+enum {
+    /* Renews the table's lease, and finds a new hosts file or host name well within a second. */
+    TICK_MS = 500
+};
+
+/* What the core asks of us. */
+
+static void send_datagram(void *context, const struct datagram *datagram)
+{
+    struct server *server = context;
+
+    if (udp_send(&server->udp, datagram))
+        return;
+    core_count(server->core, COUNTER_SEND_ERRORS);
+    /* The usual cause is an asker that we have no route to, which anybody can make up. */
+    if (datagram->interface != 0 || server->options->debug)
+        log_limited(server->log, LOG_WARNING, "cannot send to %s: %s",
+                    addr_format(datagram->peer).text, strerror(errno));
+}
+
+static void publish(void *context, const struct key *key, const struct verdict *verdict)
+{
+    struct server *server = context;
+
+    if (!table_file_put(&server->table_file, key, verdict))
+        core_count(server->core, COUNTER_LIMIT_TABLE);
+}
+
+static void wake(void *context, void *owner)
+{
+    clients_wake(&((struct server *)context)->clients, owner);
+}
+
+static void log_for_core(void *context, enum core_level level, const char *text)
+{
+    struct server *server = context;
+
+    if (level == CORE_TRACE)
+        log_say(server->log, LOG_DEBUG, "%s", text);
+    else if (!log_limited(server->log, level == CORE_WARNING ? LOG_WARNING : LOG_INFO, "%s", text))
+        core_count(server->core, COUNTER_LIMIT_LOG);
+}
+
+static void fill_random(void *context, void *out, size_t size)
+{
+    (void)context;
+    randombytes_buf(out, size);
+}
+
+static const struct core_io core_io = {send_datagram, publish, wake, log_for_core, fill_random};
+
+/* What we tell the core. */
+
+static bool read_name(const struct server *server, char name[NAME_SIZE], struct complaint *why)
+{
+    char hostname[HOST_NAME_MAX + 1] = "";
+
+    if (server->settings.hostname[0] != '\0')
+        return name_from_hostname(name, server->settings.hostname, why);
+    gethostname(hostname, sizeof hostname);
+    return name_from_hostname(name, hostname, why);
+}
+
+static void follow_name(struct server *server)
+{
+    char name[NAME_SIZE];
+    struct complaint why;
+    const bool good = read_name(server, name, &why);
+
+    if (!good && !server->name_is_bad)
+        log_limited(server->log, LOG_WARNING, "%s (keeping the name %s)", why.text, server->name);
+    server->name_is_bad = !good;
+    if (good && strcmp(name, server->name) != 0) {
+        memcpy(server->name, name, NAME_SIZE);
+        server->identity_is_stale = true;
+    }
+}
+
+static void update_identity(void *context)
+{
+    struct server *server = context;
+    struct interfaces *interfaces = &server->interfaces;
+
+    server->identity_is_stale = !interfaces_read(interfaces, &server->settings) ||
+                                !core_set_identity(server->core, server->name, interfaces->links,
+                                                   interfaces->count, clock_now_ms());
+    if (server->identity_is_stale)
+        log_limited(server->log, LOG_WARNING, "cannot read the interfaces: %s", strerror(errno));
+    else if (table_file_is_open(&server->table_file))
+        table_writer_set_networks(&server->table_file.writer, interfaces->links, interfaces->count);
+}
+
+static void update_hosts(void *context, struct hosts *hosts)
+{
+    struct server *server = context;
+
+    server->table_file.hosts_keys = hosts->mentions.count;
+    core_set_hosts(server->core, hosts, clock_now_ms());
+}
+
+static void keep_table_alive(struct server *server)
+{
+    struct table_file *file = &server->table_file;
+
+    table_file_check(file);
+    if (!table_file_is_open(file)) {
+        if (!table_file_create(file, server->settings.socket, &server->account, server->log))
+            return;
+        table_writer_set_networks(&file->writer, server->interfaces.links,
+                                  server->interfaces.count);
+        core_publish_all(server->core);
+    }
+    /* After a suspend, what has expired must go before readers are let back in. */
+    core_advance(server->core, clock_now_ms());
+    table_writer_renew(&file->writer, clock_now_ms());
+}
+
+/* The event loop. */
+
+static void on_tick(uv_timer_t *timer)
+{
+    struct server *server = timer->data;
+
+    keep_table_alive(server);
+    core_advance(server->core, clock_now_ms());
+    follow_name(server);
+    if (server->identity_is_stale)
+        update_identity(server);
+    hosts_file_poll(&server->hosts_file);
+    clients_sweep(&server->clients);
+}
+
+static void on_core_deadline(uv_timer_t *timer)
+{
+    core_advance(((struct server *)timer->data)->core, clock_now_ms());
+}
+
+/* Any event may have woken clients or moved the core's deadline; both are seen to here, once. */
+static void on_before_sleep(uv_prepare_t *prepare)
+{
+    struct server *server = prepare->data;
+
+    clients_flush(&server->clients);
+
+    const uint64_t deadline_ms = core_deadline(server->core);
+    const uint64_t now_ms = clock_now_ms();
+    uv_update_time(&server->loop);
+    uv_timer_start(&server->core_timer, on_core_deadline,
+                   deadline_ms > now_ms ? deadline_ms - now_ms : 0, 0);
+}
+
+static void reload(struct server *server)
+{
+    if (reload_settings(&server->settings, &server->key_file, server->options, server->log)) {
+        follow_name(server);
+        update_identity(server);
+    }
+    hosts_file_reload(&server->hosts_file);
+}
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+    struct server *server = handle->data;
+
+    if (number == SIGHUP) {
+        reload(server);
+        return;
+    }
+    log_say(server->log, LOG_INFO, "stopping");
+    detach_notify("STOPPING=1");
+    uv_stop(&server->loop);
+}
+
+static int start_housekeeping(struct server *server)
+{
+    static const int numbers[] = {SIGHUP, SIGINT, SIGTERM};
+    int status = 0;
+
+    for (size_t i = 0; status == 0 && i < sizeof numbers / sizeof *numbers; i++) {
+        status = uv_signal_init(&server->loop, &server->signals[i]);
+        server->signals[i].data = server;
+        if (status == 0)
+            status = uv_signal_start(&server->signals[i], on_signal, numbers[i]);
+    }
+
+    uv_prepare_init(&server->loop, &server->before_sleep);
+    uv_timer_init(&server->loop, &server->core_timer);
+    uv_timer_init(&server->loop, &server->tick);
+    server->before_sleep.data = server;
+    server->core_timer.data = server;
+    server->tick.data = server;
+    uv_prepare_start(&server->before_sleep, on_before_sleep);
+    uv_timer_start(&server->tick, on_tick, TICK_MS, TICK_MS);
+    return status;
+}
+
+/* Starting and stopping. */
+
+static uint16_t choose_port(const struct server *server)
+{
+    if (server->settings.port != 0)
+        return (uint16_t)server->settings.port;
+
+    const struct servent *service = getservbyname(DEFAULT_SERVICE, "udp");
+    if (service)
+        return ntohs((uint16_t)service->s_port);
+    log_say(server->log, LOG_NOTICE, DEFAULT_SERVICE "/udp not in /etc/services; using port %d",
+            DEFAULT_PORT);
+    return DEFAULT_PORT;
+}
+
+/* All that can be refused, in an order that leaves a running daemon's files alone. */
+static bool acquire(struct server *server, struct core_config *config)
+{
+    const struct settings *settings = &server->settings;
+    struct complaint why;
+
+    if (!read_name(server, server->name, &why))
+        return log_error(server->log, "%s (set it with hostname(1), or use --hostname)", why.text);
+    if (settings->key_file[0] != '\0') {
+        if (!key_file_load(&server->key_file, settings->key_file, server->log))
+            return false;
+        config->keyring = &server->key_file.keyring;
+    }
+    if (!privilege_choose(&server->account, settings->user, server->log) ||
+        !socket_file_is_free(settings->socket, &server->account, server->log))
+        return false;
+    config->port = choose_port(server);
+    return udp_bind(&server->udp, config->port, server->log);
+}
+
+static bool succeeded(struct server *server, const char *what, int status)
+{
+    return status == 0 || log_error(server->log, "cannot %s: %s", what, uv_strerror(status));
+}
+
+static bool start_serving(struct server *server)
+{
+    server->interfaces.changed = update_identity;
+    server->interfaces.context = server;
+    server->hosts_file = (struct hosts_file){.path = server->settings.hosts,
+                                             .log = server->log,
+                                             .loaded = update_hosts,
+                                             .context = server};
+    if (!succeeded(server, "handle signals", start_housekeeping(server)) ||
+        !succeeded(server, "follow the interfaces",
+                   interfaces_watch(&server->interfaces, &server->loop)) ||
+        !succeeded(server, "use the UDP socket",
+                   udp_start(&server->udp, &server->loop, server->core)))
+        return false;
+
+    /* Before there is a socket, so that no client ever meets a daemon that lacks the file. */
+    hosts_file_start(&server->hosts_file, &server->loop);
+    update_identity(server);
+
+    const int fd = socket_file_listen(server->settings.socket, &server->account,
+                                      &server->socket_made, server->log);
+    if (fd < 0 ||
+        !succeeded(server, "use the socket", clients_start(&server->clients, &server->loop, fd)))
+        return false;
+    keep_table_alive(server);
+    return privilege_drop(&server->account, server->log);
+}
+
+bool server_open(struct server *server)
+{
+    struct core_config config = {
+        .io = &core_io,
+        .context = server,
+        .settings = &server->settings,
+        .trace = server->options->debug,
+    };
+
+    server->key_file.fd = -1;
+    server->udp.fd = -1;
+    server->interfaces.fd = -1;
+    if (sodium_init() < 0)
+        return log_error(server->log, "cannot initialise libsodium");
+    if (!acquire(server, &config) ||
+        !succeeded(server, "make the event loop", uv_loop_init(&server->loop)))
+        return false;
+
+    server->core = core_new(&config, clock_now_ms());
+    if (!server->core)
+        return log_error(server->log, "out of memory");
+    clients_init(&server->clients, server->core, server->log);
+    return start_serving(server);
+}
+
+void server_run(struct server *server)
+{
+    uv_run(&server->loop, UV_RUN_DEFAULT);
+}
+
+static void close_handle(uv_handle_t *handle, void *unused)
+{
+    (void)unused;
+    if (!uv_is_closing(handle))
+        uv_close(handle, NULL);
+}
+
+void server_close(struct server *server)
+{
+    table_file_close(&server->table_file);
+    if (server->socket_made.st_ino != 0) {
+        socket_file_remove(server->settings.socket, &server->socket_made);
+        socket_file_remove_link(server->settings.socket);
+    }
+
+    if (server->core) {
+        clients_stop(&server->clients);
+        uv_walk(&server->loop, close_handle, NULL);
+        uv_run(&server->loop, UV_RUN_DEFAULT);
+        uv_loop_close(&server->loop);
+        clients_release(&server->clients);
+        core_free(server->core);
+    }
+    hosts_file_release(&server->hosts_file);
+    interfaces_release(&server->interfaces);
+    key_file_close(&server->key_file);
+    if (server->udp.fd >= 0)
+        close(server->udp.fd);
+}
