@@ -30,7 +30,7 @@ enum local_type {
     LOCAL_END = 512,    /*  enum outcome                            */
     LOCAL_WAIT = 513,   /*  most ms until END                       */
     LOCAL_DETAIL = 514, /*  age in seconds      source  state       */
-    LOCAL_VALUE = 515,  /*                      name    value       */
+    LOCAL_VALUE = 515,  /*  address, or 0       name    value       */
     LOCAL_EVENT = 516,  /*  address, or 0       kind    description */
 };
 

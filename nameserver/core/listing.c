@@ -6,7 +6,6 @@
 #include "nameserver/core/disputes.h"
 #include "nameserver/core/resolve.h"
 #include "nameserver/core/state.h"
-#include "proto/addr.h"
 
 enum section {
     SECTION_OWN,
@@ -114,41 +113,42 @@ static bool next_counter(const struct core *core, size_t position, struct frames
     return true;
 }
 
-static bool next_fact(const struct core *core, size_t position, struct frames *out)
+static void add_basic_facts(const struct core *core, struct frames *out)
 {
+    static const char *const contact_names[CONTACT_COUNT] = {"last-heard", "last-signed",
+                                                             "last-unsigned", "last-wrong-key"};
     const struct settings *settings = core->config.settings;
-    const char *const texts[][2] = {
-        {"version", TEKNAME_VERSION},
-        {"hostname", core->own.name},
-        {"hosts", settings->hosts},
-        {"key-file", settings->key_file},
-    };
-    const struct {
-        const char *name;
-        uint64_t value;
-    } numbers[] = {
-        {"port", core->config.port},
-        {"uptime", (core->now_ms - core->started_ms) / 1000},
-    };
     char text[LOCAL_TEXT_SIZE];
 
-    if (position < sizeof texts / sizeof *texts) {
-        frames_add_note(out, LOCAL_VALUE, 0, texts[position][0], texts[position][1]);
-        return true;
-    }
-    position -= sizeof texts / sizeof *texts;
-    if (position < sizeof numbers / sizeof *numbers) {
-        add_number(out, numbers[position].name, numbers[position].value);
-        return true;
-    }
-    position -= sizeof numbers / sizeof *numbers;
-    if (position >= core->own.entry_count)
-        return false;
+    frames_add_note(out, LOCAL_VALUE, 0, "version", TEKNAME_VERSION);
+    frames_add_note(out, LOCAL_VALUE, 0, "name", core->own.name);
+    add_number(out, "uptime", (core->now_ms - core->started_ms) / 1000);
+    add_number(out, "port", core->config.port);
+    frames_add_note(out, LOCAL_VALUE, 0, "hosts", settings->hosts);
+    frames_add_note(out, LOCAL_VALUE, 0, "key-file", settings->key_file);
+    frames_add_note(out, LOCAL_VALUE, 0, "hostname", settings->hostname);
 
-    const struct link *link = core->own.entries[position].link;
-    snprintf(text, sizeof text, "%s %s/%d", link->label, addr_format(link->addr).text,
-             __builtin_popcount(link->mask));
-    frames_add_note(out, LOCAL_VALUE, 0, "network", text);
+    for (size_t i = 0; i < CONTACT_COUNT; i++) {
+        const uint32_t peer = core->report.last_contacts[i].peer;
+
+        snprintf(text, sizeof text, "%" PRIu64,
+                 (core->now_ms - core->report.last_contacts[i].at_ms) / 1000);
+        if (peer != 0)
+            frames_add_note(out, LOCAL_VALUE, peer, contact_names[i], text);
+    }
+}
+
+static bool next_facts(const struct core *core, size_t position, struct frames *out)
+{
+    if (position > core->own.entry_count)
+        return false;
+    if (position == 0) {
+        add_basic_facts(core, out);
+        return true;
+    }
+
+    const struct link *link = core->own.entries[position - 1].link;
+    frames_add_note(out, LOCAL_VALUE, link->addr, "interface", link->label);
     return true;
 }
 
@@ -157,6 +157,6 @@ bool listing_next(const struct core *core, struct listing *listing, struct frame
     if (listing->type == LOCAL_STATS)
         return next_counter(core, listing->position++, out);
     if (listing->type == LOCAL_INFO)
-        return next_fact(core, listing->position++, out);
+        return next_facts(core, listing->position++, out);
     return next_entry(core, listing, out);
 }

@@ -17,7 +17,7 @@ struct listing {
     size_t position;
 };
 
-/* Adds up to two frames. False, having added none, at the end. */
+/* Adds one item, which is a few frames. False, having added none, at the end. */
 bool listing_next(const struct core *core, struct listing *listing, struct frames *out);
 
 #endif

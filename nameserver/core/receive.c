@@ -12,6 +12,18 @@ static const enum counter drop_reasons[] = {
     [ENVELOPE_BAD_TAG] = COUNTER_DROPPED_WRONG_KEY,
 };
 
+static void note_contact(struct core *core, enum envelope_fault fault, uint32_t peer)
+{
+    if (fault == ENVELOPE_OK)
+        report_contact(core, CONTACT_GOOD, peer);
+    else if (fault == ENVELOPE_SIGNED)
+        report_contact(core, CONTACT_SIGNED, peer);
+    else if (fault == ENVELOPE_UNSIGNED)
+        report_contact(core, CONTACT_UNSIGNED, peer);
+    else if (fault == ENVELOPE_BAD_TAG)
+        report_contact(core, CONTACT_WRONG_KEY, peer);
+}
+
 static void receive_answer(struct core *core, const struct envelope *answer,
                            const struct datagram *datagram)
 {
@@ -63,6 +75,7 @@ void core_receive(struct core *core, const struct datagram *datagram, uint64_t n
     core_count(core, COUNTER_RECEIVED);
     const enum envelope_fault fault =
         envelope_open(&envelope, datagram->bytes, datagram->size, core->config.keyring);
+    note_contact(core, fault, datagram->peer);
     if (fault != ENVELOPE_OK) {
         report_drop(core, drop_reasons[fault], datagram->peer);
         return;

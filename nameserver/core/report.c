@@ -102,6 +102,18 @@ static void trace(struct core *core, const char *kind, uint32_t addr, const char
     }
 }
 
+void report_contact(struct core *core, enum contact contact, uint32_t peer)
+{
+    const struct key key = key_of_addr(peer);
+
+    /* The hosts file is where an old machine without a key belongs. */
+    if (own_has_addr(&core->own, peer) ||
+        (contact == CONTACT_UNSIGNED && hosts_mentions(core->hosts, &key)))
+        return;
+    core->report.last_contacts[contact].peer = peer;
+    core->report.last_contacts[contact].at_ms = core->now_ms;
+}
+
 void report_drop(struct core *core, enum counter reason, uint32_t peer)
 {
     core_count(core, reason);

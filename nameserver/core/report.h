@@ -10,8 +10,21 @@
 #include "nameserver/core/list.h"
 #include "proto/wire.h"
 
+/* How a neighbour's datagram fits our keys, or our lack of them. */
+enum contact {
+    CONTACT_GOOD,
+    CONTACT_SIGNED,
+    CONTACT_UNSIGNED,
+    CONTACT_WRONG_KEY,
+    CONTACT_COUNT,
+};
+
 struct report {
     uint64_t counters[COUNTER_COUNT];
+    struct {
+        uint32_t peer; /* 0 if there has been none */
+        uint64_t at_ms;
+    } last_contacts[CONTACT_COUNT]; /* for `namedbg doctor` */
     struct list watchers;
     struct keymap watchers_by_user;
 };
@@ -22,6 +35,8 @@ void report_init(struct report *report, const struct key_seed *seed);
 void report_release(struct report *report);
 
 const char *report_counter_name(enum counter counter);
+
+void report_contact(struct core *core, enum contact contact, uint32_t peer);
 
 /* Counts a datagram that goes no further. */
 void report_drop(struct core *core, enum counter reason, uint32_t peer);

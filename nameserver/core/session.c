@@ -5,6 +5,7 @@
 
 #include "nameserver/core/listing.h"
 #include "nameserver/core/requests.h"
+#include "nameserver/core/resolve.h"
 #include "nameserver/core/state.h"
 #include "proto/bytes.h"
 
@@ -97,6 +98,22 @@ static void finish(struct session *session, enum outcome outcome, const struct h
     session->kind = NULL;
 }
 
+/* The other addresses of a host have aliases of their own. */
+static void add_every_address(const struct core *core, const struct answer *answer,
+                              struct frames *out)
+{
+    frames_add_entry(out, &answer->host);
+    for (uint32_t i = 1; i < answer->addr_count; i++) {
+        const struct key key = key_of_addr(answer->addrs[i]);
+        struct answer there;
+
+        if (!resolve_answer(core, &key, &there))
+            there.host = answer->host;
+        there.host.addr = answer->addrs[i];
+        frames_add_entry(out, &there.host);
+    }
+}
+
 static void find(struct session *session, struct waiter *waiter, struct frames *out)
 {
     struct core *core = session->core;
@@ -110,12 +127,8 @@ static void find(struct session *session, struct waiter *waiter, struct frames *
         return;
     }
 
-    if (outcome == OUTCOME_DONE && !is_from_1989(session)) {
-        for (uint32_t i = 0; i < answer.addr_count; i++) {
-            answer.host.addr = answer.addrs[i];
-            frames_add_entry(out, &answer.host);
-        }
-    }
+    if (outcome == OUTCOME_DONE && !is_from_1989(session))
+        add_every_address(core, &answer, out);
     finish(session, outcome, &answer.host, out);
 }
 
