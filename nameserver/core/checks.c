@@ -122,24 +122,34 @@ static void step(struct core *core, struct timer *timer)
     }
 }
 
+/* 1 + the index of the key among the entry's names, or 0. */
+static uint8_t name_number(const struct entry *entry, const struct key *key)
+{
+    for (uint8_t i = 0; i < entry->host.name_count; i++)
+        if (name_equal(entry->host.names[i], key->name))
+            return i + 1;
+    return 0;
+}
+
+/* All of the host's addresses, so that one that was down and so not given can come back. */
 void checks_after_use(struct core *core, const struct key *key)
 {
     struct entries entries;
     bool name_is_asked = false;
 
     resolve_learned(core, key, &entries);
+    if (entries.count > 0 && key_is_name(key))
+        learned_find_named(core, entries.items[0]->host.names[0], &entries);
+
     for (size_t i = 0; i < entries.count; i++) {
         struct entry *entry = entries.items[i];
-        struct check check = {0};
+        const struct check check = {.name = name_is_asked ? 0 : name_number(entry, key)};
 
-        if (core->now_ms < entry->ask_after_ms)
+        if (core->now_ms < entry->ask_after_ms || entry->name_taken)
             continue;
-        for (uint8_t n = 0; n < entry->host.name_count && !name_is_asked; n++) {
-            name_is_asked = name_equal(entry->host.names[n], key->name);
-            check.name = name_is_asked ? n + 1 : 0;
-        }
         if (!entry->check.running)
             start(core, entry, check, 0);
+        name_is_asked |= check.name > 0;
         entry->ask_after_ms = core->now_ms + RETRY_MS;
         publish_host(core, &entry->host);
     }

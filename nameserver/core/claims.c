@@ -147,16 +147,33 @@ static void displace_weaker_rivals(struct core *core, const struct entry *entry)
             disputes_remove(core, rivals.items[i]);
 }
 
+static bool is_same_generation(const struct entry *entry, const struct claim *claim)
+{
+    return memcmp(&entry->generation, &claim->generation, sizeof claim->generation) == 0;
+}
+
 /* Also those of the same host: it tells of a lost address only by leaving it out. */
-static void doubt_rivals(struct core *core, const struct entry *entry)
+static void doubt_rivals(struct core *core, const struct claim *claim, bool is_blocked)
 {
     struct entries rivals;
 
-    learned_find_rivals(core, &entry->host, &rivals);
-    for (size_t i = 0; i < rivals.count; i++)
-        if (learned_is_blocked(entry) ||
-            core->now_ms - rivals.items[i]->heard_ms > CHECKS_VOLLEY_MS)
-            checks_doubt(core, rivals.items[i]);
+    learned_find_rivals(core, &claim->host, &rivals);
+    for (size_t i = 0; i < rivals.count; i++) {
+        struct entry *rival = rivals.items[i];
+        const bool same_volley =
+            core->now_ms - rival->heard_ms <= CHECKS_VOLLEY_MS && is_same_generation(rival, claim);
+
+        if (is_blocked || !same_volley)
+            checks_doubt(core, rival);
+    }
+}
+
+/* A host that has taken a name or an address from our hosts file has still left its old one. */
+static void refuse(struct core *core, const struct claim *claim)
+{
+    report_drop(core, COUNTER_DROPPED_RESERVED, claim->via);
+    if (claim->announced)
+        doubt_rivals(core, claim, false);
 }
 
 static void defend_our_names(struct core *core, struct entry *entry, bool is_new)
@@ -176,7 +193,7 @@ void claims_hear(struct core *core, const struct claim *claim)
     if (is_our_echo(core, &claim->host))
         return;
     if (!admit(core, &claim->host, &host)) {
-        report_drop(core, COUNTER_DROPPED_RESERVED, claim->via);
+        refuse(core, claim);
         return;
     }
     const bool firsthand = is_firsthand(core, claim);
@@ -195,7 +212,7 @@ void claims_hear(struct core *core, const struct claim *claim)
     displace_weaker_rivals(core, entry);
     disputes_settle(core, &host);
     if (!known || claim->announced)
-        doubt_rivals(core, entry);
+        doubt_rivals(core, claim, learned_is_blocked(entry));
     defend_our_names(core, entry, !known);
     checks_after_hearing(core, entry);
     publish_host(core, &host);
@@ -210,7 +227,7 @@ static bool is_up_to_date(const struct core *core, const struct claim *claim)
     const struct entry *entry = learned_find_same(core, &claim->host);
 
     return entry && !entry->down && core->now_ms - entry->heard_ms < REPROMPT_MS &&
-           memcmp(&entry->generation, &claim->generation, sizeof claim->generation) == 0;
+           is_same_generation(entry, claim);
 }
 
 void claims_prompt(struct core *core, const struct claim *claim)
@@ -227,7 +244,7 @@ void claims_prompt(struct core *core, const struct claim *claim)
     if (is_our_echo(core, &claim->host) || is_up_to_date(core, claim))
         return;
     if (!admit(core, &claim->host, &host)) {
-        report_drop(core, COUNTER_DROPPED_RESERVED, claim->via);
+        refuse(core, claim);
         return;
     }
     if (!rate_allows_party(&core->claims.prompt_rates, claim->via, RATE_PROMPTS, RATE_PARTIES,

@@ -1,6 +1,6 @@
 /* cmocka.h, after the headers that it expects its user to have included. */
-#ifndef TESTS_UNIT_CMOCKA_ALL_H
-#define TESTS_UNIT_CMOCKA_ALL_H
+#ifndef TESTS_SUPPORT_CMOCKA_ALL_H
+#define TESTS_SUPPORT_CMOCKA_ALL_H
 
 #include <setjmp.h>
 #include <stdarg.h>

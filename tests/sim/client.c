@@ -1,0 +1,202 @@
+/* Local programs of a simulated host. Replies are rendered as text, for tests to compare. */
+#include "tests/sim/sim.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+#include "libnsclient/table_reader.h"
+#include "nameserver/core/state.h"
+#include "proto/addr.h"
+#include "tests/support/must.h"
+
+static const char *const outcome_names[] = {"DONE", "NOT_FOUND", "NOT_OURS", "BUSY", "DENIED"};
+
+__attribute__((format(printf, 2, 3))) static void append(char *text, const char *format, ...)
+{
+    const size_t used = strlen(text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text + used, SIM_TEXT_SIZE - used, format, arguments);
+    va_end(arguments);
+}
+
+static struct host question_of(const char *query)
+{
+    struct host question = {0};
+
+    /* Not host_add_name, so that tests can send what is no name. */
+    if (!addr_parse(&question.addr, query)) {
+        memcpy(question.names[0], query, strnlen(query, NAME_SIZE));
+        question.name_count = 1;
+    }
+    return question;
+}
+
+struct session *client_begin(struct node *node, uint32_t uid, uint16_t type, const char *query)
+{
+    const struct host question = question_of(query);
+    struct session *session = session_open(node->core, uid, uid == 0, NULL);
+    size_t room;
+
+    if (!session)
+        return NULL;
+    wire_encode_req(session_inbox(session, &room), type, &question);
+    session_received(session, WIRE_REQ_SIZE);
+    return session;
+}
+
+/* Hands each frame to `take` until it returns true. False if the session must wait first. */
+static bool pump(struct node *node, struct session *session,
+                 bool (*take)(const struct local_frame *frame, void *context), void *context)
+{
+    struct frames frames;
+    bool done = false;
+
+    do {
+        session_pump(session, node->sim->now_ms, &frames);
+        for (size_t i = 0; i < frames.count; i++) {
+            struct local_frame frame;
+
+            MUST(!done && local_decode_reply(&frame, frames.bytes[i]));
+            done = take(&frame, context);
+        }
+    } while (frames.count > 0);
+    sim_note_deadline(node);
+    if (done)
+        session_close(session);
+    return done;
+}
+
+struct rendering {
+    uint16_t type;
+    struct answer answer;
+    char text[SIM_TEXT_SIZE];
+};
+
+static void render_answer(char *text, const struct answer *answer)
+{
+    for (uint32_t i = 0; i < answer->addr_count; i++)
+        append(text, "%s ", addr_format(answer->addrs[i]).text);
+    append(text, "%s", answer->host.names[0]);
+}
+
+/* Replies of 1989 and lists show entry by entry; other lookups as "address... name". */
+static bool render(const struct local_frame *frame, void *context)
+{
+    struct rendering *rendering = context;
+    const uint16_t type = rendering->type;
+    const bool whole_entries = type < LOCAL_FIND_NAME || type > LOCAL_SWITCH_PEEK;
+    char *text = rendering->text;
+
+    if (frame->type == WIRE_ANSWER && whole_entries) {
+        append(text, "%s", addr_format(frame->host.addr).text);
+        for (uint32_t i = 0; i < frame->host.name_count; i++)
+            append(text, " %s", frame->host.names[i]);
+        if (type < LOCAL_FIND_NAME && type != WIRE_STATUS)
+            return true;
+        append(text, "; ");
+    } else if (frame->type == WIRE_ANSWER) {
+        host_add_to_answer(&frame->host, &rendering->answer);
+    } else if (frame->type == WIRE_ERROR) {
+        append(text, "ERROR");
+    } else if (frame->type == LOCAL_END && rendering->answer.addr_count > 0) {
+        render_answer(text, &rendering->answer);
+    } else if (frame->type == LOCAL_END) {
+        append(text, "%s", outcome_names[frame->number]);
+    }
+    return frame->type == WIRE_ERROR || frame->type == LOCAL_END;
+}
+
+const char *client_poll(struct node *node, struct session *session, uint16_t type)
+{
+    struct rendering rendering = {.type = type};
+
+    return pump(node, session, render, &rendering) ? sim_text(node->sim, "%s", rendering.text)
+                                                   : NULL;
+}
+
+const char *ask(struct node *node, uint16_t type, const char *query)
+{
+    struct sim *sim = node->sim;
+    const uint64_t start_ms = sim->now_ms;
+    struct session *session = client_begin(node, 0, type, query);
+    const char *reply = "BUSY";
+
+    while (session && !(reply = client_poll(node, session, type)))
+        sim_run(sim, 1);
+    sim->waited_ms = sim->now_ms - start_ms;
+    return reply;
+}
+
+/* NULL if the table sends its reader to the socket. */
+static const char *read_table(struct node *node, const struct key *key, char *text)
+{
+    const size_t size = sizeof(struct table) + node->table.heap_words * sizeof(table_word);
+    struct answer answer;
+
+    if (!node->table.table)
+        return NULL;
+    core_advance(node->core, node->sim->now_ms);
+    table_writer_renew(&node->table, node->sim->now_ms);
+
+    const enum reading reading =
+        table_reader_find(node->table.table, size, key, node->sim->now_ms, &answer);
+    MUST(reading != READING_UNUSABLE);
+    if (reading == READING_FOUND) {
+        render_answer(text, &answer);
+        return text;
+    }
+    if (reading == READING_MISS)
+        return outcome_names[OUTCOME_NOT_FOUND];
+    return reading == READING_NOT_OURS ? outcome_names[OUTCOME_NOT_OURS] : NULL;
+}
+
+const char *resolve(struct node *node, const char *query)
+{
+    const struct host question = question_of(query);
+    const struct key key = key_of_question(&question);
+    char text[SIM_TEXT_SIZE] = "";
+    const char *from_table = read_table(node, &key, text);
+    const char *from_socket =
+        ask(node, key_is_name(&key) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR, query);
+
+    /* So every test of a lookup is also a test that the change behind it was published. */
+    if (from_table && (strcmp(from_table, from_socket) != 0 || node->sim->waited_ms > 0)) {
+        fprintf(stderr, "%s: the table says %s, the socket %s\n", query, from_table, from_socket);
+        abort();
+    }
+    return from_socket;
+}
+
+struct search {
+    struct host wanted;
+    bool at_it;
+    char state[LOCAL_TEXT_SIZE];
+};
+
+static bool find_state(const struct local_frame *frame, void *context)
+{
+    struct search *search = context;
+
+    if (frame->type == WIRE_ANSWER)
+        search->at_it = frame->host.addr == search->wanted.addr &&
+                        name_equal(frame->host.names[0], search->wanted.names[0]);
+    else if (frame->type == LOCAL_DETAIL && search->at_it)
+        memcpy(search->state, frame->text, sizeof search->state);
+    return frame->type == LOCAL_END;
+}
+
+const char *state_of(struct node *node, const char *name, const char *addr)
+{
+    struct search search = {.wanted = question_of(name), .state = "absent"};
+
+    search.wanted.addr = sim_addr(addr);
+    MUST(pump(node, client_begin(node, 0, LOCAL_LIST, ""), find_state, &search));
+    return sim_text(node->sim, "%s", search.state);
+}
+
+uint64_t counter(struct node *node, enum counter which)
+{
+    return node->core->report.counters[which];
+}

@@ -1,0 +1,135 @@
+/* Datagrams that a test makes up, and looks at those that were recorded. */
+#include "tests/sim/sim.h"
+
+#include <string.h>
+
+#include "proto/addr.h"
+#include "tests/support/must.h"
+
+static uint32_t take_addr(struct span *rest)
+{
+    const struct span word = text_word(rest);
+    char text[sizeof(struct addr_text)];
+
+    snprintf(text, sizeof text, "%.*s", (int)word.length, word.start);
+    return sim_addr(text);
+}
+
+struct host sim_host(const char *entry)
+{
+    struct span rest = text_span(entry);
+    struct host host = {.addr = take_addr(&rest)};
+
+    for (struct span word; (word = text_word(&rest)).length > 0;)
+        MUST(host_add_name(&host, word));
+    return host;
+}
+
+struct message sim_request(const char *query, const char *from, const char *nets)
+{
+    struct message request = {.type = WIRE_GETADDR, .id = 1989, .from = sim_addr(from)};
+
+    if (!addr_parse(&request.host.addr, query)) {
+        request.type = WIRE_GETNAME;
+        MUST(host_add_name(&request.host, text_span(query)));
+    }
+    for (struct span rest = text_span(nets); rest.length > 0;)
+        request.nets[request.net_count++] = take_addr(&rest);
+    return request;
+}
+
+static void send_envelope(struct sim *sim, struct packet packet, const struct envelope *envelope)
+{
+    struct keyring keyring;
+
+    sim_make_keyring(&keyring, "1");
+    packet.to_port = SIM_PORT;
+    packet.size = envelope_seal(packet.bytes, envelope, sim->signing ? &keyring : NULL);
+    sim_transmit(sim, &packet);
+}
+
+void station_send(struct sim *sim, const char *from, uint16_t port, const char *to,
+                  const struct message *message)
+{
+    const struct packet packet = {
+        .from = sim_addr(from),
+        .from_port = port,
+        .to = to ? sim_addr(to) : 0,
+        .broadcast = !to,
+    };
+
+    send_envelope(sim, packet, &(struct envelope){.message = *message});
+}
+
+void station_announce(struct sim *sim, const char *from, const char *entry)
+{
+    station_send(sim, from, SIM_PORT, NULL,
+                 &(struct message){.type = WIRE_ANSWER, .host = sim_host(entry)});
+}
+
+static struct envelope open_packet(const struct packet *packet)
+{
+    struct envelope envelope;
+    struct keyring keyring;
+
+    sim_make_keyring(&keyring, "123");
+    MUST(envelope_open(&envelope, packet->bytes, packet->size, NULL) == ENVELOPE_OK ||
+         envelope_open(&envelope, packet->bytes, packet->size, &keyring) == ENVELOPE_OK);
+    return envelope;
+}
+
+void station_answer(struct sim *sim, const char *from, const struct packet *request,
+                    const char *entry)
+{
+    struct envelope envelope = open_packet(request);
+    const struct packet packet = {
+        .from = sim_addr(from),
+        .from_port = SIM_PORT,
+        .to = envelope.message.from,
+    };
+
+    envelope.message.type = WIRE_ANSWER;
+    envelope.message.host = sim_host(entry);
+    send_envelope(sim, packet, &envelope);
+}
+
+struct message packet_message(const struct packet *packet)
+{
+    return open_packet(packet).message;
+}
+
+static bool matches(const struct packet *packet, const struct node *sender, enum wire_type type,
+                    const char *query)
+{
+    if (sender ? packet->sender != sender : !packet->sender)
+        return false;
+
+    const struct message message = packet_message(packet);
+    uint32_t addr;
+    if (message.type != type || !query)
+        return message.type == type;
+    return addr_parse(&addr, query) ? message.host.addr == addr
+                                    : host_has_name(&message.host, query);
+}
+
+size_t count_sent(const struct sim *sim, const struct node *sender, enum wire_type type,
+                  const char *query)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < sim->sent_count; i++)
+        count += matches(&sim->sent[i], sender, type, query);
+    return count;
+}
+
+const struct packet *nth_sent(const struct sim *sim, const struct node *sender, enum wire_type type,
+                              const char *query, size_t n)
+{
+    size_t i = 0;
+
+    for (;; i++) {
+        MUST(i < sim->sent_count);
+        if (matches(&sim->sent[i], sender, type, query) && n-- == 0)
+            return &sim->sent[i];
+    }
+}
