@@ -31,8 +31,8 @@ static enum tekname_status conclude(struct exchange *exchange, uint32_t outcome)
     return statuses[outcome];
 }
 
-static enum tekname_status read_reply(struct connection *connection, struct exchange *exchange,
-                                      bool *in_step)
+static enum tekname_status read_frames(struct connection *connection, struct exchange *exchange,
+                                       bool *in_step)
 {
     for (;;) {
         uint8_t bytes[WIRE_REQ_SIZE];
@@ -63,18 +63,26 @@ static enum tekname_status read_reply(struct connection *connection, struct exch
     }
 }
 
-enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange)
+enum tekname_status exchange_read_reply(struct connection *connection, struct exchange *exchange)
 {
-    uint8_t request[WIRE_REQ_SIZE];
     bool in_step = false;
-
-    wire_encode_req(request, (uint16_t)exchange->type, &exchange->question);
-    enum tekname_status status = connection_send(connection, request, exchange->deadline);
-    if (status == TEKNAME_OK)
-        status = read_reply(connection, exchange, &in_step);
+    const enum tekname_status status = read_frames(connection, exchange, &in_step);
 
     /* What is left of this reply must never be taken for the next. */
     if (!in_step)
         connection_close(connection);
+    return status;
+}
+
+enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange)
+{
+    uint8_t request[WIRE_REQ_SIZE];
+
+    wire_encode_req(request, (uint16_t)exchange->type, &exchange->question);
+
+    const enum tekname_status status = connection_send(connection, request, exchange->deadline);
+    if (status == TEKNAME_OK)
+        return exchange_read_reply(connection, exchange);
+    connection_close(connection);
     return status;
 }

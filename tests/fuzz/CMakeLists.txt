@@ -1,0 +1,12 @@
+# Without libFuzzer the targets are still compiled, so that they cannot rot unnoticed.
+foreach(name config datagram envelope hosts nsswitch reply session table)
+    if(TEKNAME_SANITIZE MATCHES "fuzzer")
+        add_executable(fuzz_${name} fuzz_${name}.c)
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    else()
+        add_library(fuzz_${name} OBJECT fuzz_${name}.c)
+    endif()
+    target_link_libraries(fuzz_${name} PRIVATE sim nsswitch)
+    list(APPEND fuzzers fuzz_${name})
+endforeach()
+add_custom_target(fuzzers DEPENDS ${fuzzers})

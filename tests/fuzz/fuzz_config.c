@@ -1,0 +1,25 @@
+/* The configuration file and the key file. */
+#include "tests/fuzz/input.h"
+
+#include "proto/keyring.h"
+#include "proto/settings.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const struct span file = {(const char *)data, size};
+    struct settings settings;
+    struct keyring keyring;
+    struct complaint why = {0};
+
+    settings_init(&settings);
+    if (settings_parse(&settings, file, &why))
+        MUST(settings.tries > 0 && settings.timeout_ms > 0 && settings.port <= UINT16_MAX &&
+             memchr(settings.socket, '\0', sizeof settings.socket) &&
+             settings.interfaces.count <= SETTINGS_MAX_GLOBS);
+    else
+        MUST(why.text[0] != '\0');
+
+    if (keyring_parse(&keyring, file, &why))
+        MUST(keyring.count >= 1 && keyring.count <= KEYRING_MAX_SECRETS);
+    return 0;
+}

@@ -1,0 +1,52 @@
+/* nsswitch.conf, into the parser and the two edits. */
+#include "tests/fuzz/input.h"
+
+#include "namedbg/nsswitch.h"
+#include "namedbg/nsswitch_edit.h"
+
+static struct span edited(struct span file, void (*edit)(struct span, FILE *), char **bytes)
+{
+    size_t size = 0;
+    FILE *out = open_memstream(bytes, &size);
+
+    MUST(out != NULL);
+    edit(file, out);
+    MUST(fclose(out) == 0);
+    return (struct span){*bytes, size};
+}
+
+static bool is_sound(struct span file)
+{
+    struct nsswitch_rule rule = {0};
+
+    while (nsswitch_next_rule(&file, &rule))
+        if (rule.flaw > NSSWITCH_ODD || !rule.terminated || rule.count > NSSWITCH_MAX_SOURCES - 4)
+            return false;
+    return true;
+}
+
+static void check_edit(struct span file, void (*edit)(struct span, FILE *), bool enabled)
+{
+    char *bytes[2];
+    const struct span once = edited(file, edit, &bytes[0]);
+    const struct span twice = edited(once, edit, &bytes[1]);
+    struct nsswitch_rule rule;
+
+    nsswitch_hosts_rule(once, &rule);
+    if (is_sound(file)) {
+        MUST(is_sound(once));
+        MUST(once.length == twice.length && memcmp(once.start, twice.start, once.length) == 0);
+        MUST((rule.count > 0 && text_is(rule.sources[0].name, NSSWITCH_OUR_SOURCE)) == enabled);
+    }
+    free(bytes[0]);
+    free(bytes[1]);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const struct span file = {(const char *)data, size};
+
+    check_edit(file, nsswitch_edit_enable, true);
+    check_edit(file, nsswitch_edit_disable, false);
+    return 0;
+}
