@@ -1,0 +1,143 @@
+/* The public API of libnsclient. */
+#include <arpa/inet.h>
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include <tekname.h>
+
+#include "libnsclient/deadline.h"
+#include "tests/support/cmocka_all.h"
+#include "tests/unit/fake_daemon.h"
+
+enum {
+    AMPLE_MS = 20000
+};
+
+static void one_shot_calls_give_names_and_every_address(void **state)
+{
+    const size_t descriptors = fake_daemon_count_other_descriptors(*state);
+    struct tekname_host host;
+
+    assert_int_equal(tekname_by_name(NULL, "POOL", AMPLE_MS, &host), TEKNAME_OK);
+    assert_string_equal(host.name, "pool");
+    assert_int_equal(host.alias_count, 0);
+    assert_int_equal(host.addr_count, 2);
+    assert_string_equal(inet_ntoa(host.addrs[1]), "10.0.1.21");
+
+    assert_int_equal(
+        tekname_by_addr(NULL, (struct in_addr){inet_addr("10.0.1.8")}, AMPLE_MS, &host),
+        TEKNAME_OK);
+    assert_int_equal(host.alias_count, 7);
+    assert_string_equal(host.aliases[6], "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh");
+    assert_int_equal(tekname_by_name(NULL, "nobody", AMPLE_MS, &host), TEKNAME_NOT_FOUND);
+    assert_int_equal(tekname_by_name(NULL, "no.name", AMPLE_MS, &host), TEKNAME_NOT_FOUND);
+    assert_int_equal(fake_daemon_count_other_descriptors(*state), descriptors);
+}
+
+static void count_entry(const struct tekname_host *entry, void *context)
+{
+    *(size_t *)context += entry->addr_count;
+}
+
+static void handle_keeps_one_connection_and_makes_another_after_a_hang_up(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct tekname *handle = tekname_open(daemon->socket);
+    size_t entries = 0;
+
+    assert_int_equal(tekname_delete_name(handle, "pool", AMPLE_MS), TEKNAME_OK);
+    assert_int_equal(tekname_delete_name(handle, "pool", AMPLE_MS), TEKNAME_NOT_FOUND);
+    assert_int_equal(tekname_delete_addr(handle, (struct in_addr){inet_addr("10.0.1.9")}, AMPLE_MS),
+                     TEKNAME_OK);
+    assert_int_equal(daemon->connections, 1);
+
+    shutdown(daemon->connection, SHUT_WR);
+    assert_int_equal(tekname_list(handle, AMPLE_MS, count_entry, &entries), TEKNAME_OK);
+    assert_int_equal(entries, 2);
+    assert_int_equal(daemon->connections, 2);
+    tekname_close(handle);
+}
+
+static void each_way_of_failing_has_its_status_and_raises_no_signal(void **state)
+{
+    static const enum tekname_status expected[] = {
+        [MANNER_HANG_UP] = TEKNAME_NO_DAEMON,
+        [MANNER_REFUSE] = TEKNAME_BUSY,
+        [MANNER_BABBLE] = TEKNAME_BAD_REPLY,
+        [MANNER_WRONG_HOST] = TEKNAME_BAD_REPLY,
+    };
+    struct fake_daemon *daemon = *state;
+    struct tekname_host host;
+
+    signal(SIGPIPE, SIG_DFL);
+    for (enum manner manner = MANNER_HANG_UP; manner <= MANNER_WRONG_HOST; manner++) {
+        daemon->manner = manner;
+        for (int i = 0; i < 200; i++)
+            assert_int_equal(tekname_by_name(NULL, "lp", AMPLE_MS, &host), expected[manner]);
+    }
+    unlink(daemon->socket);
+    assert_int_equal(tekname_by_name(NULL, "lp", AMPLE_MS, &host), TEKNAME_NO_DAEMON);
+}
+
+static void do_nothing(int number)
+{
+    (void)number;
+}
+
+/* A wait that each signal began afresh would never end. */
+static void signals_neither_cut_a_wait_short_nor_prolong_it(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct tekname_host host;
+
+    daemon->manner = MANNER_SILENT;
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = do_nothing}, NULL);
+    setitimer(ITIMER_REAL, &(struct itimerval){{0, 5000}, {0, 5000}}, NULL);
+
+    const uint64_t start_ms = deadline_now();
+    assert_int_equal(tekname_by_name(NULL, "lp", 200, &host), TEKNAME_TIMEOUT);
+    assert_true(deadline_now() - start_ms >= 200);
+    setitimer(ITIMER_REAL, &(struct itimerval){{0, 0}, {0, 0}}, NULL);
+}
+
+static void full_backlog_ends_at_the_deadline_too(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct tekname *holder = tekname_open(NULL);
+    struct tekname_host host;
+
+    /* The daemon stays with the first connection, and the second fills its backlog. */
+    assert_int_equal(tekname_by_name(holder, "lp", AMPLE_MS, &host), TEKNAME_OK);
+    assert_int_equal(listen(daemon->listener, 0), 0);
+    for (int i = 0; i < 3; i++)
+        assert_int_equal(tekname_by_name(NULL, "lp", 30, &host), TEKNAME_TIMEOUT);
+    tekname_close(holder);
+}
+
+static void path_that_is_too_long_is_refused(void **state)
+{
+    char path[200] = "";
+
+    (void)state;
+    memset(path, 'x', sizeof path - 1);
+    assert_null(tekname_open(path));
+    assert_int_equal(errno, ENAMETOOLONG);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        WITH_DAEMON(one_shot_calls_give_names_and_every_address),
+        WITH_DAEMON(handle_keeps_one_connection_and_makes_another_after_a_hang_up),
+        WITH_DAEMON(each_way_of_failing_has_its_status_and_raises_no_signal),
+        WITH_DAEMON(signals_neither_cut_a_wait_short_nor_prolong_it),
+        WITH_DAEMON(full_backlog_ends_at_the_deadline_too),
+        cmocka_unit_test(path_that_is_too_long_is_refused),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,96 @@
+/* The core's heap, map and token bucket, against the plainest thing that does the same. */
+#include "nameserver/core/keymap.h"
+#include "nameserver/core/rate.h"
+#include "nameserver/core/timer.h"
+#include "tests/support/cmocka_all.h"
+#include "tests/support/must.h"
+
+enum {
+    ITEMS = 200,
+    STEPS = 20000,
+};
+
+static void never_called(struct core *core, struct timer *timer)
+{
+    (void)core;
+    (void)timer;
+    fail();
+}
+
+static void first_timer_is_always_the_earliest(void **state)
+{
+    struct timer items[ITEMS] = {0};
+    struct timers timers = {0};
+    uint64_t random_state = 1;
+
+    (void)state;
+    for (int step = 0; step < STEPS; step++) {
+        struct timer *timer = &items[seeded_below(&random_state, ITEMS)];
+        const uint32_t action = seeded_below(&random_state, 4);
+        uint64_t earliest = UINT64_MAX;
+
+        if (action < 2)
+            timer_set(&timers, timer, seeded_below(&random_state, 1000), never_called);
+        else
+            timer_stop(&timers, action == 2 && timers.first ? timers.first : timer);
+        for (size_t i = 0; i < ITEMS; i++)
+            if (timer_is_set(&items[i]) && items[i].due_ms < earliest)
+                earliest = items[i].due_ms;
+        assert_int_equal(timers.first ? timers.first->due_ms : UINT64_MAX, earliest);
+    }
+}
+
+static void map_finds_every_node_of_a_key_and_walks_them_all(void **state)
+{
+    enum {
+        KEYS = 50
+    };
+    struct keymap_node nodes[ITEMS];
+    bool present[ITEMS] = {false};
+    size_t counts[KEYS] = {0};
+    struct keymap map;
+    uint64_t random_state = 1;
+
+    (void)state;
+    keymap_init(&map, &(struct key_seed){{1, 0x9e3779b97f4a7c15}});
+    for (int step = 0; step < STEPS; step++) {
+        const uint32_t i = seeded_below(&random_state, ITEMS);
+        size_t found = 0;
+        size_t walked = 0;
+
+        nodes[i].key = key_of_addr(i % KEYS);
+        (present[i] ? keymap_remove : keymap_insert)(&map, &nodes[i]);
+        counts[i % KEYS] += present[i] ? SIZE_MAX : 1;
+        present[i] = !present[i];
+
+        KEYMAP_EACH (node, &map, &nodes[i].key)
+            found++;
+        for (const struct keymap_node *node = NULL; (node = keymap_walk(&map, node));)
+            walked++;
+        assert_int_equal(found, counts[i % KEYS]);
+        assert_int_equal(walked, map.count);
+    }
+    keymap_release(&map);
+}
+
+static void bucket_allows_its_burst_and_then_its_rate(void **state)
+{
+    struct rate_bucket bucket = {0};
+    int allowed = 0;
+
+    (void)state;
+    for (uint64_t now_ms = 5000; now_ms <= 65000; now_ms++)
+        allowed += rate_allows(&bucket, (struct rate){.per_minute = 30, .burst = 7}, now_ms);
+    assert_int_equal(allowed, 7 + 30);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(first_timer_is_always_the_earliest),
+        cmocka_unit_test(map_finds_every_node_of_a_key_and_walks_them_all),
+        cmocka_unit_test(bucket_allows_its_burst_and_then_its_rate),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

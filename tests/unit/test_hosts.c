@@ -1,0 +1,111 @@
+/* Lines of the hosts file. */
+#include <stdio.h>
+#include <string.h>
+
+#include "nameserver/core/hosts.h"
+#include "tests/support/cmocka_all.h"
+
+static int new_hosts(void **state)
+{
+    *state = hosts_new(&(struct key_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+    return *state ? 0 : -1;
+}
+
+static int free_hosts(void **state)
+{
+    hosts_free(*state);
+    return 0;
+}
+
+#define WITH_HOSTS(test) cmocka_unit_test_setup_teardown(test, new_hosts, free_hosts)
+
+static void lines_as_people_save_them_load_like_clean_ones(void **state)
+{
+    static const char *const lines[] = {
+        "\xef\xbb\xbf"
+        "10.0.0.0 Name0 alias0\n",
+        "10.0.0.1 Name1 alias1\r\n",
+        "10.0.0.2\tName2\t\talias2\t\n",
+        "  \t10.0.0.3 Name3 alias3",
+        "10.0.0.4 Name4 alias4# caf\xe9 \xff\n",
+    };
+    struct complaint why;
+
+    for (uint32_t i = 0; i < sizeof lines / sizeof *lines; i++) {
+        const struct key key = key_of_addr(0x0a000000 + i);
+        struct host expected = {0x0a000000 + i, 2, {"Name0", "alias0"}};
+        struct host host;
+
+        expected.names[0][4] = expected.names[1][5] = (char)('0' + i);
+        assert_int_equal(hosts_add_line(*state, text_span(lines[i]), i + 1, &why), HOSTS_OK);
+        assert_non_null(hosts_find_plain(*state, &key));
+        hosts_entry(hosts_find_plain(*state, &key), &host);
+        assert_true(host_equal(&host, &expected));
+    }
+}
+
+static void bad_line_is_named_with_its_number_and_cause(void **state)
+{
+    const struct key name = key_of_name("name");
+    struct complaint why;
+
+    assert_int_equal(hosts_add_line(*state, text_span("10.0.0.256 name"), 7, &why), HOSTS_BAD_LINE);
+    assert_int_equal(why.line, 7);
+    assert_string_equal(why.text, "\"10.0.0.256\" is not an address");
+    assert_false(hosts_mentions(*state, &name));
+    assert_int_equal(hosts_add_line(*state, text_span("10.0.0.1 # a"), 8, &why), HOSTS_BAD_LINE);
+    assert_string_equal(why.text, "no name follows 10.0.0.1");
+}
+
+static void utf16_is_named_as_such(void **state)
+{
+    struct complaint why;
+
+    assert_int_equal(hosts_add_line(*state, (struct span){"\xff\xfe#\0", 4}, 1, &why),
+                     HOSTS_BAD_FILE);
+    assert_non_null(strstr(why.text, "UTF-16"));
+}
+
+static void blocklist_is_remembered_as_one_address(void **state)
+{
+    const struct hosts *hosts = *state;
+    struct complaint why;
+    char line[64];
+
+    for (size_t i = 1; i <= 10000; i++) {
+        snprintf(line, sizeof line, "0.0.0.0 ads%zu.example.com\n", i);
+        assert_int_equal(hosts_add_line(*state, text_span(line), i, &why), HOSTS_OK);
+    }
+    assert_int_equal(hosts->mentions.count, 1);
+    assert_int_equal(hosts->line_count, 0);
+}
+
+static void name_on_many_lines_gives_the_first_32_in_order(void **state)
+{
+    const struct key key = key_of_name("pool");
+    struct hosts_line *found[ANSWER_MAX_ADDRS];
+    struct complaint why;
+    char line[64];
+
+    for (size_t i = 1; i <= 200; i++) {
+        snprintf(line, sizeof line, "10.0.0.%zu pool", i);
+        assert_int_equal(hosts_add_line(*state, text_span(line), i, &why), HOSTS_OK);
+    }
+    assert_int_equal(hosts_find(*state, &key, found), 32);
+    for (uint32_t i = 0; i < 32; i++)
+        assert_int_equal(found[i]->addr, 0x0a000001 + i);
+    assert_null(hosts_find_plain(*state, &key));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        WITH_HOSTS(lines_as_people_save_them_load_like_clean_ones),
+        WITH_HOSTS(bad_line_is_named_with_its_number_and_cause),
+        WITH_HOSTS(utf16_is_named_as_such),
+        WITH_HOSTS(blocklist_is_remembered_as_one_address),
+        WITH_HOSTS(name_on_many_lines_gives_the_first_32_in_order),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,128 @@
+/* Names, addresses, keys, and text on its way to a terminal. */
+#include <stdio.h>
+#include <string.h>
+
+#include "proto/addr.h"
+#include "proto/key.h"
+#include "tests/support/cmocka_all.h"
+#include "tests/support/must.h"
+
+static void name_is_1_to_31_letters_digits_underscores_and_hyphens(void **state)
+{
+    const char *allowed = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-";
+    char name[NAME_SIZE];
+
+    (void)state;
+    for (int c = 0; c < 256; c++)
+        assert_int_equal(name_parse(name, (struct span){&(char){(char)c}, 1}),
+                         c != 0 && strchr(allowed, c) != NULL);
+    for (size_t length = 0; length < 40; length++)
+        assert_int_equal(name_parse(name, (struct span){allowed, length}),
+                         length >= 1 && length <= 31);
+}
+
+static void system_host_name_is_cut_at_its_first_dot(void **state)
+{
+    char name[NAME_SIZE];
+    struct complaint why;
+
+    (void)state;
+    assert_true(name_from_hostname(name, "Lab7.a-very-long-department.example.org", &why));
+    assert_string_equal(name, "Lab7");
+}
+
+static void unusable_host_name_gets_a_diagnostic_of_1989(void **state)
+{
+    static const char *const cases[][2] = {
+        {"", "hostname not set!!"},
+        {"(none)", "hostname not set!!"},
+        {"LOCALHOST", "hostname not set!!"},
+        {"localhost.localdomain", "hostname not set!!"},
+        {"my host", "invalid hostname \"my host\": only letters, digits, _ and - are allowed"},
+        {"abcdefghijklmnopqrstuvwxyz012345",
+         "invalid hostname \"abcdefghijklmnopqrstuvwxyz012345\": longer than 31 characters"},
+    };
+    char name[NAME_SIZE];
+    struct complaint why;
+
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        assert_false(name_from_hostname(name, cases[i][0], &why));
+        assert_string_equal(why.text, cases[i][1]);
+    }
+}
+
+static void addresses_are_classed_to_the_edges_of_their_ranges(void **state)
+{
+    static const struct {
+        const char *text;
+        bool unicast;
+        bool private;
+    } cases[] = {
+        {"0.255.255.255", false, false},   {"1.0.0.0", true, false},
+        {"10.255.255.255", true, true},    {"100.63.255.255", true, false},
+        {"100.127.0.1", true, true},       {"127.9.9.9", false, false},
+        {"169.254.0.1", true, true},       {"172.31.255.255", true, true},
+        {"172.32.0.0", true, false},       {"192.168.0.1", true, true},
+        {"223.255.255.255", true, false},  {"224.0.0.0", false, false},
+        {"255.255.255.255", false, false},
+    };
+    uint32_t addr;
+
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        assert_true(addr_parse(&addr, cases[i].text));
+        assert_string_equal(addr_format(addr).text, cases[i].text);
+        assert_int_equal(addr_is_unicast(addr), cases[i].unicast);
+        assert_int_equal(addr_is_private(addr), cases[i].private);
+    }
+}
+
+static void names_that_collide_under_one_seed_spread_under_another(void **state)
+{
+    enum {
+        BUCKETS = 256
+    };
+    struct key_seed seeds[2];
+    unsigned load[BUCKETS] = {0};
+    uint64_t random_state = 1;
+
+    (void)state;
+    for (size_t i = 0; i < sizeof seeds; i++)
+        ((uint8_t *)seeds)[i] = (uint8_t)seeded_below(&random_state, 256);
+    for (unsigned i = 0, found = 0; found < BUCKETS; i++) {
+        char name[NAME_SIZE];
+
+        snprintf(name, sizeof name, "host%u", i);
+        const struct key key = key_of_name(name);
+        if (key_hash(&key, &seeds[0]) % BUCKETS == 0) {
+            assert_in_range(++load[key_hash(&key, &seeds[1]) % BUCKETS], 1, 8);
+            found++;
+        }
+    }
+}
+
+static void escaped_text_is_printable_ascii_and_never_cut_inside_an_escape(void **state)
+{
+    char out[32];
+
+    (void)state;
+    text_escape(out, sizeof out, "a\033[2J\n\x7f\xc2\x9b");
+    assert_string_equal(out, "a\\x1b[2J\\x0a\\x7f\\xc2\\x9b");
+    text_escape(out, 5, "a\033");
+    assert_string_equal(out, "a");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(name_is_1_to_31_letters_digits_underscores_and_hyphens),
+        cmocka_unit_test(system_host_name_is_cut_at_its_first_dot),
+        cmocka_unit_test(unusable_host_name_gets_a_diagnostic_of_1989),
+        cmocka_unit_test(addresses_are_classed_to_the_edges_of_their_ranges),
+        cmocka_unit_test(names_that_collide_under_one_seed_spread_under_another),
+        cmocka_unit_test(escaped_text_is_printable_ascii_and_never_cut_inside_an_escape),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
