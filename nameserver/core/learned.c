@@ -62,17 +62,20 @@ void learned_find_named(const struct core *core, const char *name, struct entrie
 
 void learned_find_rivals(const struct core *core, const struct host *host, struct entries *found)
 {
-    struct key keys[] = {key_of_addr(host->addr), key_of_name(host->names[0])};
+    const struct key addr = key_of_addr(host->addr);
+    struct entries namesakes;
 
     found->count = 0;
-    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
-        KEYMAP_EACH (node, &core->learned.index, &keys[i]) {
-            struct entry *entry = OWNER_OF(node, struct handle, node)->entry;
+    learned_find_named(core, host->names[0], &namesakes);
+    for (size_t i = 0; i < namesakes.count; i++)
+        if (namesakes.items[i]->host.addr != host->addr)
+            insert_by_seniority(found, namesakes.items[i]);
 
-            if ((entry->host.addr == host->addr) !=
-                name_equal(entry->host.names[0], host->names[0]))
-                insert_by_seniority(found, entry);
-        }
+    KEYMAP_EACH (node, &core->learned.index, &addr) {
+        struct entry *entry = OWNER_OF(node, struct handle, node)->entry;
+
+        if (!name_equal(entry->host.names[0], host->names[0]))
+            insert_by_seniority(found, entry);
     }
 }
 

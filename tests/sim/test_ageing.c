@@ -103,6 +103,17 @@ static void address_of_a_host_that_is_down_passes_on_at_once(void **state)
     assert_resolves(host, "b", "NOT_FOUND");
 }
 
+static void host_that_is_down_may_come_back_named_after_its_alias(void **state)
+{
+    struct node *host = node_add(*state, "a", "10.0.1.1/24");
+
+    add_host_that_is_down(host);
+    node_add(*state, "b0", "10.0.1.2/24");
+    sim_run(*state, 10);
+    assert_string_equal(ask(host, WIRE_STATUS, ""),
+                        "10.0.1.1 a a0 aeth0; 10.0.1.2 b0 b0eth0; ERROR");
+}
+
 static void move_beyond_a_gateway_is_found_by_the_refresh(void **state)
 {
     struct sim *sim = *state;
@@ -151,6 +162,7 @@ int main(void)
         BOTH(host_that_comes_back_is_up_at_once),
         BOTH(name_of_a_host_that_is_down_passes_on_at_once),
         BOTH(address_of_a_host_that_is_down_passes_on_at_once),
+        BOTH(host_that_is_down_may_come_back_named_after_its_alias),
         BOTH(move_beyond_a_gateway_is_found_by_the_refresh),
         BOTH(live_neighbour_never_expires),
         UNSIGNED(time_counts_across_a_suspend),
