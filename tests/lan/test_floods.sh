@@ -1,0 +1,112 @@
+#!/bin/bash
+# Floods, stuck clients and shortages. Every loop is bounded, and aimed at our own daemon.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+# cap_memory KIB: of private memory. A sanitizer needs terabytes of it, so then there is no cap.
+cap_memory() {
+    [ "$LAN_SANITIZED" = yes ] || prlimit --pid "${daemon_of[a]}" --data=$(($1 * 1024)):
+}
+
+exceeds() { [ "$(counter a "$1")" -gt "$2" ] || fail "$1 is $(counter a "$1")"; }
+
+test_floods_and_stalled_clients_leave_another_user_served() {
+    local staller
+    needs_other_users
+    start_pair --user root
+    add_host flooder 10.0.1.66/24
+    add_host late 10.0.1.3/24
+    cap_memory 32768
+    begin_lookups a b 10.0.1.2 setpriv --reuid 1234
+
+    on flooder timeout 120 lan_station names 10.0.1.255 100000
+    on flooder timeout 120 lan_station junk 10.0.1.255 100000
+    spawn a lan_client stall 2000 >stalled
+    staller=$!
+    wait_for grep stalled stalled
+    exits 1 'over a limit' on a namedbg stats
+    start_daemon late
+    exits 0 10.0.1.3 as_user a 1234 namedbg lookup late
+    end_lookups
+
+    kill "$staller"
+    wait_for exceeds limit_connections 900
+    exceeds limit_learned 10000
+    exceeds dropped_name 1000
+    prints 0 counter a limit_memory
+    [ "$LAN_SANITIZED" = yes ] || [ "$(memory_of "${daemon_of[a]}" VmHWM)" -lt 32768 ]
+    [ "$(wc -l <"$LAN/a/log")" -lt 200 ]
+}
+
+test_stalled_clients_are_hung_up_on() {
+    start_pair
+    spawn a lan_client stall 1 >stalled
+    PATIENCE=60 wait_for exceeds limit_idle 0
+}
+
+test_flood_of_conflicts_does_not_flood_the_log() {
+    local i
+    start_pair
+    for i in {1..200}; do
+        on b lan_station announce 10.0.1.255 "11.0.0.$((i % 30 + 1))" a
+        [ $((i % 30)) -ne 0 ] || on a namedbg delete a
+    done
+    exceeds limit_log 0
+    [ "$(wc -l <"$LAN/a/log")" -lt 100 ]
+}
+
+test_failed_allocations_are_counted_and_survived() {
+    start_pair --user root
+    cap_memory "$(memory_of "${daemon_of[a]}" VmData)"
+    on b lan_station names 10.0.1.255 10000
+    resolves a b 10.0.1.2
+    cap_memory 1000000
+    [ "$LAN_SANITIZED" = yes ] || wait_for exceeds limit_memory 0
+    exits 0 10.0.1.2 on a namedbg lookup b
+}
+
+test_want_of_descriptors_is_waited_out() {
+    start_pair --user root
+    prlimit --pid "${daemon_of[a]}" --nofile=3:
+    on a ip address add 10.0.1.11/24 dev eth0
+    exits 69 'does not reply' on a namedbg status
+    logged a 'cannot accept a client: Too many open files'
+    resolves a b 10.0.1.2
+
+    prlimit --pid "${daemon_of[a]}" --nofile=1024:
+    wait_for resolves b a '10.0.1.1 10.0.1.11'
+    # A daemon that spun would have been refused thousands of times, not twice a second.
+    wait_for exceeds limit_connections 0
+    not exceeds limit_connections 100 2>/dev/null
+}
+
+test_full_run_means_the_socket_until_there_is_room() {
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    on a mkdir /run/tekname
+    on a mount -t tmpfs -o size=400k,mode=755 small /run/tekname
+    on a fallocate -l 400k /run/tekname/filler
+    start_daemons a b
+    logged a 'socket.table: No space left on device; lookups will use the socket'
+    resolves a b 10.0.1.2
+
+    on a rm /run/tekname/filler
+    wait_for prints 1 on a lan_resolver sealed b
+    on b lan_station names 10.0.1.255 1000
+    wait_for exceeds limit_table 0
+    wait_for resolves a junk999 11.0.3.232
+}
+
+test_hundred_kills_under_load_give_no_wrong_answer_and_no_hung_client() {
+    local round
+    start_pair
+    begin_lookups a b 10.0.1.2 timeout 300
+    for ((round = 0; round < 100; round++)); do
+        not stop_daemon a KILL
+        start_daemon a
+    done
+    end_lookups 'right [1-9][0-9]* missing [0-9]+ wrong 0'
+    resolves a b 10.0.1.2
+}
+
+run_tests "$@"

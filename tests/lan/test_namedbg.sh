@@ -1,0 +1,134 @@
+#!/bin/bash
+# The commands of namedbg that ask the daemon or the network.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+test_bad_usage_is_named_and_exits_64() {
+    exits 64 'command is missing' namedbg
+    exits 64 'unknown command frob' namedbg frob
+    exits 64 'unknown option --frob' namedbg --frob status
+    exits 64 'lookup NAME' namedbg lookup
+    exits 64 'unexpected argument b' namedbg delete a b
+    exits 64 '--port: "0"' namedbg -p0 probe a
+    exits 0 keygen namedbg --help
+    exits 0 'tekname. [0-9]' namedbg --version
+}
+
+test_every_command_that_needs_the_daemon_exits_69_without_it() {
+    local command
+    for command in 'lookup a' status 'delete a' stats watch; do
+        # shellcheck disable=SC2086 # a command and its operand
+        exits 69 'no nameserver is running on /run/tekname/socket' namedbg $command
+    done
+}
+
+test_lookup_status_and_delete() {
+    start_pair -r1 -t0.1
+    prints $'10.0.1.2 b b0 beth0\n10.0.1.1 a a0 aeth0' on a namedbg lookup b 10.0.1.1
+    exits 2 'nobody: not found' on a namedbg lookup nobody b
+    exits 2 'a\\x1bb: not found: neither' on a namedbg lookup $'a\eb'
+    on a namedbg status | sed 's/[0-9]s /0s /' >status
+    diff - status <<'EOT'
+ADDRESS    NAME       ALIASES   SOURCE     AGE  STATE
+10.0.1.1   a          a0 aeth0  own        -    ok
+10.0.1.2   b          b0 beth0  announced  0s   ok
+127.0.0.1  localhost  -         hosts      -    ok
+EOT
+    stop_daemon b
+    on a namedbg delete 10.0.1.2
+    exits 2 'nothing to delete' on a namedbg delete b
+}
+
+test_probe_lists_everybody_who_answers_with_no_daemon_of_its_own() {
+    start_pair
+    add_host visitor 10.0.1.3/24
+    echo '10.0.1.99 b' >>"$LAN/a/etc/hosts"
+    wait_for shows a '^10.0.1.99 '
+    on visitor namedbg probe b >answers
+    says '^10.0.1.2 +[0-9.]+ ms +10.0.1.2 +b b0 beth0' cat answers
+    says '^10.0.1.1 +[0-9]{2,}\.[0-9]+ ms +10.0.1.99 +b$' cat answers
+    prints '3 answers' wc -l answers
+    exits 0 '^10.0.1.1 .* a a0' on a namedbg probe 10.0.1.1
+    exits 2 'nobody answered' on a namedbg probe nobody
+}
+
+test_watch_shows_messages_and_changes_as_they_happen() {
+    needs_programs jq
+    start_pair
+    spawn a namedbg watch >text 2>/dev/null
+    spawn a namedbg --json watch >lines 2>/dev/null
+    wait_for grep watching text
+    wait_for grep watching lines
+    on b lan_station announce 10.0.1.255 10.0.1.9 lp
+    on b lan_station announce 10.0.1.255 10.0.1.8 $'\e[2J'
+    wait_for says 'dropped +10.0.1.2 +dropped_name' cat text
+    says 'received +10.0.1.2 +ANSWER id 00000000 10.0.1.9 lp' cat text
+    says 'added +10.0.1.9 +lp' cat text
+    not grep $'\e' text
+    wait_for json 'any(.event == "added" and .address == "10.0.1.9")' jq -s . lines
+}
+
+test_every_report_is_json_on_request() {
+    needs_programs jq
+    start_pair -r1 -t0.1
+    json '.results[0].entries[0].aliases == ["b0", "beth0"] and (.results[1].found | not)' \
+        on a namedbg --json lookup b nobody
+    json '.results[0].query == "\"\\\\x1b\\xff"' on a namedbg --json lookup $'"\\\e\xff' 2>/dev/null
+    json '.entries[1] | .name == "b" and .source == "announced" and .state == "ok" and .age >= 0' \
+        on a namedbg status --json
+    json '.received > 0 and .dropped_size == 0' on a namedbg --json stats
+    json '.answers[0] | .from == "10.0.1.2" and .delay_ms > 0' on a namedbg --json probe b
+    json '.found and .sources[0].addresses == ["10.0.1.2"]' on a namedbg --json trace b
+    json '.faults == 0 and (.checks | length) > 5' on a namedbg --json doctor
+    json '.deleted' on a namedbg --json delete b
+    json '.changed and .hosts == "files"' on a namedbg --json disable
+    json '.changed' on a namedbg --json enable
+    json '.file == "key"' namedbg --json keygen key
+}
+
+on_terminal() { on a env TERM=xterm SHELL=/bin/sh script -qec "$1" /dev/null; }
+
+test_colour_and_the_waiting_line_are_for_terminals_only() {
+    needs_programs script
+    start_pair -r2 -t0.1
+    says $'\e.32mok' on_terminal 'namedbg status'
+    not grep $'\e' <(on_terminal 'NO_COLOR=1 namedbg status')
+    not grep $'\e' <(on a namedbg status)
+    says 'asking the network for nobody; waiting up to 0.2 s' on_terminal 'namedbg lookup nobody'
+    not grep asking <(on a namedbg lookup nobody 2>&1)
+}
+
+test_doctor_passes_a_sound_host_with_remarks() {
+    start_pair
+    mkdir "$LAN/a/run/nscd"
+    touch "$LAN/a/run/nscd/socket"
+    exits 0 'remark +services' on a namedbg doctor
+    exits 0 'remark +nscd' on a namedbg doctor
+}
+
+test_doctor_finds_faults_of_the_daemon_and_its_network() {
+    add_host a
+    on a hostname localhost
+    echo 'tries = x' >"$LAN/a/etc/tekname.conf"
+    exits 1 'fault +config +/etc/tekname.conf:1' on a namedbg doctor
+    exits 1 'fault +hostname +hostname not set!!' on a namedbg doctor
+    exits 1 'fault +daemon' on a namedbg doctor
+    exits 1 'fault +module' on a env -u LD_LIBRARY_PATH namedbg doctor
+
+    start_daemon a -c /dev/null --hostname a
+    exits 1 'fault +network' on a namedbg doctor
+    connect a 10.0.1.1/24
+    wait_for exits 1 'open UDP port 515 in the firewall' on a namedbg doctor
+}
+
+test_doctor_finds_a_hosts_line_that_hides_a_live_host() {
+    add_two_networks
+    printf '10.0.1.2 b\n10.0.2.254 gw\n10.0.1.9 off\n' >>"$LAN/a/etc/hosts"
+    start_daemons a b gw
+    wait_for exits 0 'ok +hosts' on a namedbg doctor
+    echo '10.0.1.99 b' >"$LAN/a/etc/hosts"
+    exits 1 '/etc/hosts:1 gives b as 10.0.1.99, which hides the live host at 10.0.1.2' \
+        on a namedbg doctor
+}
+
+run_tests "$@"

@@ -1,0 +1,93 @@
+#!/bin/bash
+# The commands of namedbg that read or edit nsswitch.conf.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+switch_is() { printf '%b' "$1" >"$LAN/a/etc/nsswitch.conf"; }
+
+test_enable_and_disable_keep_mode_owner_links_and_every_other_byte() {
+    needs_other_users
+    mkdir real
+    printf '# caf\xe9\r\nhosts:\tfiles  dns \r\nrpc: db' >real/switch
+    chown 12:34 real/switch
+    chmod 640 real/switch
+    ln -s real/switch link
+    cp real/switch before
+    ln real/switch old-inode
+
+    exits 0 'now has: hosts: tekname files  dns' namedbg enable --file link
+    exits 0 'already has' namedbg enable --file link
+    cmp old-inode before
+    prints '640 12 34' stat -c '%a %u %g' real/switch
+    namedbg disable --file link
+    namedbg disable --file link
+    cmp real/switch before
+    test -L link
+    prints switch ls real
+    exits 77 'run as root' setpriv --reuid 1234 namedbg enable --file before
+}
+
+test_enable_copes_with_no_file_and_with_one_that_is_a_mount_point() {
+    start_pair
+    rm "$LAN/a/etc/nsswitch.conf"
+    on a namedbg disable
+    not test -e "$LAN/a/etc/nsswitch.conf"
+    on a namedbg enable
+    prints 644 stat -c %a "$LAN/a/etc/nsswitch.conf"
+    resolves a b 10.0.1.2
+    resolves a localhost 127.0.0.1
+
+    echo 'hosts: tekname files' >mounted
+    on a mount --bind "$LAN/mounted" /etc/nsswitch.conf
+    on a namedbg disable
+    prints 'hosts: files' cat mounted
+}
+
+test_trace_shows_each_source_with_its_status_time_and_action() {
+    start_pair
+    switch_is 'hosts: absent tekname [NOTFOUND=return] files dns\n'
+    exits 0 '^absent +UNAVAIL .* continue +libnss_absent' on a namedbg trace b
+    exits 0 '^tekname +SUCCESS +[0-9.]+ ms +return +10.0.1.2 b$' on a namedbg trace b
+    exits 0 '^files +not reached' on a namedbg trace 10.0.1.2
+    exits 2 '^tekname +NOTFOUND +[0-9]{3,}\.[0-9]+ ms +return' on a namedbg trace nobody
+    exits 0 '^files +SUCCESS .* 127.0.0.1 localhost' on a namedbg trace localhost
+    exits 2 '^dns +(UNAVAIL|TRYAGAIN)' on a namedbg trace a.example.org
+}
+
+test_trace_agrees_with_glibc_on_whether_a_name_is_found() {
+    local file name by_glibc by_trace
+    start_pair --nss-wait 0
+    for file in 'hosts: files [NOTFOUND=return] tekname\n' 'hosts: tekname [!notfound=RETURN] files\n' \
+        'hosts: tekname [SUCCESS=continue] files\n' 'hosts: tekname [SUCCESS=merge] files\n' \
+        'hosts: files # tekname\n' 'hosts: tekname\nhosts: files\n' 'hosts: tekname' \
+        'hosts: files \\\n tekname\n' 'hosts: tekname [TRYAGAIN=forever] files\n' \
+        'group: files [TRYAGAIN=2]\nhosts: tekname\n' 'hosts tekname[UNAVAIL=return]files\n' \
+        'hosts: files [UNAVAIL=return] [NOTFOUND=continue] tekname\n' 'hosts:\n'; do
+        switch_is "$file"
+        for name in b localhost; do
+            by_glibc=found by_trace=found
+            on a getent ahosts "$name" >/dev/null || by_glibc=missed
+            on a namedbg trace "$name" &>/dev/null || by_trace=missed
+            [ "$by_glibc" = "$by_trace" ] || fail "$file: glibc $by_glibc $name, trace $by_trace it"
+        done
+    done
+}
+
+# diagnoses FILE STATUS PATTERN
+diagnoses() {
+    switch_is "$1"
+    exits "$2" "$3" on a namedbg doctor
+}
+
+test_doctor_knows_whether_the_line_reaches_us() {
+    start_pair
+    diagnoses 'hosts: files dns\n' 1 'namedbg enable'
+    diagnoses 'hosts: files [NOTFOUND=return] tekname\n' 1 'never reach tekname'
+    diagnoses 'hosts: resolve [!UNAVAIL=return] tekname files\n' 1 'never reach tekname'
+    diagnoses 'hosts: tekname [UNAVAIL=return] files\n' 1 'every dotted name'
+    diagnoses 'hosts: tekname files \\\n dns\n' 1 'FreeBSD.*foreign to glibc'
+    diagnoses 'hosts: tekname [TRYAGAIN=3] files\n' 1 'Solaris.*foreign to glibc'
+    diagnoses 'hosts: files mdns4_minimal [NOTFOUND=return] tekname\n' 0 'ok +switch'
+}
+
+run_tests "$@"

@@ -1,0 +1,140 @@
+#!/bin/bash
+# Beside a real DNS server, with the daemon gone, and through the shared table.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+start_lan_with_dns() {
+    needs_programs dnsmasq
+    start_pair
+    add_host dns 10.0.1.53/24
+    printf '%s\n' '10.0.1.80 www.lab.test' '10.0.1.81 wiki.lab.test' '198.51.100.7 far.lab.test' \
+        '10.0.1.82 b.lab.test' >"$LAN/dns/etc/hosts"
+    spawn dns dnsmasq --no-daemon --conf-file=/dev/null --no-resolv --local=/#/ 2>"$LAN/dns/log"
+    printf 'search lab.test\nnameserver 10.0.1.53\n' >"$LAN/a/etc/resolv.conf"
+    wait_for on a getent -s dns hosts www.lab.test
+}
+
+switch_is() { echo "hosts: $1" >"$LAN/a/etc/nsswitch.conf"; }
+
+test_dns_behind_us_resolves_as_before() {
+    start_lan_with_dns
+    switch_is 'tekname files dns'
+    resolves a www.lab.test 10.0.1.80
+    prints '198.51.100.7 far.lab.test' on a getent hosts 198.51.100.7
+    resolves a localhost 127.0.0.1
+    prints 0 counter a lookups
+
+    resolves a wiki 10.0.1.81
+    prints '10.0.1.80 www.lab.test' on a getent hosts 10.0.1.80
+    resolves a wiki 10.0.1.81
+    prints 2 counter a lookups
+    resolves a b 10.0.1.2
+}
+
+test_action_items_and_order_behave_as_the_glibc_manual_says() {
+    local item
+    start_lan_with_dns
+    for item in NOTFOUND '!UNAVAIL'; do
+        switch_is "tekname [$item=return] files dns"
+        resolves a wiki ''
+        resolves a wiki.lab.test 10.0.1.81
+        resolves a localhost 127.0.0.1
+    done
+    switch_is 'files dns tekname'
+    resolves a b 10.0.1.82
+    resolves a beth0 10.0.1.2
+
+    stop_daemon a
+    switch_is 'tekname [!UNAVAIL=return] files dns'
+    resolves a wiki 10.0.1.81
+}
+
+test_next_source_answers_when_the_daemon_is_gone_or_stopped() {
+    start_pair
+    printf '10.0.1.9 lp.example.org lp\n' >>"$LAN/a/etc/hosts"
+    kill -STOP "${daemon_of[a]}"
+    wait_for resolves a b ''
+    exits 0 10.0.1.9 on a timeout 2 getent ahosts lp
+    kill -CONT "${daemon_of[a]}"
+    wait_for resolves a b 10.0.1.2
+
+    stop_daemon a
+    prints $'10.0.1.9\n-' on a lan_resolver follow <<<'lp b'
+}
+
+test_hits_misses_and_asides_need_no_system_call() {
+    start_pair
+    echo '10.0.1.9 lp.example.org lp' >>"$LAN/a/etc/hosts"
+    wait_for shows a ' lp '
+    prints 1 on a lan_resolver sealed b
+    prints 0 on a lan_resolver sealed nobody
+    prints -1 on a lan_resolver sealed lp
+    prints -1 on a lan_resolver sealed dotted.name
+}
+
+# gives NAME ADDRESS: in the one long-lived process.
+gives() {
+    local address
+    echo "$1" >&3
+    read -r address <&4
+    [ "$address" = "$2" ] || fail "$1 gave $address, not $2"
+}
+
+start_long_lived_process() {
+    mkfifo questions answers
+    on a lan_resolver follow <questions >answers &
+    exec 3>questions 4<answers
+}
+
+test_long_lived_process_follows_changes_restarts_and_growth() {
+    start_pair
+    start_long_lived_process
+    gives b 10.0.1.2
+    gives lp -
+    on b lan_station announce 10.0.1.255 10.0.1.9 lp
+    wait_for shows a ' lp '
+    gives lp 10.0.1.9
+
+    not stop_daemon a KILL
+    start_daemon a
+    gives lp -
+    on b lan_station names 10.0.1.255 2000
+    wait_for shows a junk1999
+    local requests
+    requests=$(counter a local_requests)
+    gives junk1999 11.0.7.208
+    prints $((requests + 1)) counter a local_requests
+
+    not stop_daemon a KILL
+    wait_for gives junk1999 -
+}
+
+# Each `counter` is one request itself.
+uses_the_socket() {
+    local requests
+    requests=$(counter a local_requests)
+    resolves a b 10.0.1.2
+    [ "$(counter a local_requests)" -gt $((requests + 1)) ]
+}
+
+test_table_that_the_wrong_user_can_write_means_the_socket() {
+    local table=$LAN/a/run/tekname/socket.table
+    needs_other_users
+    start_pair
+    not uses_the_socket
+    chmod o+w "$table"
+    uses_the_socket
+    chmod o-w "$table"
+    chown 1234 "$table"
+    uses_the_socket
+}
+
+test_table_that_is_removed_comes_back() {
+    start_pair
+    begin_lookups a b 10.0.1.2
+    rm "$LAN/a/run/tekname/socket.table"
+    wait_for prints 1 on a lan_resolver sealed b
+    end_lookups
+}
+
+run_tests "$@"
