@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.19)
 project(tekname VERSION 0.1.0 DESCRIPTION "Host names for a LAN without DNS" LANGUAGES C)
 
 option(BUILD_TESTING "Build the tests" ON)

@@ -16,3 +16,15 @@ set_target_properties(nsclient PROPERTIES VERSION 1.0.0 SOVERSION 1)
 
 install(TARGETS nsclient EXPORT tekname)
 install(DIRECTORY include/ TYPE INCLUDE)
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(tekname-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(EXPORT tekname NAMESPACE tekname:: FILE tekname-config.cmake
+        DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/tekname)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/tekname-config-version.cmake
+        DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/tekname)
+
+# Relative to itself, so that it holds under DESTDIR and under `cmake --install --prefix`.
+file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+configure_file(tekname.pc.in tekname.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/tekname.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

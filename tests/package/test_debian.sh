@@ -1,0 +1,168 @@
+#!/bin/bash
+# The Debian package, in a throw-away root: an overlay of this machine's, which takes every write.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/../lan/harness.sh"
+
+ROOT=$LAN/root
+
+# in_root COMMAND...: on host a, with nothing of the test's own environment.
+in_root() {
+    on a chroot "$ROOT" env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin DEBIAN_FRONTEND=noninteractive "$@"
+}
+
+# The checkout and the build are out of reach in it. Host b runs the daemon of the build.
+make_root() {
+    needs_other_users
+    needs_programs dpkg dpkg-shlibdeps git
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    start_daemon b
+    mkdir upper work "$ROOT"
+    on a mount -t overlay -o "lowerdir=/,upperdir=$LAN/upper,workdir=$LAN/work" throw-away "$ROOT" ||
+        skip 'cannot make an overlay of /'
+    on a mount -t proc proc "$ROOT/proc"
+    on a mount --rbind /dev "$ROOT/dev"
+    on a mount -t tmpfs -o mode=755 run "$ROOT/run"
+    # These are deletions in the overlay alone.
+    in_root rm -rf --one-file-system "$SOURCE" "$BUILD" /usr/sbin/policy-rc.d /etc/dpkg/dpkg.cfg.d
+    ! in_root dpkg --status tekname &>/dev/null || in_root dpkg --purge tekname >/dev/null
+    put /etc/hosts '127.0.0.1 localhost'
+    put /etc/nsswitch.conf $'passwd: files\ngroup: files\nhosts:   files dns # local'
+    in_root cp /etc/nsswitch.conf /nsswitch.before
+}
+
+# put FILE LINE: in the root.
+put() { echo "$2" | in_root tee "$1" >/dev/null; }
+
+# Leaves /tekname.deb, built from the working tree.
+build_package() {
+    in_root mkdir /source
+    tar -C "$SOURCE" --exclude=./build --exclude=./.git -c . | in_root tar -C /source -x
+    in_root /source/run package >/dev/null
+    in_root sh -c 'mv /source/build/package/tekname_*.deb /tekname.deb && rm -r /source'
+}
+
+hosts_line() { in_root grep ^hosts /etc/nsswitch.conf; }
+
+assert_installed_daemon_resolves() {
+    local pid
+    in_root nameserver
+    pid=$(pgrep -nx nameserver)
+    prints "$(in_root id -u tekname)" stat -c %u "/proc/$pid"
+    prints '10.0.1.2 b b0 beth0' in_root getent hosts b
+    kill "$pid"
+    wait_for not test -e "/proc/$pid/exe"
+}
+
+assert_no_trace() {
+    in_root cmp /etc/nsswitch.conf /nsswitch.before
+    not in_root getent passwd tekname
+    not in_root getent group tekname
+    not grep tekname < <(in_root ldconfig -p)
+    prints '' find upper/{etc,usr,var/lib,tmp} ! -type c \
+        \( -name '*tekname*' -o -name '*nsclient*' -o -name 'name*' \)
+}
+
+test_package_installs_upgrades_and_purges() {
+    needs_programs lintian
+    make_root
+    build_package
+    in_root lintian --allow-root --fail-on error /tekname.deb
+    says 'libc6.*libsodium.*libuv' in_root dpkg-deb --field /tekname.deb Depends
+
+    in_root dpkg --install /tekname.deb
+    prints 'hosts: tekname files dns # local' hosts_line
+    in_root test -L /etc/systemd/system/multi-user.target.wants/tekname.service
+    assert_installed_daemon_resolves
+
+    in_root sed -i 's/tekname files dns/files tekname dns/' /etc/nsswitch.conf
+    put /etc/tekname.conf 'tries = 5'
+    in_root dpkg --install /tekname.deb
+    prints 'hosts: files tekname dns # local' hosts_line
+    prints 'tries = 5' in_root cat /etc/tekname.conf
+
+    in_root dpkg --remove tekname
+    in_root cmp /etc/nsswitch.conf /nsswitch.before
+    in_root dpkg --install /tekname.deb
+    prints 'hosts: tekname files dns # local' hosts_line
+    in_root dpkg --purge tekname
+    assert_no_trace
+}
+
+test_one_command_installs_from_a_clone() {
+    git -C "$SOURCE" rev-parse HEAD &>/dev/null || skip 'not a git checkout'
+    make_root
+    git clone --quiet "file://$SOURCE" clone
+    in_root mkdir /clone
+    tar -C clone -c . | in_root tar -C /clone -x
+    in_root /clone/run install >/dev/null
+    in_root rm -r /clone
+    assert_installed_daemon_resolves
+    in_root apt-get purge -y tekname >/dev/null
+    assert_no_trace
+}
+
+in_container() {
+    nsenter --target "$init" --all env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin "$@"
+}
+
+# Control groups are not namespaced away when we end, so ours is removed by hand.
+remove_control_group() {
+    [ -z "${init:-}" ] || kill -KILL "$init" 2>/dev/null || true
+    wait_for find "$group" -depth -type d -exec rmdir {} +
+}
+
+# With host a's network, which is as private as the test's wire. It boots no further than basic.target.
+boot_systemd() {
+    mkdir cgroup
+    mount -t cgroup2 cgroup2 cgroup || skip 'cannot mount cgroup2'
+    group=$(mktemp -d "$LAN/cgroup$(sed -n 's/^0:://p' /proc/self/cgroup)/tekname-test-XXXXXX")
+    trap remove_control_group EXIT
+    on a umount --lazy "$ROOT"/{proc,dev,run}
+    # shellcheck disable=SC2016 # for the inner shells
+    sh -c 'echo $$ >"$0/cgroup.procs" && exec "$@"' "$group" \
+        nsenter --target "${holder_of[a]}" --mount --net --uts unshare --cgroup sh -c '
+            mount -t cgroup2 cgroup2 /sys/fs/cgroup
+            exec systemd-nspawn --quiet --register=no --keep-unit --link-journal=no --console=pipe \
+                --resolv-conf=off --timezone=off --hostname=a --directory="$0" \
+                /lib/systemd/systemd --unit=basic.target' "$ROOT" &>"$LAN/a/log" </dev/null &
+    wait_for pgrep -x systemd
+    init=$(pgrep -ox systemd)
+    PATIENCE=90 wait_for in_container systemctl is-active basic.target
+}
+
+test_unit_runs_under_a_real_systemd() {
+    needs_programs systemd-nspawn /lib/systemd/systemd
+    make_root
+    build_package
+    put /etc/hostname a
+    boot_systemd
+
+    in_container dpkg --install /tekname.deb
+    prints active in_container systemctl is-active tekname
+    prints '10.0.1.2 b b0 beth0' in_container getent hosts b
+    resolves b a 10.0.1.1
+    says '^CapPrm:.0+$' cat "/proc/$(pgrep -nx nameserver)/status"
+    says nss-lookup.target in_container systemctl show -p Before tekname
+    exits 0 10.0.1.2 in_container namedbg -l /tmp/name_socket lookup b
+    not grep -w table < <(in_container namedbg doctor)
+
+    in_container hostname renamed
+    wait_for resolves b renamed 10.0.1.1
+    in_container sh -c 'echo "hostname = reloaded" >>/etc/tekname.conf && systemctl reload tekname'
+    wait_for resolves b reloaded 10.0.1.1
+
+    # The steps of docs/security.md.
+    in_container sh -ec 'namedbg keygen /etc/tekname.key
+        chgrp tekname /etc/tekname.key && chmod 640 /etc/tekname.key
+        echo "key-file = /etc/tekname.key" >>/etc/tekname.conf
+        systemctl restart tekname'
+    says 'signing with' in_container namedbg doctor
+
+    in_container dpkg --purge tekname
+    not in_container pgrep nameserver
+    not in_container test -L /tmp/name_socket
+    prints 'root' in_container stat -c %G /etc/tekname.key
+}
+
+run_tests "$@"
