@@ -60,7 +60,7 @@ exits() {
 }
 
 not() {
-    if "$@" >/dev/null; then
+    if "$@"; then
         fail "should have failed: $*"
     fi
 }

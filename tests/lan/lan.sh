@@ -19,8 +19,8 @@ in_sandbox() {
 make_etc() {
     local file
     mkdir "$LAN/etc"
-    for file in passwd group ld.so.cache services protocols; do
-        [ ! -e "/etc/$file" ] || cp "/etc/$file" "$LAN/etc"
+    for file in passwd group ld.so.cache services protocols wireshark; do
+        [ ! -e "/etc/$file" ] || cp -RL "/etc/$file" "$LAN/etc"
     done
     cp -a /etc/alternatives "$LAN/alternatives"
     ln -s "$LAN/alternatives" "$LAN/etc/alternatives"

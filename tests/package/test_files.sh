@@ -36,7 +36,9 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
     needs_programs mandoc
     install_to_stage
     prints 6 wc -l < <(find "$prefix/share/man" -type f)
-    mandoc -Tlint -Wwarning "$prefix"/share/man/*/*
+    # mandoc looks for the pages that ours refer to among the installed ones only.
+    not grep -Ev 'manual not found: Xr (libnsclient|namedbg|nameserver|nss_tekname|tekname)' \
+        < <(mandoc -Tlint "$prefix"/share/man/*/* 2>&1)
     for word in $(nameserver --help | grep -oP ' --\K[a-z-]+'); do
         grep -q "Fl -$word" "$SOURCE/man/nameserver.8" || fail "nameserver(8) lacks --$word"
         [[ $word == @(help|version) ]] || grep -q "Ic $word" "$SOURCE/man/tekname.conf.5"
@@ -70,8 +72,9 @@ dissect() {
     for field in "${@:2}"; do
         fields+=(-e "$field")
     done
-    tshark -X lua_script:"$SOURCE/etc/tekname.lua" -r capture -Y "$1" -T fields "${fields[@]}" \
-        2>/dev/null | sed -n 1p
+    # For root, tshark runs no Lua script.
+    unshare --user --map-user=1 --map-group=1 tshark -X lua_script:"$SOURCE/etc/tekname.lua" \
+        -r capture -Y "$1" -T fields "${fields[@]}" 2>>"$LAN/c/log" | sed -n 1p
 }
 
 test_dissector_reads_a_capture_of_the_test_lan() {
