@@ -318,22 +318,25 @@ static void close_handle(uv_handle_t *handle, void *unused)
 void server_close(struct server *server)
 {
     table_file_close(&server->table_file);
-    if (server->socket_made.st_ino != 0) {
-        socket_file_remove(server->settings.socket, &server->socket_made);
-        socket_file_remove_link(server->settings.socket);
-    }
-
     if (server->core) {
         clients_stop(&server->clients);
         uv_walk(&server->loop, close_handle, NULL);
         uv_run(&server->loop, UV_RUN_DEFAULT);
         uv_loop_close(&server->loop);
-        clients_release(&server->clients);
-        core_free(server->core);
     }
+
+    /* The port goes first, so that whoever sees the socket gone can start a successor. */
+    if (server->udp.fd >= 0)
+        close(server->udp.fd);
+    if (server->socket_made.st_ino != 0) {
+        socket_file_remove_link(server->settings.socket);
+        socket_file_remove(server->settings.socket, &server->socket_made);
+    }
+
+    if (server->core)
+        clients_release(&server->clients);
+    core_free(server->core);
     hosts_file_release(&server->hosts_file);
     interfaces_release(&server->interfaces);
     key_file_close(&server->key_file);
-    if (server->udp.fd >= 0)
-        close(server->udp.fd);
 }
