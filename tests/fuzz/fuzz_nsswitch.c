@@ -15,12 +15,12 @@ static struct span edited(struct span file, void (*edit)(struct span, FILE *), c
     return (struct span){*bytes, size};
 }
 
-static bool is_sound(struct span file)
+static bool is_sound(struct span file, size_t most_sources)
 {
     struct nsswitch_rule rule = {0};
 
     while (nsswitch_next_rule(&file, &rule))
-        if (rule.flaw > NSSWITCH_ODD || !rule.terminated || rule.count > NSSWITCH_MAX_SOURCES - 4)
+        if (rule.flaw > NSSWITCH_ODD || !rule.terminated || rule.count > most_sources)
             return false;
     return true;
 }
@@ -33,8 +33,9 @@ static void check_edit(struct span file, void (*edit)(struct span, FILE *), bool
     struct nsswitch_rule rule;
 
     nsswitch_hosts_rule(once, &rule);
-    if (is_sound(file)) {
-        MUST(is_sound(once));
+    /* An edit adds up to three sources. */
+    if (is_sound(file, NSSWITCH_MAX_SOURCES - 3)) {
+        MUST(is_sound(once, NSSWITCH_MAX_SOURCES));
         MUST(once.length == twice.length && memcmp(once.start, twice.start, once.length) == 0);
         MUST((rule.count > 0 && text_is(rule.sources[0].name, NSSWITCH_OUR_SOURCE)) == enabled);
     }

@@ -98,16 +98,6 @@ end_lookups() {
     says "${1:-right [1-9][0-9]* missing 0 wrong 0}" cat "$LAN/tally"
 }
 
-# The LAN of most tests: a and b, the gateway gw, and c beyond it. No daemon runs yet.
-add_two_networks() {
-    add_host a 10.0.1.1/24
-    add_host b 10.0.1.2/24
-    add_host gw 10.0.1.254/24 10.0.2.254/24
-    add_host c 10.0.2.3/24
-    route_through gw 10.0.1.254 a b
-    route_through gw 10.0.2.254 c
-}
-
 # a at 10.0.1.1 and b at 10.0.1.2, whose daemons run with these flags and know each other.
 start_pair() {
     add_host a 10.0.1.1/24

@@ -146,6 +146,16 @@ route_through() {
     done
 }
 
+# Hosts a and b, the gateway gw, and c beyond it. No daemon runs yet.
+add_two_networks() {
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    add_host gw 10.0.1.254/24 10.0.2.254/24
+    add_host c 10.0.2.3/24
+    route_through gw 10.0.1.254 a b
+    route_through gw 10.0.2.254 c
+}
+
 # launch_daemon HOST [FLAG...]: its log is $LAN/HOST/log.
 launch_daemon() {
     spawn "$1" nameserver -f "${@:2}" 2>"$LAN/$1/log" </dev/null

@@ -121,7 +121,8 @@ boot_systemd() {
     on a umount --lazy "$ROOT"/{proc,dev,run}
     # shellcheck disable=SC2016 # for the inner shells
     sh -c 'echo $$ >"$0/cgroup.procs" && exec "$@"' "$group" \
-        nsenter --target "${holder_of[a]}" --mount --net --uts unshare --cgroup sh -c '
+        nsenter --target "${holder_of[a]}" --mount --net --uts \
+        unshare --cgroup --pid --fork --mount-proc sh -c '
             mount -t cgroup2 cgroup2 /sys/fs/cgroup
             exec systemd-nspawn --quiet --register=no --keep-unit --link-journal=no --console=pipe \
                 --resolv-conf=off --timezone=off --hostname=a --directory="$0" \
@@ -157,7 +158,7 @@ test_unit_runs_under_a_real_systemd() {
         chgrp tekname /etc/tekname.key && chmod 640 /etc/tekname.key
         echo "key-file = /etc/tekname.key" >>/etc/tekname.conf
         systemctl restart tekname'
-    says 'signing with' in_container namedbg doctor
+    says '^(ok|fault) +key ' in_container namedbg doctor
 
     in_container dpkg --purge tekname
     not in_container pgrep nameserver

@@ -1,0 +1,141 @@
+/* What is too large for real daemons: 2,500 cores on 50 networks, and a very full table. */
+#include <malloc.h>
+#include <string.h>
+
+#include "tests/bench/load.h"
+#include "tests/sim/sim.h"
+
+enum {
+    NETS = 50,
+    HOSTS_PER_NET = 50,
+    SAMPLES = 50,
+    TABLE_SIZE = 32 * 1024 * 1024,
+};
+
+/* A binary tree: host 1 of each network but the first is the gateway to its parent. */
+static struct sim *build_campus(void)
+{
+    struct sim *sim = sim_new(1);
+
+    sim->without_tables = true;
+    for (unsigned net = 0; net < NETS; net++) {
+        for (unsigned host = 1; host <= HOSTS_PER_NET; host++) {
+            char name[NAME_SIZE];
+
+            snprintf(name, sizeof name, "net%uhost%u", net, host);
+            node_add(sim, name,
+                     net > 0 && host == 1 ? sim_text(sim, "10.0.%u.1/24 10.0.%u.%u/24", net,
+                                                     (net - 1) / 2, 100 + net)
+                                          : sim_text(sim, "10.0.%u.%u/24", net, host));
+            sim_run(sim, 1);
+        }
+    }
+    sim_run(sim, MINUTES(2));
+    return sim;
+}
+
+/* Announcements go on meanwhile, so only what is about the name is counted. */
+static double datagrams_per_lookup(struct sim *sim, bool existing)
+{
+    size_t sent = 0;
+
+    for (uint32_t i = 0; i < SAMPLES; i++) {
+        const uint32_t far_net = (i + 1 + sim_random(sim, NETS - 1)) % NETS;
+        struct node *asker = sim->nodes[i % NETS * HOSTS_PER_NET + 1];
+        char name[NAME_SIZE];
+
+        snprintf(name, sizeof name, "net%uhost%u", far_net, existing ? 2 + sim_random(sim, 49) : 0);
+        sim_record(sim);
+        MUST((strstr(resolve(asker, name), name) != NULL) == existing);
+        sim_run(sim, existing ? 50 : SECONDS(9));
+        sent +=
+            count_sent(sim, NULL, WIRE_GETNAME, name) + count_sent(sim, NULL, WIRE_ANSWER, name);
+    }
+    sim->recording = false;
+    return (double)sent / SAMPLES;
+}
+
+static double heap_kib(void)
+{
+    const struct mallinfo2 info = mallinfo2();
+
+    return (double)(info.uordblks + info.hblkhd) / 1024;
+}
+
+/* By freeing the cores, so that the simulation's own memory is left out. */
+static double kib_per_core(struct sim *sim, size_t first, size_t count)
+{
+    const double before = heap_kib();
+
+    for (size_t i = first; i < first + count; i++)
+        node_switch_off(sim->nodes[i]);
+    return (before - heap_kib()) / (double)count;
+}
+
+static void measure_campus(void)
+{
+    struct sim *sim = build_campus();
+    const size_t sent_before = sim->sent_count;
+
+    sim_run(sim, MINUTES(10));
+    printf("idle, datagrams sent by a host in a minute       %8.2f\n",
+           (double)(sim->sent_count - sent_before) / 10 / (double)sim->node_count);
+    printf("datagrams for a first lookup on another network  %8.1f\n",
+           datagrams_per_lookup(sim, true));
+    printf("datagrams for a miss                             %8.1f\n",
+           datagrams_per_lookup(sim, false));
+
+    struct node *last = sim->nodes[sim->node_count - 1];
+    for (size_t i = 0; i < sim->node_count; i++)
+        MUST(strstr(resolve(last, sim->nodes[i]->name), sim->nodes[i]->name) != NULL);
+    printf("KiB in the core of a host that knows all 2,500   %8.0f\n",
+           kib_per_core(sim, sim->node_count - 1, 1));
+    printf("KiB in the core of any other, on average         %8.0f\n",
+           kib_per_core(sim, 0, sim->node_count - 1));
+    sim_free(sim);
+}
+
+struct updates {
+    struct table_writer writer;
+    uint32_t keys;
+    uint64_t random_state;
+};
+
+static void put_key(struct updates *updates, uint32_t number)
+{
+    const struct key key = key_of_addr(number);
+    struct verdict verdict = {.known = true, .outcome = OUTCOME_DONE};
+
+    host_add_to_answer(&(struct host){number, 2, {"name", "alias"}}, &verdict.answer);
+    MUST(table_writer_put(&updates->writer, &key, &verdict));
+}
+
+static void update_any_key(void *context)
+{
+    struct updates *updates = context;
+
+    put_key(updates, seeded_below(&updates->random_state, updates->keys));
+}
+
+static void measure_updates(uint32_t keys)
+{
+    struct updates updates = {.keys = keys};
+    void *memory = calloc(1, TABLE_SIZE);
+
+    MUST(memory != NULL);
+    table_writer_init(&updates.writer, memory, TABLE_SIZE,
+                      &(struct key_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+    for (uint32_t i = 0; i < keys; i++)
+        put_key(&updates, i);
+    printf("ns for an update of a table of %6u keys       %8.0f\n", keys,
+           1e9 / load_run(update_any_key, (void *[]){&updates}, 1, 0.5));
+    free(memory);
+}
+
+int main(void)
+{
+    measure_campus();
+    for (uint32_t keys = 1000; keys <= 100000; keys *= 10)
+        measure_updates(keys);
+    return EXIT_SUCCESS;
+}
