@@ -50,7 +50,8 @@ static enum exit_status rewrite(const struct invocation *invocation, struct span
     if (!out)
         return output_file_error("edit", path);
     edit(old, out);
-    const bool complete = !ferror(out) & (fclose(out) == 0);
+    const bool written = !ferror(out);
+    const bool complete = fclose(out) == 0 && written;
 
     const struct span new = {bytes, size};
     const bool changed = complete && (size != old.length || memcmp(bytes, old.start, size) != 0);

@@ -127,10 +127,10 @@ static int parse_options(struct invocation *invocation, int argc, char **argv)
             puts("namedbg (tekname) " TEKNAME_VERSION);
             return EXIT_DONE;
         case ':':
-            return refuse("a value must follow", argv[optind - 1]);
+            return (int)refuse("a value must follow", argv[optind - 1]);
         default:
-            return refuse("unknown option",
-                          optopt > 0 && optopt < OPTION_JSON ? letter : argv[optind - 1]);
+            return (int)refuse("unknown option",
+                               optopt > 0 && optopt < OPTION_JSON ? letter : argv[optind - 1]);
         }
     }
 

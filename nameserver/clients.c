@@ -74,14 +74,15 @@ static void on_written(uv_write_t *write, int status)
 static bool send_frames(struct client *client, const struct frames *frames)
 {
     const size_t size = frames->count * WIRE_REQ_SIZE;
-    const uv_buf_t buffer = uv_buf_init(malloc(size), (unsigned)size);
 
-    if (!buffer.base) {
+    client->unsent = malloc(size);
+    if (!client->unsent) {
         core_count(client->clients->core, COUNTER_LIMIT_MEMORY);
         return false;
     }
-    memcpy(buffer.base, frames->bytes, size);
-    client->unsent = buffer.base;
+    memcpy(client->unsent, frames->bytes, size);
+
+    const uv_buf_t buffer = uv_buf_init(client->unsent, (unsigned)size);
     client->progress_ms = clock_now_ms();
     if (uv_write(&client->write, (uv_stream_t *)&client->pipe, &buffer, 1, on_written) == 0)
         return true;

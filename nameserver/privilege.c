@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
+#include <libgen.h>
+#include <limits.h>
 #include <linux/capability.h>
 #include <pwd.h>
 #include <stdio.h>
@@ -45,9 +47,15 @@ bool privilege_choose(struct account *account, const char *user, struct log *log
     return true;
 }
 
-bool privilege_may_replace(const struct account *account, const struct stat *file)
+bool privilege_may_replace(const struct account *account, const char *path, const struct stat *file)
 {
-    return file->st_uid == geteuid() || file->st_uid == account->uid;
+    char copy[PATH_MAX];
+    struct stat directory;
+
+    if (file->st_uid == geteuid() || file->st_uid == account->uid)
+        return true;
+    snprintf(copy, sizeof copy, "%s", path);
+    return stat(dirname(copy), &directory) == 0 && (directory.st_mode & (S_IWGRP | S_IWOTH)) == 0;
 }
 
 void privilege_hand_over(const struct account *account, int at, const char *path)

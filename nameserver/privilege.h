@@ -19,8 +19,9 @@ struct account {
 /* For root, the named user or the default; for anybody else, themselves. Logs why if it fails. */
 bool privilege_choose(struct account *account, const char *user, struct log *log);
 
-/* Whether a file is one that an earlier run of ours could have left. */
-bool privilege_may_replace(const struct account *account, const struct stat *file);
+/* Whether an earlier run left the file: it is ours, or in a directory that is not shared. */
+bool privilege_may_replace(const struct account *account, const char *path,
+                           const struct stat *file);
 
 /* Gives a file that we have just made to the account, where the system lets us. */
 void privilege_hand_over(const struct account *account, int at, const char *path);

@@ -53,7 +53,7 @@ bool socket_file_is_free(const char *path, const struct account *account, struct
                          "another nameserver is already running on %s (stop it, or choose "
                          "another socket with -l)",
                          path);
-    if (!privilege_may_replace(account, &file))
+    if (!privilege_may_replace(account, path, &file))
         return log_error(log, "%s belongs to uid %u (remove it, or choose another with -l)", path,
                          file.st_uid);
     return true;

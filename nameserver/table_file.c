@@ -30,7 +30,7 @@ static bool retire_predecessor(const char *path, const struct account *account)
 
     if (lstat(path, &old) != 0)
         return errno == ENOENT;
-    if (!S_ISREG(old.st_mode) || !privilege_may_replace(account, &old)) {
+    if (!S_ISREG(old.st_mode) || !privilege_may_replace(account, path, &old)) {
         errno = EEXIST;
         return false;
     }

@@ -11,7 +11,8 @@
 
 /* Visits the nodes that have a key, in no particular order. */
 #define KEYMAP_EACH(node, map, key)                                                                \
-    for (struct keymap_node *node = keymap_find(map, key); (node); (node) = keymap_find_next(node))
+    for (struct keymap_node * (node) = keymap_find(map, key); (node);                              \
+         (node) = keymap_find_next(node))
 
 struct keymap_node {
     struct keymap_node *next;

@@ -10,7 +10,7 @@
 
 /* The body may remove `item`, but no other. */
 #define LIST_EACH(item, head)                                                                      \
-    for (struct list *item = (head)->next, *after_##item = (item)->next; (item) != (head);         \
+    for (struct list * (item) = (head)->next, *after_##item = (item)->next; (item) != (head);      \
          (item) = after_##item, after_##item = (item)->next)
 
 /* Both the head and an item. An item that is in no list is an empty list. */

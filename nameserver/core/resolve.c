@@ -56,24 +56,29 @@ static int merit(const struct entry *entry, const struct key *key)
     return 2 * name_equal(entry->host.names[0], key->name) + !entry->down;
 }
 
+static bool are_given_together(const struct entry *a, const struct entry *b)
+{
+    return a->down == b->down && name_equal(a->host.names[0], b->host.names[0]);
+}
+
 void resolve_learned(const struct core *core, const struct key *key, struct entries *found)
 {
-    const struct entry *best = NULL;
-    struct entries all;
+    size_t usable = 0;
+    size_t best = 0;
 
-    learned_find(core, key, &all);
-    for (size_t i = 0; i < all.count; i++)
-        if (is_usable(all.items[i], key) && (!best || merit(all.items[i], key) > merit(best, key)))
-            best = all.items[i];
+    learned_find(core, key, found);
+    for (size_t i = 0; i < found->count; i++)
+        if (is_usable(found->items[i], key))
+            found->items[usable++] = found->items[i];
+    for (size_t i = 1; i < usable; i++)
+        if (merit(found->items[i], key) > merit(found->items[best], key))
+            best = i;
 
+    /* The first of the best comes before every other entry of its kind. */
     found->count = 0;
-    for (size_t i = 0; best && i < all.count; i++) {
-        struct entry *entry = all.items[i];
-
-        if (is_usable(entry, key) && entry->down == best->down &&
-            name_equal(entry->host.names[0], best->host.names[0]))
-            found->items[found->count++] = entry;
-    }
+    for (size_t i = best; i < usable; i++)
+        if (found->count == 0 || are_given_together(found->items[0], found->items[i]))
+            found->items[found->count++] = found->items[i];
 }
 
 /* Also says from when on a use should refresh the answer. */

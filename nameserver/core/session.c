@@ -19,7 +19,7 @@ enum action {
 };
 
 static const struct request_kind {
-    uint16_t type;
+    unsigned type;
     enum action action;
     bool by_name;
 } kinds[] = {

@@ -279,8 +279,7 @@ for part in "${@:2}"; do
         echo 'skipped: the peers change their user, which takes real root'
         continue
     fi
-    [ "$part" != lookups ] ||
-        "$here/../support/unpack.sh" "$BUILD/peers" "$(dpkg --print-architecture)" "${PEER_PACKAGES[@]}"
+    [ "$part" != lookups ] || fetch_peers "$BUILD/peers"
     in_sandbox bash "$here/bench.sh" "$BUILD" "$part" || missed=1
 done
-exit "$missed"
+[ "$missed" -eq 0 ]

@@ -1,9 +1,14 @@
 # shellcheck shell=bash
 # Avahi, systemd-resolved and nscd, unpacked under $LAN/peers and run inside test hosts.
 
-PEER_PACKAGES=(avahi-daemon libavahi-common3 libavahi-core7 libdaemon0 libdbus-1-3 libnss-mdns
-    systemd-resolved libnss-resolve libsystemd-shared nscd)
 declare -A peer_of
+
+# fetch_peers FOLDER: before the sandbox, which has no network.
+fetch_peers() {
+    "$(dirname "${BASH_SOURCE[0]}")/../support/unpack.sh" "$1" "$(dpkg --print-architecture)" \
+        avahi-daemon libavahi-common3 libavahi-core7 libdaemon0 libdbus-1-3 libnss-mdns \
+        systemd-resolved libnss-resolve libsystemd-shared nscd
+}
 
 # install_peers FOLDER: into the sandbox.
 install_peers() {

@@ -27,8 +27,8 @@ test_lookup_status_and_delete() {
     prints $'10.0.1.2 b b0 beth0\n10.0.1.1 a a0 aeth0' on a namedbg lookup b 10.0.1.1
     exits 2 'nobody: not found' on a namedbg lookup nobody b
     exits 2 'a\\x1bb: not found: neither' on a namedbg lookup $'a\eb'
-    on a namedbg status | sed 's/[0-9]s /0s /' >status
-    diff - status <<'EOT'
+    on a namedbg status | sed 's/[0-9]s /0s /' >table
+    diff - table <<'EOT'
 ADDRESS    NAME       ALIASES   SOURCE     AGE  STATE
 10.0.1.1   a          a0 aeth0  own        -    ok
 10.0.1.2   b          b0 beth0  announced  0s   ok

@@ -26,8 +26,10 @@ test_service_user_is_the_default_and_the_flag_names_another() {
     printf '%s\n' tekname:x:901:902::/: other:x:903:904::/: >>"$LAN/a/etc/passwd"
     start_daemon a
     says '901.*902' xargs < <(status_line 'Uid|Gid')
-    stop_daemon a
+    # What the one leaves behind must not keep the other from starting.
+    not stop_daemon a KILL
     start_daemon a --user other
+    not grep table "$LAN/a/log"
     says '903.*904' xargs < <(status_line 'Uid|Gid')
 }
 

@@ -84,6 +84,7 @@ static struct event pop(struct sim *sim)
         sim->events[at] = sim->events[child];
     }
     sim->events[at] = last;
+    sim->events[sim->event_count] = (struct event){0};
     return first;
 }
 

@@ -115,7 +115,7 @@ static void key_file_may_have_a_mark_crlf_blanks_and_comments(void **state)
 
 static void bad_key_is_refused_by_line_and_never_quoted(void **state)
 {
-    static const char *const lines[] = {HEX_KEY, "tekname1:" HEX_KEY "0", "tekname2:" HEX_KEY,
+    static const char *const lines[] = {HEX_KEY, ("tekname1:" HEX_KEY "0"), ("tekname2:" HEX_KEY),
                                         "tekname1:000102030405"};
     struct keyring keyring;
     struct complaint why;

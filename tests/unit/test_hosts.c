@@ -22,11 +22,8 @@ static int free_hosts(void **state)
 static void lines_as_people_save_them_load_like_clean_ones(void **state)
 {
     static const char *const lines[] = {
-        "\xef\xbb\xbf"
-        "10.0.0.0 Name0 alias0\n",
-        "10.0.0.1 Name1 alias1\r\n",
-        "10.0.0.2\tName2\t\talias2\t\n",
-        "  \t10.0.0.3 Name3 alias3",
+        "\357\273\27710.0.0.0 Name0 alias0\n",   "10.0.0.1 Name1 alias1\r\n",
+        "10.0.0.2\tName2\t\talias2\t\n",         "  \t10.0.0.3 Name3 alias3",
         "10.0.0.4 Name4 alias4# caf\xe9 \xff\n",
     };
     struct complaint why;

@@ -38,7 +38,7 @@ static void transmit(struct station *station, const void *bytes, size_t size)
 
 static struct nb_broad message_of(uint16_t type, in_addr_t addr, const char *name)
 {
-    struct nb_broad message = {.nb_req = {htons(NS_VERSION), htons(type), addr}};
+    struct nb_broad message = {.nb_req = {htons(NS_VERSION), htons(type), addr, "", {""}}};
 
     snprintf(message.nb_req.nr_host, MAXHOSTNAMESIZE, "%s", name);
     return message;
