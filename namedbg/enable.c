@@ -22,8 +22,8 @@ static void report(const struct invocation *invocation, struct span content, boo
                      rule.why.text);
     snprintf(line, sizeof line, "%.*s", (int)rule.list.length, rule.list.start);
     if (!invocation->json) {
-        output_line("%s %s: hosts: %s", invocation->nsswitch_path,
-                    changed ? "now has" : "already has", line);
+        output_line("%s %s; in effect: hosts: %s", invocation->nsswitch_path,
+                    changed ? "changed" : "unchanged", line);
         return;
     }
     json_open(&json, NULL, '{');

@@ -201,7 +201,7 @@ void nsswitch_hosts_rule(struct span file, struct nsswitch_rule *rule)
         } else if (for_hosts) {
             next.flaw = NSSWITCH_SOUND;
             note_flaw(&next, NSSWITCH_MISREAD, next.database,
-                      "is on a last line without a newline, which glibc ignores");
+                      "is on a last line without a newline, which glibc ignores (add one)");
         }
         if (next.terminated ? next.flaw == NSSWITCH_REJECTED : for_hosts)
             inherit_flaw(&others, &next);

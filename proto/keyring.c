@@ -41,6 +41,8 @@ bool keyring_parse(struct keyring *keyring, struct span file, struct complaint *
         struct span line = text_cut(&file, '\n');
 
         why->line++;
+        if (!text_is_one_line(line, why))
+            return false;
         line = text_trim(text_cut(&line, '#'));
         if (line.length == 0)
             continue;

@@ -194,9 +194,8 @@ bool settings_parse(struct settings *settings, struct span file, struct complain
         const struct span line = text_trim(text_cut(&file, '\n'));
 
         why->line++;
-        /* Else a file with bare CRs for line ends would pass as one long comment. */
-        if (memchr(line.start, '\r', line.length))
-            return text_complain(why, "lines end in a bare CR (save the file with LF or CRLF)");
+        if (!text_is_one_line(line, why))
+            return false;
         if (line.length > 0 && line.start[0] != '#' && !parse_line(settings, line, why))
             return false;
     }

@@ -73,6 +73,13 @@ bool text_begin(struct span *file, struct complaint *why)
     return true;
 }
 
+bool text_is_one_line(struct span line, struct complaint *why)
+{
+    line = text_trim(line);
+    return !memchr(line.start, '\r', line.length) ||
+           text_complain(why, "lines end in a bare CR (save the file with LF or CRLF)");
+}
+
 bool text_complain(struct complaint *why, const char *format, ...)
 {
     va_list arguments;

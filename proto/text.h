@@ -31,6 +31,9 @@ struct span text_word(struct span *rest);
 /* Steps over a UTF-8 byte-order mark at the start of a file. False if the file is UTF-16. */
 bool text_begin(struct span *file, struct complaint *why);
 
+/* False if the line is really several that end in a bare CR, which a comment would swallow. */
+bool text_is_one_line(struct span line, struct complaint *why);
+
 /* Fills in the complaint and returns false, so that a parser can `return text_complain(...)`. */
 __attribute__((format(printf, 2, 3))) bool text_complain(struct complaint *why, const char *format,
                                                          ...);

@@ -120,14 +120,15 @@ static bool add_entry(struct hosts *hosts, uint32_t addr, struct span names,
     return true;
 }
 
-static bool index_line(struct hosts *hosts, enum family family, uint32_t addr, struct span names,
-                       size_t number)
+/* Only a line that `may_be_entry` can give one; any other is just remembered. */
+static bool index_line(struct hosts *hosts, const uint32_t *addr, bool may_be_entry,
+                       struct span names, size_t number)
 {
-    struct key key = key_of_addr(addr);
+    struct key key = key_of_addr(addr ? *addr : 0);
     struct hosts_line *line = NULL;
 
-    if (family != FAMILY_IPV6 && !hosts_mentions(hosts, &key)) {
-        if (family == FAMILY_IPV4 && !add_entry(hosts, addr, names, &line))
+    if (addr && !hosts_mentions(hosts, &key)) {
+        if (may_be_entry && !add_entry(hosts, *addr, names, &line))
             return false;
         if (!mention(hosts, &key, line, number))
             return false;
@@ -152,22 +153,25 @@ enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t nu
     if (number == 1 && !text_begin(&text, why))
         return HOSTS_BAD_FILE;
 
+    why->line = number;
+    const bool one_line = text_is_one_line(text, why);
+
     /* To `files`, too, a NUL ends the line. */
     text = text_cut(&text, '\0');
     text = text_cut(&text, '#');
     const struct span word = text_word(&text);
     if (word.length == 0)
-        return HOSTS_OK;
+        return one_line ? HOSTS_OK : HOSTS_BAD_LINE;
 
     uint32_t addr = 0;
     const enum family family = parse_address(word, &addr);
     const int shown = word.length < INET6_ADDRSTRLEN ? (int)word.length : INET6_ADDRSTRLEN;
-    why->line = number;
     if (family == FAMILY_NONE) {
         text_complain(why, "\"%.*s\" is not an address", shown, word.start);
         return HOSTS_BAD_LINE;
     }
-    if (!index_line(hosts, family, addr, text, number)) {
+    if (!index_line(hosts, family == FAMILY_IPV6 ? NULL : &addr, family == FAMILY_IPV4 && one_line,
+                    text, number)) {
         text_complain(why, "out of memory");
         return HOSTS_NO_MEMORY;
     }
@@ -175,7 +179,7 @@ enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t nu
         text_complain(why, "no name follows %.*s", shown, word.start);
         return HOSTS_BAD_LINE;
     }
-    return HOSTS_OK;
+    return one_line ? HOSTS_OK : HOSTS_BAD_LINE;
 }
 
 bool hosts_mentions(const struct hosts *hosts, const struct key *key)

@@ -22,7 +22,7 @@ make_etc() {
     for file in passwd group ld.so.cache services protocols wireshark; do
         [ ! -e "/etc/$file" ] || cp -RL "/etc/$file" "$LAN/etc"
     done
-    cp -a /etc/alternatives "$LAN/alternatives"
+    cp -RP /etc/alternatives "$LAN/alternatives"
     ln -s "$LAN/alternatives" "$LAN/etc/alternatives"
     sed -i '/^tekname/d' "$LAN/etc/passwd" "$LAN/etc/services"
     printf 'passwd: files\ngroup: files\nservices: files\nhosts: tekname files\n' \
@@ -57,7 +57,7 @@ lan_begin() {
     mount -t tmpfs -o mode=755 lan "$LAN"
     mkdir "$LAN/bin" "$LAN/lib"
     find "$1/bin" \( -name 'name*' -o -name 'lan_*' -o -name 'bench_*' \) -exec cp -t "$LAN/bin" {} +
-    cp -a "$1"/lib/. "$LAN/lib"
+    cp -RP "$1"/lib/. "$LAN/lib"
     chmod -R a+rX "$LAN/bin" "$LAN/lib"
     export LAN_SANITIZED=no
     PATH=$PATH:/usr/sbin:/sbin

@@ -15,8 +15,8 @@ test_enable_and_disable_keep_mode_owner_links_and_every_other_byte() {
     cp real/switch before
     ln real/switch old-inode
 
-    exits 0 'now has: hosts: tekname files  dns' namedbg enable --file link
-    exits 0 'already has' namedbg enable --file link
+    exits 0 ' changed; in effect: hosts: tekname files  dns' namedbg enable --file link
+    exits 0 unchanged namedbg enable --file link
     cmp old-inode before
     prints '640 12 34' stat -c '%a %u %g' real/switch
     namedbg disable --file link

@@ -130,6 +130,8 @@ static void bad_key_is_refused_by_line_and_never_quoted(void **state)
     }
     assert_false(keyring_parse(&keyring, text_span("# nothing\n"), &why));
     assert_non_null(strstr(why.text, "no key"));
+    assert_false(keyring_parse(&keyring, text_span("# old Mac\rtekname1:" HEX_KEY), &why));
+    assert_non_null(strstr(why.text, "bare CR"));
 }
 
 int main(void)

@@ -54,6 +54,21 @@ static void bad_line_is_named_with_its_number_and_cause(void **state)
     assert_string_equal(why.text, "no name follows 10.0.0.1");
 }
 
+static void lines_that_end_in_a_bare_cr_are_named_and_left_to_files(void **state)
+{
+    const struct hosts *hosts = *state;
+    const struct key second = key_of_name("b");
+    struct complaint why;
+
+    assert_int_equal(hosts_add_line(*state, text_span("# lab\r10.0.0.1 a"), 1, &why),
+                     HOSTS_BAD_LINE);
+    assert_int_equal(hosts_add_line(*state, text_span("10.0.0.1 a\r10.0.0.2 b\r"), 2, &why),
+                     HOSTS_BAD_LINE);
+    assert_non_null(strstr(why.text, "bare CR"));
+    assert_int_equal(hosts->line_count, 0);
+    assert_true(hosts_mentions(hosts, &second));
+}
+
 static void utf16_is_named_as_such(void **state)
 {
     struct complaint why;
@@ -99,6 +114,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WITH_HOSTS(lines_as_people_save_them_load_like_clean_ones),
         WITH_HOSTS(bad_line_is_named_with_its_number_and_cause),
+        WITH_HOSTS(lines_that_end_in_a_bare_cr_are_named_and_left_to_files),
         WITH_HOSTS(utf16_is_named_as_such),
         WITH_HOSTS(blocklist_is_remembered_as_one_address),
         WITH_HOSTS(name_on_many_lines_gives_the_first_32_in_order),
