@@ -210,13 +210,13 @@ start_crowd() {
         echo "$1$i" >>"$1.names"
         add_host "$1$i" "$3.$i/24"
     done
-    exec 9>gate
+    exec 9>"$1.gate"
     flock 9
     for ((i = 1; i <= $2; i++)); do
-        spawn "$1$i" flock --shared --no-fork "$LAN/gate" nameserver -f 2>"$LAN/$1$i/log" 9>&-
+        spawn "$1$i" flock --shared --no-fork "$LAN/$1.gate" nameserver -f 2>"$LAN/$1$i/log"
     done
     started=$EPOCHREALTIME
-    exec 9>&-
+    flock --unlock 9
 }
 
 resolves_all() { on "$2" lan_resolver follow <"$1.names" | cmp - "$1.addresses"; }
