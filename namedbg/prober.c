@@ -13,6 +13,7 @@
 #include "libnsclient/deadline.h"
 #include "namedbg/file.h"
 #include "namedbg/stopwatch.h"
+#include "namedbg/tap.h"
 #include "proto/envelope.h"
 #include "proto/key.h"
 #include "proto/link.h"
@@ -26,6 +27,7 @@ struct prober {
     const struct probe *probe;
     struct keyring keyring;
     int fd;
+    int tap; /* or -1 */
     struct link links[WIRE_MAX_NETS];
     size_t link_count;
     uint32_t first_id;
@@ -72,8 +74,10 @@ static bool find_links(struct prober *prober, struct complaint *why)
 {
     struct ifaddrs *list;
 
-    if (getifaddrs(&list) != 0)
-        return text_complain(why, "cannot read the interfaces: %s", strerror(errno));
+    if (getifaddrs(&list) != 0) {
+        text_complain(why, "cannot read the interfaces: %s", strerror(errno));
+        return false;
+    }
     for (struct ifaddrs *item = list; item && prober->link_count < WIRE_MAX_NETS;
          item = item->ifa_next) {
         struct link link;
@@ -85,8 +89,9 @@ static bool find_links(struct prober *prober, struct complaint *why)
         }
     }
     freeifaddrs(list);
-    return prober->link_count > 0 ||
-           text_complain(why, "no network to ask: no interface is up, with IPv4 and broadcast");
+    if (prober->link_count == 0)
+        text_complain(why, "no network to ask: no interface is up, with IPv4 and broadcast");
+    return prober->link_count > 0;
 }
 
 static bool open_socket(struct prober *prober, struct complaint *why)
@@ -99,8 +104,13 @@ static bool open_socket(struct prober *prober, struct complaint *why)
     if (prober->fd < 0 || setsockopt(prober->fd, SOL_SOCKET, SO_BROADCAST, &on, sizeof on) != 0)
         return text_complain(why, "cannot open a socket: %s", strerror(errno));
 
-    /* Hosts beyond a gateway answer to this port only. If we cannot have it, any will do. */
-    (void)!bind(prober->fd, (const struct sockaddr *)&own, sizeof own);
+    /*
+     * Hosts beyond a gateway answer to the daemon's port, and a firewall may open no other. If we
+     * can neither overhear that port nor have it, any will do for the neighbours.
+     */
+    prober->tap = tap_open(ntohs(own.sin_port));
+    if (prober->tap < 0)
+        (void)!bind(prober->fd, (const struct sockaddr *)&own, sizeof own);
     return true;
 }
 
@@ -140,16 +150,26 @@ static bool ask(struct prober *prober, size_t turn, struct complaint *why)
     return true;
 }
 
-static void receive(const struct prober *prober, size_t turns)
+static ssize_t receive_from_socket(int fd, uint8_t *payload, size_t size, uint32_t *source)
+{
+    struct sockaddr_in from = {0};
+    socklen_t from_size = sizeof from;
+    const ssize_t received =
+        recvfrom(fd, payload, size, MSG_DONTWAIT, (struct sockaddr *)&from, &from_size);
+
+    *source = ntohl(from.sin_addr.s_addr);
+    return received;
+}
+
+static void receive(const struct prober *prober, int fd, size_t turns)
 {
     const struct probe *probe = prober->probe;
     uint8_t bytes[ENVELOPE_MAX_SIZE + 1];
-    struct sockaddr_in from = {0};
-    socklen_t from_size = sizeof from;
+    uint32_t from;
     struct envelope answer;
 
-    const ssize_t size = recvfrom(prober->fd, bytes, sizeof bytes, MSG_DONTWAIT,
-                                  (struct sockaddr *)&from, &from_size);
+    const ssize_t size = fd == prober->tap ? tap_receive(fd, bytes, sizeof bytes, &from)
+                                           : receive_from_socket(fd, bytes, sizeof bytes, &from);
     if (size < 0 ||
         envelope_open(&answer, bytes, (size_t)size, keyring_of(prober)) != ENVELOPE_OK ||
         answer.message.type != WIRE_ANSWER ||
@@ -160,20 +180,24 @@ static void receive(const struct prober *prober, size_t turns)
     const size_t question = turn % probe->question_count;
     const struct key key = key_of_question(&probe->questions[question]);
     if (turn < turns && key_leads_to(&key, &answer.message.host))
-        probe->answered(&(struct sighting){question, ntohl(from.sin_addr.s_addr),
-                                           answer.message.host,
+        probe->answered(&(struct sighting){question, from, answer.message.host,
                                            stopwatch_ms() - prober->sent_ms[turn]},
                         probe->context);
 }
 
 static void listen_for(const struct prober *prober, size_t turns, uint64_t ms)
 {
-    struct pollfd watched = {.fd = prober->fd, .events = POLLIN};
+    struct pollfd watched[] = {{prober->fd, POLLIN, 0}, {prober->tap, POLLIN, 0}};
+    const size_t count = sizeof watched / sizeof *watched;
     const uint64_t deadline = deadline_in(ms);
 
-    for (int left; (left = deadline_left(deadline)) > 0;)
-        if (poll(&watched, 1, left) > 0)
-            receive(prober, turns);
+    for (int left; (left = deadline_left(deadline)) > 0;) {
+        if (poll(watched, count, left) <= 0)
+            continue;
+        for (size_t i = 0; i < count; i++)
+            if (watched[i].revents != 0)
+                receive(prober, watched[i].fd, turns);
+    }
 }
 
 static bool run_rounds(struct prober *prober, struct complaint *why)
@@ -198,7 +222,7 @@ static bool run_rounds(struct prober *prober, struct complaint *why)
 
 enum exit_status prober_run(const struct probe *probe, struct complaint *why)
 {
-    struct prober prober = {.probe = probe, .fd = -1};
+    struct prober prober = {.probe = probe, .fd = -1, .tap = -1};
     enum exit_status status = EXIT_DONE;
 
     if (sodium_init() < 0) {
@@ -215,5 +239,7 @@ enum exit_status prober_run(const struct probe *probe, struct complaint *why)
     free(prober.sent_ms);
     if (prober.fd >= 0)
         close(prober.fd);
+    if (prober.tap >= 0)
+        close(prober.tap);
     return status;
 }

@@ -22,7 +22,7 @@ struct probe {
     size_t question_count;
     unsigned round_ms; /* there are three rounds */
 
-    /* Called for each answer, so also for the same one in each round. */
+    /* Called for each answer, so for the same one at least once in each round. */
     void (*answered)(const struct sighting *sighting, void *context);
     void *context;
 };

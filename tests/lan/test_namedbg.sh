@@ -52,6 +52,24 @@ test_probe_lists_everybody_who_answers_with_no_daemon_of_its_own() {
     exits 2 'nobody answered' on a namedbg probe nobody
 }
 
+test_probe_beside_a_daemon_sees_beyond_a_gateway_and_through_a_firewall() {
+    needs_programs nft
+    add_two_networks
+    start_daemons a b gw c
+    exits 0 '^10.0.2.3 ' on a namedbg probe c
+    exits 0 '^10.0.1.2 ' on a setpriv --bounding-set -net_raw namedbg probe b
+
+    on a nft 'add table inet filter
+        add chain inet filter input { type filter hook input priority 0; policy drop; }'
+    on a namedbg delete b 2>/dev/null || true
+    resolves a b ''
+    exits 0 '^10.0.1.2 ' on a namedbg probe b
+
+    # The rule of docs/deploying.md.
+    on a nft insert rule inet filter input ip saddr 10.0.1.0/24 udp dport 515 accept
+    exits 0 '^10.0.1.2 ' on a namedbg lookup b
+}
+
 test_watch_shows_messages_and_changes_as_they_happen() {
     needs_programs jq
     start_pair
