@@ -193,7 +193,7 @@ part_loss() {
     done
     start_daemons a gw c b
     PATIENCE=150 wait_for on a sh -c 'namedbg status | grep "^10.0.1.2 "'
-    row 'lookups of an announced neighbour' "$(on a lan_resolver repeat b 10.0.1.2 1000)" ''
+    row 'lookups of an announced neighbour' "$(on a lan_resolver repeat b 10.0.1.2 1000 2>/dev/null)" ''
 
     for ((round = 0; round < 1000; round++)); do
         on a namedbg delete c 2>/dev/null || true

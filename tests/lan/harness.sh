@@ -105,7 +105,7 @@ start_pair() {
     start_daemon a "$@"
     start_daemon b "$@"
     wait_for shows a '^10.0.1.2 '
-    resolves b a 10.0.1.1
+    wait_for resolves b a 10.0.1.1
 }
 
 show_context() {

@@ -1,4 +1,3 @@
-# Those that need proto/ alone are also run on other processors, by cross.sh.
 foreach(name envelope link name settings wire)
     add_cmocka_test(${name} proto nsclient_static)
 endforeach()
@@ -13,10 +12,9 @@ target_link_libraries(fake_daemon PUBLIC core nsclient_static Threads::Threads)
 add_cmocka_test(client nsclient fake_daemon)
 add_cmocka_test(module nss_tekname fake_daemon)
 
-add_test(NAME unit.layout
-         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layout.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
-set_tests_properties(unit.layout PROPERTIES LABELS unit)
-if(TEKNAME_SANITIZE)
-    # It would find the sanitizer's own libraries and symbols.
-    set_tests_properties(unit.layout PROPERTIES DISABLED ON)
+# In a sanitized build it would find the sanitizer's own libraries and symbols.
+if(NOT TEKNAME_SANITIZE)
+    add_test(NAME unit.layout COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layout.sh
+             ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} $<CONFIG>)
+    set_tests_properties(unit.layout PROPERTIES LABELS unit)
 endif()

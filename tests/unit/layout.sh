@@ -1,9 +1,9 @@
 #!/bin/bash
 # Holds the tree and the binaries to the rules of docs/architecture.md.
-# usage: layout.sh SOURCE BUILD
+# usage: layout.sh SOURCE BUILD BUILD_TYPE
 set -uo pipefail
 export LC_ALL=C
-source=$1 build=$2
+source=$1 build=$2 build_type=$3
 failures=0
 
 # expect WHAT PATTERN: standard input has lines, and all of them match.
@@ -51,6 +51,8 @@ for program in nameserver namedbg; do
         < <(readelf -d "$build/bin/$program" | grep FLAGS_1)
     expect "$program has the stack protector" '__stack_chk_fail.*' \
         < <(nm -Du -j "$build/bin/$program" | grep stack_chk_fail)
+    [ "$build_type" = Debug ] || expect "$program is fortified" '__snprintf_chk.*' \
+        < <(nm -Du -j "$build/bin/$program" | grep -w __snprintf_chk)
 done
 
 [ "$failures" -eq 0 ]
