@@ -34,10 +34,14 @@ make_root() {
 # put FILE LINE: in the root.
 put() { echo "$2" | in_root tee "$1" >/dev/null; }
 
-# Leaves /tekname.deb, built from the working tree.
-build_package() {
+copy_source() {
     in_root mkdir /source
     tar -C "$SOURCE" --exclude=./build --exclude=./.git -c . | in_root tar -C /source -x
+}
+
+# Leaves /tekname.deb, built from the working tree.
+build_package() {
+    copy_source
     in_root /source/run package >/dev/null
     in_root sh -c 'mv /source/build/package/tekname_*.deb /tekname.deb && rm -r /source'
 }
@@ -164,6 +168,20 @@ test_unit_runs_under_a_real_systemd() {
     not in_container pgrep nameserver
     not in_container test -L /tmp/name_socket
     prints 'root' in_container stat -c %G /etc/tekname.key
+}
+
+test_plain_cmake_steps_of_the_readme_work_under_a_real_systemd() {
+    local steps
+    needs_programs systemd-nspawn /lib/systemd/systemd make
+    make_root
+    copy_source
+    put /etc/hostname a
+    boot_systemd
+
+    steps=$(sed -n '/^    cmake -B/,/^$/s/^    \(sudo \)\?//p' "$SOURCE/README.md")
+    in_container sh -ec "cd /source; $steps" >/dev/null
+    prints '10.0.1.2 b b0 beth0' in_container getent hosts b
+    resolves b a 10.0.1.1
 }
 
 run_tests "$@"
