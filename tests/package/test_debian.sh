@@ -118,6 +118,8 @@ remove_control_group() {
 
 # With host a's network, which is as private as the test's wire. It boots no further than basic.target.
 boot_systemd() {
+    needs_programs systemd-nspawn /lib/systemd/systemd
+    put /etc/hostname a
     mkdir cgroup
     mount -t cgroup2 cgroup2 cgroup || skip 'cannot mount cgroup2'
     group=$(mktemp -d "$LAN/cgroup$(sed -n 's/^0:://p' /proc/self/cgroup)/tekname-test-XXXXXX")
@@ -137,10 +139,8 @@ boot_systemd() {
 }
 
 test_unit_runs_under_a_real_systemd() {
-    needs_programs systemd-nspawn /lib/systemd/systemd
     make_root
     build_package
-    put /etc/hostname a
     boot_systemd
 
     in_container dpkg --install /tekname.deb
@@ -172,10 +172,9 @@ test_unit_runs_under_a_real_systemd() {
 
 test_plain_cmake_steps_of_the_readme_work_under_a_real_systemd() {
     local steps
-    needs_programs systemd-nspawn /lib/systemd/systemd make
+    needs_programs make
     make_root
     copy_source
-    put /etc/hostname a
     boot_systemd
 
     steps=$(sed -n '/^    cmake -B/,/^$/s/^    \(sudo \)\?//p' "$SOURCE/README.md")
