@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "libnsclient/deadline.h"
-#include "proto/defaults.h"
+#include "proto/local/defaults.h"
 
 const char *connection_default_path(void)
 {

@@ -8,7 +8,7 @@
 
 #include <tekname.h>
 
-#include "proto/wire.h"
+#include "proto/lan/wire.h"
 
 struct connection {
     struct sockaddr_un address;

@@ -1,6 +1,6 @@
 #include "libnsclient/exchange.h"
 
-#include "proto/key.h"
+#include "proto/base/term.h"
 
 static bool is_lookup(enum local_type type)
 {
@@ -9,9 +9,9 @@ static bool is_lookup(enum local_type type)
 
 static bool answers_the_question(const struct exchange *exchange)
 {
-    const struct key key = key_of_question(&exchange->question);
+    const struct term term = term_of_question(&exchange->question);
 
-    return exchange->answer.addr_count > 0 && key_leads_to(&key, &exchange->answer.host);
+    return exchange->answer.addr_count > 0 && term_leads_to(&term, &exchange->answer.host);
 }
 
 static enum tekname_status conclude(struct exchange *exchange, uint32_t outcome)

@@ -1,4 +1,4 @@
-/* One request of proto/local.h and its whole reply. */
+/* One request of proto/local/local.h and its whole reply. */
 #ifndef LIBNSCLIENT_EXCHANGE_H
 #define LIBNSCLIENT_EXCHANGE_H
 
@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #include "libnsclient/connection.h"
-#include "proto/local.h"
+#include "proto/local/local.h"
 
 struct exchange {
     /* Set by the caller. */

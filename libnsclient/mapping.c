@@ -15,13 +15,13 @@
 #define REPLACING (UINT_MAX / 2 + 1)
 
 static enum reading read_shared(struct mapping *mapping, const char *socket_path,
-                                const struct key *key, struct answer *answer)
+                                const struct term *term, struct answer *answer)
 {
     enum reading reading = READING_UNUSABLE;
 
     if (atomic_fetch_add(&mapping->users, 1) < REPLACING && mapping->base &&
         strcmp(mapping->socket_path, socket_path) == 0)
-        reading = table_reader_find(mapping->base, mapping->size, key, deadline_now(), answer);
+        reading = table_reader_find(mapping->base, mapping->size, term, deadline_now(), answer);
     atomic_fetch_sub(&mapping->users, 1);
     return reading;
 }
@@ -62,10 +62,10 @@ static void replace(struct mapping *mapping, const char *socket_path)
     close(fd);
 }
 
-enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct key *key,
+enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct term *term,
                           struct answer *answer)
 {
-    enum reading reading = read_shared(mapping, socket_path, key, answer);
+    enum reading reading = read_shared(mapping, socket_path, term, answer);
     unsigned nobody = 0;
 
     if (reading == READING_UNUSABLE &&
@@ -76,7 +76,7 @@ enum reading mapping_find(struct mapping *mapping, const char *socket_path, cons
         replace(mapping, socket_path);
         atomic_fetch_sub(&mapping->users, REPLACING);
         pthread_setcancelstate(cancel_state, NULL);
-        reading = read_shared(mapping, socket_path, key, answer);
+        reading = read_shared(mapping, socket_path, term, answer);
     }
     return reading == READING_UNUSABLE ? READING_ASK : reading;
 }

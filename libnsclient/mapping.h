@@ -12,7 +12,7 @@
 #include <stdatomic.h>
 
 #include "libnsclient/table_reader.h"
-#include "proto/settings.h"
+#include "proto/config/settings.h"
 
 /* Start from all zeros. The memory stays mapped until the process ends. */
 struct mapping {
@@ -23,7 +23,7 @@ struct mapping {
 };
 
 /* Reads the table beside that socket. Never returns READING_UNUSABLE. */
-enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct key *key,
+enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct term *term,
                           struct answer *answer);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "libnsclient/deadline.h"
 #include "libnsclient/exchange.h"
-#include "proto/addr.h"
+#include "proto/base/addr.h"
 
 enum {
     /* getent hosts and AI_V4MAPPED ask twice, and a hung daemon may cost under 2 s in all. */
@@ -37,8 +37,8 @@ static enum switch_result ask_daemon(struct exchange *exchange)
 static enum switch_result find(struct mapping *mapping, enum local_type type,
                                const struct host *question, struct answer *answer)
 {
-    const struct key key = key_of_question(question);
-    const enum reading reading = mapping_find(mapping, connection_default_path(), &key, answer);
+    const struct term term = term_of_question(question);
+    const enum reading reading = mapping_find(mapping, connection_default_path(), &term, answer);
 
     if (reading == READING_FOUND)
         return SWITCH_FOUND;

@@ -9,7 +9,7 @@
 #include <stdint.h>
 
 #include "libnsclient/mapping.h"
-#include "proto/local.h"
+#include "proto/local/local.h"
 
 enum switch_result {
     SWITCH_FOUND,

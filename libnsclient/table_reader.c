@@ -1,6 +1,6 @@
 #include "libnsclient/table_reader.h"
 
-#include "proto/addr.h"
+#include "proto/base/addr.h"
 
 enum {
     /* An update takes well under a microsecond. A writer that takes longer is not running. */
@@ -27,24 +27,24 @@ static bool could_be_ours(const struct table *table, uint32_t addr)
     return addr_is_private(addr);
 }
 
-static enum reading read_absence(const struct table *table, const struct key *key)
+static enum reading read_absence(const struct table *table, const struct term *term)
 {
     if (!table_load(&table->complete))
         return READING_ASK;
-    return key_is_name(key) || could_be_ours(table, key_addr(key)) ? READING_UNKNOWN
-                                                                   : READING_NOT_OURS;
+    return term_is_name(term) || could_be_ours(table, term_addr(term)) ? READING_UNKNOWN
+                                                                       : READING_NOT_OURS;
 }
 
-static enum reading read_once(const struct table *table, size_t heap_words, const struct key *key,
+static enum reading read_once(const struct table *table, size_t heap_words, const struct term *term,
                               uint32_t now, struct answer *answer)
 {
     struct table_place place;
     struct table_record record;
 
-    if (!table_search(table, heap_words, key, &place))
+    if (!table_search(table, heap_words, term, &place))
         return READING_UNUSABLE;
     if (place.offset == 0)
-        return read_absence(table, key);
+        return read_absence(table, term);
 
     const uint32_t words = table_load(&table->heap[place.offset + TABLE_AT_WORDS]);
     if (words < TABLE_MIN_WORDS || words > TABLE_MAX_WORDS || words > heap_words - place.offset)
@@ -62,7 +62,7 @@ static enum reading read_once(const struct table *table, size_t heap_words, cons
                                                                            : READING_UNUSABLE;
 }
 
-enum reading table_reader_find(const struct table *table, size_t size, const struct key *key,
+enum reading table_reader_find(const struct table *table, size_t size, const struct term *term,
                                uint64_t now_ms, struct answer *answer)
 {
     const uint32_t now = table_time(now_ms);
@@ -76,7 +76,7 @@ enum reading table_reader_find(const struct table *table, size_t size, const str
         if (sequence % 2 != 0)
             continue;
 
-        const enum reading reading = read_once(table, heap_words, key, now, answer);
+        const enum reading reading = read_once(table, heap_words, term, now, answer);
         if (table_load(&table->sequence) == sequence)
             return reading;
     }

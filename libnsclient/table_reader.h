@@ -1,11 +1,11 @@
-/* Looks a key up in a shared table that may be changing, stale or full of nonsense. */
+/* Looks a term up in a shared table that may be changing, stale or full of nonsense. */
 #ifndef LIBNSCLIENT_TABLE_READER_H
 #define LIBNSCLIENT_TABLE_READER_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#include "proto/table.h"
+#include "proto/local/table.h"
 
 enum reading {
     READING_FOUND,
@@ -17,7 +17,7 @@ enum reading {
 };
 
 /* Reads nothing outside the `size` bytes at `table`. The answer is set for READING_FOUND. */
-enum reading table_reader_find(const struct table *table, size_t size, const struct key *key,
+enum reading table_reader_find(const struct table *table, size_t size, const struct term *term,
                                uint64_t now_ms, struct answer *answer);
 
 #endif

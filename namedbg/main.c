@@ -6,10 +6,10 @@
 #include <string.h>
 
 #include "libnsclient/connection.h"
-#include "namedbg/command.h"
-#include "namedbg/output.h"
-#include "proto/defaults.h"
-#include "proto/settings.h"
+#include "namedbg/commands/command.h"
+#include "namedbg/output/output.h"
+#include "proto/config/settings.h"
+#include "proto/local/defaults.h"
 
 #define DEFAULT_NSSWITCH "/etc/nsswitch.conf"
 

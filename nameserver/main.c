@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "nameserver/detach.h"
+#include "nameserver/process/detach.h"
 #include "nameserver/server.h"
 
 static bool is_relative(const char *path)

@@ -7,12 +7,12 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "nameserver/clock.h"
-#include "nameserver/detach.h"
-#include "nameserver/reload.h"
-#include "nameserver/socket_file.h"
-#include "proto/addr.h"
-#include "proto/defaults.h"
+#include "nameserver/config/reload.h"
+#include "nameserver/io/socket_file.h"
+#include "nameserver/process/clock.h"
+#include "nameserver/process/detach.h"
+#include "proto/base/addr.h"
+#include "proto/local/defaults.h"
 
 enum {
     /* Renews the table's lease, and finds a new hosts file or host name well within a second. */
@@ -34,11 +34,11 @@ static void send_datagram(void *context, const struct datagram *datagram)
                     addr_format(datagram->peer).text, strerror(errno));
 }
 
-static void publish(void *context, const struct key *key, const struct verdict *verdict)
+static void publish(void *context, const struct term *term, const struct verdict *verdict)
 {
     struct server *server = context;
 
-    if (!table_file_put(&server->table_file, key, verdict))
+    if (!table_file_put(&server->table_file, term, verdict))
         core_count(server->core, COUNTER_LIMIT_TABLE);
 }
 
@@ -110,7 +110,7 @@ static void update_hosts(void *context, struct hosts *hosts)
 {
     struct server *server = context;
 
-    server->table_file.hosts_keys = hosts->mentions.count;
+    server->table_file.hosts_terms = hosts->mentions.count;
     core_set_hosts(server->core, hosts, clock_now_ms());
 }
 

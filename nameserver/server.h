@@ -5,13 +5,13 @@
 #include <stdbool.h>
 #include <uv.h>
 
-#include "nameserver/clients.h"
-#include "nameserver/hosts_file.h"
-#include "nameserver/interfaces.h"
-#include "nameserver/key_file.h"
-#include "nameserver/options.h"
-#include "nameserver/table_file.h"
-#include "nameserver/udp.h"
+#include "nameserver/config/hosts_file.h"
+#include "nameserver/config/key_file.h"
+#include "nameserver/config/options.h"
+#include "nameserver/io/clients.h"
+#include "nameserver/io/interfaces.h"
+#include "nameserver/io/table_file.h"
+#include "nameserver/io/udp.h"
 
 /* Must stay where it is. Set the first three fields, and leave the rest zero. */
 struct server {

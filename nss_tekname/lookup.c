@@ -4,7 +4,7 @@
 #include <errno.h>
 
 #include "nss_tekname/pack.h"
-#include "proto/bytes.h"
+#include "proto/base/bytes.h"
 
 /* glibc gives a module no context to keep this in. */
 static struct mapping mapping;

@@ -6,7 +6,7 @@
 #include <nss.h>
 
 #include "nss_tekname/status.h"
-#include "proto/host.h"
+#include "proto/base/host.h"
 
 /* Both return RESULT_FOUND, or RESULT_NO_ROOM with *host or *list untouched. */
 enum result pack_hostent(const struct answer *answer, struct hostent *host, char *buffer,

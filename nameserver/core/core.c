@@ -2,14 +2,14 @@
 
 #include <stdlib.h>
 
-#include "nameserver/core/identity.h"
+#include "nameserver/core/belief/identity.h"
 #include "nameserver/core/publish.h"
 #include "nameserver/core/state.h"
 
 struct core *core_new(const struct core_config *config, uint64_t now_ms)
 {
     struct core *core = calloc(1, sizeof *core);
-    struct key_seed seed;
+    struct hash_seed seed;
 
     if (!core)
         return NULL;
@@ -64,11 +64,11 @@ void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms)
     core->hosts = hosts;
     identity_refresh(core);
     claims_review(core);
-    /* Each key goes from its old verdict straight to its new one. */
-    publish_keys(core, &hosts->mentions);
-    for (const struct keymap_node *old = NULL; (old = keymap_walk(&before->mentions, old));)
-        if (!hosts_mentions(hosts, &old->key))
-            publish_key(core, &old->key);
+    /* Each term goes from its old verdict straight to its new one. */
+    publish_terms(core, &hosts->mentions);
+    for (const struct map_node *old = NULL; (old = map_walk(&before->mentions, old));)
+        if (!hosts_mentions(hosts, &old->term))
+            publish_term(core, &old->term);
     report_news(core, CORE_NOTICE, "loaded", 0, "%s: %zu %s", core->config.settings->hosts,
                 hosts->line_count, hosts->line_count == 1 ? "entry" : "entries");
     hosts_free(before);
@@ -97,8 +97,8 @@ void core_publish_all(struct core *core)
 {
     for (size_t i = 0; i < core->own.entry_count; i++)
         publish_host(core, &core->own.entries[i].host);
-    publish_keys(core, &core->hosts->mentions);
-    publish_keys(core, &core->learned.index);
+    publish_terms(core, &core->hosts->mentions);
+    publish_terms(core, &core->learned.index);
     misses_publish_all(core);
 }
 

@@ -12,11 +12,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "nameserver/core/counters.h"
-#include "proto/key.h"
-#include "proto/keyring.h"
-#include "proto/link.h"
-#include "proto/settings.h"
+#include "nameserver/core/base/counters.h"
+#include "proto/base/term.h"
+#include "proto/config/keyring.h"
+#include "proto/config/link.h"
+#include "proto/config/settings.h"
 
 #define CORE_NEVER UINT64_MAX
 
@@ -33,7 +33,7 @@ struct datagram {
     bool broadcast;     /* when arriving: it was not addressed to us alone */
 };
 
-/* What the switch should say about a key. */
+/* What the switch should say about a term. */
 struct verdict {
     bool known; /* false: we would have to ask the network, and the rest is unset */
     enum outcome outcome;
@@ -50,7 +50,7 @@ enum core_level {
 /* None of these may call back into the core, except for core_count. */
 struct core_io {
     void (*send)(void *context, const struct datagram *datagram);
-    void (*publish)(void *context, const struct key *key, const struct verdict *verdict);
+    void (*publish)(void *context, const struct term *term, const struct verdict *verdict);
     /* The session that was opened with this owner has something new for session_pump. */
     void (*wake)(void *context, void *owner);
     void (*log)(void *context, enum core_level level, const char *text);

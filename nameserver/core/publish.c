@@ -1,30 +1,30 @@
 #include "nameserver/core/publish.h"
 
-#include "nameserver/core/resolve.h"
 #include "nameserver/core/state.h"
+#include "nameserver/core/store/resolve.h"
 
-void publish_key(struct core *core, const struct key *key)
+void publish_term(struct core *core, const struct term *term)
 {
     struct verdict verdict;
 
-    resolve_verdict(core, key, &verdict);
-    core->config.io->publish(core->config.context, key, &verdict);
+    resolve_verdict(core, term, &verdict);
+    core->config.io->publish(core->config.context, term, &verdict);
     if (verdict.outcome != OUTCOME_NOT_FOUND) {
-        misses_cancel(core, key);
-        lookups_finish(core, key);
+        misses_cancel(core, term);
+        lookups_finish(core, term);
     }
 }
 
 void publish_host(struct core *core, const struct host *host)
 {
-    struct key keys[KEY_MAX_PER_HOST];
+    struct term terms[TERM_MAX_PER_HOST];
 
-    for (size_t i = 0, count = key_list(keys, host); i < count; i++)
-        publish_key(core, &keys[i]);
+    for (size_t i = 0, count = term_list(terms, host); i < count; i++)
+        publish_term(core, &terms[i]);
 }
 
-void publish_keys(struct core *core, const struct keymap *map)
+void publish_terms(struct core *core, const struct map *map)
 {
-    for (const struct keymap_node *node = NULL; (node = keymap_walk(map, node));)
-        publish_key(core, &node->key);
+    for (const struct map_node *node = NULL; (node = map_walk(map, node));)
+        publish_term(core, &node->term);
 }

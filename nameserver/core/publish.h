@@ -1,19 +1,19 @@
 /*
  * Passes a change of the database on to all who depend on it: the shared table, remembered
- * misses and pending lookups. Whoever changes what a key leads to calls this afterwards.
+ * misses and pending lookups. Whoever changes what a term leads to calls this afterwards.
  */
 #ifndef NAMESERVER_CORE_PUBLISH_H
 #define NAMESERVER_CORE_PUBLISH_H
 
+#include "nameserver/core/base/map.h"
 #include "nameserver/core/core.h"
-#include "nameserver/core/keymap.h"
 
-void publish_key(struct core *core, const struct key *key);
+void publish_term(struct core *core, const struct term *term);
 
 /* The entry's address and each of its names. */
 void publish_host(struct core *core, const struct host *host);
 
-/* Every key of a map that publishing does not change. */
-void publish_keys(struct core *core, const struct keymap *map);
+/* Every term of a map that publishing does not change. */
+void publish_terms(struct core *core, const struct map *map);
 
 #endif

@@ -2,21 +2,21 @@
 #ifndef NAMESERVER_CORE_STATE_H
 #define NAMESERVER_CORE_STATE_H
 
-#include "nameserver/core/announce.h"
-#include "nameserver/core/asks.h"
-#include "nameserver/core/checks.h"
-#include "nameserver/core/claims.h"
+#include "nameserver/core/base/limits.h"
+#include "nameserver/core/base/report.h"
+#include "nameserver/core/base/timer.h"
+#include "nameserver/core/belief/claims.h"
+#include "nameserver/core/belief/confirm.h"
 #include "nameserver/core/core.h"
-#include "nameserver/core/hosts.h"
-#include "nameserver/core/learned.h"
-#include "nameserver/core/limits.h"
-#include "nameserver/core/lookups.h"
-#include "nameserver/core/misses.h"
-#include "nameserver/core/own.h"
-#include "nameserver/core/report.h"
-#include "nameserver/core/responder.h"
-#include "nameserver/core/seen.h"
-#include "nameserver/core/timer.h"
+#include "nameserver/core/net/announce.h"
+#include "nameserver/core/net/questions.h"
+#include "nameserver/core/net/repeats.h"
+#include "nameserver/core/net/responder.h"
+#include "nameserver/core/net/searches.h"
+#include "nameserver/core/store/hosts.h"
+#include "nameserver/core/store/learned.h"
+#include "nameserver/core/store/misses.h"
+#include "nameserver/core/store/own.h"
 
 struct core {
     struct core_config config;

@@ -3,7 +3,7 @@
 _Static_assert(TABLE_MAX_WORDS % TABLE_WRITER_GRAIN_WORDS == 0, "rounding up must stay in bounds");
 
 void table_writer_init(struct table_writer *writer, void *memory, size_t size,
-                       const struct key_seed *seed)
+                       const struct hash_seed *seed)
 {
     *writer = (struct table_writer){.used_words = TABLE_WRITER_GRAIN_WORDS};
     table_writer_resize(writer, memory, size);
@@ -76,13 +76,13 @@ static void unlink_record(struct table_writer *writer, const struct table_place 
     }
 }
 
-static bool link_record(struct table_writer *writer, const struct key *key,
+static bool link_record(struct table_writer *writer, const struct term *term,
                         const struct verdict *verdict, uint32_t bucket)
 {
     struct table *table = writer->table;
     struct table_record record = {
         .next = table_load(&table->buckets[bucket]),
-        .key = *key,
+        .term = *term,
         .until = table_time(verdict->until_ms),
         .outcome = (uint8_t)verdict->outcome,
     };
@@ -97,17 +97,17 @@ static bool link_record(struct table_writer *writer, const struct key *key,
     return true;
 }
 
-bool table_writer_put(struct table_writer *writer, const struct key *key,
+bool table_writer_put(struct table_writer *writer, const struct term *term,
                       const struct verdict *verdict)
 {
     struct table_place place;
-    bool stored = table_search(writer->table, writer->used_words, key, &place);
+    bool stored = table_search(writer->table, writer->used_words, term, &place);
 
     step_sequence(writer);
     if (stored && place.offset != 0)
         unlink_record(writer, &place);
     if (stored && verdict->known)
-        stored = place.depth < TABLE_MAX_CHAIN && link_record(writer, key, verdict, place.bucket);
+        stored = place.depth < TABLE_MAX_CHAIN && link_record(writer, term, verdict, place.bucket);
     if (!stored)
         table_store(&writer->table->complete, false);
     step_sequence(writer);

@@ -1,4 +1,4 @@
-/* Keeps a shared table (proto/table.h) in memory that somebody else provides. */
+/* Keeps a shared table (proto/local/table.h) in memory that somebody else provides. */
 #ifndef NAMESERVER_CORE_TABLE_WRITER_H
 #define NAMESERVER_CORE_TABLE_WRITER_H
 
@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #include "nameserver/core/core.h"
-#include "proto/table.h"
+#include "proto/local/table.h"
 
 enum {
     /* Records come in multiples of this, so that freed ones are likely to fit again. */
@@ -24,7 +24,7 @@ struct table_writer {
 
 /* The memory must be zero, and at least sizeof(struct table). Readers wait for the first renew. */
 void table_writer_init(struct table_writer *writer, void *memory, size_t size,
-                       const struct key_seed *seed);
+                       const struct hash_seed *seed);
 
 /* The same table, grown and perhaps moved. */
 void table_writer_resize(struct table_writer *writer, void *memory, size_t size);
@@ -33,10 +33,10 @@ void table_writer_resize(struct table_writer *writer, void *memory, size_t size)
 bool table_writer_has_room(const struct table_writer *writer);
 
 /*
- * Stores a verdict, or removes the key if the verdict is unknown. False if it does not fit; the
- * key is then absent, and the table says that absence proves nothing.
+ * Stores a verdict, or removes the term if the verdict is unknown. False if it does not fit; the
+ * term is then absent, and the table says that absence proves nothing.
  */
-bool table_writer_put(struct table_writer *writer, const struct key *key,
+bool table_writer_put(struct table_writer *writer, const struct term *term,
                       const struct verdict *verdict);
 
 void table_writer_set_networks(struct table_writer *writer, const struct link *links, size_t count);

@@ -97,37 +97,37 @@ static void measure_campus(void)
 
 struct updates {
     struct table_writer writer;
-    uint32_t keys;
+    uint32_t terms;
     uint64_t random_state;
 };
 
 static void put_key(struct updates *updates, uint32_t number)
 {
-    const struct key key = key_of_addr(number);
+    const struct term term = term_of_addr(number);
     struct verdict verdict = {.known = true, .outcome = OUTCOME_DONE};
 
     host_add_to_answer(&(struct host){number, 2, {"name", "alias"}}, &verdict.answer);
-    MUST(table_writer_put(&updates->writer, &key, &verdict));
+    MUST(table_writer_put(&updates->writer, &term, &verdict));
 }
 
 static void update_any_key(void *context)
 {
     struct updates *updates = context;
 
-    put_key(updates, seeded_below(&updates->random_state, updates->keys));
+    put_key(updates, seeded_below(&updates->random_state, updates->terms));
 }
 
-static void measure_updates(uint32_t keys)
+static void measure_updates(uint32_t terms)
 {
-    struct updates updates = {.keys = keys};
+    struct updates updates = {.terms = terms};
     void *memory = calloc(1, TABLE_SIZE);
 
     MUST(memory != NULL);
     table_writer_init(&updates.writer, memory, TABLE_SIZE,
-                      &(struct key_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
-    for (uint32_t i = 0; i < keys; i++)
+                      &(struct hash_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+    for (uint32_t i = 0; i < terms; i++)
         put_key(&updates, i);
-    printf("ns for an update of a table of %6u keys       %8.0f\n", keys,
+    printf("ns for an update of a table of %6u terms       %8.0f\n", terms,
            1e9 / load_run(update_any_key, (void *[]){&updates}, 1, 0.5));
     free(memory);
 }
@@ -135,7 +135,7 @@ static void measure_updates(uint32_t keys)
 int main(void)
 {
     measure_campus();
-    for (uint32_t keys = 1000; keys <= 100000; keys *= 10)
-        measure_updates(keys);
+    for (uint32_t terms = 1000; terms <= 100000; terms *= 10)
+        measure_updates(terms);
     return EXIT_SUCCESS;
 }

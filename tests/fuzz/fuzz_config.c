@@ -1,8 +1,8 @@
 /* The configuration file and the key file. */
 #include "tests/fuzz/input.h"
 
-#include "proto/keyring.h"
-#include "proto/settings.h"
+#include "proto/config/keyring.h"
+#include "proto/config/settings.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -1,7 +1,7 @@
 /* Datagrams into the core, between lookups, changes and the passing of time. */
 #include "tests/fuzz/input.h"
 
-#include "proto/addr.h"
+#include "proto/base/addr.h"
 #include "tests/sim/sim.h"
 
 static void send_message(struct sim *sim, struct input *input)

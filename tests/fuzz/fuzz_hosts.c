@@ -1,12 +1,12 @@
 /* The hosts file, and what the core then makes of it. */
 #include "tests/fuzz/input.h"
 
-#include "nameserver/core/hosts.h"
+#include "nameserver/core/store/hosts.h"
 #include "tests/sim/sim.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const struct key_seed seed = {
+    const struct hash_seed seed = {
         {0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f, 3, 5, 7, 11, 13, 17, 19}};
     struct hosts *hosts = hosts_new(&seed);
     struct span rest = {(const char *)data, size};
@@ -17,13 +17,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         MUST(hosts_add_line(hosts, text_cut(&rest, '\n'), number, &why) != HOSTS_NO_MEMORY);
 
     for (size_t i = 0; i < hosts->line_count; i++) {
-        const struct key key = key_of_addr(hosts->lines[i]->addr);
+        const struct term term = term_of_addr(hosts->lines[i]->addr);
         struct hosts_line *found[ANSWER_MAX_ADDRS];
         struct host host;
 
         hosts_entry(hosts->lines[i], &host);
         must_be_valid(&host);
-        MUST(hosts_find(hosts, &key, found) == 1 && found[0] == hosts->lines[i]);
+        MUST(hosts_find(hosts, &term, found) == 1 && found[0] == hosts->lines[i]);
     }
 
     struct sim *sim = sim_new(1);

@@ -9,18 +9,18 @@ enum {
     NOW_MS = 60000,
 };
 
-static struct key put_something(struct table_writer *writer, struct input *input)
+static struct term put_something(struct table_writer *writer, struct input *input)
 {
     struct verdict verdict = {.known = input_below(input, 8) != 0, .until_ms = CORE_NEVER};
     const struct host host = input_host(input);
-    const struct key key =
-        input_below(input, 2) ? key_of_addr(host.addr) : key_of_name(host.names[0]);
+    const struct term term =
+        input_below(input, 2) ? term_of_addr(host.addr) : term_of_name(host.names[0]);
 
     verdict.outcome = input_below(input, 3);
     for (uint32_t count = 1 + input_below(input, ANSWER_MAX_ADDRS); count > 0; count--)
         host_add_to_answer(&host, &verdict.answer);
-    table_writer_put(writer, &key, &verdict);
-    return key;
+    table_writer_put(writer, &term, &verdict);
+    return term;
 }
 
 static void damage(struct table *table, struct input *input)
@@ -41,26 +41,26 @@ static void damage(struct table *table, struct input *input)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    /* It sends every key to bucket 0, so that there are chains to damage. */
-    const struct key_seed worst_seed = {{0}};
+    /* It sends every term to bucket 0, so that there are chains to damage. */
+    const struct hash_seed worst_seed = {{0}};
     const size_t table_size = sizeof(struct table) + HEAP_WORDS * sizeof(table_word);
     struct input input = {data, size};
     struct table *table = calloc(1, table_size);
     struct table_writer writer;
-    struct key keys[4] = {0};
+    struct term terms[4] = {0};
 
     MUST(table != NULL);
     table_writer_init(&writer, table, table_size, &worst_seed);
     table_writer_renew(&writer, NOW_MS);
     while (input.left > 0) {
-        struct key *key = &keys[input_below(&input, sizeof keys / sizeof *keys)];
+        struct term *term = &terms[input_below(&input, sizeof terms / sizeof *terms)];
         struct answer answer;
 
         if (input_below(&input, 2))
-            *key = put_something(&writer, &input);
+            *term = put_something(&writer, &input);
         else
             damage(table, &input);
-        if (table_reader_find(table, table_size, key, NOW_MS, &answer) == READING_FOUND) {
+        if (table_reader_find(table, table_size, term, NOW_MS, &answer) == READING_FOUND) {
             must_be_valid(&answer.host);
             MUST(answer.addr_count >= 1 && answer.addr_count <= ANSWER_MAX_ADDRS);
         }

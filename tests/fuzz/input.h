@@ -6,7 +6,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "proto/wire.h"
+#include "proto/lan/wire.h"
 #include "tests/support/must.h"
 
 struct input {

@@ -6,7 +6,7 @@
 
 #include "libnsclient/table_reader.h"
 #include "nameserver/core/state.h"
-#include "proto/addr.h"
+#include "proto/base/addr.h"
 #include "tests/support/must.h"
 
 static const char *const outcome_names[] = {"DONE", "NOT_FOUND", "NOT_OURS", "BUSY", "DENIED"};
@@ -130,7 +130,7 @@ const char *ask(struct node *node, uint16_t type, const char *query)
 }
 
 /* NULL if the table sends its reader to the socket. */
-static const char *read_table(struct node *node, const struct key *key, char *text)
+static const char *read_table(struct node *node, const struct term *term, char *text)
 {
     const size_t size = sizeof(struct table) + node->table.heap_words * sizeof(table_word);
     struct answer answer;
@@ -141,7 +141,7 @@ static const char *read_table(struct node *node, const struct key *key, char *te
     table_writer_renew(&node->table, node->sim->now_ms);
 
     const enum reading reading =
-        table_reader_find(node->table.table, size, key, node->sim->now_ms, &answer);
+        table_reader_find(node->table.table, size, term, node->sim->now_ms, &answer);
     MUST(reading != READING_UNUSABLE);
     if (reading == READING_FOUND) {
         render_answer(text, &answer);
@@ -155,11 +155,11 @@ static const char *read_table(struct node *node, const struct key *key, char *te
 const char *resolve(struct node *node, const char *query)
 {
     const struct host question = question_of(query);
-    const struct key key = key_of_question(&question);
+    const struct term term = term_of_question(&question);
     char text[SIM_TEXT_SIZE] = "";
-    const char *from_table = read_table(node, &key, text);
+    const char *from_table = read_table(node, &term, text);
     const char *from_socket =
-        ask(node, key_is_name(&key) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR, query);
+        ask(node, term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR, query);
 
     /* So every test of a lookup is also a test that the change behind it was published. */
     if (from_table && (strcmp(from_table, from_socket) != 0 || node->sim->waited_ms > 0)) {

@@ -6,8 +6,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "nameserver/core/hosts.h"
-#include "proto/addr.h"
+#include "nameserver/core/store/hosts.h"
+#include "proto/base/addr.h"
 #include "tests/support/must.h"
 
 enum {
@@ -50,12 +50,12 @@ static void send_datagram(void *context, const struct datagram *datagram)
     sim_transmit(node->sim, &packet);
 }
 
-static void publish(void *context, const struct key *key, const struct verdict *verdict)
+static void publish(void *context, const struct term *term, const struct verdict *verdict)
 {
     struct node *node = context;
 
     if (node->table.table)
-        table_writer_put(&node->table, key, verdict);
+        table_writer_put(&node->table, term, verdict);
 }
 
 /* Clients here poll every millisecond; the real wake-up is tested with the real daemon. */
@@ -139,7 +139,7 @@ void node_rename(struct node *node, const char *name)
 
 void node_set_hosts(struct node *node, const char *file)
 {
-    struct key_seed seed;
+    struct hash_seed seed;
     struct complaint why;
     struct span rest = text_span(file);
 
@@ -189,7 +189,7 @@ void node_switch_on(struct node *node)
     if (!node->sim->without_tables) {
         void *memory =
             mmap(NULL, TABLE_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        struct key_seed seed;
+        struct hash_seed seed;
 
         MUST(memory != MAP_FAILED);
         fill_random(node, &seed, sizeof seed);

@@ -12,9 +12,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nameserver/core/session.h"
+#include "nameserver/core/local/session.h"
 #include "nameserver/core/table_writer.h"
-#include "proto/envelope.h"
+#include "proto/lan/envelope.h"
 
 #define SECONDS(count) ((uint64_t)(count)*1000)
 #define MINUTES(count) SECONDS((count)*60)

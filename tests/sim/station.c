@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "proto/addr.h"
+#include "proto/base/addr.h"
 #include "tests/support/must.h"
 
 static uint32_t take_addr(struct span *rest)

@@ -11,20 +11,20 @@
 #include <unistd.h>
 
 #include "libnsclient/deadline.h"
-#include "nameserver/core/hosts.h"
-#include "nameserver/core/session.h"
+#include "nameserver/core/local/session.h"
+#include "nameserver/core/store/hosts.h"
 #include "tests/support/must.h"
 
 enum {
     TABLE_SIZE = sizeof(struct table) + 4096
 };
 
-static const struct key_seed seed = {{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}};
+static const struct hash_seed seed = {{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}};
 
-static void ignore_verdict(void *context, const struct key *key, const struct verdict *verdict)
+static void ignore_verdict(void *context, const struct term *term, const struct verdict *verdict)
 {
     (void)context;
-    (void)key;
+    (void)term;
     (void)verdict;
 }
 
@@ -161,7 +161,7 @@ int fake_daemon_stop(void **state)
 
 void fake_daemon_publish(struct fake_daemon *daemon, const char *name, uint32_t addr)
 {
-    const struct key key = key_of_name(name);
+    const struct term term = term_of_name(name);
     struct verdict verdict = {.known = true, .outcome = OUTCOME_DONE, .until_ms = CORE_NEVER};
     struct host host = {.addr = addr};
 
@@ -176,7 +176,7 @@ void fake_daemon_publish(struct fake_daemon *daemon, const char *name, uint32_t 
     host_add_name(&host, text_span(name));
     host_add_to_answer(&host, &verdict.answer);
     table_writer_init(&daemon->table, memory, TABLE_SIZE, &seed);
-    table_writer_put(&daemon->table, &key, &verdict);
+    table_writer_put(&daemon->table, &term, &verdict);
     /* As far ahead as a reader accepts, for the sake of a slow machine. */
     table_writer_renew(&daemon->table, deadline_now() + TABLE_LEASE_MS - 100);
 }

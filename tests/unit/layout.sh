@@ -16,7 +16,7 @@ expect() {
     fi
 }
 
-includes() { grep -rhoP '^#include "\K.*(?=/)' "$source/$1"; }
+includes() { grep -rhoP '^#include "\K(nameserver/core|[^/]*)(?=/)' "$source/$1"; }
 imports() { nm -u --format=just-symbols "$@" | grep -Ev '^$|:$|^_'; }
 needed() { readelf -d "$1" | grep -oP 'NEEDED.*\[\K[^]]*'; }
 exports() { nm -D --defined-only --format=just-symbols "$1"; }

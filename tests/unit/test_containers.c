@@ -1,7 +1,7 @@
 /* The core's heap, map and token bucket, against the plainest thing that does the same. */
-#include "nameserver/core/keymap.h"
-#include "nameserver/core/rate.h"
-#include "nameserver/core/timer.h"
+#include "nameserver/core/base/map.h"
+#include "nameserver/core/base/rate.h"
+#include "nameserver/core/base/timer.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 
@@ -45,32 +45,32 @@ static void map_finds_every_node_of_a_key_and_walks_them_all(void **state)
     enum {
         KEYS = 50
     };
-    struct keymap_node nodes[ITEMS];
+    struct map_node nodes[ITEMS];
     bool present[ITEMS] = {false};
     size_t counts[KEYS] = {0};
-    struct keymap map;
+    struct map map;
     uint64_t random_state = 1;
 
     (void)state;
-    keymap_init(&map, &(struct key_seed){{1, 0x9e3779b97f4a7c15}});
+    map_init(&map, &(struct hash_seed){{1, 0x9e3779b97f4a7c15}});
     for (int step = 0; step < STEPS; step++) {
         const uint32_t i = seeded_below(&random_state, ITEMS);
         size_t found = 0;
         size_t walked = 0;
 
-        nodes[i].key = key_of_addr(i % KEYS);
-        (present[i] ? keymap_remove : keymap_insert)(&map, &nodes[i]);
+        nodes[i].term = term_of_addr(i % KEYS);
+        (present[i] ? map_remove : map_insert)(&map, &nodes[i]);
         counts[i % KEYS] += present[i] ? SIZE_MAX : 1;
         present[i] = !present[i];
 
-        KEYMAP_EACH (node, &map, &nodes[i].key)
+        MAP_EACH (node, &map, &nodes[i].term)
             found++;
-        for (const struct keymap_node *node = NULL; (node = keymap_walk(&map, node));)
+        for (const struct map_node *node = NULL; (node = map_walk(&map, node));)
             walked++;
         assert_int_equal(found, counts[i % KEYS]);
         assert_int_equal(walked, map.count);
     }
-    keymap_release(&map);
+    map_release(&map);
 }
 
 static void bucket_allows_its_burst_and_then_its_rate(void **state)

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "proto/envelope.h"
+#include "proto/lan/envelope.h"
 #include "tests/support/cmocka_all.h"
 
 #define HEX_KEY "000102030405060708090a0b0c0d0e0f101112131415161718191A1B1C1D1EfF"

@@ -2,12 +2,12 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "nameserver/core/hosts.h"
+#include "nameserver/core/store/hosts.h"
 #include "tests/support/cmocka_all.h"
 
 static int new_hosts(void **state)
 {
-    *state = hosts_new(&(struct key_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+    *state = hosts_new(&(struct hash_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
     return *state ? 0 : -1;
 }
 
@@ -29,21 +29,21 @@ static void lines_as_people_save_them_load_like_clean_ones(void **state)
     struct complaint why;
 
     for (uint32_t i = 0; i < sizeof lines / sizeof *lines; i++) {
-        const struct key key = key_of_addr(0x0a000000 + i);
+        const struct term term = term_of_addr(0x0a000000 + i);
         struct host expected = {0x0a000000 + i, 2, {"Name0", "alias0"}};
         struct host host;
 
         expected.names[0][4] = expected.names[1][5] = (char)('0' + i);
         assert_int_equal(hosts_add_line(*state, text_span(lines[i]), i + 1, &why), HOSTS_OK);
-        assert_non_null(hosts_find_plain(*state, &key));
-        hosts_entry(hosts_find_plain(*state, &key), &host);
+        assert_non_null(hosts_find_plain(*state, &term));
+        hosts_entry(hosts_find_plain(*state, &term), &host);
         assert_true(host_equal(&host, &expected));
     }
 }
 
 static void bad_line_is_named_with_its_number_and_cause(void **state)
 {
-    const struct key name = key_of_name("name");
+    const struct term name = term_of_name("name");
     struct complaint why;
 
     assert_int_equal(hosts_add_line(*state, text_span("10.0.0.256 name"), 7, &why), HOSTS_BAD_LINE);
@@ -57,7 +57,7 @@ static void bad_line_is_named_with_its_number_and_cause(void **state)
 static void lines_that_end_in_a_bare_cr_are_named_and_left_to_files(void **state)
 {
     const struct hosts *hosts = *state;
-    const struct key second = key_of_name("b");
+    const struct term second = term_of_name("b");
     struct complaint why;
 
     assert_int_equal(hosts_add_line(*state, text_span("# lab\r10.0.0.1 a"), 1, &why),
@@ -94,7 +94,7 @@ static void blocklist_is_remembered_as_one_address(void **state)
 
 static void name_on_many_lines_gives_the_first_32_in_order(void **state)
 {
-    const struct key key = key_of_name("pool");
+    const struct term term = term_of_name("pool");
     struct hosts_line *found[ANSWER_MAX_ADDRS];
     struct complaint why;
     char line[64];
@@ -103,10 +103,10 @@ static void name_on_many_lines_gives_the_first_32_in_order(void **state)
         snprintf(line, sizeof line, "10.0.0.%zu pool", i);
         assert_int_equal(hosts_add_line(*state, text_span(line), i, &why), HOSTS_OK);
     }
-    assert_int_equal(hosts_find(*state, &key, found), 32);
+    assert_int_equal(hosts_find(*state, &term, found), 32);
     for (uint32_t i = 0; i < 32; i++)
         assert_int_equal(found[i]->addr, 0x0a000001 + i);
-    assert_null(hosts_find_plain(*state, &key));
+    assert_null(hosts_find_plain(*state, &term));
 }
 
 int main(void)

@@ -4,7 +4,7 @@
 #include <net/if.h>
 #include <stdio.h>
 
-#include "proto/link.h"
+#include "proto/config/link.h"
 #include "tests/support/cmocka_all.h"
 
 enum {

@@ -1,9 +1,9 @@
-/* Names, addresses, keys, and text on its way to a terminal. */
+/* Names, addresses, terms, and text on its way to a terminal. */
 #include <stdio.h>
 #include <string.h>
 
-#include "proto/addr.h"
-#include "proto/key.h"
+#include "proto/base/addr.h"
+#include "proto/base/term.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 
@@ -83,7 +83,7 @@ static void names_that_collide_under_one_seed_spread_under_another(void **state)
     enum {
         BUCKETS = 256
     };
-    struct key_seed seeds[2];
+    struct hash_seed seeds[2];
     unsigned load[BUCKETS] = {0};
     uint64_t random_state = 1;
 
@@ -94,9 +94,9 @@ static void names_that_collide_under_one_seed_spread_under_another(void **state)
         char name[NAME_SIZE];
 
         snprintf(name, sizeof name, "host%u", i);
-        const struct key key = key_of_name(name);
-        if (key_hash(&key, &seeds[0]) % BUCKETS == 0) {
-            assert_in_range(++load[key_hash(&key, &seeds[1]) % BUCKETS], 1, 8);
+        const struct term term = term_of_name(name);
+        if (term_hash(&term, &seeds[0]) % BUCKETS == 0) {
+            assert_in_range(++load[term_hash(&term, &seeds[1]) % BUCKETS], 1, 8);
             found++;
         }
     }

@@ -1,7 +1,7 @@
 /* tekname.conf. */
 #include <string.h>
 
-#include "proto/settings.h"
+#include "proto/config/settings.h"
 #include "tests/support/cmocka_all.h"
 
 static struct settings parsed(const char *file)

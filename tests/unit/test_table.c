@@ -19,7 +19,7 @@ static int new_table(void **state)
     struct table_writer *writer = must_resize(NULL, 1, sizeof *writer);
 
     table_writer_init(writer, memset(must_resize(NULL, SIZE, 1), 0, SIZE), SIZE,
-                      &(struct key_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+                      &(struct hash_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
     table_writer_renew(writer, NOW_MS);
     *state = writer;
     return 0;
@@ -59,16 +59,16 @@ static bool is_whole(const struct answer *answer)
 
 static bool put(struct table_writer *writer, uint32_t addr, struct verdict verdict)
 {
-    const struct key key = key_of_addr(addr);
+    const struct term term = term_of_addr(addr);
 
-    return table_writer_put(writer, &key, &verdict);
+    return table_writer_put(writer, &term, &verdict);
 }
 
 static enum reading find(const struct table_writer *writer, uint32_t addr, uint64_t now_ms)
 {
-    const struct key key = key_of_addr(addr);
+    const struct term term = term_of_addr(addr);
     struct answer answer;
-    const enum reading reading = table_reader_find(writer->table, SIZE, &key, now_ms, &answer);
+    const enum reading reading = table_reader_find(writer->table, SIZE, &term, now_ms, &answer);
 
     MUST(reading != READING_FOUND || is_whole(&answer));
     return reading;

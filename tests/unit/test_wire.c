@@ -3,7 +3,7 @@
 
 #include <tekname/nameserver.h>
 
-#include "proto/local.h"
+#include "proto/local/local.h"
 #include "tests/support/cmocka_all.h"
 
 /* clang-format off */

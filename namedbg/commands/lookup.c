@@ -1,0 +1,115 @@
+/* namedbg lookup and delete: one request to the daemon for each operand. */
+#include <stdio.h>
+#include <unistd.h>
+
+#include "namedbg/machine/daemon.h"
+#include "namedbg/output/json.h"
+#include "namedbg/output/output.h"
+#include "proto/base/addr.h"
+
+struct lookup {
+    const char *operand;
+    int shown; /* characters of the line that says what we wait for */
+    size_t count;
+    struct host entries[ANSWER_MAX_ADDRS];
+};
+
+/* The line is erased when the wait is over, so a quick answer leaves no trace of it. */
+static bool collect(const struct local_frame *frame, void *context)
+{
+    struct lookup *lookup = context;
+
+    if (frame->type == WIRE_ANSWER && lookup->count < ANSWER_MAX_ADDRS)
+        lookup->entries[lookup->count++] = frame->host;
+    if (frame->type == LOCAL_WAIT && isatty(STDERR_FILENO)) {
+        fflush(stdout);
+        lookup->shown = fprintf(stderr, "asking the network for %s; waiting up to %.3g s",
+                                lookup->operand, frame->number / 1000.0);
+    }
+    return true;
+}
+
+static enum tekname_status find(const struct invocation *invocation, struct lookup *lookup)
+{
+    struct exchange exchange = {.patient = true, .visit = collect, .context = lookup};
+
+    if (!output_parse_question(&exchange.question, lookup->operand))
+        return TEKNAME_NOT_FOUND;
+    exchange.type = exchange.question.name_count > 0 ? LOCAL_FIND_NAME : LOCAL_FIND_ADDR;
+
+    const enum tekname_status status = daemon_ask(invocation, &exchange);
+    if (lookup->shown > 0)
+        fprintf(stderr, "\r%*s\r", lookup->shown, "");
+    if (status == TEKNAME_NOT_FOUND && !invocation->json)
+        output_error("%s: not found", lookup->operand);
+    return status;
+}
+
+static void report_json(struct json *json, const struct lookup *lookup, bool found)
+{
+    json_open(json, NULL, '{');
+    json_string(json, "query", lookup->operand);
+    json_bool(json, "found", found);
+    json_open(json, "entries", '[');
+    for (size_t i = 0; found && i < lookup->count; i++) {
+        json_open(json, NULL, '{');
+        json_host(json, &lookup->entries[i]);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+    json_close(json, '}');
+}
+
+enum exit_status command_lookup(const struct invocation *invocation)
+{
+    enum exit_status worst = EXIT_DONE;
+    struct json json = {0};
+
+    if (invocation->json) {
+        json_open(&json, NULL, '{');
+        json_open(&json, "results", '[');
+    }
+    for (size_t i = 0; i < invocation->operand_count; i++) {
+        struct lookup lookup = {.operand = invocation->operands[i]};
+        const enum exit_status status = daemon_exit_status(invocation, find(invocation, &lookup));
+
+        if (status != EXIT_DONE)
+            worst = status;
+        if (status != EXIT_DONE && status != EXIT_NOT_FOUND)
+            break;
+        if (invocation->json)
+            report_json(&json, &lookup, status == EXIT_DONE);
+        for (size_t n = 0; !invocation->json && n < lookup.count; n++)
+            printf("%-15s %s\n", addr_format(lookup.entries[n].addr).text,
+                   output_names(&lookup.entries[n], 0).text);
+    }
+    if (invocation->json) {
+        json_close(&json, ']');
+        json_close(&json, '}');
+    }
+    return worst;
+}
+
+enum exit_status command_delete(const struct invocation *invocation)
+{
+    const char *operand = invocation->operands[0];
+    struct exchange exchange = {0};
+    enum tekname_status status = TEKNAME_NOT_FOUND;
+
+    if (output_parse_question(&exchange.question, operand)) {
+        exchange.type = exchange.question.name_count > 0 ? LOCAL_DELETE_NAME : LOCAL_DELETE_ADDR;
+        status = daemon_ask(invocation, &exchange);
+        if (status == TEKNAME_NOT_FOUND && !invocation->json)
+            output_error("%s: nothing to delete (it is not known, or is this host)", operand);
+    }
+
+    if (invocation->json && (status == TEKNAME_OK || status == TEKNAME_NOT_FOUND)) {
+        struct json json = {0};
+
+        json_open(&json, NULL, '{');
+        json_string(&json, "query", operand);
+        json_bool(&json, "deleted", status == TEKNAME_OK);
+        json_close(&json, '}');
+    }
+    return daemon_exit_status(invocation, status);
+}

@@ -1,0 +1,94 @@
+/* namedbg probe: who on the network answers for a name or an address? */
+#include <stdio.h>
+
+#include "namedbg/machine/prober.h"
+#include "namedbg/machine/setup.h"
+#include "namedbg/output/json.h"
+#include "namedbg/output/output.h"
+#include "proto/base/addr.h"
+
+enum {
+    ROUND_MS = 330,      /* a second in all */
+    MAX_SIGHTINGS = 256, /* a whole /24 that shares one hosts file */
+};
+
+struct sightings {
+    size_t count;
+    struct sighting items[MAX_SIGHTINGS];
+};
+
+static void keep_first(const struct sighting *sighting, void *context)
+{
+    struct sightings *sightings = context;
+
+    for (size_t i = 0; i < sightings->count; i++)
+        if (sightings->items[i].from == sighting->from &&
+            host_equal(&sightings->items[i].host, &sighting->host))
+            return;
+    if (sightings->count < MAX_SIGHTINGS)
+        sightings->items[sightings->count++] = *sighting;
+}
+
+static void print_table(const struct sightings *sightings)
+{
+    if (sightings->count > 0)
+        printf("%-15s  %10s  %-15s  %s\n", "FROM", "DELAY", "ADDRESS", "NAMES");
+    for (size_t i = 0; i < sightings->count; i++) {
+        const struct sighting *sighting = &sightings->items[i];
+
+        printf("%-15s  %7.2f ms  %-15s  %s\n", addr_format(sighting->from).text, sighting->delay_ms,
+               addr_format(sighting->host.addr).text, output_names(&sighting->host, 0).text);
+    }
+}
+
+static void print_json(const char *query, const struct sightings *sightings)
+{
+    struct json json = {0};
+
+    json_open(&json, NULL, '{');
+    json_string(&json, "query", query);
+    json_open(&json, "answers", '[');
+    for (size_t i = 0; i < sightings->count; i++) {
+        json_open(&json, NULL, '{');
+        json_string(&json, "from", addr_format(sightings->items[i].from).text);
+        json_decimal(&json, "delay_ms", sightings->items[i].delay_ms);
+        json_host(&json, &sightings->items[i].host);
+        json_close(&json, '}');
+    }
+    json_close(&json, ']');
+    json_close(&json, '}');
+}
+
+static enum exit_status gather(const struct invocation *invocation, struct sightings *sightings)
+{
+    struct setup setup;
+    struct host question;
+    struct complaint why;
+
+    if (!output_parse_question(&question, invocation->operands[0]))
+        return EXIT_NOT_FOUND;
+    setup_discover(&setup, invocation);
+    if (setup.config_is_bad && setup.daemon != TEKNAME_OK)
+        output_error("ignoring %s: %s", setup.config_path, setup.config_fault.text);
+
+    const struct probe probe = {&setup.settings, &question, 1, ROUND_MS, keep_first, sightings};
+    const enum exit_status status = prober_run(&probe, &why);
+    if (status != EXIT_DONE)
+        output_error("%s", why.text);
+    else if (sightings->count == 0 && !invocation->json)
+        output_error("%s: nobody answered on UDP port %u", invocation->operands[0],
+                     setup.settings.port);
+    return status == EXIT_DONE && sightings->count == 0 ? EXIT_NOT_FOUND : status;
+}
+
+enum exit_status command_probe(const struct invocation *invocation)
+{
+    struct sightings sightings = {0};
+    const enum exit_status status = gather(invocation, &sightings);
+
+    if (!invocation->json)
+        print_table(&sightings);
+    else if (status == EXIT_DONE || status == EXIT_NOT_FOUND)
+        print_json(invocation->operands[0], &sightings);
+    return status;
+}

@@ -1,0 +1,115 @@
+/* namedbg status: the database as a table. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "namedbg/machine/daemon.h"
+#include "namedbg/output/json.h"
+#include "namedbg/output/output.h"
+#include "proto/base/addr.h"
+
+enum column {
+    COLUMN_ADDRESS,
+    COLUMN_NAME,
+    COLUMN_ALIASES,
+    COLUMN_SOURCE,
+    COLUMN_AGE,
+    COLUMN_STATE,
+    COLUMN_COUNT,
+};
+
+struct cells {
+    char text[COLUMN_COUNT][sizeof(struct names_text)];
+};
+
+static const struct cells heading = {{"ADDRESS", "NAME", "ALIASES", "SOURCE", "AGE", "STATE"}};
+
+static bool has_age(const struct row *row)
+{
+    return strcmp(row->source, "own") != 0 && strcmp(row->source, "hosts") != 0;
+}
+
+static struct cells cells_of(const struct row *row)
+{
+    const size_t size = sizeof(struct names_text);
+    struct cells cells = {.text[COLUMN_ALIASES] = "-", .text[COLUMN_AGE] = "-"};
+
+    snprintf(cells.text[COLUMN_ADDRESS], size, "%s", addr_format(row->host.addr).text);
+    snprintf(cells.text[COLUMN_NAME], size, "%s", row->host.names[0]);
+    if (row->host.name_count > 1)
+        snprintf(cells.text[COLUMN_ALIASES], size, "%s", output_names(&row->host, 1).text);
+    snprintf(cells.text[COLUMN_SOURCE], size, "%s", row->source);
+    if (has_age(row))
+        snprintf(cells.text[COLUMN_AGE], size, "%u%c",
+                 row->age_s < 180 ? row->age_s : row->age_s / 60, row->age_s < 180 ? 's' : 'm');
+    snprintf(cells.text[COLUMN_STATE], size, "%s", row->state);
+    return cells;
+}
+
+static enum tone tone_of(const char *state)
+{
+    if (strcmp(state, "conflict") == 0)
+        return TONE_BAD;
+    if (strcmp(state, "down") == 0)
+        return TONE_DOUBTFUL;
+    return strcmp(state, "ok") == 0 ? TONE_GOOD : TONE_PLAIN;
+}
+
+static void widen(int widths[COLUMN_COUNT], struct cells cells)
+{
+    for (size_t i = 0; i < COLUMN_COUNT; i++)
+        if ((int)strlen(cells.text[i]) > widths[i])
+            widths[i] = (int)strlen(cells.text[i]);
+}
+
+static void print_row(const int widths[COLUMN_COUNT], struct cells cells)
+{
+    for (size_t i = 0; i < COLUMN_STATE; i++)
+        printf("%-*s  ", widths[i], cells.text[i]);
+    output_word(cells.text[COLUMN_STATE], 0, tone_of(cells.text[COLUMN_STATE]));
+    putchar('\n');
+}
+
+static void print_table(const struct database *database)
+{
+    int widths[COLUMN_COUNT] = {0};
+
+    widen(widths, heading);
+    for (size_t i = 0; i < database->count; i++)
+        widen(widths, cells_of(&database->rows[i]));
+    print_row(widths, heading);
+    for (size_t i = 0; i < database->count; i++)
+        print_row(widths, cells_of(&database->rows[i]));
+}
+
+static void print_json(const struct database *database)
+{
+    struct json json = {0};
+
+    json_open(&json, NULL, '{');
+    json_open(&json, "entries", '[');
+    for (size_t i = 0; i < database->count; i++) {
+        const struct row *row = &database->rows[i];
+
+        json_open(&json, NULL, '{');
+        json_host(&json, &row->host);
+        json_string(&json, "source", row->source);
+        json_integer(&json, "age", row->age_s);
+        json_string(&json, "state", row->state);
+        json_close(&json, '}');
+    }
+    json_close(&json, ']');
+    json_close(&json, '}');
+}
+
+enum exit_status command_status(const struct invocation *invocation)
+{
+    struct database database = {0};
+    const enum exit_status status =
+        daemon_exit_status(invocation, daemon_read_database(invocation, &database));
+
+    if (status == EXIT_DONE)
+        (invocation->json ? print_json : print_table)(&database);
+    free(database.rows);
+    return status;
+}

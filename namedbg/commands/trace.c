@@ -1,0 +1,131 @@
+/* namedbg trace: one lookup, source by source along the hosts: line. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "namedbg/nsswitch/source.h"
+#include "namedbg/output/json.h"
+#include "namedbg/output/output.h"
+
+struct step {
+    char source[SOURCE_TEXT_SIZE];
+    bool reached;
+    struct source_result result;
+    enum nsswitch_action action;
+};
+
+static void print_step(const struct step *step)
+{
+    static const enum tone tones[] = {TONE_GOOD, TONE_PLAIN, TONE_PLAIN, TONE_DOUBTFUL};
+    const struct source_result *result = &step->result;
+
+    printf("%-14s  ", step->source);
+    if (!step->reached) {
+        puts("not reached");
+        return;
+    }
+    output_word(nsswitch_status_names[result->status], 8, tones[result->status]);
+    printf("  %9.3f ms  %-8s", result->time_ms, nsswitch_action_names[step->action]);
+    for (size_t i = 0; i < result->address_count; i++)
+        printf(" %s", result->addresses[i]);
+    output_line(" %s", result->status == NSSWITCH_SUCCESS ? result->name : result->note);
+    fflush(stdout);
+}
+
+static void add_step(struct json *json, const struct step *step)
+{
+    const struct source_result *result = &step->result;
+
+    json_open(json, NULL, '{');
+    json_string(json, "source", step->source);
+    json_bool(json, "reached", step->reached);
+    if (step->reached) {
+        json_string(json, "status", nsswitch_status_names[result->status]);
+        json_decimal(json, "time_ms", result->time_ms);
+        json_string(json, "action", nsswitch_action_names[step->action]);
+        json_string(json, "note", result->note);
+        json_string(json, "name", result->name);
+        json_open(json, "addresses", '[');
+        for (size_t i = 0; i < result->address_count; i++)
+            json_string(json, NULL, result->addresses[i]);
+        json_close(json, ']');
+    }
+    json_close(json, '}');
+}
+
+/* Returns whether a program would get an answer. */
+static bool walk(const struct invocation *invocation, const struct nsswitch_rule *rule,
+                 struct json *json)
+{
+    bool going = true;
+    bool found = false;
+
+    for (size_t i = 0; i < rule->count; i++) {
+        const struct nsswitch_source *source = &rule->sources[i];
+        struct step step = {.reached = going};
+        char name[SOURCE_TEXT_SIZE];
+
+        snprintf(name, sizeof name, "%.*s", (int)source->name.length, source->name.start);
+        text_escape(step.source, sizeof step.source, name);
+        if (going) {
+            source_call(source->name, invocation->operands[0], &step.result);
+            step.action = source->actions[step.result.status];
+            going = step.action == NSSWITCH_CONTINUE;
+            found = step.result.status == NSSWITCH_SUCCESS;
+        }
+        if (step.action == NSSWITCH_MERGE && i + 1 < rule->count) {
+            output_error("glibc cannot merge hosts: the lookup fails after %s", step.source);
+            found = false;
+        }
+        if (invocation->json)
+            add_step(json, &step);
+        else
+            print_step(&step);
+    }
+    return found;
+}
+
+static enum exit_status trace(const struct invocation *invocation, const struct nsswitch_rule *rule)
+{
+    struct json json = {0};
+
+    if (rule->flaw != NSSWITCH_SOUND)
+        output_error("%s:%zu: %s%s", invocation->nsswitch_path, rule->why.line, rule->why.text,
+                     rule->flaw == NSSWITCH_REJECTED ? "; glibc refuses the whole file" : "");
+    if (invocation->json) {
+        json_open(&json, NULL, '{');
+        json_string(&json, "query", invocation->operands[0]);
+        json_string(&json, "problem", rule->flaw != NSSWITCH_SOUND ? rule->why.text : NULL);
+        json_open(&json, "sources", '[');
+    } else {
+        output_line("hosts: %.*s%s", (int)rule->list.length, rule->list.start,
+                    rule->line == 0 ? "   (glibc's default)" : "");
+    }
+
+    const bool refused = rule->flaw == NSSWITCH_REJECTED;
+    const bool found = !refused && walk(invocation, rule, &json);
+    if (invocation->json) {
+        json_close(&json, ']');
+        json_bool(&json, "found", found);
+        json_close(&json, '}');
+    }
+    if (refused)
+        return EXIT_FAILED;
+    return found ? EXIT_DONE : EXIT_NOT_FOUND;
+}
+
+enum exit_status command_trace(const struct invocation *invocation)
+{
+    struct span content;
+    struct nsswitch_rule rule;
+    char *bytes = source_read_switch(invocation->nsswitch_path, &content);
+
+    if (!bytes)
+        return output_file_error("read", invocation->nsswitch_path);
+    /* So that our module follows -l and -d. */
+    setenv("TEKNAME_SOCKET", invocation->socket, true);
+    nsswitch_hosts_rule(content, &rule);
+
+    const enum exit_status status = trace(invocation, &rule);
+    free(bytes);
+    return status;
+}

@@ -1,0 +1,65 @@
+/* namedbg doctor: the order of the examinations, and those of the settings. */
+#include "namedbg/doctor/doctor.h"
+
+#include <limits.h>
+#include <netdb.h>
+#include <unistd.h>
+
+#include "proto/local/defaults.h"
+
+static void check_config(struct findings *findings, const struct setup *setup)
+{
+    const struct complaint *fault = &setup->config_fault;
+    const char *remedy = "mend the file as tekname.conf(5) says; the daemon will not start with it";
+
+    if (!setup->config_is_bad)
+        return;
+    if (fault->line > 0)
+        findings_add(findings, "config", LEVEL_FAULT, remedy, "%s:%zu: %s", setup->config_path,
+                     fault->line, fault->text);
+    else
+        findings_add(findings, "config", LEVEL_FAULT, remedy, "%s: %s", setup->config_path,
+                     fault->text);
+}
+
+static void check_hostname(struct findings *findings, const struct setup *setup)
+{
+    char hostname[HOST_NAME_MAX + 1] = "";
+    char name[NAME_SIZE];
+    struct complaint why;
+
+    gethostname(hostname, sizeof hostname);
+    if (name_from_hostname(name, setup->settings.hostname[0] ? setup->settings.hostname : hostname,
+                           &why))
+        findings_add(findings, "hostname", LEVEL_OK, NULL, "this host is %s", name);
+    else
+        findings_add(findings, "hostname", LEVEL_FAULT,
+                     "set one with hostnamectl, or put hostname = NAME in " DEFAULT_CONFIG, "%s",
+                     why.text);
+}
+
+static void check_services(struct findings *findings, const struct setup *setup)
+{
+    if (!getservbyname(DEFAULT_SERVICE, "udp"))
+        findings_add(findings, "services", LEVEL_REMARK,
+                     "harmless; the line \"tekname 515/udp\" would quiet the daemon's notice",
+                     DEFAULT_SERVICE "/udp not in /etc/services; the port is %u",
+                     setup->settings.port);
+}
+
+enum exit_status command_doctor(const struct invocation *invocation)
+{
+    struct findings findings;
+    struct setup setup;
+
+    setup_discover(&setup, invocation);
+    findings_begin(&findings, invocation->json);
+    check_config(&findings, &setup);
+    check_hostname(&findings, &setup);
+    doctor_daemon(&findings, invocation, &setup);
+    doctor_switch(&findings, invocation);
+    doctor_hosts(&findings, &setup);
+    check_services(&findings, &setup);
+    findings_end(&findings);
+    return findings.faults > 0 ? EXIT_FAILED : EXIT_DONE;
+}

@@ -1,0 +1,33 @@
+/* Asks the network directly, as a daemon would, and gathers every answer. */
+#ifndef NAMEDBG_MACHINE_PROBER_H
+#define NAMEDBG_MACHINE_PROBER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "namedbg/commands/command.h"
+#include "proto/base/host.h"
+#include "proto/config/settings.h"
+
+struct sighting {
+    size_t question; /* its index */
+    uint32_t from;
+    struct host host;
+    double delay_ms;
+};
+
+struct probe {
+    const struct settings *settings; /* the port, the key file and the interfaces */
+    const struct host *questions;
+    size_t question_count;
+    unsigned round_ms; /* there are three rounds */
+
+    /* Called for each answer, so for the same one at least once in each round. */
+    void (*answered)(const struct sighting *sighting, void *context);
+    void *context;
+};
+
+/* EXIT_DONE whether or not anybody answers; otherwise the complaint is set. */
+enum exit_status prober_run(const struct probe *probe, struct complaint *why);
+
+#endif

@@ -1,0 +1,33 @@
+/* The modules that the hosts: line names, loaded and called as glibc would. */
+#ifndef NAMEDBG_NSSWITCH_SOURCE_H
+#define NAMEDBG_NSSWITCH_SOURCE_H
+
+#include <netinet/in.h>
+#include <stdbool.h>
+
+#include "namedbg/nsswitch/nsswitch.h"
+
+enum {
+    SOURCE_MAX_ADDRESSES = 32,
+    SOURCE_TEXT_SIZE = 256,
+};
+
+struct source_result {
+    enum nsswitch_status status;
+    char note[SOURCE_TEXT_SIZE]; /* why, where the status alone does not say */
+    double time_ms;
+    char name[SOURCE_TEXT_SIZE];
+    size_t address_count;
+    char addresses[SOURCE_MAX_ADDRESSES][INET6_ADDRSTRLEN];
+};
+
+/* Reads the switch's file, of which a missing one is an empty one. Free the result. */
+char *source_read_switch(const char *path, struct span *content);
+
+/* False, with the loader's words in the complaint, if glibc could not use the source. */
+bool source_loads(struct span source, struct complaint *why);
+
+/* Looks a name up as getaddrinfo does, or an IPv4 or IPv6 address as gethostbyaddr does. */
+void source_call(struct span source, const char *query, struct source_result *result);
+
+#endif

@@ -1,0 +1,85 @@
+#include "namedbg/output/json.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "namedbg/output/output.h"
+#include "proto/base/addr.h"
+
+static void quote(const char *string)
+{
+    char printable[OUTPUT_LINE_SIZE];
+
+    text_escape(printable, sizeof printable, string);
+    putchar('"');
+    for (const char *c = printable; *c != '\0'; c++) {
+        if (*c == '"' || *c == '\\')
+            putchar('\\');
+        putchar(*c);
+    }
+    putchar('"');
+}
+
+static void begin_value(struct json *json, const char *key)
+{
+    if (json->after_value)
+        putchar(',');
+    json->after_value = true;
+    if (key) {
+        quote(key);
+        putchar(':');
+    }
+}
+
+void json_open(struct json *json, const char *key, char bracket)
+{
+    begin_value(json, key);
+    putchar(bracket);
+    json->depth++;
+    json->after_value = false;
+}
+
+void json_close(struct json *json, char bracket)
+{
+    putchar(bracket);
+    json->after_value = --json->depth > 0;
+    if (json->depth == 0)
+        putchar('\n');
+}
+
+void json_string(struct json *json, const char *key, const char *value)
+{
+    begin_value(json, key);
+    if (value)
+        quote(value);
+    else
+        printf("null");
+}
+
+void json_integer(struct json *json, const char *key, uint64_t value)
+{
+    begin_value(json, key);
+    printf("%" PRIu64, value);
+}
+
+void json_decimal(struct json *json, const char *key, double value)
+{
+    begin_value(json, key);
+    printf("%.3f", value);
+}
+
+void json_bool(struct json *json, const char *key, bool value)
+{
+    begin_value(json, key);
+    printf("%s", value ? "true" : "false");
+}
+
+void json_host(struct json *json, const struct host *host)
+{
+    json_string(json, "address", addr_format(host->addr).text);
+    json_string(json, "name", host->names[0]);
+    json_open(json, "aliases", '[');
+    for (uint32_t i = 1; i < host->name_count; i++)
+        json_string(json, NULL, host->names[i]);
+    json_close(json, ']');
+}

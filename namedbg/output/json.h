@@ -1,0 +1,28 @@
+/* Writes JSON to standard output, one document to a line. Strings come out as plain ASCII. */
+#ifndef NAMEDBG_OUTPUT_JSON_H
+#define NAMEDBG_OUTPUT_JSON_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "proto/base/host.h"
+
+/* Start from all zeros. */
+struct json {
+    unsigned depth;
+    bool after_value;
+};
+
+/* The key is NULL outside an object. A bracket is one of { [ to open, } ] to close. */
+void json_open(struct json *json, const char *key, char bracket);
+void json_close(struct json *json, char bracket);
+
+void json_string(struct json *json, const char *key, const char *value); /* NULL gives null */
+void json_integer(struct json *json, const char *key, uint64_t value);
+void json_decimal(struct json *json, const char *key, double value);
+void json_bool(struct json *json, const char *key, bool value);
+
+/* The members "address", "name" and "aliases". */
+void json_host(struct json *json, const struct host *host);
+
+#endif

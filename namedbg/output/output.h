@@ -1,0 +1,42 @@
+/* Text for people. Whatever came from outside is escaped on its way to a terminal. */
+#ifndef NAMEDBG_OUTPUT_OUTPUT_H
+#define NAMEDBG_OUTPUT_OUTPUT_H
+
+#include <stdbool.h>
+
+#include "namedbg/commands/command.h"
+#include "proto/base/host.h"
+
+enum {
+    OUTPUT_LINE_SIZE = 2048 /* a path and a sentence */
+};
+
+enum tone {
+    TONE_PLAIN,
+    TONE_GOOD,
+    TONE_DOUBTFUL,
+    TONE_BAD,
+};
+
+/* Returned by value, to be an argument of printf. */
+struct names_text {
+    char text[HOST_MAX_NAMES * NAME_SIZE];
+};
+
+/* One line, on standard error or standard output. */
+__attribute__((format(printf, 1, 2))) void output_error(const char *format, ...);
+__attribute__((format(printf, 1, 2))) void output_line(const char *format, ...);
+
+/* Reports errno after "cannot <verb> <path>", and returns the exit status that fits it. */
+enum exit_status output_file_error(const char *verb, const char *path);
+
+/* Padded to the width; coloured only on a terminal, and never with NO_COLOR. */
+void output_word(const char *word, int width, enum tone tone);
+
+/* The names from index `first` on, separated by blanks. */
+struct names_text output_names(const struct host *host, uint32_t first);
+
+/* Reads an operand as an address or a name. Says why, if it is neither. */
+bool output_parse_question(struct host *question, const char *operand);
+
+#endif

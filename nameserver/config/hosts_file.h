@@ -1,0 +1,51 @@
+/*
+ * Notices when the hosts file changes, and reads it between other work. It looks with stat rather
+ * than inotify, which misses a replaced file behind a symbolic link or a bind mount.
+ */
+#ifndef NAMESERVER_CONFIG_HOSTS_FILE_H
+#define NAMESERVER_CONFIG_HOSTS_FILE_H
+
+#include <stdbool.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <uv.h>
+
+#include "nameserver/core/store/hosts.h"
+#include "nameserver/process/log.h"
+
+/* Set the first four fields, and leave the rest zero. */
+struct hosts_file {
+    const char *path; /* what it points to may change */
+    struct log *log;
+    void (*loaded)(void *context, struct hosts *hosts); /* takes it over */
+    void *context;
+
+    struct stat seen; /* at the last look; all zeros for a missing file */
+    bool changed;     /* since the last load began */
+    unsigned restless_looks;
+    int last_error;
+    uv_timer_t second_look;
+
+    /* While a load is under way. */
+    uv_idle_t slices;
+    FILE *stream;
+    struct hosts *hosts;
+    char *line;
+    size_t line_size;
+    size_t line_number;
+    size_t bad_lines;
+};
+
+/* Loads the file before it returns. */
+void hosts_file_start(struct hosts_file *file, uv_loop_t *loop);
+
+/* Looks for a change. Call it twice a second. */
+void hosts_file_poll(struct hosts_file *file);
+
+/* Loads the file again, changed or not. */
+void hosts_file_reload(struct hosts_file *file);
+
+/* Abandons a load that is under way. */
+void hosts_file_release(struct hosts_file *file);
+
+#endif

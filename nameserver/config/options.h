@@ -1,0 +1,29 @@
+/* The command line, and the settings that it makes together with the configuration file. */
+#ifndef NAMESERVER_CONFIG_OPTIONS_H
+#define NAMESERVER_CONFIG_OPTIONS_H
+
+#include <stdbool.h>
+
+#include "nameserver/process/log.h"
+#include "proto/config/settings.h"
+
+enum {
+    OPTIONS_GO_ON = -1
+};
+
+struct options {
+    int argc;
+    char **argv;
+    bool debug;
+    bool foreground;
+    const char *config_path; /* NULL: the default, which need not exist */
+};
+
+/* Returns OPTIONS_GO_ON, or the exit status after --help, --version or a logged error. */
+int options_parse(struct options *options, int argc, char **argv, struct log *log);
+
+/* The defaults, then the file, then the command line. Logs why if it fails. */
+bool options_load_settings(const struct options *options, struct settings *settings,
+                           struct log *log);
+
+#endif

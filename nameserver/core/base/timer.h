@@ -1,0 +1,31 @@
+/* Deadlines in a pairing heap, threaded through their owners: setting one cannot fail. */
+#ifndef NAMESERVER_CORE_BASE_TIMER_H
+#define NAMESERVER_CORE_BASE_TIMER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct core;
+struct timer;
+
+typedef void timer_fn(struct core *core, struct timer *timer);
+
+/* Start from all zeros. */
+struct timer {
+    uint64_t due_ms;
+    timer_fn *fire; /* NULL while stopped */
+    struct timer *child;
+    struct timer *sibling;
+    struct timer **link; /* the pointer that leads here */
+};
+
+struct timers {
+    struct timer *first;
+};
+
+/* Replaces any earlier setting. */
+void timer_set(struct timers *timers, struct timer *timer, uint64_t due_ms, timer_fn *fire);
+void timer_stop(struct timers *timers, struct timer *timer);
+bool timer_is_set(const struct timer *timer);
+
+#endif

@@ -1,0 +1,23 @@
+/*
+ * Replies that can be long: the database, the counters, the facts. They are made an item at a
+ * time, as the client reads, so a client that stops reading holds nothing but a position.
+ */
+#ifndef NAMESERVER_CORE_LOCAL_LISTING_H
+#define NAMESERVER_CORE_LOCAL_LISTING_H
+
+#include <stdbool.h>
+
+#include "nameserver/core/core.h"
+#include "nameserver/core/local/frames.h"
+
+/* Start from all zeros, but for the type. */
+struct listing {
+    enum local_type type;
+    unsigned section;
+    size_t position;
+};
+
+/* Adds one item, which is a few frames. False, having added none, at the end. */
+bool listing_next(const struct core *core, struct listing *listing, struct frames *out);
+
+#endif

@@ -1,0 +1,229 @@
+#include "nameserver/core/local/session.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "nameserver/core/local/listing.h"
+#include "nameserver/core/local/lookup.h"
+#include "nameserver/core/state.h"
+#include "nameserver/core/store/resolve.h"
+#include "proto/base/bytes.h"
+
+enum action {
+    ACTION_FIND,
+    ACTION_SWITCH,
+    ACTION_PEEK,
+    ACTION_DELETE,
+    ACTION_LIST,
+    ACTION_WATCH,
+};
+
+static const struct request_kind {
+    unsigned type;
+    enum action action;
+    bool by_name;
+} kinds[] = {
+    {WIRE_GETNAME, ACTION_FIND, true},         {WIRE_GETADDR, ACTION_FIND, false},
+    {WIRE_STATUS, ACTION_LIST, false},         {WIRE_DELNAME, ACTION_DELETE, true},
+    {WIRE_DELADDR, ACTION_DELETE, false},      {LOCAL_FIND_NAME, ACTION_FIND, true},
+    {LOCAL_FIND_ADDR, ACTION_FIND, false},     {LOCAL_SWITCH_NAME, ACTION_SWITCH, true},
+    {LOCAL_SWITCH_ADDR, ACTION_SWITCH, false}, {LOCAL_SWITCH_PEEK, ACTION_PEEK, true},
+    {LOCAL_SWITCH_LIST, ACTION_LIST, false},   {LOCAL_ENTRIES, ACTION_LIST, false},
+    {LOCAL_LIST, ACTION_LIST, false},          {LOCAL_DELETE_NAME, ACTION_DELETE, true},
+    {LOCAL_DELETE_ADDR, ACTION_DELETE, false}, {LOCAL_STATS, ACTION_LIST, false},
+    {LOCAL_INFO, ACTION_LIST, false},          {LOCAL_WATCH, ACTION_WATCH, false},
+};
+
+struct session {
+    struct core *core;
+    bool may_delete;
+
+    const struct request_kind *kind; /* of the request under way, or NULL */
+    struct request request;
+    struct waiter waiter;
+    struct listing listing;
+    struct watcher *watcher;
+
+    size_t inbox_size;
+    uint8_t inbox[FRAMES_BATCH * WIRE_REQ_SIZE];
+};
+
+struct session *session_open(struct core *core, uint32_t uid, bool may_delete, void *owner)
+{
+    struct session *session = calloc(1, sizeof *session);
+
+    if (!session)
+        return NULL;
+    session->core = core;
+    session->may_delete = may_delete;
+    session->request.uid = uid;
+    session->waiter.owner = owner;
+    return session;
+}
+
+void session_close(struct session *session)
+{
+    lookups_leave(session->core, &session->waiter);
+    if (session->watcher)
+        report_unwatch(session->core, session->watcher);
+    free(session);
+}
+
+uint8_t *session_inbox(struct session *session, size_t *room)
+{
+    *room = sizeof session->inbox - session->inbox_size;
+    return session->inbox + session->inbox_size;
+}
+
+void session_received(struct session *session, size_t count)
+{
+    session->inbox_size += count;
+}
+
+static bool is_from_1989(const struct session *session)
+{
+    return session->kind->type < LOCAL_FIND_NAME;
+}
+
+/* A 1989 request gets one frame: the entry if there is one to give, or else ERROR. */
+static void finish(struct session *session, enum outcome outcome, const struct host *entry,
+                   struct frames *out)
+{
+    if (!is_from_1989(session))
+        frames_add_note(out, LOCAL_END, outcome, "", "");
+    else if (outcome == OUTCOME_DONE && entry)
+        frames_add_entry(out, entry);
+    else
+        frames_add_error(out);
+    session->kind = NULL;
+}
+
+/* The other addresses of a host have aliases of their own. */
+static void add_every_address(const struct core *core, const struct answer *answer,
+                              struct frames *out)
+{
+    frames_add_entry(out, &answer->host);
+    for (uint32_t i = 1; i < answer->addr_count; i++) {
+        const struct term term = term_of_addr(answer->addrs[i]);
+        struct answer there;
+
+        if (!resolve_answer(core, &term, &there))
+            there.host = answer->host;
+        there.host.addr = answer->addrs[i];
+        frames_add_entry(out, &there.host);
+    }
+}
+
+static void find(struct session *session, struct waiter *waiter, struct frames *out)
+{
+    struct core *core = session->core;
+    struct answer answer;
+    const enum outcome outcome = requests_find(core, &session->request, waiter, &answer);
+
+    if (waiter && timer_is_set(&waiter->timer)) {
+        if (!is_from_1989(session))
+            frames_add_note(out, LOCAL_WAIT, (uint32_t)(waiter->timer.due_ms - core->now_ms), "",
+                            "");
+        return;
+    }
+
+    if (outcome == OUTCOME_DONE && !is_from_1989(session))
+        add_every_address(core, &answer, out);
+    finish(session, outcome, &answer.host, out);
+}
+
+static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE])
+{
+    if (bytes_get16(frame + WIRE_AT_VERSION) != WIRE_VERSION)
+        return NULL;
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        if (kinds[i].type == bytes_get16(frame + WIRE_AT_TYPE))
+            return &kinds[i];
+    return NULL;
+}
+
+static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], struct frames *out)
+{
+    struct request *request = &session->request;
+    const struct request_kind *kind = kind_of(frame);
+
+    core_count(session->core, COUNTER_LOCAL_REQUESTS);
+    session->kind = kind;
+    if (!kind) {
+        frames_add_error(out);
+        return;
+    }
+    if (!wire_decode_question(&request->question, frame, kind->by_name)) {
+        finish(session, OUTCOME_NOT_FOUND, NULL, out);
+        return;
+    }
+
+    request->pace = kind->action == ACTION_FIND ? PACE_SCHEDULE : PACE_SWITCH;
+    switch (kind->action) {
+    case ACTION_FIND:
+    case ACTION_SWITCH:
+        find(session, &session->waiter, out);
+        break;
+    case ACTION_PEEK:
+        find(session, NULL, out);
+        break;
+    case ACTION_DELETE:
+        finish(session,
+               session->may_delete ? requests_delete(session->core, &request->question)
+                                   : OUTCOME_DENIED,
+               &request->question, out);
+        break;
+    case ACTION_LIST:
+        session->listing = (struct listing){
+            .type = is_from_1989(session) ? LOCAL_ENTRIES : (enum local_type)kind->type};
+        break;
+    case ACTION_WATCH:
+        session->watcher = report_watch(session->core, request->uid, session->waiter.owner);
+        if (!session->watcher)
+            finish(session, OUTCOME_BUSY, NULL, out);
+        break;
+    }
+}
+
+/* False if the session must wait. */
+static bool take_a_step(struct session *session, struct frames *out)
+{
+    if (timer_is_set(&session->waiter.timer))
+        return false;
+
+    if (session->watcher) {
+        session->inbox_size = 0; /* A watch never ends, so nothing after it has a turn. */
+        if (!report_next_event(session->watcher, out->bytes[out->count]))
+            return false;
+        out->count++;
+    } else if (session->kind && session->kind->action == ACTION_LIST) {
+        if (!listing_next(session->core, &session->listing, out))
+            finish(session, OUTCOME_DONE, NULL, out);
+    } else if (session->kind) {
+        find(session, NULL, out);
+    } else if (session->inbox_size >= WIRE_REQ_SIZE) {
+        begin(session, session->inbox, out);
+        session->inbox_size -= WIRE_REQ_SIZE;
+        memmove(session->inbox, session->inbox + WIRE_REQ_SIZE, session->inbox_size);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+void session_pump(struct session *session, uint64_t now_ms, struct frames *out)
+{
+    core_advance(session->core, now_ms);
+    out->count = 0;
+    while (out->count < FRAMES_BATCH && take_a_step(session, out))
+        continue;
+}
+
+enum session_state session_state(const struct session *session)
+{
+    if (session->watcher)
+        return SESSION_WATCHING;
+    if (session->kind)
+        return SESSION_LOOKING;
+    return session->inbox_size > 0 ? SESSION_PARTIAL : SESSION_IDLE;
+}

@@ -1,0 +1,22 @@
+/* The requests that we have lately acted on, so that a second copy of one is not. */
+#ifndef NAMESERVER_CORE_NET_REPEATS_H
+#define NAMESERVER_CORE_NET_REPEATS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "nameserver/core/base/list.h"
+#include "nameserver/core/base/map.h"
+
+struct seen {
+    struct map index;
+    struct list by_age;
+};
+
+void seen_init(struct seen *seen, const struct hash_seed *seed);
+void seen_release(struct seen *seen);
+
+/* True if this is the first sight of (from, id) for a while, which it then remembers. */
+bool seen_first_time(struct seen *seen, uint32_t from, uint32_t id, uint64_t now_ms);
+
+#endif

@@ -1,0 +1,25 @@
+/* Other hosts' requests: answers those that we can, first-hand, and forwards the rest. */
+#ifndef NAMESERVER_CORE_NET_RESPONDER_H
+#define NAMESERVER_CORE_NET_RESPONDER_H
+
+#include "nameserver/core/base/list.h"
+#include "nameserver/core/base/rate.h"
+#include "nameserver/core/core.h"
+#include "proto/lan/envelope.h"
+
+struct responder {
+    struct list delayed;
+    size_t delayed_count;
+    struct rate_shares answer_rates;
+    struct rate_shares third_party_rates;
+    struct rate_shares forward_rates;
+};
+
+void responder_init(struct responder *responder);
+void responder_release(struct core *core);
+
+/* `net` is our network that the datagram came in on. */
+void responder_handle(struct core *core, const struct envelope *request,
+                      const struct datagram *datagram, const struct link *net);
+
+#endif

@@ -1,0 +1,93 @@
+/*
+ * The store of what other hosts have claimed: one entry for each pair of address and official
+ * name, disputed ones included. It indexes and counts; claims.c decides what goes in and out.
+ */
+#ifndef NAMESERVER_CORE_STORE_LEARNED_H
+#define NAMESERVER_CORE_STORE_LEARNED_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "nameserver/core/base/list.h"
+#include "nameserver/core/base/map.h"
+#include "nameserver/core/base/timer.h"
+#include "nameserver/core/belief/confirm.h"
+#include "proto/lan/envelope.h"
+
+struct entry {
+    struct host host;
+
+    /* How we know. */
+    uint32_t via; /* the source of the last datagram that said so */
+    uint32_t net; /* our network that it belongs to, or came in by */
+    bool announced;
+    bool firsthand;          /* from the host itself, not from somebody's hosts file */
+    struct nonce generation; /* of the signed announcement that we last followed up */
+    uint64_t created_ms;
+    uint64_t heard_ms;
+    uint64_t fresh_until_ms;
+    uint64_t ask_after_ms; /* a use from then on starts a check */
+
+    /* How it stands. */
+    bool down;
+    bool name_taken; /* by an earlier entry of another host, or by us */
+    bool addr_taken;
+    bool against_us; /* what it claims was ours when it arrived */
+    bool conflict;   /* the holder has proved to be alive */
+    struct check check;
+    struct timer timer;
+
+    /* The store's own. */
+    uint64_t seniority;
+    size_t slot;
+    uint32_t sponsor;    /* the source whose quota makes it established */
+    struct list surplus; /* empty if it is established */
+    struct handle *handles;
+};
+
+/* Entries in the order of their arrival. */
+struct entries {
+    size_t count;
+    struct entry *items[2 * ANSWER_MAX_ADDRS];
+};
+
+struct learned {
+    struct map index;
+    struct map established_by_source;
+    struct list surplus;  /* oldest first */
+    struct entry **slots; /* with holes: an entry never moves, so a listing can pause */
+    size_t slot_count;
+    size_t free_slot_hint;
+    size_t count;
+    size_t established;
+    uint64_t arrivals;
+};
+
+void learned_init(struct learned *learned, const struct hash_seed *seed);
+void learned_release(struct core *core);
+
+/* The entry that must go before another can be added, or NULL if there is room. */
+struct entry *learned_next_to_evict(const struct core *core);
+
+/* Returns an entry that is zero but for its host; or NULL, having counted the reason. */
+struct entry *learned_add(struct core *core, const struct host *host);
+
+/* Spares the entry from eviction, if the quotas allow. */
+void learned_establish(struct core *core, struct entry *entry);
+
+/* False, with the entry unchanged, if memory is short. */
+bool learned_set_names(struct core *core, struct entry *entry, const struct host *host);
+void learned_remove(struct core *core, struct entry *entry);
+
+void learned_find(const struct core *core, const struct term *term, struct entries *found);
+/* Only those whose official name it is. */
+void learned_find_named(const struct core *core, const char *name, struct entries *found);
+/* Those with the host's official name or its address, but not both. */
+void learned_find_rivals(const struct core *core, const struct host *host, struct entries *found);
+/* The one with both, or NULL. */
+struct entry *learned_find_same(const struct core *core, const struct host *host);
+
+/* Whether another entry, or this machine, holds its name or its address. */
+bool learned_is_blocked(const struct entry *entry);
+
+#endif

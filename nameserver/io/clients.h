@@ -1,0 +1,44 @@
+/* Connections to the local socket: accepts them, within limits, and carries bytes for sessions. */
+#ifndef NAMESERVER_IO_CLIENTS_H
+#define NAMESERVER_IO_CLIENTS_H
+
+#include <stdint.h>
+#include <uv.h>
+
+#include "nameserver/core/base/list.h"
+#include "nameserver/core/base/map.h"
+#include "nameserver/core/core.h"
+#include "nameserver/process/log.h"
+
+struct clients {
+    struct core *core;
+    struct log *log;
+    int fd;
+    uv_poll_t listener;
+
+    struct list all;
+    struct list woken;
+    struct map by_user;
+    uint32_t count;
+    uint32_t most;
+};
+
+void clients_init(struct clients *clients, struct core *core, struct log *log);
+
+/* Takes the listening socket over. Returns a libuv status. */
+int clients_start(struct clients *clients, uv_loop_t *loop, int fd);
+
+/* For core_io.wake: notes that the client has something to send. */
+void clients_wake(struct clients *clients, void *client);
+
+/* Serves those that were woken. Call it before the loop sleeps. */
+void clients_flush(struct clients *clients);
+
+/* Hangs up on those that have stalled, and accepts again after a shortage. Call it regularly. */
+void clients_sweep(struct clients *clients);
+
+/* Hangs up on all. Call clients_release once the loop has closed every handle. */
+void clients_stop(struct clients *clients);
+void clients_release(struct clients *clients);
+
+#endif

@@ -1,0 +1,59 @@
+#include "proto/base/name.h"
+
+#include <string.h>
+
+bool name_allows(char c)
+{
+    c = name_fold(c);
+    return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
+}
+
+char name_fold(char c)
+{
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
+bool name_equal(const char *a, const char *b)
+{
+    for (; name_fold(*a) == name_fold(*b); a++, b++)
+        if (*a == '\0')
+            return true;
+    return false;
+}
+
+bool name_is_localhost(const char *name)
+{
+    return name_equal(name, "localhost");
+}
+
+bool name_parse(char name[NAME_SIZE], struct span text)
+{
+    if (text.length == 0 || text.length >= NAME_SIZE)
+        return false;
+    for (size_t i = 0; i < text.length; i++)
+        if (!name_allows(text.start[i]))
+            return false;
+
+    memset(name, 0, NAME_SIZE);
+    memcpy(name, text.start, text.length);
+    return true;
+}
+
+bool name_from_hostname(char name[NAME_SIZE], const char *hostname, struct complaint *why)
+{
+    const struct span label = {hostname, strcspn(hostname, ".")};
+    char parsed[NAME_SIZE];
+    const bool valid = name_parse(parsed, label);
+
+    if (label.length == 0 || text_is(label, "(none)") || (valid && name_is_localhost(parsed)))
+        return text_complain(why, "hostname not set!!");
+    if (label.length >= NAME_SIZE)
+        return text_complain(why, "invalid hostname \"%.64s\": longer than %d characters", hostname,
+                             NAME_SIZE - 1);
+    if (!valid)
+        return text_complain(
+            why, "invalid hostname \"%.64s\": only letters, digits, _ and - are allowed", hostname);
+
+    memcpy(name, parsed, NAME_SIZE);
+    return true;
+}

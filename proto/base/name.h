@@ -1,0 +1,25 @@
+/* Host names: 1 to 31 of A-Z a-z 0-9 _ -, matched without regard to case or locale. */
+#ifndef PROTO_BASE_NAME_H
+#define PROTO_BASE_NAME_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "proto/base/text.h"
+
+enum {
+    NAME_SIZE = 32 /* with the NUL */
+};
+
+bool name_allows(char c);
+char name_fold(char c);
+bool name_equal(const char *a, const char *b);
+bool name_is_localhost(const char *name);
+
+/* Copies text into name, zero-padded. False, with name untouched, if the text is no name. */
+bool name_parse(char name[NAME_SIZE], struct span text);
+
+/* Takes the name from a system host name, which may be dotted. */
+bool name_from_hostname(char name[NAME_SIZE], const char *hostname, struct complaint *why);
+
+#endif

@@ -1,0 +1,49 @@
+/* The daemon's settings, and the `name = value` text of tekname.conf. */
+#ifndef PROTO_CONFIG_SETTINGS_H
+#define PROTO_CONFIG_SETTINGS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "proto/base/name.h"
+#include "proto/base/text.h"
+
+enum {
+    SETTINGS_PATH_SIZE = 1024,
+    SETTINGS_SOCKET_SIZE = 108, /* sun_path */
+    SETTINGS_WORD_SIZE = 64,
+    SETTINGS_MAX_GLOBS = 32,
+    SETTINGS_MAX_FILE_SIZE = 65536,
+};
+
+struct globs {
+    size_t count;
+    char patterns[SETTINGS_MAX_GLOBS][SETTINGS_WORD_SIZE];
+};
+
+struct settings {
+    char socket[SETTINGS_SOCKET_SIZE];
+    char hosts[SETTINGS_PATH_SIZE];
+    char key_file[SETTINGS_PATH_SIZE]; /* empty: an unsigned LAN */
+    char hostname[NAME_SIZE];          /* empty: follow the system's */
+    char user[SETTINGS_WORD_SIZE];     /* empty: tekname, else nobody */
+    uint32_t port;                     /* 0: ask the services database */
+    uint32_t tries;
+    uint32_t timeout_ms;
+    uint32_t nss_wait_ms;
+    bool no_forward;
+    bool no_share_hosts;
+    struct globs interfaces;
+    struct globs ignored_interfaces;
+};
+
+void settings_init(struct settings *settings);
+
+/* Sets the long option of that name. A list grows; any other value is replaced. */
+bool settings_set(struct settings *settings, const char *name, const char *value,
+                  struct complaint *why);
+
+/* Applies each line of a configuration file. After a failure, discard the settings. */
+bool settings_parse(struct settings *settings, struct span file, struct complaint *why);
+
+#endif

@@ -1,0 +1,96 @@
+#include "proto/lan/wire.h"
+
+#include <string.h>
+
+#include "proto/base/bytes.h"
+
+/* A field without a NUL has length NAME_SIZE, which no name has. */
+static struct span name_field(const uint8_t *in, size_t index)
+{
+    const char *start = (const char *)in + WIRE_AT_NAMES + index * NAME_SIZE;
+
+    return (struct span){start, strnlen(start, NAME_SIZE)};
+}
+
+static bool names_are_terminated(const uint8_t *in)
+{
+    for (size_t i = 0; i < HOST_MAX_NAMES; i++)
+        if (name_field(in, i).length == NAME_SIZE)
+            return false;
+    return true;
+}
+
+void wire_encode_req(uint8_t out[WIRE_REQ_SIZE], uint16_t type, const struct host *host)
+{
+    memset(out, 0, WIRE_REQ_SIZE);
+    bytes_put16(out + WIRE_AT_VERSION, WIRE_VERSION);
+    bytes_put16(out + WIRE_AT_TYPE, type);
+    bytes_put32(out + WIRE_AT_ADDR, host->addr);
+    memcpy(out + WIRE_AT_NAMES, host->names, (size_t)host->name_count * NAME_SIZE);
+}
+
+bool wire_decode_entry(struct host *host, const uint8_t in[WIRE_REQ_SIZE])
+{
+    *host = (struct host){.addr = bytes_get32(in + WIRE_AT_ADDR)};
+    if (!host_add_name(host, name_field(in, 0)))
+        return false;
+    for (size_t i = 1; i < HOST_MAX_NAMES && name_field(in, i).length > 0; i++)
+        host_add_name(host, name_field(in, i));
+    return true;
+}
+
+bool wire_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name)
+{
+    *question = (struct host){.addr = by_name ? 0 : bytes_get32(in + WIRE_AT_ADDR)};
+    return !by_name || host_add_name(question, name_field(in, 0));
+}
+
+size_t wire_encode(uint8_t out[WIRE_MAX_SIZE], const struct message *message)
+{
+    wire_encode_req(out, (uint16_t)message->type, &message->host);
+    bytes_put32(out + WIRE_AT_ID, message->id);
+    if (message->type == WIRE_ANSWER)
+        return WIRE_ANSWER_SIZE;
+
+    bytes_put32(out + WIRE_AT_FROM, message->from);
+    for (size_t i = 0; i < message->net_count; i++)
+        bytes_put32(out + WIRE_AT_NETS + 4 * i, message->nets[i]);
+    return WIRE_AT_NETS + 4 * message->net_count;
+}
+
+static enum wire_fault decode_request(struct message *message, const uint8_t *in, size_t size)
+{
+    if (size < WIRE_AT_NETS || size % 4 != 0)
+        return WIRE_BAD_SIZE;
+    if (!wire_decode_question(&message->host, in, message->type == WIRE_GETNAME))
+        return WIRE_BAD_NAME;
+
+    message->from = bytes_get32(in + WIRE_AT_FROM);
+    for (size_t at = WIRE_AT_NETS; at < size && bytes_get32(in + at) != 0; at += 4)
+        message->nets[message->net_count++] = bytes_get32(in + at);
+    return WIRE_OK;
+}
+
+enum wire_fault wire_decode(struct message *message, const uint8_t *in, size_t size)
+{
+    if (size < WIRE_REQ_SIZE || size > WIRE_MAX_SIZE)
+        return WIRE_BAD_SIZE;
+    if (bytes_get16(in + WIRE_AT_VERSION) != WIRE_VERSION)
+        return WIRE_BAD_VERSION;
+
+    const uint16_t type = bytes_get16(in + WIRE_AT_TYPE);
+    if (type != WIRE_ANSWER && type != WIRE_GETNAME && type != WIRE_GETADDR)
+        return WIRE_BAD_TYPE;
+    if (size < WIRE_ANSWER_SIZE)
+        return WIRE_BAD_SIZE;
+    if (!names_are_terminated(in))
+        return WIRE_BAD_NAME;
+
+    message->type = (enum wire_type)type;
+    message->id = bytes_get32(in + WIRE_AT_ID);
+    message->from = 0;
+    message->net_count = 0;
+    if (type != WIRE_ANSWER)
+        return decode_request(message, in, size);
+    return wire_decode_entry(&message->host, in) ? WIRE_OK : WIRE_BAD_NAME;
+}

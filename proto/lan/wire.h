@@ -1,0 +1,71 @@
+/* The version-3 messages of 1989, ns_req and nb_broad, to and from bytes. */
+#ifndef PROTO_LAN_WIRE_H
+#define PROTO_LAN_WIRE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "proto/base/host.h"
+
+enum {
+    WIRE_VERSION = 3,
+    WIRE_MAX_NETS = 256,
+
+    WIRE_AT_VERSION = 0,
+    WIRE_AT_TYPE = 2,
+    WIRE_AT_ADDR = 4,
+    WIRE_AT_NAMES = 8,
+    WIRE_AT_ID = 264,
+    WIRE_AT_FROM = 268,
+    WIRE_AT_NETS = 272,
+
+    WIRE_REQ_SIZE = WIRE_AT_ID,
+    WIRE_ANSWER_SIZE = WIRE_AT_FROM,
+    WIRE_MAX_SIZE = WIRE_AT_NETS + 4 * WIRE_MAX_NETS,
+};
+
+enum wire_type {
+    WIRE_ERROR = 0,
+    WIRE_ANSWER = 1,
+    WIRE_GETNAME = 2,
+    WIRE_GETADDR = 3,
+    WIRE_STATUS = 4,
+    WIRE_DELNAME = 5,
+    WIRE_DELADDR = 6,
+};
+
+enum wire_fault {
+    WIRE_OK,
+    WIRE_BAD_SIZE,
+    WIRE_BAD_VERSION,
+    WIRE_BAD_TYPE, /* not one that travels in a datagram */
+    WIRE_BAD_NAME,
+};
+
+/* A datagram. GETNAME has one name and no address, GETADDR an address and no name. */
+struct message {
+    enum wire_type type;
+    struct host host;
+    uint32_t id;
+    uint32_t from; /* this field and those below: requests only */
+    size_t net_count;
+    uint32_t nets[WIRE_MAX_NETS];
+};
+
+/* `type` is a wire_type or a local_type. */
+void wire_encode_req(uint8_t out[WIRE_REQ_SIZE], uint16_t type, const struct host *host);
+
+/*
+ * Reads the address and the names of an ANSWER. The aliases end at the first empty one, and one
+ * that is no name is left out. False if the official name is no name.
+ */
+bool wire_decode_entry(struct host *host, const uint8_t in[WIRE_REQ_SIZE]);
+
+/* Reads only the field that a request is about. False if the name is no name. */
+bool wire_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name);
+
+/* Returns the size of the datagram. */
+size_t wire_encode(uint8_t out[WIRE_MAX_SIZE], const struct message *message);
+enum wire_fault wire_decode(struct message *message, const uint8_t *in, size_t size);
+
+#endif

@@ -1,0 +1,17 @@
+/* Where the programs meet when nothing says otherwise. */
+#ifndef PROTO_LOCAL_DEFAULTS_H
+#define PROTO_LOCAL_DEFAULTS_H
+
+#define DEFAULT_RUN_DIR      "/run/tekname"
+#define DEFAULT_SOCKET       DEFAULT_RUN_DIR "/socket"
+#define DEFAULT_DEBUG_SOCKET "/tmp/name_debug"
+#define DEFAULT_CONFIG       "/etc/tekname.conf"
+#define DEFAULT_HOSTS        "/etc/hosts"
+#define DEFAULT_SERVICE      "tekname"
+
+enum {
+    DEFAULT_PORT = 515,
+    DEFAULT_DEBUG_PORT = 1163,
+};
+
+#endif

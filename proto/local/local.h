@@ -1,0 +1,57 @@
+/*
+ * Our additions to the local socket. Every frame is still an ns_req of 264 bytes. A reply is any
+ * number of ANSWER frames and notes, closed by an END note.
+ */
+#ifndef PROTO_LOCAL_LOCAL_H
+#define PROTO_LOCAL_LOCAL_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "proto/lan/wire.h"
+
+enum local_type {
+    /* Requests. */
+    LOCAL_FIND_NAME = 256, /* GETNAME, with an ANSWER for each address */
+    LOCAL_FIND_ADDR = 257,
+    LOCAL_SWITCH_NAME = 258, /* by the rules of the switch: short wait, remembered misses */
+    LOCAL_SWITCH_ADDR = 259,
+    LOCAL_SWITCH_PEEK = 260, /* SWITCH_NAME that asks nobody */
+    LOCAL_SWITCH_LIST = 261, /* an ANSWER for each entry that the switch would give */
+    LOCAL_ENTRIES = 262,     /* STATUS, closed by END */
+    LOCAL_LIST = 263,        /* an ANSWER and a DETAIL for each entry, disputed ones too */
+    LOCAL_DELETE_NAME = 264, /* DELNAME, with the reason for a refusal */
+    LOCAL_DELETE_ADDR = 265,
+    LOCAL_STATS = 266, /* a VALUE for each counter */
+    LOCAL_INFO = 267,  /* a VALUE for each fact about the running daemon */
+    LOCAL_WATCH = 268, /* EVENTs without end */
+
+    /* Notes:               number              label   text */
+    LOCAL_END = 512,    /*  enum outcome                            */
+    LOCAL_WAIT = 513,   /*  most ms until END                       */
+    LOCAL_DETAIL = 514, /*  age in seconds      source  state       */
+    LOCAL_VALUE = 515,  /*  address, or 0       name    value       */
+    LOCAL_EVENT = 516,  /*  address, or 0       kind    description */
+};
+
+enum {
+    LOCAL_TEXT_SIZE = (HOST_MAX_NAMES - 1) * NAME_SIZE
+};
+
+/* A decoded reply frame. The label and the text are printable ASCII. */
+struct local_frame {
+    uint16_t type;
+    struct host host; /* ANSWER only */
+    uint32_t number;  /* this field and those below: notes only */
+    char label[NAME_SIZE];
+    char text[LOCAL_TEXT_SIZE];
+};
+
+/* The label and the text are escaped, and cut to fit. */
+void local_encode_note(uint8_t out[WIRE_REQ_SIZE], enum local_type type, uint32_t number,
+                       const char *label, const char *text);
+
+/* False if the frame is malformed. A note of a type that is not listed above is fine. */
+bool local_decode_reply(struct local_frame *frame, const uint8_t in[WIRE_REQ_SIZE]);
+
+#endif
