@@ -1,5 +1,7 @@
 # Without libFuzzer the targets are still compiled, so that they cannot rot unnoticed.
-foreach(name config datagram envelope hosts nsswitch reply session table)
+file(GLOB sources CONFIGURE_DEPENDS fuzz_*.c)
+foreach(source ${sources})
+    string(REGEX REPLACE ".*/fuzz_(.*)\\.c" "\\1" name ${source})
     if(TEKNAME_SANITIZE MATCHES "fuzzer")
         add_executable(fuzz_${name} fuzz_${name}.c)
         target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

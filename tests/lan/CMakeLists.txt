@@ -1,6 +1,8 @@
 # Programs that the tests run inside their hosts. The client and the station know only the 1989 header.
-foreach(name client resolver station)
-    add_executable(lan_${name} tools/${name}.c)
+file(GLOB tools CONFIGURE_DEPENDS tools/*.c)
+foreach(tool ${tools})
+    get_filename_component(name ${tool} NAME_WE)
+    add_executable(lan_${name} ${tool})
     target_include_directories(lan_${name} PRIVATE ${PROJECT_SOURCE_DIR}/libnsclient/include)
 endforeach()
 target_link_libraries(lan_client PRIVATE PkgConfig::CMOCKA)

@@ -12,6 +12,15 @@ target_link_libraries(fake_daemon PUBLIC core nsclient_static Threads::Threads)
 add_cmocka_test(client nsclient fake_daemon)
 add_cmocka_test(module nss_tekname fake_daemon)
 
+# Any test that is not named above needs no more than these.
+file(GLOB sources CONFIGURE_DEPENDS test_*.c)
+foreach(source ${sources})
+    string(REGEX REPLACE ".*/test_(.*)\\.c" "\\1" name ${source})
+    if(NOT TARGET unit_${name})
+        add_cmocka_test(${name} core proto nsclient_static PkgConfig::SODIUM)
+    endif()
+endforeach()
+
 # In a sanitized build it would find the sanitizer's own libraries and symbols.
 if(NOT TEKNAME_SANITIZE)
     add_test(NAME unit.layout COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layout.sh

@@ -8,8 +8,8 @@ build=$1 architecture=$2 triplet=$3
 libraries=$build/libraries
 
 "$source/tests/support/unpack.sh" "$libraries" "$architecture" \
-    libcmocka-dev libcmocka0 libsodium-dev libuv1-dev
-# The static libraries will do, and their shared twins are not in these packages.
+    libc-ares-dev libcmocka-dev libcmocka0 libmnl-dev libmnl0 libsodium-dev libuv1-dev
+# Where there is a static library it will do, and its shared twin is not in these packages.
 find "$libraries" -xtype l -delete
 
 PKG_CONFIG_SYSROOT_DIR=$libraries PKG_CONFIG_LIBDIR=$libraries/usr/lib/$triplet/pkgconfig \
