@@ -34,6 +34,12 @@ static const struct option long_options[] = {
     {"nss-wait", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 6},
     {"user", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 7},
     {"key-file", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 8},
+    {"alias", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 9},
+    {"no-aliases", no_argument, NULL, OPTION_FIRST_LONG_SETTING + 10},
+    {"protocol", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 11},
+    {"ipv6", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 12},
+    {"ask-dns", no_argument, NULL, OPTION_FIRST_LONG_SETTING + 13},
+    {"dns-zone", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 14},
     {0},
 };
 
@@ -55,11 +61,17 @@ static const char help[] =
     "  -t, --timeout SECONDS     time between them (3)\n"
     "  --nss-wait MS             how long a program waits for an unknown name (300)\n"
     "  --hostname NAME           instead of the system's host name\n"
+    "  --alias NAME              one more name for this host; may be repeated\n"
+    "  --no-aliases              do not make up a name for each interface\n"
     "  --hosts FILE              hosts file (" DEFAULT_HOSTS ")\n"
     "  --interface GLOB          serve only such interfaces; may be repeated\n"
     "  --ignore-interface GLOB   never serve such interfaces; may be repeated\n"
     "  --no-forward              do not pass requests between networks\n"
     "  --no-share-hosts          do not answer other hosts from the hosts file\n"
+    "  --ipv6 auto|yes|no        give IPv6 addresses: failing IPv4 (auto), always, never\n"
+    "  --protocol auto|1989      1989: send only the messages of 1989 (auto)\n"
+    "  --dns-zone DOMAIN         the LAN's domain in DNS (" DEFAULT_DNS_ZONE ")\n"
+    "  --ask-dns                 ask DNS on behalf of 1989 programs and hosts\n"
     "  --key-file FILE           sign every datagram, and believe only signed ones\n"
     "  --user NAME               whom root becomes (tekname, else nobody)\n"
     "  --help, --version\n";
@@ -175,6 +187,8 @@ bool options_load_settings(const struct options *options, struct settings *setti
     /* A list on the command line replaces the file's, rather than adding to it. */
     const struct globs interfaces = settings->interfaces;
     const struct globs ignored = settings->ignored_interfaces;
+    const struct aliases aliases = settings->aliases;
+    settings->aliases.count = 0;
     settings->interfaces.count = 0;
     settings->ignored_interfaces.count = 0;
 
@@ -183,6 +197,8 @@ bool options_load_settings(const struct options *options, struct settings *setti
         if (setting_of(code) && !apply(settings, code, log))
             return false;
 
+    if (settings->aliases.count == 0)
+        settings->aliases = aliases;
     if (settings->interfaces.count == 0)
         settings->interfaces = interfaces;
     if (settings->ignored_interfaces.count == 0)

@@ -19,6 +19,10 @@ static void keep_what_needs_a_restart(struct settings *next, const struct settin
     keep("port", &next->port, &current->port, sizeof next->port, next->port != current->port, log);
     keep("user", next->user, current->user, sizeof next->user,
          strcmp(next->user, current->user) != 0, log);
+    keep("protocol", &next->protocol_1989, &current->protocol_1989, sizeof next->protocol_1989,
+         next->protocol_1989 != current->protocol_1989, log);
+    if ((next->ipv6 == IPV6_NO) != (current->ipv6 == IPV6_NO))
+        keep("ipv6", &next->ipv6, &current->ipv6, sizeof next->ipv6, true, log);
     if ((next->key_file[0] == '\0') != (current->key_file[0] == '\0'))
         keep("key-file", next->key_file, current->key_file, sizeof next->key_file, true, log);
 }

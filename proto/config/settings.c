@@ -13,6 +13,8 @@ enum {
     MAX_TRIES = 100,
     MAX_TIMEOUT_MS = 3600 * 1000,
     MAX_NSS_WAIT_MS = 60 * 1000,
+
+    MAX_DNS_LABEL = 63,
 };
 
 void settings_init(struct settings *settings)
@@ -20,6 +22,7 @@ void settings_init(struct settings *settings)
     *settings = (struct settings){
         .socket = DEFAULT_SOCKET,
         .hosts = DEFAULT_HOSTS,
+        .dns_zone = DEFAULT_DNS_ZONE,
         .tries = DEFAULT_TRIES,
         .timeout_ms = DEFAULT_TIMEOUT_MS,
         .nss_wait_ms = DEFAULT_NSS_WAIT_MS,
@@ -103,6 +106,62 @@ static bool add_glob(struct globs *globs, const char *value, struct complaint *w
     return true;
 }
 
+static bool add_alias(struct aliases *aliases, const char *value, struct complaint *why)
+{
+    char name[NAME_SIZE];
+
+    if (!name_parse(name, text_span(value)))
+        return text_complain(why, "\"%.64s\" is not a name of 1 to %d letters, digits, _ and -",
+                             value, NAME_SIZE - 1);
+    if (name_is_localhost(name))
+        return text_complain(why, "\"%s\" is reserved, and no host may take it", name);
+    for (size_t i = 0; i < aliases->count; i++)
+        if (name_equal(aliases->names[i], name))
+            return true;
+    if (aliases->count == SETTINGS_MAX_ALIASES)
+        return text_complain(why, "more than %d aliases", SETTINGS_MAX_ALIASES);
+    memcpy(aliases->names[aliases->count++], name, NAME_SIZE);
+    return true;
+}
+
+static bool set_protocol(bool *is_1989, const char *value, struct complaint *why)
+{
+    *is_1989 = name_equal(value, "1989");
+    return *is_1989 || name_equal(value, "auto") ||
+           text_complain(why, "\"%.64s\" is neither auto nor 1989", value);
+}
+
+static bool set_ipv6(enum ipv6_use *use, const char *value, struct complaint *why)
+{
+    bool yes = false;
+
+    if (name_equal(value, "auto"))
+        *use = IPV6_AUTO;
+    else if (set_flag(&yes, value, why))
+        *use = yes ? IPV6_YES : IPV6_NO;
+    else
+        return text_complain(why, "\"%.64s\" is not auto, yes or no", value);
+    return true;
+}
+
+static bool set_zone(char zone[SETTINGS_ZONE_SIZE], const char *value, struct complaint *why)
+{
+    size_t label = 0;
+
+    if (!set_string(zone, SETTINGS_ZONE_SIZE, value + (value[0] == '.' && value[1] != '\0'), why))
+        return false;
+    for (char *c = zone; *c != '\0'; c++) {
+        if (*c == '.' ? label == 0 : !name_allows(*c) || label == MAX_DNS_LABEL)
+            return text_complain(why, "\"%.64s\" is not a domain name such as " DEFAULT_DNS_ZONE,
+                                 value);
+        label = *c == '.' ? 0 : label + 1;
+        *c = name_fold(*c);
+    }
+    if (label == 0)
+        zone[strlen(zone) - 1] = '\0';
+    return true;
+}
+
 bool settings_set(struct settings *settings, const char *name, const char *value,
                   struct complaint *why)
 {
@@ -128,6 +187,18 @@ bool settings_set(struct settings *settings, const char *name, const char *value
         return set_flag(&settings->no_forward, value, why);
     if (name_equal(name, "no-share-hosts"))
         return set_flag(&settings->no_share_hosts, value, why);
+    if (name_equal(name, "no-aliases"))
+        return set_flag(&settings->no_aliases, value, why);
+    if (name_equal(name, "ask-dns"))
+        return set_flag(&settings->ask_dns, value, why);
+    if (name_equal(name, "protocol"))
+        return set_protocol(&settings->protocol_1989, value, why);
+    if (name_equal(name, "ipv6"))
+        return set_ipv6(&settings->ipv6, value, why);
+    if (name_equal(name, "dns-zone"))
+        return set_zone(settings->dns_zone, value, why);
+    if (name_equal(name, "alias"))
+        return add_alias(&settings->aliases, value, why);
     if (name_equal(name, "interface"))
         return add_glob(&settings->interfaces, value, why);
     if (name_equal(name, "ignore-interface"))

@@ -13,12 +13,25 @@ enum {
     SETTINGS_SOCKET_SIZE = 108, /* sun_path */
     SETTINGS_WORD_SIZE = 64,
     SETTINGS_MAX_GLOBS = 32,
+    SETTINGS_MAX_ALIASES = 5,
+    SETTINGS_ZONE_SIZE = 222, /* with a name and a dot before it, still within DNS's 253 */
     SETTINGS_MAX_FILE_SIZE = 65536,
 };
 
 struct globs {
     size_t count;
     char patterns[SETTINGS_MAX_GLOBS][SETTINGS_WORD_SIZE];
+};
+
+struct aliases {
+    size_t count;
+    char names[SETTINGS_MAX_ALIASES][NAME_SIZE]; /* all different */
+};
+
+enum ipv6_use {
+    IPV6_AUTO, /* given only for a host that we have no IPv4 way to */
+    IPV6_YES,
+    IPV6_NO,
 };
 
 struct settings {
@@ -33,6 +46,12 @@ struct settings {
     uint32_t nss_wait_ms;
     bool no_forward;
     bool no_share_hosts;
+    bool no_aliases;    /* none of the generated ones */
+    bool protocol_1989; /* send version 3 alone */
+    bool ask_dns;
+    enum ipv6_use ipv6;
+    char dns_zone[SETTINGS_ZONE_SIZE]; /* in lower case, with no dot at either end */
+    struct aliases aliases;
     struct globs interfaces;
     struct globs ignored_interfaces;
 };

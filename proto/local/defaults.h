@@ -7,6 +7,7 @@
 #define DEFAULT_DEBUG_SOCKET "/tmp/name_debug"
 #define DEFAULT_CONFIG       "/etc/tekname.conf"
 #define DEFAULT_HOSTS        "/etc/hosts"
+#define DEFAULT_DNS_ZONE     "lan.internal"
 #define DEFAULT_SERVICE      "tekname"
 
 enum {

@@ -24,6 +24,8 @@ static void empty_file_gives_the_defaults(void **state)
     assert_int_equal(settings.tries, 3);
     assert_int_equal(settings.timeout_ms, 3000);
     assert_int_equal(settings.nss_wait_ms, 300);
+    assert_int_equal(settings.ipv6, IPV6_AUTO);
+    assert_string_equal(settings.dns_zone, "lan.internal");
 }
 
 static void every_key_sets_its_value_however_the_file_was_saved(void **state)
@@ -42,6 +44,14 @@ static void every_key_sets_its_value_however_the_file_was_saved(void **state)
                                             "ignore-interface = eth9\r\n"
                                             "no-forward = Yes\r\n"
                                             "no-share-hosts = off\r\n"
+                                            "alias = git\r\n"
+                                            "alias = GIT\r\n"
+                                            "alias = wiki\r\n"
+                                            "no-aliases = yes\r\n"
+                                            "protocol = 1989\r\n"
+                                            "ipv6 = no\r\n"
+                                            "ask-dns = yes\r\n"
+                                            "dns-zone = .Home.Arpa.\r\n"
                                             "nss-wait = 0\r\n"
                                             "user = daemon\r\n"
                                             "key-file = /k");
@@ -61,6 +71,11 @@ static void every_key_sets_its_value_however_the_file_was_saved(void **state)
     assert_int_equal(settings.nss_wait_ms, 0);
     assert_string_equal(settings.user, "daemon");
     assert_string_equal(settings.key_file, "/k");
+    assert_int_equal(settings.aliases.count, 2);
+    assert_string_equal(settings.aliases.names[1], "wiki");
+    assert_true(settings.no_aliases && settings.protocol_1989 && settings.ask_dns);
+    assert_int_equal(settings.ipv6, IPV6_NO);
+    assert_string_equal(settings.dns_zone, "home.arpa");
 }
 
 static void timeout_takes_fractions(void **state)
@@ -88,6 +103,12 @@ static void bad_line_is_named_with_its_cause(void **state)
         {"\nhosts = \"/etc/hosts", "closing quote is missing"},
         {"\nhosts = \"a\" b", "text follows"},
         {"\ninterface = eth0, eth1", "more than one pattern"},
+        {"\nalias = a.b", "is not a name"},
+        {"\nalias = localhost", "is reserved"},
+        {"\nprotocol = 3", "neither auto nor 1989"},
+        {"\nipv6 = only", "not auto, yes or no"},
+        {"\ndns-zone = a..b", "not a domain name"},
+        {"\ndns-zone = .", "not a domain name"},
         {"\nhostname = a!", "invalid hostname"},
         {"\n# old Mac\rkey-file = /k\r", "bare CR"},
     };
