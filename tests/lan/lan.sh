@@ -2,7 +2,8 @@
 # Hosts and wires in namespaces, for the LAN tests, the demo and the benchmark.
 #
 # Everything runs inside a sandbox: new mount, network, UTS and PID namespaces with no route out,
-# a made-up /etc and an empty /run. When its first process ends, the kernel removes all the rest.
+# a made-up /etc, and an empty /run and /var/lib. When its first process ends, the kernel removes
+# all the rest.
 # A host is a process that holds further namespaces; its files are under $LAN/<host>.
 
 LAN=/run/lan
@@ -53,6 +54,7 @@ lan_begin() {
     trap 'exit 130' INT TERM
     umask 022
     mount -t tmpfs -o mode=755 sandbox /run
+    mount -t tmpfs -o mode=755 sandbox /var/lib
     mkdir "$LAN"
     mount -t tmpfs -o mode=755 lan "$LAN"
     mkdir "$LAN/bin" "$LAN/lib"
@@ -116,7 +118,7 @@ connect() {
 # add_host NAME [ADDRESS/PREFIX...]
 add_host() {
     local name=$1 home=$LAN/$1 address
-    mkdir -p "$home/run/lan"
+    mkdir -p "$home/run/lan" "$home/var/lib"
     mkdir -m 1777 "$home/tmp"
     cp -a "$LAN/etc" "$home/etc"
     # shellcheck disable=SC2016 # for the inner shell
@@ -125,6 +127,7 @@ add_host() {
         ip link set dev lo up
         mount --bind "$2/etc" /etc
         mount --bind "$2/tmp" /tmp
+        mount --bind "$2/var/lib" /var/lib
         mount --bind /run/lan "$2/run/lan"
         mount --rbind "$2/run" /run
         : >"$2/ready"
