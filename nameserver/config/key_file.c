@@ -30,7 +30,7 @@ static int reopen(const struct key_file *file, const char *path)
     return -1;
 }
 
-static bool read_keys(int fd, struct keyring *keyring, struct complaint *why)
+static bool read_keys(struct key_file *file, struct complaint *why)
 {
     char buffer[KEYRING_MAX_FILE_SIZE];
     struct span content;
@@ -38,11 +38,14 @@ static bool read_keys(int fd, struct keyring *keyring, struct complaint *why)
 
     why->line = 0;
     const bool was_read =
-        fstat(fd, &status) == 0 && small_file_read(fd, buffer, sizeof buffer, &content);
-    const bool good =
-        was_read ? keyring_parse(keyring, content, why) : text_complain(why, "%s", strerror(errno));
+        fstat(file->fd, &status) == 0 && small_file_read(file->fd, buffer, sizeof buffer, &content);
+    const bool good = was_read ? keyring_parse(&file->keyring, content, why)
+                               : text_complain(why, "%s", strerror(errno));
     sodium_memzero(buffer, sizeof buffer);
-    if (!was_read || (status.st_mode & (S_IROTH | S_IWOTH)) == 0)
+    if (!was_read)
+        return false;
+    file->stamp = keyring_stamp(&status);
+    if ((status.st_mode & (S_IROTH | S_IWOTH)) == 0)
         return good;
 
     why->line = 0;
@@ -52,24 +55,25 @@ static bool read_keys(int fd, struct keyring *keyring, struct complaint *why)
 
 bool key_file_load(struct key_file *file, const char *path, struct log *log)
 {
-    struct keyring keyring = {.sign = crypto_auth_hmacsha512256,
-                              .verify = crypto_auth_hmacsha512256_verify};
     struct complaint why;
+    struct key_file next = {
+        .fd = reopen(file, path),
+        .keyring = {.sign = crypto_auth_hmacsha512256, .verify = crypto_auth_hmacsha512256_verify},
+    };
 
-    const int fd = reopen(file, path);
-    if (fd < 0)
+    if (next.fd < 0)
         return log_error(log, "cannot read the key file %s: %s (%s)", path, strerror(errno),
                          errno == EACCES ? "give it the daemon's group and mode 0640"
                                          : "copy the LAN's here, or make one with namedbg keygen");
 
-    const bool good = read_keys(fd, &keyring, &why);
+    const bool good = read_keys(&next, &why);
     if (good) {
         key_file_close(file);
-        *file = (struct key_file){fd, keyring};
+        *file = next;
     } else {
-        close(fd);
+        close(next.fd);
     }
-    sodium_memzero(&keyring, sizeof keyring);
+    sodium_memzero(&next, sizeof next);
     return good || log_complaint(log, path, &why);
 }
 

@@ -11,6 +11,7 @@
 struct key_file {
     int fd; /* kept open, so that a file which only root can open can still be read again */
     struct keyring keyring;
+    struct keyring_stamp stamp; /* of the file as the keys were read from it */
 };
 
 /* On failure it logs why, and keeps the keys that it had. */

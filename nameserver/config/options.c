@@ -14,33 +14,7 @@
 enum {
     OPTION_HELP = 'h',
     OPTION_VERSION = 256,
-    OPTION_FIRST_LONG_SETTING,
-};
-
-/* All but the first two are settings, under the same name as in the configuration file. */
-static const struct option long_options[] = {
-    {"help", no_argument, NULL, OPTION_HELP},
-    {"version", no_argument, NULL, OPTION_VERSION},
-    {"socket", required_argument, NULL, 'l'},
-    {"tries", required_argument, NULL, 'r'},
-    {"timeout", required_argument, NULL, 't'},
-    {"port", required_argument, NULL, 'p'},
-    {"hostname", required_argument, NULL, OPTION_FIRST_LONG_SETTING},
-    {"hosts", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 1},
-    {"interface", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 2},
-    {"ignore-interface", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 3},
-    {"no-forward", no_argument, NULL, OPTION_FIRST_LONG_SETTING + 4},
-    {"no-share-hosts", no_argument, NULL, OPTION_FIRST_LONG_SETTING + 5},
-    {"nss-wait", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 6},
-    {"user", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 7},
-    {"key-file", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 8},
-    {"alias", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 9},
-    {"no-aliases", no_argument, NULL, OPTION_FIRST_LONG_SETTING + 10},
-    {"protocol", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 11},
-    {"ipv6", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 12},
-    {"ask-dns", no_argument, NULL, OPTION_FIRST_LONG_SETTING + 13},
-    {"dns-zone", required_argument, NULL, OPTION_FIRST_LONG_SETTING + 14},
-    {0},
+    OPTION_FIRST_SETTING, /* and one more for each row of setting_table */
 };
 
 static const char usage[] =
@@ -64,8 +38,9 @@ static const char help[] =
     "  --alias NAME              one more name for this host; may be repeated\n"
     "  --no-aliases              do not make up a name for each interface\n"
     "  --hosts FILE              hosts file (" DEFAULT_HOSTS ")\n"
-    "  --interface GLOB          serve only such interfaces; may be repeated\n"
-    "  --ignore-interface GLOB   never serve such interfaces; may be repeated\n"
+    "  --interface PATTERN       serve only such interfaces; may be repeated\n"
+    "  --ignore-interface PATTERN\n"
+    "                            never serve such interfaces; may be repeated\n"
     "  --no-forward              do not pass requests between networks\n"
     "  --no-share-hosts          do not answer other hosts from the hosts file\n"
     "  --ipv6 auto|yes|no        give IPv6 addresses: failing IPv4 (auto), always, never\n"
@@ -76,39 +51,75 @@ static const char help[] =
     "  --user NAME               whom root becomes (tekname, else nobody)\n"
     "  --help, --version\n";
 
-static int next_option(const struct options *options)
+static int next_option(int argc, char **argv)
 {
-    return getopt_long(options->argc, options->argv, "+:dfhc:l:p:r:t:", long_options, NULL);
+    struct option long_options[SETTING_COUNT + 3] = {
+        [SETTING_COUNT] = {"help", no_argument, NULL, OPTION_HELP},
+        {"version", no_argument, NULL, OPTION_VERSION},
+    };
+
+    for (int i = 0; i < SETTING_COUNT; i++)
+        long_options[i] = (struct option){
+            .name = setting_table[i].name,
+            .has_arg =
+                setting_table[i].type == SETTING_FLAG ? optional_argument : required_argument,
+            .val = OPTION_FIRST_SETTING + i,
+        };
+    return getopt_long(argc, argv, "+:dfhc:l:p:r:t:", long_options, NULL);
 }
 
 /* The setting that an option stands for, or NULL. */
-static const char *setting_of(int code)
+static const struct setting *setting_of(int code)
 {
-    for (const struct option *option = long_options; option->name; option++)
-        if (option->val == code && code != OPTION_HELP && code != OPTION_VERSION)
-            return option->name;
-    return NULL;
+    switch (code) {
+    case 'l':
+        return setting_named("socket");
+    case 'p':
+        return setting_named("port");
+    case 'r':
+        return setting_named("tries");
+    case 't':
+        return setting_named("timeout");
+    default:
+        return code >= OPTION_FIRST_SETTING ? &setting_table[code - OPTION_FIRST_SETTING] : NULL;
+    }
 }
 
-static bool apply(struct settings *settings, int code, struct log *log)
+static bool apply(struct options *options, int code, struct log *log)
 {
+    const struct setting *setting = setting_of(code);
     struct complaint why;
 
-    if (settings_set(settings, setting_of(code), optarg ? optarg : "yes", &why))
+    options->is_given[setting - setting_table] = true;
+    if (settings_set(&options->given, setting->name, optarg ? optarg : "yes", &why))
         return true;
     if (code < OPTION_VERSION)
-        return log_error(log, "-%c (--%s): %s", code, setting_of(code), why.text);
-    return log_error(log, "--%s: %s", setting_of(code), why.text);
+        return log_error(log, "-%c (--%s): %s", code, setting->name, why.text);
+    return log_error(log, "--%s: %s", setting->name, why.text);
 }
 
-static int refuse(const struct options *options, int code, struct log *log)
+/* So that -d never meets the real daemon, whatever the file says. */
+static void stand_aside(struct options *options)
 {
-    const char *word = options->argv[optind - 1];
+    bool *has_socket = &options->is_given[setting_of('l') - setting_table];
+    bool *has_port = &options->is_given[setting_of('p') - setting_table];
+
+    if (!*has_socket)
+        snprintf(options->given.socket, sizeof options->given.socket, DEFAULT_DEBUG_SOCKET);
+    if (!*has_port)
+        options->given.port = DEFAULT_DEBUG_PORT;
+    *has_socket = true;
+    *has_port = true;
+}
+
+static int refuse(char **argv, int code, struct log *log)
+{
+    const char *word = argv[optind - 1];
 
     if (code == ':')
         log_error(log, "option %s needs a value", word);
     else if (code == -1)
-        log_error(log, "unexpected argument \"%s\"", options->argv[optind]);
+        log_error(log, "unexpected argument \"%s\"", argv[optind]);
     else if (optopt > 0 && optopt < OPTION_VERSION && strncmp(word, "--", 2) != 0)
         log_error(log, "unknown option -%c", optopt);
     else
@@ -119,11 +130,9 @@ static int refuse(const struct options *options, int code, struct log *log)
 
 int options_parse(struct options *options, int argc, char **argv, struct log *log)
 {
-    struct settings trial;
-
-    *options = (struct options){.argc = argc, .argv = argv};
-    settings_init(&trial);
-    for (int code; (code = next_option(options)) != -1;) {
+    *options = (struct options){0};
+    settings_init(&options->given);
+    for (int code; (code = next_option(argc, argv)) != -1;) {
         switch (code) {
         case OPTION_HELP:
             printf("%s%s", usage, help);
@@ -143,13 +152,15 @@ int options_parse(struct options *options, int argc, char **argv, struct log *lo
             break;
         case ':':
         case '?':
-            return refuse(options, code, log);
+            return refuse(argv, code, log);
         default:
-            if (!apply(&trial, code, log))
+            if (!apply(options, code, log))
                 return EX_USAGE;
         }
     }
-    return optind < argc ? refuse(options, -1, log) : OPTIONS_GO_ON;
+    if (options->debug)
+        stand_aside(options);
+    return optind < argc ? refuse(argv, -1, log) : OPTIONS_GO_ON;
 }
 
 static bool load_file(const struct options *options, struct settings *settings, struct log *log)
@@ -177,31 +188,8 @@ bool options_load_settings(const struct options *options, struct settings *setti
     settings_init(settings);
     if (!load_file(options, settings, log))
         return false;
-
-    /* So that -d never meets the real daemon, whatever the file says. */
-    if (options->debug) {
-        snprintf(settings->socket, sizeof settings->socket, DEFAULT_DEBUG_SOCKET);
-        settings->port = DEFAULT_DEBUG_PORT;
-    }
-
-    /* A list on the command line replaces the file's, rather than adding to it. */
-    const struct globs interfaces = settings->interfaces;
-    const struct globs ignored = settings->ignored_interfaces;
-    const struct aliases aliases = settings->aliases;
-    settings->aliases.count = 0;
-    settings->interfaces.count = 0;
-    settings->ignored_interfaces.count = 0;
-
-    optind = 0;
-    for (int code; (code = next_option(options)) != -1;)
-        if (setting_of(code) && !apply(settings, code, log))
-            return false;
-
-    if (settings->aliases.count == 0)
-        settings->aliases = aliases;
-    if (settings->interfaces.count == 0)
-        settings->interfaces = interfaces;
-    if (settings->ignored_interfaces.count == 0)
-        settings->ignored_interfaces = ignored;
+    for (size_t i = 0; i < SETTING_COUNT; i++)
+        if (options->is_given[i])
+            settings_copy(settings, &options->given, &setting_table[i]);
     return true;
 }

@@ -12,11 +12,11 @@ enum {
 };
 
 struct options {
-    int argc;
-    char **argv;
     bool debug;
     bool foreground;
     const char *config_path; /* NULL: the default, which need not exist */
+    struct settings given;
+    bool is_given[SETTING_COUNT]; /* for each row of setting_table: whether `given` counts */
 };
 
 /* Returns OPTIONS_GO_ON, or the exit status after --help, --version or a logged error. */

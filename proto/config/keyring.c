@@ -1,8 +1,10 @@
 #include "proto/config/keyring.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "proto/base/name.h"
+#include "proto/config/value.h"
 
 static int hex_value(char c)
 {
@@ -43,7 +45,7 @@ bool keyring_parse(struct keyring *keyring, struct span file, struct complaint *
         why->line++;
         if (!text_is_one_line(line, why))
             return false;
-        line = text_trim(text_cut(&line, '#'));
+        line = value_trim(text_cut(&line, '#'));
         if (line.length == 0)
             continue;
         if (keyring->count == KEYRING_MAX_SECRETS)
@@ -55,4 +57,13 @@ bool keyring_parse(struct keyring *keyring, struct span file, struct complaint *
 
     why->line = 0;
     return keyring->count > 0 || text_complain(why, "holds no key (make one with namedbg keygen)");
+}
+
+struct keyring_stamp keyring_stamp(const struct stat *file)
+{
+    struct keyring_stamp stamp;
+
+    snprintf(stamp.text, sizeof stamp.text, "%ju %jd %jd.%09ld", (uintmax_t)file->st_ino,
+             (intmax_t)file->st_size, (intmax_t)file->st_mtim.tv_sec, (long)file->st_mtim.tv_nsec);
+    return stamp;
 }

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/stat.h>
 
 #include "proto/base/text.h"
 
@@ -30,7 +31,14 @@ struct keyring {
     uint8_t secrets[KEYRING_MAX_SECRETS][KEYRING_SECRET_SIZE];
 };
 
+struct keyring_stamp {
+    char text[80];
+};
+
 /* Fills in count and secrets. The complaint never quotes the file. */
 bool keyring_parse(struct keyring *keyring, struct span file, struct complaint *why);
+
+/* Tells one edition of a key file from another, by what stat shows to anybody. */
+struct keyring_stamp keyring_stamp(const struct stat *file);
 
 #endif

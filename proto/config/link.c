@@ -21,8 +21,8 @@ static const struct globs plumbing = {
 static bool matches(const struct globs *globs, const char *device, const char *label)
 {
     for (size_t i = 0; i < globs->count; i++)
-        if (fnmatch(globs->patterns[i], device, 0) == 0 ||
-            fnmatch(globs->patterns[i], label, 0) == 0)
+        if (pattern_matches_name(globs->patterns[i], device) ||
+            pattern_matches_name(globs->patterns[i], label))
             return true;
     return false;
 }

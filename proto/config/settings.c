@@ -1,5 +1,8 @@
 #include "proto/config/settings.h"
 
+#include <inttypes.h>
+#include <stddef.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "proto/local/defaults.h"
@@ -14,8 +17,52 @@ enum {
     MAX_TIMEOUT_MS = 3600 * 1000,
     MAX_NSS_WAIT_MS = 60 * 1000,
 
-    MAX_DNS_LABEL = 63,
+    /* The longest value: a full list of patterns. */
+    WHOLE_TEXT_SIZE = SETTINGS_MAX_GLOBS * PATTERN_SIZE,
 };
+
+#define FIELD(member) offsetof(struct settings, member), sizeof((struct settings *)0)->member
+
+const struct setting setting_table[] = {
+    {"alias", FIELD(aliases), SETTING_ALIASES, {0}},
+    {"ask-dns", FIELD(ask_dns), SETTING_FLAG, {0}},
+    {"dns-zone", FIELD(dns_zone), SETTING_DOMAIN, {0}},
+    {"hostname", FIELD(hostname), SETTING_HOSTNAME, {0}},
+    {"hosts", FIELD(hosts), SETTING_STRING, {0}},
+    {"ignore-interface", FIELD(ignored_interfaces), SETTING_GLOBS, {0}},
+    {"interface", FIELD(interfaces), SETTING_GLOBS, {0}},
+    {"ipv6", FIELD(ipv6), SETTING_IPV6, {0}},
+    {"key-file", FIELD(key_file), SETTING_STRING, {0}},
+    {"no-aliases", FIELD(no_aliases), SETTING_FLAG, {0}},
+    {"no-forward", FIELD(no_forward), SETTING_FLAG, {0}},
+    {"no-share-hosts", FIELD(no_share_hosts), SETTING_FLAG, {0}},
+    {"nss-wait", FIELD(nss_wait_ms), SETTING_MS, {0, MAX_NSS_WAIT_MS}},
+    {"port", FIELD(port), SETTING_NUMBER, {1, UINT16_MAX}},
+    {"protocol", FIELD(protocol_1989), SETTING_PROTOCOL, {0}},
+    {"socket", FIELD(socket), SETTING_STRING, {0}},
+    {"timeout", FIELD(timeout_ms), SETTING_SECONDS, {1, MAX_TIMEOUT_MS}},
+    {"tries", FIELD(tries), SETTING_NUMBER, {1, MAX_TRIES}},
+    {"user", FIELD(user), SETTING_STRING, {0}},
+};
+
+const struct setting *setting_named(const char *name)
+{
+    char dashed[NAME_SIZE];
+
+    if (!name_parse(dashed, text_span(name)))
+        return NULL;
+    for (char *underscore; (underscore = strchr(dashed, '_'));)
+        *underscore = '-';
+    for (size_t i = 0; i < SETTING_COUNT; i++)
+        if (name_equal(dashed, setting_table[i].name))
+            return &setting_table[i];
+    return NULL;
+}
+
+bool setting_is_list(const struct setting *setting)
+{
+    return setting->type >= SETTING_ALIASES;
+}
 
 void settings_init(struct settings *settings)
 {
@@ -29,90 +76,36 @@ void settings_init(struct settings *settings)
     };
 }
 
-/* Reads the digits at *text and steps over them. Saturates instead of overflowing. */
-static uint64_t read_digits(const char **text)
+/* From text to values. */
+
+static bool set_protocol(bool *is_1989, const char *value, struct complaint *why)
 {
-    uint64_t number = 0;
-
-    for (; **text >= '0' && **text <= '9'; (*text)++)
-        if (number <= UINT32_MAX)
-            number = number * 10 + (uint64_t)(**text - '0');
-    return number;
-}
-
-static bool set_number(uint32_t *field, const char *value, uint32_t least, uint32_t most,
-                       struct complaint *why)
-{
-    const char *end = value;
-    const uint64_t number = read_digits(&end);
-
-    if (end == value || *end != '\0' || number < least || number > most)
-        return text_complain(why, "\"%.64s\" is not a whole number from %u to %u", value, least,
-                             most);
-    *field = (uint32_t)number;
+    if (!name_equal(value, "auto") && !name_equal(value, "1989"))
+        return text_complain(why, "\"%.64s\" is neither auto nor 1989", value);
+    *is_1989 = name_equal(value, "1989");
     return true;
 }
 
-/* Not strtod, which would take "nan", "0x1p3" and the locale's decimal comma. */
-static bool set_seconds(uint32_t *field_ms, const char *value, struct complaint *why)
+static bool set_ipv6(enum ipv6_use *use, const char *value, struct complaint *why)
 {
-    const char *end = value;
-    uint64_t ms = read_digits(&end) * 1000;
+    bool yes = false;
 
-    if (*end == '.')
-        for (uint64_t place = 100; *++end >= '0' && *end <= '9'; place /= 10)
-            ms += place * (uint64_t)(*end - '0');
-    if (*end != '\0' || ms == 0 || ms > MAX_TIMEOUT_MS)
-        return text_complain(why, "\"%.64s\" is not a number of seconds from 0.001 to %d", value,
-                             MAX_TIMEOUT_MS / 1000);
-    *field_ms = (uint32_t)ms;
+    if (name_equal(value, "auto"))
+        *use = IPV6_AUTO;
+    else if (value_flag(&yes, value, why))
+        *use = yes ? IPV6_YES : IPV6_NO;
+    else
+        return text_complain(why, "\"%.64s\" is not auto, yes or no", value);
     return true;
 }
 
-static bool set_flag(bool *field, const char *value, struct complaint *why)
-{
-    static const char *const words[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};
-
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
-        if (name_equal(value, words[i])) {
-            *field = i % 2 == 1;
-            return true;
-        }
-    }
-    return text_complain(why, "\"%.64s\" is neither yes nor no", value);
-}
-
-static bool set_string(char *field, size_t size, const char *value, struct complaint *why)
-{
-    if (value[0] == '\0')
-        return text_complain(why, "the value is empty");
-    if (strlen(value) >= size)
-        return text_complain(why, "\"%.32s...\" is longer than %zu bytes", value, size - 1);
-    memcpy(field, value, strlen(value) + 1);
-    return true;
-}
-
-static bool add_glob(struct globs *globs, const char *value, struct complaint *why)
-{
-    if (globs->count == SETTINGS_MAX_GLOBS)
-        return text_complain(why, "more than %d patterns", SETTINGS_MAX_GLOBS);
-    /* It would match nothing, and the writer surely meant a list. */
-    if (strpbrk(value, " \t,"))
-        return text_complain(
-            why, "\"%.64s\" is more than one pattern (repeat the setting for each)", value);
-    if (!set_string(globs->patterns[globs->count], SETTINGS_WORD_SIZE, value, why))
-        return false;
-    globs->count++;
-    return true;
-}
-
-static bool add_alias(struct aliases *aliases, const char *value, struct complaint *why)
+static bool add_alias(struct aliases *aliases, const char *item, struct complaint *why)
 {
     char name[NAME_SIZE];
 
-    if (!name_parse(name, text_span(value)))
-        return text_complain(why, "\"%.64s\" is not a name of 1 to %d letters, digits, _ and -",
-                             value, NAME_SIZE - 1);
+    if (!name_parse(name, text_span(item)))
+        return text_complain(why, "\"%s\" is not a name of 1 to %d letters, digits, _ and -", item,
+                             NAME_SIZE - 1);
     if (name_is_localhost(name))
         return text_complain(why, "\"%s\" is reserved, and no host may take it", name);
     for (size_t i = 0; i < aliases->count; i++)
@@ -124,120 +117,200 @@ static bool add_alias(struct aliases *aliases, const char *value, struct complai
     return true;
 }
 
-static bool set_protocol(bool *is_1989, const char *value, struct complaint *why)
+static bool add_glob(struct globs *globs, const char item[PATTERN_SIZE], struct complaint *why)
 {
-    *is_1989 = name_equal(value, "1989");
-    return *is_1989 || name_equal(value, "auto") ||
-           text_complain(why, "\"%.64s\" is neither auto nor 1989", value);
-}
-
-static bool set_ipv6(enum ipv6_use *use, const char *value, struct complaint *why)
-{
-    bool yes = false;
-
-    if (name_equal(value, "auto"))
-        *use = IPV6_AUTO;
-    else if (set_flag(&yes, value, why))
-        *use = yes ? IPV6_YES : IPV6_NO;
-    else
-        return text_complain(why, "\"%.64s\" is not auto, yes or no", value);
+    if (globs->count == SETTINGS_MAX_GLOBS)
+        return text_complain(why, "more than %d patterns", SETTINGS_MAX_GLOBS);
+    memcpy(globs->patterns[globs->count++], item, PATTERN_SIZE);
     return true;
 }
 
-static bool set_zone(char zone[SETTINGS_ZONE_SIZE], const char *value, struct complaint *why)
+static bool add_item(void *list, enum setting_type type, struct span text, struct complaint *why)
 {
-    size_t label = 0;
+    char item[PATTERN_SIZE] = "";
 
-    if (!set_string(zone, SETTINGS_ZONE_SIZE, value + (value[0] == '.' && value[1] != '\0'), why))
+    if (!value_string(item, sizeof item, text, why))
         return false;
-    for (char *c = zone; *c != '\0'; c++) {
-        if (*c == '.' ? label == 0 : !name_allows(*c) || label == MAX_DNS_LABEL)
-            return text_complain(why, "\"%.64s\" is not a domain name such as " DEFAULT_DNS_ZONE,
-                                 value);
-        label = *c == '.' ? 0 : label + 1;
-        *c = name_fold(*c);
-    }
-    if (label == 0)
-        zone[strlen(zone) - 1] = '\0';
+    return type == SETTING_ALIASES ? add_alias(list, item, why) : add_glob(list, item, why);
+}
+
+static bool add_items(void *list, enum setting_type type, const char *value, struct complaint *why)
+{
+    struct span rest = value_open_list(text_span(value));
+    struct span item = value_next_item(&rest);
+
+    /* Mere punctuation must not pass for no list at all. */
+    if (item.length == 0)
+        return add_item(list, type, text_span(value), why);
+    for (; item.length > 0; item = value_next_item(&rest))
+        if (!add_item(list, type, item, why))
+            return false;
     return true;
 }
 
 bool settings_set(struct settings *settings, const char *name, const char *value,
                   struct complaint *why)
 {
-    if (name_equal(name, "socket"))
-        return set_string(settings->socket, sizeof settings->socket, value, why);
-    if (name_equal(name, "hosts"))
-        return set_string(settings->hosts, sizeof settings->hosts, value, why);
-    if (name_equal(name, "key-file"))
-        return set_string(settings->key_file, sizeof settings->key_file, value, why);
-    if (name_equal(name, "user"))
-        return set_string(settings->user, sizeof settings->user, value, why);
-    if (name_equal(name, "hostname"))
-        return name_from_hostname(settings->hostname, value, why);
-    if (name_equal(name, "port"))
-        return set_number(&settings->port, value, 1, UINT16_MAX, why);
-    if (name_equal(name, "tries"))
-        return set_number(&settings->tries, value, 1, MAX_TRIES, why);
-    if (name_equal(name, "timeout"))
-        return set_seconds(&settings->timeout_ms, value, why);
-    if (name_equal(name, "nss-wait"))
-        return set_number(&settings->nss_wait_ms, value, 0, MAX_NSS_WAIT_MS, why);
-    if (name_equal(name, "no-forward"))
-        return set_flag(&settings->no_forward, value, why);
-    if (name_equal(name, "no-share-hosts"))
-        return set_flag(&settings->no_share_hosts, value, why);
-    if (name_equal(name, "no-aliases"))
-        return set_flag(&settings->no_aliases, value, why);
-    if (name_equal(name, "ask-dns"))
-        return set_flag(&settings->ask_dns, value, why);
-    if (name_equal(name, "protocol"))
-        return set_protocol(&settings->protocol_1989, value, why);
-    if (name_equal(name, "ipv6"))
-        return set_ipv6(&settings->ipv6, value, why);
-    if (name_equal(name, "dns-zone"))
-        return set_zone(settings->dns_zone, value, why);
-    if (name_equal(name, "alias"))
-        return add_alias(&settings->aliases, value, why);
-    if (name_equal(name, "interface"))
-        return add_glob(&settings->interfaces, value, why);
-    if (name_equal(name, "ignore-interface"))
-        return add_glob(&settings->ignored_interfaces, value, why);
-    return text_complain(why, "unknown key (tekname.conf(5) lists the keys)");
-}
+    const struct setting *setting = setting_named(name);
 
-/* Takes off the quotes or the comment. A # inside a word, as in a path, starts no comment. */
-static bool unwrap_value(struct span *value, struct complaint *why)
-{
-    if (value->length == 0 || (value->start[0] != '"' && value->start[0] != '\'')) {
-        size_t end = 0;
-        while (end < value->length &&
-               !(value->start[end] == '#' && (end == 0 || text_is_blank(value->start[end - 1]))))
-            end++;
-        *value = text_trim((struct span){value->start, end});
-        return true;
+    if (!setting)
+        return text_complain(why, "unknown key (tekname.conf(5) lists the keys)");
+
+    void *field = (char *)settings + setting->offset;
+    switch (setting->type) {
+    case SETTING_FLAG:
+        return value_flag(field, value, why);
+    case SETTING_NUMBER:
+        return value_number(field, value, setting->range, why);
+    case SETTING_SECONDS:
+        return value_duration(field, value, UNIT_SECONDS, setting->range, why);
+    case SETTING_MS:
+        return value_duration(field, value, UNIT_MS, setting->range, why);
+    case SETTING_STRING:
+        return value_string(field, setting->size, text_span(value), why);
+    case SETTING_HOSTNAME:
+        return name_from_hostname(field, value, why);
+    case SETTING_DOMAIN:
+        return value_domain(field, setting->size, value, why);
+    case SETTING_PROTOCOL:
+        return set_protocol(field, value, why);
+    case SETTING_IPV6:
+        return set_ipv6(field, value, why);
+    default:
+        return add_items(field, setting->type, value, why);
     }
-
-    const char quote = value->start[0];
-    struct span rest = {value->start + 1, value->length - 1};
-    if (!memchr(rest.start, quote, rest.length))
-        return text_complain(why, "the closing quote is missing");
-    *value = text_cut(&rest, quote);
-    return text_trim(text_cut(&rest, '#')).length == 0 ||
-           text_complain(why, "text follows the closing quote");
 }
+
+void settings_copy(struct settings *to, const struct settings *from, const struct setting *setting)
+{
+    memcpy((char *)to + setting->offset, (const char *)from + setting->offset, setting->size);
+}
+
+/* From values to text. */
+
+static void add_word(char text[WHOLE_TEXT_SIZE], const char *word)
+{
+    const size_t used = strlen(text);
+
+    snprintf(text + used, WHOLE_TEXT_SIZE - used, "%s%s", used > 0 ? " " : "", word);
+}
+
+static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum setting_type type)
+{
+    static const char *const uses[] = {[IPV6_AUTO] = "auto", [IPV6_YES] = "yes", [IPV6_NO] = "no"};
+    const uint32_t *number = field;
+    const struct aliases *aliases = field;
+    const struct globs *globs = field;
+
+    switch (type) {
+    case SETTING_FLAG:
+        add_word(text, *(const bool *)field ? "yes" : "no");
+        break;
+    case SETTING_NUMBER:
+        /* With a precision of 0, a number that is unset prints as nothing. */
+        snprintf(text, WHOLE_TEXT_SIZE, "%.0" PRIu32, *number);
+        break;
+    case SETTING_SECONDS:
+    case SETTING_MS:
+        snprintf(text, WHOLE_TEXT_SIZE, "%" PRIu32 "ms", *number);
+        break;
+    case SETTING_STRING:
+    case SETTING_HOSTNAME:
+    case SETTING_DOMAIN:
+        add_word(text, field);
+        break;
+    case SETTING_PROTOCOL:
+        add_word(text, *(const bool *)field ? "1989" : "auto");
+        break;
+    case SETTING_IPV6:
+        add_word(text, uses[*(const enum ipv6_use *)field]);
+        break;
+    case SETTING_ALIASES:
+        for (size_t i = 0; i < aliases->count; i++)
+            add_word(text, aliases->names[i]);
+        break;
+    case SETTING_GLOBS:
+        for (size_t i = 0; i < globs->count; i++)
+            add_word(text, globs->patterns[i]);
+        break;
+    }
+}
+
+/* FNV-1a. */
+static uint32_t checksum(const char *text)
+{
+    uint32_t sum = 2166136261U;
+
+    for (; *text != '\0'; text++)
+        sum = (sum ^ (unsigned char)*text) * 16777619U;
+    return sum;
+}
+
+struct setting_text settings_show(const struct settings *settings, const struct setting *setting)
+{
+    const size_t ending_size = sizeof "...01234567";
+    char whole[WHOLE_TEXT_SIZE] = "";
+    struct setting_text shown;
+
+    write_value(whole, (const char *)settings + setting->offset, setting->type);
+    text_escape(shown.text, sizeof shown.text, whole);
+    if (strlen(shown.text) > sizeof shown.text - ending_size)
+        snprintf(shown.text + sizeof shown.text - ending_size, ending_size, "...%08" PRIx32,
+                 checksum(whole));
+    return shown;
+}
+
+/* These took root to set up; and what was learned unsigned must not live on in a signed LAN. */
+bool settings_need_restart(const struct settings *a, const struct settings *b,
+                           const struct setting *setting)
+{
+    switch (setting->offset) {
+    case offsetof(struct settings, port):
+    case offsetof(struct settings, protocol_1989):
+    case offsetof(struct settings, socket):
+    case offsetof(struct settings, user):
+        return strcmp(settings_show(a, setting).text, settings_show(b, setting).text) != 0;
+    case offsetof(struct settings, ipv6):
+        return (a->ipv6 == IPV6_NO) != (b->ipv6 == IPV6_NO);
+    case offsetof(struct settings, key_file):
+        return (a->key_file[0] == '\0') != (b->key_file[0] == '\0');
+    default:
+        return false;
+    }
+}
+
+/* The file. */
 
 static bool set_from_text(struct settings *settings, const char *name, struct span text,
                           struct complaint *why)
 {
+    const struct setting *setting = setting_named(name);
     char value[SETTINGS_PATH_SIZE] = "";
 
-    if (!unwrap_value(&text, why))
-        return false;
+    if (!value_unwrap(&text, why)) {
+        if (setting && !setting_is_list(setting))
+            return false;
+        text = value_before_comment(text); /* Each item may have quotes of its own. */
+    }
     if (text.length >= sizeof value)
         return text_complain(why, "the value is longer than %zu bytes", sizeof value - 1);
     memcpy(value, text.start, text.length);
     return settings_set(settings, name, value, why);
+}
+
+/* A name may keep the dashes that it has on the command line. */
+static bool parse_name(char name[NAME_SIZE], struct span text)
+{
+    while (text.length > 0 && text.start[0] == '-')
+        text_cut(&text, '-');
+    return name_parse(name, value_trim(text));
+}
+
+static bool is_flag(const char *name)
+{
+    const struct setting *setting = setting_named(name);
+
+    return setting && setting->type == SETTING_FLAG;
 }
 
 static bool parse_line(struct settings *settings, struct span line, struct complaint *why)
@@ -248,11 +321,12 @@ static bool parse_line(struct settings *settings, struct span line, struct compl
 
     if (memchr(line.start, '\0', line.length))
         return text_complain(why, "the line holds a NUL byte");
-    if (!memchr(line.start, '=', line.length) ||
-        !name_parse(name, text_trim(text_cut(&value, '='))))
+    if (parse_name(name, value_before_comment(line)) && is_flag(name))
+        return settings_set(settings, name, "yes", why);
+    if (!memchr(line.start, '=', line.length) || !parse_name(name, text_cut(&value, '=')))
         return text_complain(why, "expected name = value, found \"%.*s\"",
                              line.length < 64 ? (int)line.length : 64, line.start);
-    return set_from_text(settings, name, text_trim(value), &cause) ||
+    return set_from_text(settings, name, value_trim(value), &cause) ||
            text_complain(why, "%s: %s", name, cause.text);
 }
 
@@ -262,7 +336,7 @@ bool settings_parse(struct settings *settings, struct span file, struct complain
         return false;
 
     while (file.length > 0) {
-        const struct span line = text_trim(text_cut(&file, '\n'));
+        const struct span line = value_trim(text_cut(&file, '\n'));
 
         why->line++;
         if (!text_is_one_line(line, why))

@@ -7,20 +7,24 @@
 
 #include "proto/base/name.h"
 #include "proto/base/text.h"
+#include "proto/config/pattern.h"
+#include "proto/config/value.h"
 
 enum {
     SETTINGS_PATH_SIZE = 1024,
     SETTINGS_SOCKET_SIZE = 108, /* sun_path */
     SETTINGS_WORD_SIZE = 64,
-    SETTINGS_MAX_GLOBS = 32,
-    SETTINGS_MAX_ALIASES = 5,
     SETTINGS_ZONE_SIZE = 222, /* with a name and a dot before it, still within DNS's 253 */
+    SETTINGS_TEXT_SIZE = 160, /* what a note on the local socket holds */
+    SETTINGS_MAX_GLOBS = 64,
+    SETTINGS_MAX_ALIASES = 5,
     SETTINGS_MAX_FILE_SIZE = 65536,
+    SETTING_COUNT = 19,
 };
 
 struct globs {
     size_t count;
-    char patterns[SETTINGS_MAX_GLOBS][SETTINGS_WORD_SIZE];
+    char patterns[SETTINGS_MAX_GLOBS][PATTERN_SIZE];
 };
 
 struct aliases {
@@ -56,11 +60,57 @@ struct settings {
     struct globs ignored_interfaces;
 };
 
+enum setting_type {
+    SETTING_FLAG,
+    SETTING_NUMBER,
+    SETTING_SECONDS,
+    SETTING_MS,
+    SETTING_STRING,
+    SETTING_HOSTNAME,
+    SETTING_DOMAIN,
+    SETTING_PROTOCOL,
+    SETTING_IPV6,
+    /* The lists. */
+    SETTING_ALIASES,
+    SETTING_GLOBS,
+};
+
+/* A key of the file, which is also a long option, and its field of struct settings. */
+struct setting {
+    const char *name;
+    size_t offset;
+    size_t size;
+    enum setting_type type;
+    struct range range; /* of a number, or of a time in ms */
+};
+
+struct setting_text {
+    char text[SETTINGS_TEXT_SIZE];
+};
+
+extern const struct setting setting_table[SETTING_COUNT];
+
+/* In any case, and with _ for -. NULL if there is none. */
+const struct setting *setting_named(const char *name);
+bool setting_is_list(const struct setting *setting);
+
 void settings_init(struct settings *settings);
 
 /* Sets the long option of that name. A list grows; any other value is replaced. */
 bool settings_set(struct settings *settings, const char *name, const char *value,
                   struct complaint *why);
+
+void settings_copy(struct settings *to, const struct settings *from, const struct setting *setting);
+
+/*
+ * The value in one printable form, however it was typed; empty if it is unset. One that does not
+ * fit ends in a checksum, so two texts are equal when the values are.
+ */
+struct setting_text settings_show(const struct settings *settings, const struct setting *setting);
+
+/* Whether a reload is not enough to take the setting from one value to the other. */
+bool settings_need_restart(const struct settings *a, const struct settings *b,
+                           const struct setting *setting);
 
 /* Applies each line of a configuration file. After a failure, discard the settings. */
 bool settings_parse(struct settings *settings, struct span file, struct complaint *why);

@@ -138,6 +138,14 @@ test_command_line_wins_over_the_file() {
     resolves a filed 10.0.2.1
 }
 
+test_settings_are_taken_as_people_type_them() {
+    add_host a 10.0.1.1/24 10.0.2.1/24 10.0.3.1/24
+    printf '%s\n' 'nss-wait = 300ms' 'timeout = 3s' no_forward 'interface = eth0, eth1' \
+        'ignore-interface = ["eth1@if5"]' >"$LAN/a/etc/tekname.conf"
+    start_daemon a --no-forward=yes
+    resolves a a 10.0.1.1
+}
+
 reload_with() {
     printf '%s\n' "$@" >"$LAN/a/etc/tekname.conf"
     kill -HUP "${daemon_of[a]}"

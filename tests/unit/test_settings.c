@@ -78,12 +78,108 @@ static void every_key_sets_its_value_however_the_file_was_saved(void **state)
     assert_string_equal(settings.dns_zone, "home.arpa");
 }
 
-static void timeout_takes_fractions(void **state)
+static void each_way_of_typing_a_value_means_the_same(void **state)
+{
+    static const char *const cases[][3] = {
+        {"timeout = .5", "timeout", "500ms"},
+        {"timeout = 2.", "timeout", "2000ms"},
+        {"timeout = 1.0019", "timeout", "1001ms"},
+        {"timeout = 4s", "timeout", "4000ms"},
+        {"timeout = 250 ms", "timeout", "250ms"},
+        {"timeout = 1.5 Seconds", "timeout", "1500ms"},
+        {"nss-wait = 200ms", "nss-wait", "200ms"},
+        {"nss_wait = 0.2s", "nss-wait", "200ms"},
+        {"no_forward = yes", "no-forward", "yes"},
+        {"no_forward", "no-forward", "yes"},
+        {"no-forward # or = no", "no-forward", "yes"},
+        {"--no-forward", "no-forward", "yes"},
+        {"\u00a0tries\u00a0=\u00a05\u00a0# note", "tries", "5"},
+        {"hosts = \u201c/a b\u201d", "hosts", "/a b"},
+        {"alias = git, wiki", "alias", "git wiki"},
+        {"interface = eth0, eth1", "interface", "eth0 eth1"},
+        {"interface = eth0 eth1", "interface", "eth0 eth1"},
+        {"interface = \"eth0\", 'eth1' # both", "interface", "eth0 eth1"},
+        {"interface = eth1;", "interface", "eth1"},
+        {"interface = [\"eth1\"]", "interface", "eth1"},
+        {"interface = [eth0, eth[1,2]]", "interface", "eth0 eth[1,2]"},
+        {"interface = [ew]th0 [ew]th[12]", "interface", "[ew]th0 [ew]th[12]"},
+        {"interface = \u2018eth1\u2019", "interface", "eth1"},
+        {"interface = eth1\u00a0", "interface", "eth1"},
+        {"interface = ;", "interface", ";"},
+        {"", "port", ""},
+    };
+
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        const struct settings settings = parsed(cases[i][0]);
+
+        assert_string_equal(settings_show(&settings, setting_named(cases[i][1])).text, cases[i][2]);
+    }
+}
+
+static void values_too_long_to_show_still_differ(void **state)
+{
+    const struct setting *hosts = setting_named("hosts");
+    struct settings a = parsed("");
+
+    (void)state;
+    for (size_t length = 1; length < 2 * SETTINGS_TEXT_SIZE; length++) {
+        memset(a.hosts, 0, sizeof a.hosts);
+        memset(a.hosts, length % 2 ? 'a' : '\xe9', length);
+
+        struct settings b = a;
+        b.hosts[length - 1]++;
+        assert_string_not_equal(settings_show(&a, hosts).text, settings_show(&b, hosts).text);
+    }
+}
+
+static bool needs_restart(const char *name, const char *before, const char *after)
+{
+    const struct settings a = parsed(before);
+    const struct settings b = parsed(after);
+
+    return settings_need_restart(&a, &b, setting_named(name));
+}
+
+static void only_what_was_fixed_at_the_start_needs_a_restart(void **state)
 {
     (void)state;
-    assert_int_equal(parsed("timeout = .5").timeout_ms, 500);
-    assert_int_equal(parsed("timeout = 2.").timeout_ms, 2000);
-    assert_int_equal(parsed("timeout = 1.0019").timeout_ms, 1001);
+    assert_true(needs_restart("protocol", "", "protocol = 1989"));
+    assert_true(needs_restart("ipv6", "ipv6 = yes", "ipv6 = no"));
+    assert_true(needs_restart("key-file", "", "key-file = /a"));
+    assert_false(needs_restart("ipv6", "", "ipv6 = yes"));
+    assert_false(needs_restart("key-file", "key-file = /a", "key-file = /b"));
+    assert_false(needs_restart("alias", "", "alias = git"));
+    assert_false(needs_restart("user", "user = somebody\nuser = me", "user = me"));
+}
+
+static void name_matches_as_ip_link_shows_it(void **state)
+{
+    static const char *const patterns[] = {"eth1", "eth1:", "eth1@if5", "eth1@if5:", "e*1:"};
+
+    (void)state;
+    for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++) {
+        assert_true(pattern_matches_name(patterns[i], "eth1"));
+        assert_false(pattern_matches_name(patterns[i], "eth10"));
+        assert_null(pattern_flaw(patterns[i]));
+    }
+    assert_true(pattern_matches_name("odd@name", "odd@name"));
+    assert_false(pattern_matches_name("*@*", "eth1"));
+}
+
+static void pattern_that_cannot_be_meant_has_a_flaw(void **state)
+{
+    static const char *const flawed[] = {
+        "10.0.2.0/33", "10.0.2.*", "/dev/eth1",         "!eth0", "^eth.*$", "eth[01", "[eth1]",
+        "eth{0",       "eth1\xa0", "52:54:00:12:34:56", ";",     ":",       "*@*"};
+    static const char *const sound[] = {"*",     "*.10",   "eth0.10", "eth0:1",
+                                        "[!e]*", "br-lan", "wl?0"};
+
+    (void)state;
+    for (size_t i = 0; i < sizeof flawed / sizeof *flawed; i++)
+        assert_non_null(pattern_flaw(flawed[i]));
+    for (size_t i = 0; i < sizeof sound / sizeof *sound; i++)
+        assert_null(pattern_flaw(sound[i]));
 }
 
 static void bad_line_is_named_with_its_cause(void **state)
@@ -102,7 +198,13 @@ static void bad_line_is_named_with_its_cause(void **state)
         {"\nkey-file =", "key-file: the value is empty"},
         {"\nhosts = \"/etc/hosts", "closing quote is missing"},
         {"\nhosts = \"a\" b", "text follows"},
-        {"\ninterface = eth0, eth1", "more than one pattern"},
+        {"\ninterface =", "the value is empty"},
+        {"\nalias = a b c d e f", "more than 5 aliases"},
+        {"\nnss-wait = 0.3", "not a number of milliseconds"},
+        {"\nnss-wait = ms", "\"ms\""},
+        {"\nnss-wait = 61s", "from 0ms to 60s"},
+        {"\ntimeout = 3m", "\"3m\""},
+        {"\nkey-file", "expected name = value"},
         {"\nalias = a.b", "is not a name"},
         {"\nalias = localhost", "is reserved"},
         {"\nprotocol = 3", "neither auto nor 1989"},
@@ -144,7 +246,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(empty_file_gives_the_defaults),
         cmocka_unit_test(every_key_sets_its_value_however_the_file_was_saved),
-        cmocka_unit_test(timeout_takes_fractions),
+        cmocka_unit_test(each_way_of_typing_a_value_means_the_same),
+        cmocka_unit_test(values_too_long_to_show_still_differ),
+        cmocka_unit_test(only_what_was_fixed_at_the_start_needs_a_restart),
+        cmocka_unit_test(name_matches_as_ip_link_shows_it),
+        cmocka_unit_test(pattern_that_cannot_be_meant_has_a_flaw),
         cmocka_unit_test(bad_line_is_named_with_its_cause),
         cmocka_unit_test(utf16_is_named_with_or_without_its_mark),
     };
