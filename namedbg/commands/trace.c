@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "namedbg/nsswitch/source.h"
+#include "namedbg/nsswitch/switch_file.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/output.h"
 
@@ -84,12 +85,13 @@ static bool walk(const struct invocation *invocation, const struct nsswitch_rule
     return found;
 }
 
-static enum exit_status trace(const struct invocation *invocation, const struct nsswitch_rule *rule)
+static enum exit_status trace(const struct invocation *invocation, const char *path,
+                              const struct nsswitch_rule *rule)
 {
     struct json json = {0};
 
     if (rule->flaw != NSSWITCH_SOUND)
-        output_error("%s:%zu: %s%s", invocation->nsswitch_path, rule->why.line, rule->why.text,
+        output_error("%s: %s%s", output_place(path, rule->why.line).text, rule->why.text,
                      rule->flaw == NSSWITCH_REJECTED ? "; glibc refuses the whole file" : "");
     if (invocation->json) {
         json_open(&json, NULL, '{');
@@ -115,17 +117,16 @@ static enum exit_status trace(const struct invocation *invocation, const struct 
 
 enum exit_status command_trace(const struct invocation *invocation)
 {
-    struct span content;
+    struct switch_file file;
     struct nsswitch_rule rule;
-    char *bytes = source_read_switch(invocation->nsswitch_path, &content);
 
-    if (!bytes)
-        return output_file_error("read", invocation->nsswitch_path);
+    if (!switch_file_read(&file, invocation->nsswitch_path))
+        return output_file_error("read", file.path);
     /* So that our module follows -l and -d. */
     setenv("TEKNAME_SOCKET", invocation->socket, true);
-    nsswitch_hosts_rule(content, &rule);
+    nsswitch_hosts_rule(file.content, &rule);
 
-    const enum exit_status status = trace(invocation, &rule);
-    free(bytes);
+    const enum exit_status status = trace(invocation, file.path, &rule);
+    switch_file_release(&file);
     return status;
 }

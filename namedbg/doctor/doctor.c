@@ -5,21 +5,17 @@
 #include <netdb.h>
 #include <unistd.h>
 
+#include "namedbg/output/output.h"
 #include "proto/local/defaults.h"
 
 static void check_config(struct findings *findings, const struct setup *setup)
 {
     const struct complaint *fault = &setup->config_fault;
-    const char *remedy = "mend the file as tekname.conf(5) says; the daemon will not start with it";
 
-    if (!setup->config_is_bad)
-        return;
-    if (fault->line > 0)
-        findings_add(findings, "config", LEVEL_FAULT, remedy, "%s:%zu: %s", setup->config_path,
-                     fault->line, fault->text);
-    else
-        findings_add(findings, "config", LEVEL_FAULT, remedy, "%s: %s", setup->config_path,
-                     fault->text);
+    if (setup->config_is_bad)
+        findings_add(findings, "config", LEVEL_FAULT,
+                     "mend the file as tekname.conf(5) says; the daemon will not start with it",
+                     "%s: %s", output_place(setup->config_path, fault->line).text, fault->text);
 }
 
 static void check_hostname(struct findings *findings, const struct setup *setup)

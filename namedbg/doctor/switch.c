@@ -3,10 +3,14 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include "namedbg/machine/file.h"
 #include "namedbg/nsswitch/source.h"
+#include "namedbg/nsswitch/switch_file.h"
+#include "namedbg/output/output.h"
 
 #define NSCD_SOCKET "/var/run/nscd/socket"
 #define NSCD_CONFIG "/etc/nscd.conf"
@@ -82,51 +86,77 @@ static void check_order(struct findings *findings, const struct nsswitch_rule *r
         findings_add(findings, "switch", LEVEL_OK, NULL, "hosts: %.*s", length, rule->list.start);
 }
 
-static void check_line(struct findings *findings, const char *path)
+static void check_file(struct findings *findings, const struct switch_file *file)
 {
-    struct span content;
+    static const char *const remedies[] = {
+        [NSSWITCH_ODD] = "keep comments on lines of their own",
+        [NSSWITCH_MISREAD] = "keep each database on one whole line of plain ASCII",
+        [NSSWITCH_REJECTED] = "mend it now: glibc refuses the whole file, for users and groups too",
+    };
+    const struct span notice = nsswitch_generator_notice(file->content);
     struct nsswitch_rule rule;
-    char *bytes = source_read_switch(path, &content);
 
-    if (!bytes) {
-        findings_add(findings, "switch", LEVEL_FAULT, "make it a file that everyone can read",
-                     "cannot read %s: %s", path, strerror(errno));
-        return;
-    }
-    nsswitch_hosts_rule(content, &rule);
+    nsswitch_hosts_rule(file->content, &rule);
     if (rule.flaw != NSSWITCH_SOUND)
         findings_add(findings, "switch", rule.flaw == NSSWITCH_ODD ? LEVEL_REMARK : LEVEL_FAULT,
-                     rule.flaw == NSSWITCH_REJECTED
-                         ? "mend it now: glibc refuses the whole file, for users and groups too"
-                         : "keep each database on one whole line, and comments on their own",
-                     "%s:%zu: %s", path, rule.why.line, rule.why.text);
+                     remedies[rule.flaw], "%s: %s", output_place(file->path, rule.why.line).text,
+                     rule.why.text);
     if (rule.flaw != NSSWITCH_REJECTED)
         check_order(findings, &rule);
-    free(bytes);
+    if (notice.length > 0)
+        findings_add(findings, "switch", LEVEL_REMARK, NSSWITCH_GENERATED_REMEDY,
+                     "%s says \"%.*s\", so namedbg enable may be undone", file->path,
+                     (int)notice.length, notice.start);
 }
 
-static bool nscd_spares_hosts(void)
+/* A cache is off unless a line turns it on, and the last line counts. */
+static bool nscd_caches_hosts(void)
 {
     struct span rest = text_span("");
     char *bytes = file_read(NSCD_CONFIG, &rest);
-    bool spared = false;
+    bool caches = !bytes; /* for all we know */
 
     while (rest.length > 0) {
         struct span line = text_cut(&rest, '\n');
 
+        line = text_cut(&line, '#');
         if (text_is(text_word(&line), "enable-cache") && text_is(text_word(&line), "hosts"))
-            spared = text_is(text_word(&line), "no");
+            caches = text_is(text_word(&line), "yes");
     }
     free(bytes);
-    return spared;
+    return caches;
+}
+
+/* Its socket outlives an nscd that was killed. */
+static bool nscd_runs(void)
+{
+    const struct sockaddr_un address = {.sun_family = AF_UNIX, .sun_path = NSCD_SOCKET};
+    const int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+
+    if (fd < 0)
+        return false;
+
+    const bool runs =
+        connect(fd, (const struct sockaddr *)&address, sizeof address) == 0 || errno == EAGAIN;
+    close(fd);
+    return runs;
 }
 
 void doctor_switch(struct findings *findings, const struct invocation *invocation)
 {
+    struct switch_file file;
+
     check_module(findings);
-    check_line(findings, invocation->nsswitch_path);
-    if (access(NSCD_SOCKET, F_OK) == 0 && !nscd_spares_hosts())
+    if (switch_file_read(&file, invocation->nsswitch_path))
+        check_file(findings, &file);
+    else
+        findings_add(findings, "switch", LEVEL_FAULT, "make it a file that everyone can read",
+                     "cannot read %s: %s", file.path, strerror(errno));
+    switch_file_release(&file);
+
+    if (nscd_runs() && nscd_caches_hosts())
         findings_add(findings, "nscd", LEVEL_REMARK,
                      "set \"enable-cache hosts no\" in " NSCD_CONFIG ", and restart nscd",
-                     "nscd caches in front of the switch, so a new or moved host shows late");
+                     "nscd keeps our answers in spite of their time to live of 0, so a name can "
+                     "lead to the old address of a host that has moved, and a new host shows late");
 }

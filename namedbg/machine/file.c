@@ -114,3 +114,10 @@ bool file_replace(const char *path, struct span content)
     errno = cause;
     return cause == EBUSY && overwrite(target, content);
 }
+
+bool file_remove(const char *path)
+{
+    char target[PATH_MAX];
+
+    return follow_links(target, path) && unlink(target) == 0;
+}

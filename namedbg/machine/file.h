@@ -18,4 +18,7 @@ bool file_write(int fd, struct span content);
  */
 bool file_replace(const char *path, struct span content);
 
+/* Removes the file that the path leads to. Any symbolic links stay. */
+bool file_remove(const char *path);
+
 #endif

@@ -12,6 +12,8 @@
 
 #define NSSWITCH_OUR_SOURCE    "tekname"
 #define NSSWITCH_DEFAULT_HOSTS "files dns"
+#define NSSWITCH_GENERATED_REMEDY                                                                  \
+    "make the change in the file's template too (for authselect, in a custom profile)"
 
 enum {
     NSSWITCH_MAX_SOURCES = 64 /* real lines have under ten */
@@ -67,5 +69,11 @@ bool nsswitch_next_rule(struct span *rest, struct nsswitch_rule *rule);
 
 /* The rule that glibc follows for hosts, with the worst flaw in the file that bears on it. */
 void nsswitch_hosts_rule(struct span file, struct nsswitch_rule *rule);
+
+/* False if the encoding, or a character that an editor does not show, hides a hosts: line. */
+bool nsswitch_is_legible(struct span file, struct complaint *why);
+
+/* The opening comment that says that a program writes the file; empty if there is none. */
+struct span nsswitch_generator_notice(struct span file);
 
 #endif

@@ -2,12 +2,6 @@
 
 #include <string.h>
 
-#include "namedbg/nsswitch/nsswitch.h"
-
-/* For a file without a hosts: line. The comment lets disable know that the line is ours. */
-static const char added_lines[] = "# Added by namedbg enable.\n"
-                                  "hosts: " NSSWITCH_OUR_SOURCE " " NSSWITCH_DEFAULT_HOSTS "\n";
-
 struct editor {
     const char *copied; /* the old text has been dealt with up to here */
     FILE *out;
@@ -110,15 +104,16 @@ void nsswitch_edit_enable(struct span file, FILE *out)
         return;
     if (file.length > 0 && file.start[file.length - 1] != '\n')
         fputc('\n', out);
-    fputs(added_lines, out);
+    fputs(NSSWITCH_EDIT_ADDED_LINES, out);
 }
 
 void nsswitch_edit_disable(struct span file, FILE *out)
 {
-    const char *added = memmem(file.start, file.length, added_lines, strlen(added_lines));
+    const struct span lines = text_span(NSSWITCH_EDIT_ADDED_LINES);
+    const char *added = memmem(file.start, file.length, lines.start, lines.length);
 
     if (added && (added == file.start || added[-1] == '\n')) {
-        const char *after = added + strlen(added_lines);
+        const char *after = added + lines.length;
 
         edit_hosts_lines((struct span){file.start, (size_t)(added - file.start)}, out, disable_in);
         file = (struct span){after, (size_t)(end_of(file) - after)};

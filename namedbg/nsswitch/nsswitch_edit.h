@@ -4,7 +4,11 @@
 
 #include <stdio.h>
 
-#include "proto/base/text.h"
+#include "namedbg/nsswitch/nsswitch.h"
+
+/* For a file without a hosts: line. The comment lets disable know that the line is ours. */
+#define NSSWITCH_EDIT_ADDED_LINES                                                                  \
+    "# Added by namedbg enable.\nhosts: " NSSWITCH_OUR_SOURCE " " NSSWITCH_DEFAULT_HOSTS "\n"
 
 /* Both write the new text to `out`. Every hosts: line is edited, whichever of them counts. */
 void nsswitch_edit_enable(struct span file, FILE *out);

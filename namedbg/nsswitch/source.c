@@ -6,10 +6,8 @@
 #include <netdb.h>
 #include <nss.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "namedbg/machine/file.h"
 #include "namedbg/output/stopwatch.h"
 
 enum {
@@ -22,17 +20,6 @@ struct call {
     char buffer[BUFFER_SIZE];
     int host_error;
 };
-
-char *source_read_switch(const char *path, struct span *content)
-{
-    char *bytes = file_read(path, content);
-
-    if (bytes || errno != ENOENT)
-        return bytes;
-    bytes = calloc(1, 1);
-    *content = (struct span){bytes, 0};
-    return bytes;
-}
 
 /* Like glibc, we never unload a module. */
 static any_fn *find_function(struct span source, const char *function)

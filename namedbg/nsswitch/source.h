@@ -21,9 +21,6 @@ struct source_result {
     char addresses[SOURCE_MAX_ADDRESSES][INET6_ADDRSTRLEN];
 };
 
-/* Reads the switch's file, of which a missing one is an empty one. Free the result. */
-char *source_read_switch(const char *path, struct span *content);
-
 /* False, with the loader's words in the complaint, if glibc could not use the source. */
 bool source_loads(struct span source, struct complaint *why);
 

@@ -39,6 +39,22 @@ void output_line(const char *format, ...)
     va_end(arguments);
 }
 
+struct phrase output_phrase(const char *format, ...)
+{
+    struct phrase phrase;
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(phrase.text, sizeof phrase.text, format, arguments);
+    va_end(arguments);
+    return phrase;
+}
+
+struct phrase output_place(const char *path, size_t line)
+{
+    return line > 0 ? output_phrase("%s:%zu", path, line) : output_phrase("%s", path);
+}
+
 enum exit_status output_file_error(const char *verb, const char *path)
 {
     const bool forbidden = errno == EACCES || errno == EPERM;
@@ -80,8 +96,12 @@ struct names_text output_names(const struct host *host, uint32_t first)
 
 bool output_parse_question(struct host *question, const char *operand)
 {
+    struct span name = text_span(operand);
+
+    if (name.length > 0 && name.start[name.length - 1] == '.')
+        name.length--;
     *question = (struct host){0};
-    if (addr_parse(&question->addr, operand) || host_add_name(question, text_span(operand)))
+    if (addr_parse(&question->addr, operand) || host_add_name(question, name))
         return true;
     output_error("%s: not found: neither an IPv4 address nor a name of 1 to %d letters, digits, _ "
                  "and -",

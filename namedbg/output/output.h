@@ -18,14 +18,23 @@ enum tone {
     TONE_BAD,
 };
 
-/* Returned by value, to be an argument of printf. */
+/* These are returned by value, to be arguments of printf. */
 struct names_text {
     char text[HOST_MAX_NAMES * NAME_SIZE];
+};
+
+struct phrase {
+    char text[OUTPUT_LINE_SIZE];
 };
 
 /* One line, on standard error or standard output. */
 __attribute__((format(printf, 1, 2))) void output_error(const char *format, ...);
 __attribute__((format(printf, 1, 2))) void output_line(const char *format, ...);
+
+__attribute__((format(printf, 1, 2))) struct phrase output_phrase(const char *format, ...);
+
+/* PATH:LINE, or only the path if the line is 0. */
+struct phrase output_place(const char *path, size_t line);
 
 /* Reports errno after "cannot <verb> <path>", and returns the exit status that fits it. */
 enum exit_status output_file_error(const char *verb, const char *path);
@@ -36,7 +45,8 @@ void output_word(const char *word, int width, enum tone tone);
 /* The names from index `first` on, separated by blanks. */
 struct names_text output_names(const struct host *host, uint32_t first);
 
-/* Reads an operand as an address or a name. Says why, if it is neither. */
+/* Reads an operand as an address, or a name with or without a final dot. Says why, if it is
+ * neither. */
 bool output_parse_question(struct host *question, const char *operand);
 
 #endif

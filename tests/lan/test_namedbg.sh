@@ -25,6 +25,8 @@ test_every_command_that_needs_the_daemon_exits_69_without_it() {
 test_lookup_status_and_delete() {
     start_pair -r1 -t0.1
     prints $'10.0.1.2 b b0 beth0\n10.0.1.1 a a0 aeth0' on a namedbg lookup b 10.0.1.1
+    prints '10.0.1.2 b b0 beth0' on a namedbg lookup b.
+    exits 2 'b..: not found: neither' on a namedbg lookup b..
     exits 2 'nobody: not found' on a namedbg lookup nobody b
     exits 2 'a\\x1bb: not found: neither' on a namedbg lookup $'a\eb'
     on a namedbg status | sed 's/[0-9]s /0s /' >table
@@ -118,10 +120,25 @@ test_colour_and_the_waiting_line_are_for_terminals_only() {
 
 test_doctor_passes_a_sound_host_with_remarks() {
     start_pair
-    mkdir "$LAN/a/run/nscd"
-    touch "$LAN/a/run/nscd/socket"
     exits 0 'remark +services' on a namedbg doctor
-    exits 0 'remark +nscd' on a namedbg doctor
+}
+
+test_doctor_warns_of_an_nscd_that_runs_and_caches_hosts() {
+    local nscd
+    needs_programs socat
+    start_pair
+    mkdir "$LAN/a/run/nscd"
+    printf 'enable-cache passwd yes\n\tenable-cache\thosts\tyes\n' >"$LAN/a/etc/nscd.conf"
+    spawn a socat UNIX-LISTEN:/run/nscd/socket,fork,unlink-close=0 /dev/null
+    nscd=$!
+    wait_for exits 0 'remark +nscd .*time to live of 0.* old address' on a namedbg doctor
+    echo 'enable-cache hosts no' >>"$LAN/a/etc/nscd.conf"
+    not grep nscd <(on a namedbg doctor)
+
+    echo 'enable-cache hosts yes' >"$LAN/a/etc/nscd.conf"
+    kill "$nscd"
+    wait "$nscd" || true
+    not grep nscd <(on a namedbg doctor)
 }
 
 test_doctor_finds_faults_of_the_daemon_and_its_network() {

@@ -1,4 +1,4 @@
-/* nsswitch.conf. tests/lan/test_trace.sh holds the same reading against glibc itself. */
+/* nsswitch.conf. tests/lan/test_nsswitch.sh holds the same reading against glibc itself. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,6 +66,10 @@ static void flaws_are_graded_and_foreign_syntax_is_named(void **state)
         {"\nhosts: a [NOTFOUND=return] [UNAVAIL=return] b\n", NSSWITCH_MISREAD,
          "follows no source"},
         {"\nhosts: files", NSSWITCH_MISREAD, "without a newline"},
+        {"\n\xef\xbb\xbfhosts: files\n", NSSWITCH_MISREAD, "byte-order mark"},
+        {"\nhosts:\xc2\xa0tekname\n", NSSWITCH_MISREAD, "no-break space"},
+        {"\nhosts: tekname\xe2\x80\x8b\n", NSSWITCH_MISREAD, "zero-width space"},
+        {"\n# comment\rhosts: files\r", NSSWITCH_MISREAD, "bare CR"},
         {"\nhosts: a [TRYAGAIN=forever] b\n", NSSWITCH_REJECTED, "Solaris"},
         {"\ngroup: a [TRYAGAIN=3]\nhosts: files\n", NSSWITCH_REJECTED, "Solaris"},
         {"\nhosts: a [FOUND=return]\n", NSSWITCH_REJECTED, "\"FOUND\" is not a status"},
@@ -85,6 +89,14 @@ static void flaws_are_graded_and_foreign_syntax_is_named(void **state)
     }
     nsswitch_hosts_rule(text_span("sudoers: a [TRYAGAIN=3]\nhosts: files\n"), &rule);
     assert_int_equal(rule.flaw, NSSWITCH_SOUND);
+}
+
+static void only_the_opening_comments_say_that_a_file_is_generated(void **state)
+{
+    (void)state;
+    assert_true(text_is(nsswitch_generator_notice(text_span("#\n\n# DO NOT EDIT \r\nhosts: a\n")),
+                        "DO NOT EDIT"));
+    assert_int_equal(nsswitch_generator_notice(text_span("hosts: a\n# managed by us\n")).length, 0);
 }
 
 static void disable_undoes_enable_to_the_byte(void **state)
@@ -135,6 +147,7 @@ int main(void)
         cmocka_unit_test(action_items_follow_the_grammar_of_glibc),
         cmocka_unit_test(last_whole_line_counts_and_none_means_files_dns),
         cmocka_unit_test(flaws_are_graded_and_foreign_syntax_is_named),
+        cmocka_unit_test(only_the_opening_comments_say_that_a_file_is_generated),
         cmocka_unit_test(disable_undoes_enable_to_the_byte),
         cmocka_unit_test(enable_moves_tekname_to_the_front_with_its_action_item),
         cmocka_unit_test(disable_takes_the_action_item_along_and_never_empties_the_line),
