@@ -1,0 +1,136 @@
+#!/bin/bash
+# This tree beside release 0.1, and in its place. The package's upgrade is in tests/package.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+# shellcheck source=tests/lan/release.sh
+. "$SOURCE/tests/lan/release.sh"
+
+# start_old HOST [FLAG...]
+start_old() {
+    with_release start_daemon "$@"
+    says ' 0\.1\.0$' "/proc/${daemon_of[$1]}/exe" --version
+}
+
+# finds HOST NAME ADDRESS: by name and in reverse.
+finds() {
+    wait_for resolves "$@"
+    wait_for says "^$3 +$2( |$)" on "$1" getent hosts "$3"
+}
+
+# Old and new find each other on one network and through a new gateway, and then an old one.
+mix_releases() {
+    add_two_networks
+    echo '10.0.2.9 printer' >>c/etc/hosts
+    start_old a "$@"
+    start_daemon b "$@"
+    start_daemon gw "$@"
+    start_old c "$@"
+    with_release finds a b 10.0.1.2
+    with_release finds a c 10.0.2.3
+    with_release finds c b 10.0.1.2
+    finds b a 10.0.1.1
+    finds b c 10.0.2.3
+    finds b printer 10.0.2.9
+    prints 0 counter b conflicts
+    prints 0 with_release counter a conflicts
+    not grep '^fault' < <(with_release on a namedbg doctor)
+
+    # Under new names, which nobody can have learned.
+    stop_daemon gw
+    stop_daemon c
+    start_old gw "$@"
+    start_daemon c --hostname far "$@"
+    finds b far 10.0.2.3
+    with_release finds a far 10.0.2.3
+    finds c a 10.0.1.1
+    finds c b 10.0.1.2
+}
+
+test_releases_find_each_other_as_neighbours_and_through_either_gateway() {
+    needs_release
+    mix_releases
+}
+
+test_releases_find_each_other_with_a_key_that_the_old_one_made() {
+    needs_release
+    with_release namedbg keygen key
+    mix_releases --key-file "$LAN/key"
+}
+
+# next_answer_is NAME ADDRESS: of the program that the test keeps running.
+next_answer_is() {
+    local answer
+    echo "$1" >&7
+    read -r answer <&8
+    [ "$answer" = "$2" ] || fail "$1 is $answer, not $2"
+}
+
+test_old_module_that_a_program_has_loaded_serves_it_after_the_upgrade() {
+    needs_release
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    echo '10.0.1.9 printer' >>a/etc/hosts
+    start_old a
+    start_daemon b
+    mkfifo names answers
+    with_release spawn a sh -c 'exec lan_resolver follow <names >answers'
+    exec 7>names 8<answers
+    wait_for next_answer_is b 10.0.1.2
+    says "$RELEASE/lib/libnss_tekname" cat "/proc/$!/maps"
+
+    stop_daemon a
+    start_daemon a
+    wait_for next_answer_is b 10.0.1.2
+    next_answer_is printer 10.0.1.9
+    next_answer_is nobody -
+    stop_daemon b
+    start_daemon b --hostname renamed
+    wait_for next_answer_is renamed 10.0.1.2
+    wait_for next_answer_is b -
+}
+
+test_new_module_works_with_an_old_daemon_that_is_not_yet_restarted() {
+    needs_release
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    start_old a
+    start_daemon b
+    finds a b 10.0.1.2
+    resolves a nobody ''
+}
+
+test_programs_built_for_the_old_library_run_on_the_new_one() {
+    local old=$BUILD/release-0.1/source preload
+    needs_release
+    start_pair
+    cc -I "$old/libnsclient/include" -o example "$old/tests/package/example/example.c" \
+        -L "$RELEASE/lib" -lnsclient
+    says "$LAN/lib/libnsclient.so.1" ldd example
+    preload=$(ldd lib/libnsclient.so.1 | grep -o '/.*libasan[^ ]*' || true)
+    prints '10.0.1.2 b' on a env LD_PRELOAD="$preload" ./example b
+    exits 0 '10.0.1.2' on a "$RELEASE/bin/namedbg" lookup b
+    exits 0 '^10.0.1.2 ' on a "$RELEASE/bin/namedbg" status
+}
+
+# Its sample file with each setting switched on, and each key of a rotation.
+test_configuration_and_key_files_of_the_old_release_still_open() {
+    needs_release
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    with_release namedbg keygen first
+    with_release namedbg keygen second
+    cat first second >a/etc/tekname.key
+    sed -E 's/^# ?([a-z-]+ = )/\1/; /^(user|hostname) /d' \
+        "$BUILD/release-0.1/source/etc/tekname.conf" >a/etc/tekname.conf
+    says '^key-file = /etc/tekname.key' cat a/etc/tekname.conf
+    chmod 600 a/etc/tekname.key
+    start_old a
+    stop_daemon a
+
+    start_daemon a
+    start_old b --key-file "$LAN/first"
+    finds a b 10.0.1.2
+    with_release finds b a 10.0.1.1
+}
+
+run_tests "$@"
