@@ -2,8 +2,13 @@
 # The Debian package, in a throw-away root: an overlay of this machine's, which takes every write.
 # shellcheck source=tests/lan/harness.sh
 . "$(dirname "$0")/../lan/harness.sh"
+# shellcheck source=tests/lan/release.sh
+. "$SOURCE/tests/lan/release.sh"
 
 ROOT=$LAN/root
+# The first test of a run builds it, and the others use it.
+PACKAGE=$(realpath "$1")/tested.deb
+[ "${LAN_SANDBOX:-}" = yes ] || rm -f "$PACKAGE"
 
 # in_root COMMAND...: on host a, with nothing of the test's own environment.
 in_root() {
@@ -41,9 +46,13 @@ copy_source() {
 
 # Leaves /tekname.deb, built from the working tree.
 build_package() {
-    copy_source
-    in_root /source/run package >/dev/null
-    in_root sh -c 'mv /source/build/package/tekname_*.deb /tekname.deb && rm -r /source'
+    if [ ! -e "$PACKAGE" ]; then
+        copy_source
+        in_root /source/run package >/dev/null
+        in_root sh -c 'cat /source/build/package/tekname_*.deb && rm -r /source' >package
+        mv package "$PACKAGE"
+    fi
+    in_root tee /tekname.deb <"$PACKAGE" >/dev/null
 }
 
 hosts_line() { in_root grep ^hosts /etc/nsswitch.conf; }
@@ -93,6 +102,49 @@ test_package_installs_upgrades_and_purges() {
     assert_no_trace
 }
 
+test_group_that_others_are_in_does_not_break_a_purge_or_the_next_install() {
+    make_root
+    build_package
+    in_root dpkg --install /tekname.deb
+    in_root usermod --append --groups tekname daemon
+    in_root dpkg --purge tekname
+    assert_no_trace
+
+    in_root dpkg --install /tekname.deb
+    in_root usermod --gid tekname daemon
+    exits 0 'group tekname was not removed' in_root dpkg --purge tekname
+    in_root dpkg --install /tekname.deb
+    prints tekname in_root id -gn tekname
+    assert_installed_daemon_resolves
+}
+
+test_switch_file_that_cannot_be_edited_stops_neither_install_nor_purge() {
+    make_root
+    build_package
+    in_root sh -c 'iconv -t UTF-16 /nsswitch.before >/etc/nsswitch.conf'
+    exits 0 'then run: namedbg enable' in_root dpkg --install /tekname.deb
+    exits 0 'by hand' in_root dpkg --purge tekname
+}
+
+# What the package itself says last; dpkg goes on to its triggers.
+last_words_of_install() {
+    in_root dpkg --install /tekname.deb 2>&1 | grep -v '^Processing triggers' | tail -n 2
+}
+
+test_install_ends_by_naming_a_bad_host_name_and_the_remedy() {
+    make_root
+    build_package
+    not grep hostname < <(last_words_of_install)
+    on a hostname a-name-that-is-longer-than-31-characters
+    says '^tekname: invalid hostname.*longer than 31' last_words_of_install
+    on a hostname localhost
+    last_words_of_install >words
+    says '^tekname: hostname not set' cat words
+    says hostnamectl cat words
+    put /etc/tekname.conf 'hostname = a'
+    not grep hostname < <(last_words_of_install)
+}
+
 test_one_command_installs_from_a_clone() {
     git -C "$SOURCE" rev-parse HEAD &>/dev/null || skip 'not a git checkout'
     make_root
@@ -116,8 +168,10 @@ remove_control_group() {
     wait_for find "$group" -depth -type d -exec rmdir {} +
 }
 
-# With host a's network, which is as private as the test's wire. It boots no further than basic.target.
+# boot_systemd [UNIT]: with host a's network, which is as private as the test's wire. It starts
+# basic.target, or the unit, and so none of this machine's own services.
 boot_systemd() {
+    local unit=${1:-basic.target}
     needs_programs systemd-nspawn /lib/systemd/systemd
     put /etc/hostname a
     mkdir cgroup
@@ -132,10 +186,10 @@ boot_systemd() {
             mount -t cgroup2 cgroup2 /sys/fs/cgroup
             exec systemd-nspawn --quiet --register=no --keep-unit --link-journal=no --console=pipe \
                 --resolv-conf=off --timezone=off --hostname=a --directory="$0" \
-                /lib/systemd/systemd --unit=basic.target' "$ROOT" &>"$LAN/a/log" </dev/null &
+                /lib/systemd/systemd --unit="$1"' "$ROOT" "$unit" &>"$LAN/a/log" </dev/null &
     wait_for pgrep -x systemd
     init=$(pgrep -ox systemd)
-    PATIENCE=90 wait_for in_container systemctl is-active basic.target
+    PATIENCE=90 wait_for in_container systemctl is-active "$unit"
 }
 
 test_unit_runs_under_a_real_systemd() {
@@ -154,6 +208,7 @@ test_unit_runs_under_a_real_systemd() {
 
     in_container hostname renamed
     wait_for resolves b renamed 10.0.1.1
+    in_container rm -f /bin/kill
     in_container sh -c 'echo "hostname = reloaded" >>/etc/tekname.conf && systemctl reload tekname'
     wait_for resolves b reloaded 10.0.1.1
 
@@ -164,10 +219,94 @@ test_unit_runs_under_a_real_systemd() {
         systemctl restart tekname'
     says '^(ok|fault) +key ' in_container namedbg doctor
 
+    prints tekname in_container stat -c %U /var/lib/tekname
     in_container dpkg --purge tekname
+    not in_container test -e /var/lib/tekname -o -e /run/tekname
     not in_container pgrep nameserver
     not in_container test -L /tmp/name_socket
     prints 'root' in_container stat -c %G /etc/tekname.key
+}
+
+# unit PROPERTY
+unit() { in_container systemctl show --value --property "$1" tekname; }
+
+test_unit_keeps_its_files_and_comes_back_from_a_crash_or_a_refusal() {
+    make_root
+    build_package
+    boot_systemd
+    in_container dpkg --install /tekname.deb
+
+    in_container sh -c 'mkdir /container && mount --bind /run/tekname /container'
+    in_container systemctl restart tekname
+    exits 0 10.0.1.2 in_container namedbg -l /container/socket lookup b
+    in_container sh -c 'systemctl stop tekname && systemctl start tekname'
+    exits 0 10.0.1.2 in_container namedbg -l /container/socket lookup b
+
+    in_container systemctl kill --signal KILL tekname
+    wait_for prints 1 unit NRestarts
+    prints 100ms unit RestartUSec
+    wait_for in_container namedbg -l /container/socket lookup b
+
+    # The rule that systemd ships, with an age that every file has.
+    in_container sh -c 'echo "q /tmp 1777 root root 0" >/etc/tmpfiles.d/tmp.conf && touch /tmp/old'
+    wait_for in_container test -L /tmp/name_socket
+    in_container systemd-tmpfiles --clean --prefix /tmp
+    not in_container test -e /tmp/old
+    in_container test -L /tmp/name_socket
+
+    in_container hostname localhost
+    not in_container systemctl restart tekname
+    in_container hostname late
+    wait_for resolves b late 10.0.1.1
+}
+
+# The helper stands in for mount.nfs, which also begins by resolving the server's name.
+test_network_mount_at_boot_finds_its_server() {
+    make_root
+    build_package
+    in_root dpkg --install /tekname.deb
+    put /etc/fstab 'b:/export /export remote _netdev 0 0'
+    # shellcheck disable=SC2016 # for the helper
+    put /sbin/mount.remote '#!/bin/sh -e
+        found=$(getent ahostsv4 "${1%:*}")
+        mount -t tmpfs "${found%% *}" "$2"'
+    in_root chmod +x /sbin/mount.remote
+    put /etc/systemd/system/test.target $'[Unit]\nWants=basic.target tekname.service export.mount
+        After=tekname.service export.mount'
+    # A slow start, so that a mount that does not wait always loses.
+    in_root mkdir /etc/systemd/system/tekname.service.d
+    put /etc/systemd/system/tekname.service.d/slow.conf $'[Service]\nExecStartPre=sleep 2'
+    in_root rm -rf /etc/systemd/system/network-online.target.wants
+
+    boot_systemd test.target
+    prints 10.0.1.2 in_container findmnt --noheadings --output SOURCE /export
+}
+
+test_package_of_the_old_release_is_upgraded_with_one_restart() {
+    local folder
+    needs_release
+    make_root
+    build_package
+    cat "$BUILD"/release-0.1/build/tekname_0.1.0_*.deb | in_root tee /old.deb >/dev/null
+    boot_systemd
+    in_container dpkg --install /old.deb
+    in_container sh -c 'echo "hostname = kept" >>/etc/tekname.conf && systemctl reload tekname'
+    in_container sed -i 's/tekname files dns/files tekname dns/' /etc/nsswitch.conf
+    folder=$(in_container stat -c %i /run/tekname)
+
+    # The old daemon serves for as long as the files are being replaced.
+    in_container dpkg --unpack /tekname.deb
+    says ' 0\.1\.0$' in_container "/proc/$(unit MainPID)/exe" --version
+    says '^10.0.1.2 ' in_container getent ahostsv4 b
+
+    in_container dpkg --force-confold --configure tekname
+    prints "$(nameserver --version)" in_container "/proc/$(unit MainPID)/exe" --version
+    prints "$folder" in_container stat -c %i /run/tekname
+    says '^hosts: +files tekname dns' in_container cat /etc/nsswitch.conf
+    says '^10.0.1.2 ' in_container getent ahostsv4 b
+    wait_for resolves b kept 10.0.1.1
+    in_container dpkg --purge tekname
+    not in_container getent passwd tekname
 }
 
 test_plain_cmake_steps_of_the_readme_work_under_a_real_systemd() {
