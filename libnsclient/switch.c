@@ -63,7 +63,7 @@ static enum switch_result find_name(struct mapping *mapping, enum local_type typ
 {
     struct host question = {0};
 
-    if (!host_add_name(&question, text_span(name)) || name_is_localhost(name))
+    if (!host_add_name(&question, text_span(name)) || name_is_reserved(name))
         return SWITCH_NOT_OURS;
     return find(mapping, type, &question, answer);
 }
@@ -78,7 +78,7 @@ enum switch_result switch_peek(struct mapping *mapping, const char *name, struct
     return find_name(mapping, LOCAL_SWITCH_PEEK, name, answer);
 }
 
-enum switch_result switch_by_addr(struct mapping *mapping, uint32_t addr, struct answer *answer)
+enum switch_result switch_by_addr(struct mapping *mapping, struct addr addr, struct answer *answer)
 {
     if (!addr_is_unicast(addr))
         return SWITCH_NOT_OURS;

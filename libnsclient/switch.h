@@ -20,7 +20,7 @@ enum switch_result {
 };
 
 enum switch_result switch_by_name(struct mapping *mapping, const char *name, struct answer *answer);
-enum switch_result switch_by_addr(struct mapping *mapping, uint32_t addr, struct answer *answer);
+enum switch_result switch_by_addr(struct mapping *mapping, struct addr addr, struct answer *answer);
 
 /* Like switch_by_name, but nobody asks the network. */
 enum switch_result switch_peek(struct mapping *mapping, const char *name, struct answer *answer);

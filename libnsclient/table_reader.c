@@ -17,14 +17,20 @@ static bool is_current(const struct table *table, uint32_t now)
            lease - now <= 2 * table_time(TABLE_LEASE_MS);
 }
 
-static bool could_be_ours(const struct table *table, uint32_t addr)
+static bool could_be_ours(const struct table *table, struct addr addr)
 {
     const uint32_t count = table_load(&table->net_count);
 
-    for (uint32_t i = 0; i < count && i < WIRE_MAX_NETS; i++)
-        if ((addr & table_load(&table->nets[i].mask)) == table_load(&table->nets[i].number))
+    if (addr_is_private(addr))
+        return true;
+    for (uint32_t i = 0; i < count && i < WIRE_MAX_NETS; i++) {
+        struct network net;
+
+        table_copy_out(&net, table->nets[i], TABLE_NET_WORDS);
+        if (network_contains(net, addr))
             return true;
-    return addr_is_private(addr);
+    }
+    return false;
 }
 
 static enum reading read_absence(const struct table *table, const struct term *term)

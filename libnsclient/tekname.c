@@ -50,7 +50,7 @@ static void export_answer(struct tekname_host *host, const struct answer *answer
     for (size_t i = 0; i < host->alias_count; i++)
         memcpy(host->aliases[i], answer->host.names[i + 1], NAME_SIZE);
     for (size_t i = 0; i < host->addr_count; i++)
-        host->addrs[i].s_addr = htonl(answer->addrs[i]);
+        host->addrs[i].s_addr = htonl(addr_to_ipv4(answer->addrs[i]));
 }
 
 static enum tekname_status call(struct tekname *handle, struct exchange *exchange,
@@ -89,7 +89,8 @@ enum tekname_status tekname_by_name(struct tekname *handle, const char *name, un
 enum tekname_status tekname_by_addr(struct tekname *handle, struct in_addr addr,
                                     unsigned timeout_ms, struct tekname_host *host)
 {
-    struct exchange exchange = {.type = LOCAL_FIND_ADDR, .question.addr = ntohl(addr.s_addr)};
+    struct exchange exchange = {.type = LOCAL_FIND_ADDR,
+                                .question.addr = addr_from_bytes(FAMILY_IPV4, &addr)};
 
     return call(handle, &exchange, timeout_ms, host);
 }
@@ -103,7 +104,8 @@ enum tekname_status tekname_delete_name(struct tekname *handle, const char *name
 enum tekname_status tekname_delete_addr(struct tekname *handle, struct in_addr addr,
                                         unsigned timeout_ms)
 {
-    struct exchange exchange = {.type = LOCAL_DELETE_ADDR, .question.addr = ntohl(addr.s_addr)};
+    struct exchange exchange = {.type = LOCAL_DELETE_ADDR,
+                                .question.addr = addr_from_bytes(FAMILY_IPV4, &addr)};
 
     return call(handle, &exchange, timeout_ms, NULL);
 }

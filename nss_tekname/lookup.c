@@ -4,7 +4,6 @@
 #include <errno.h>
 
 #include "nss_tekname/pack.h"
-#include "proto/base/bytes.h"
 
 /* glibc gives a module no context to keep this in. */
 static struct mapping mapping;
@@ -81,7 +80,7 @@ enum nss_status _nss_tekname_gethostbyaddr2_r(const void *addr, socklen_t length
     enum result result = RESULT_NOT_OURS;
 
     if (family == AF_INET && length == sizeof(struct in_addr))
-        result = (enum result)switch_by_addr(&mapping, bytes_get32(addr), &answer);
+        result = (enum result)switch_by_addr(&mapping, addr_from_bytes(FAMILY_IPV4, addr), &answer);
     if (result == RESULT_FOUND)
         result = pack_hostent(&answer, host, buffer, size);
     if (result == RESULT_FOUND)

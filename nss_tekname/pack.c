@@ -51,7 +51,7 @@ enum result pack_hostent(const struct answer *answer, struct hostent *host, char
     names[answer->host.name_count] = NULL;
 
     for (uint32_t i = 0; i < answer->addr_count; i++) {
-        addrs[i].s_addr = htonl(answer->addrs[i]);
+        addrs[i].s_addr = htonl(addr_to_ipv4(answer->addrs[i]));
         addr_list[i] = (char *)&addrs[i];
     }
     addr_list[answer->addr_count] = NULL;
@@ -81,7 +81,7 @@ enum result pack_tuples(const struct answer *answer, struct gaih_addrtuple **lis
             .next = i + 1 < answer->addr_count ? &tuples[i + 1] : NULL,
             .name = name,
             .family = AF_INET,
-            .addr = {htonl(answer->addrs[i])},
+            .addr = {htonl(addr_to_ipv4(answer->addrs[i]))},
         };
 
     /* nscd passes a first tuple of its own, and reads that rather than *list afterwards. */

@@ -22,7 +22,7 @@ static void keep_first(const struct sighting *sighting, void *context)
     struct sightings *sightings = context;
 
     for (size_t i = 0; i < sightings->count; i++)
-        if (sightings->items[i].from == sighting->from &&
+        if (addr_equal(sightings->items[i].from, sighting->from) &&
             host_equal(&sightings->items[i].host, &sighting->host))
             return;
     if (sightings->count < MAX_SIGHTINGS)

@@ -17,7 +17,8 @@ static void print_text(const struct local_frame *event, struct timespec now)
     printf("%02d:%02d:%02d.%03ld  ", local.tm_hour, local.tm_min, local.tm_sec,
            now.tv_nsec / 1000000);
     output_word(event->label, 8, strcmp(event->label, "conflict") == 0 ? TONE_BAD : TONE_PLAIN);
-    printf("  %-15s  %s\n", event->number != 0 ? addr_format(event->number).text : "", event->text);
+    printf("  %-15s  %s\n", !addr_is_none(event->addr) ? addr_format(event->addr).text : "",
+           event->text);
 }
 
 static void print_json(const struct local_frame *event, struct timespec now)
@@ -27,7 +28,8 @@ static void print_json(const struct local_frame *event, struct timespec now)
     json_open(&json, NULL, '{');
     json_decimal(&json, "time", (double)now.tv_sec + (double)now.tv_nsec / 1e9);
     json_string(&json, "event", event->label);
-    json_string(&json, "address", event->number != 0 ? addr_format(event->number).text : NULL);
+    json_string(&json, "address",
+                !addr_is_none(event->addr) ? addr_format(event->addr).text : NULL);
     json_string(&json, "text", event->text);
     json_close(&json, '}');
 }

@@ -17,7 +17,7 @@ enum {
 
 static bool is_recent(struct contact contact)
 {
-    return contact.peer != 0 && contact.age_s < RECENT_S;
+    return !addr_is_none(contact.peer) && contact.age_s < RECENT_S;
 }
 
 static void check_table(struct findings *findings, const struct invocation *invocation,

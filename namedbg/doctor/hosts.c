@@ -23,8 +23,8 @@ struct survey {
     struct host questions[2 * MAX_NAMES];
     struct {
         size_t line;
-        uint32_t live_addr; /* where the owner of the name says it is */
-        uint32_t witness;   /* who says that the name is at the file's address */
+        struct addr live_addr; /* where the owner of the name says it is */
+        struct addr witness;   /* who says that the name is at the file's address */
     } names[MAX_NAMES];
 };
 
@@ -32,12 +32,12 @@ static void add_line(struct survey *survey, struct span line, size_t number, con
 {
     const struct span word = text_word(&line);
     char text[sizeof(struct addr_text)] = "";
-    uint32_t addr;
+    struct addr addr;
 
     for (size_t i = 0; i < word.length && word.length < sizeof text; i++)
         text[i] = word.start[i];
     /* A name at 0.0.0.0 is hidden on purpose. */
-    if (!addr_parse(&addr, text) || addr == 0)
+    if (!addr_parse(&addr, text) || addr_to_ipv4(addr) == 0)
         return;
 
     for (struct span name; (name = text_word(&line)).length > 0;) {
@@ -83,23 +83,23 @@ static void note_answer(const struct sighting *sighting, void *context)
 
     if (!name_equal(sighting->host.names[0], name_at(survey, index)))
         return;
-    if (sighting->question % 2 == 0 && sighting->from == sighting->host.addr)
+    if (sighting->question % 2 == 0 && addr_equal(sighting->from, sighting->host.addr))
         survey->names[index].live_addr = sighting->from;
     /* Hosts files answer too, our own among them; an owner's word comes first. */
-    if (sighting->question % 2 == 1 && survey->names[index].witness == 0)
+    if (sighting->question % 2 == 1 && addr_is_none(survey->names[index].witness))
         survey->names[index].witness = sighting->from;
 }
 
 static bool is_hidden(const struct survey *survey, size_t index)
 {
-    const uint32_t live_addr = survey->names[index].live_addr;
+    const struct addr live_addr = survey->names[index].live_addr;
 
     for (size_t i = 0; i < survey->count; i++)
         if (name_equal(name_at(survey, i), name_at(survey, index)) &&
-            (survey->questions[2 * i + 1].addr == live_addr ||
-             survey->names[i].witness == live_addr))
+            (addr_equal(survey->questions[2 * i + 1].addr, live_addr) ||
+             addr_equal(survey->names[i].witness, live_addr)))
             return false;
-    return live_addr != 0;
+    return !addr_is_none(live_addr);
 }
 
 static void report(struct findings *findings, const struct survey *survey, const char *path)

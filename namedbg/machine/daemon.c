@@ -59,10 +59,9 @@ static int by_address(const void *left, const void *right)
 {
     const struct host *a = &((const struct row *)left)->host;
     const struct host *b = &((const struct row *)right)->host;
+    const int order = memcmp(a->addr.bytes, b->addr.bytes, ADDR_SIZE);
 
-    if (a->addr != b->addr)
-        return a->addr < b->addr ? -1 : 1;
-    return strcmp(a->names[0], b->names[0]);
+    return order != 0 ? order : strcmp(a->names[0], b->names[0]);
 }
 
 enum tekname_status daemon_read_database(const struct invocation *invocation,

@@ -65,7 +65,7 @@ static enum exit_status load_keys(struct keyring *keyring, const char *path, str
 static bool has_net(const struct prober *prober, const struct link *link)
 {
     for (size_t i = 0; i < prober->link_count; i++)
-        if (link_net(&prober->links[i]) == link_net(link))
+        if (addr_equal(prober->links[i].net.base, link->net.base))
             return true;
     return false;
 }
@@ -122,7 +122,7 @@ static bool broadcast(const struct prober *prober, const struct envelope *reques
     const uint32_t interface = htonl(link->index);
     const struct sockaddr_in to = {.sin_family = AF_INET,
                                    .sin_port = htons((uint16_t)prober->probe->settings->port),
-                                   .sin_addr.s_addr = htonl(link->broadcast)};
+                                   .sin_addr.s_addr = htonl(addr_to_ipv4(link->broadcast))};
 
     /* Despite its name it also steers broadcasts, and unlike SO_BINDTODEVICE needs no root. */
     return setsockopt(prober->fd, IPPROTO_IP, IP_UNICAST_IF, &interface, sizeof interface) == 0 &&
@@ -138,7 +138,7 @@ static bool ask(struct prober *prober, size_t turn, struct complaint *why)
     };
 
     for (size_t i = 0; i < prober->link_count; i++)
-        request.message.nets[request.message.net_count++] = link_net(&prober->links[i]);
+        request.message.nets[request.message.net_count++] = wire_net_number(prober->links[i].net);
     prober->sent_ms[turn] = stopwatch_ms();
     for (size_t i = 0; i < prober->link_count; i++) {
         request.message.id = prober->first_id + (uint32_t)(turn * prober->link_count + i);
@@ -150,14 +150,14 @@ static bool ask(struct prober *prober, size_t turn, struct complaint *why)
     return true;
 }
 
-static ssize_t receive_from_socket(int fd, uint8_t *payload, size_t size, uint32_t *source)
+static ssize_t receive_from_socket(int fd, uint8_t *payload, size_t size, struct addr *source)
 {
     struct sockaddr_in from = {0};
     socklen_t from_size = sizeof from;
     const ssize_t received =
         recvfrom(fd, payload, size, MSG_DONTWAIT, (struct sockaddr *)&from, &from_size);
 
-    *source = ntohl(from.sin_addr.s_addr);
+    *source = addr_from_bytes(FAMILY_IPV4, &from.sin_addr);
     return received;
 }
 
@@ -165,7 +165,7 @@ static void receive(const struct prober *prober, int fd, size_t turns)
 {
     const struct probe *probe = prober->probe;
     uint8_t bytes[ENVELOPE_MAX_SIZE + 1];
-    uint32_t from;
+    struct addr from;
     struct envelope answer;
 
     const ssize_t size = fd == prober->tap ? tap_receive(fd, bytes, sizeof bytes, &from)

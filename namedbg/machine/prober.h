@@ -11,7 +11,7 @@
 
 struct sighting {
     size_t question; /* its index */
-    uint32_t from;
+    struct addr from;
     struct host host;
     double delay_ms;
 };

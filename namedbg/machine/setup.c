@@ -39,7 +39,7 @@ static bool take_fact(const struct local_frame *frame, void *context)
         return true;
 
     const uint32_t number = (uint32_t)strtoul(frame->text, NULL, 10);
-    const struct contact contact = {frame->number, number};
+    const struct contact contact = {frame->addr, number};
     if (text_is(label, "version"))
         settings_init(&setup->settings);
     else if (text_is(label, "name"))

@@ -8,11 +8,12 @@
 #include <tekname.h>
 
 #include "namedbg/commands/command.h"
+#include "proto/base/addr.h"
 #include "proto/config/settings.h"
 
 /* The last datagram of some kind from a neighbour. */
 struct contact {
-    uint32_t peer; /* 0 if there has been none */
+    struct addr peer; /* ADDR_NONE if there has been none */
     uint32_t age_s;
 };
 

@@ -34,7 +34,7 @@ int tap_open(uint16_t port)
     return -1;
 }
 
-ssize_t tap_receive(int fd, uint8_t *payload, size_t size, uint32_t *source)
+ssize_t tap_receive(int fd, uint8_t *payload, size_t size, struct addr *source)
 {
     uint8_t packet[ETH_DATA_LEN];
     const ssize_t received = recv(fd, packet, sizeof packet, MSG_DONTWAIT);
@@ -50,6 +50,6 @@ ssize_t tap_receive(int fd, uint8_t *payload, size_t size, uint32_t *source)
 
     const size_t taken = end - start < size ? end - start : size;
     memcpy(payload, packet + start, taken);
-    *source = bytes_get32(packet + offsetof(struct iphdr, saddr));
+    *source = addr_from_bytes(FAMILY_IPV4, packet + offsetof(struct iphdr, saddr));
     return (ssize_t)taken;
 }

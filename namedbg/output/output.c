@@ -101,7 +101,8 @@ bool output_parse_question(struct host *question, const char *operand)
     if (name.length > 0 && name.start[name.length - 1] == '.')
         name.length--;
     *question = (struct host){0};
-    if (addr_parse(&question->addr, operand) || host_add_name(question, name))
+    if ((addr_parse(&question->addr, operand) && addr_family(question->addr) == FAMILY_IPV4) ||
+        host_add_name(question, name))
         return true;
     output_error("%s: not found: neither an IPv4 address nor a name of 1 to %d letters, digits, _ "
                  "and -",

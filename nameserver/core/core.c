@@ -2,34 +2,75 @@
 
 #include <stdlib.h>
 
+#include "nameserver/core/base/report.h"
 #include "nameserver/core/belief/identity.h"
 #include "nameserver/core/publish.h"
-#include "nameserver/core/state.h"
+#include "nameserver/core/receive.h"
+
+/* From the bottom floor up. No other file sees this: each module is wired to what it may touch. */
+struct core {
+    struct context context;
+
+    struct store store;
+    struct facts facts;
+
+    struct questions questions;
+    struct searches searches;
+    struct responder responder;
+    struct announce announce;
+
+    struct confirm confirm;
+    struct claims claims;
+
+    struct waiters waiters;
+    struct lookups lookups;
+    struct listings listings;
+
+    struct receive receive;
+    struct publish publish;
+};
+
+static void wire_together(struct core *core)
+{
+    struct store *store = &core->store;
+
+    questions_init(&core->questions, &core->context, &store->own);
+    searches_init(&core->searches, &core->questions, &store->misses);
+    responder_init(&core->responder, store);
+    core->announce = (struct announce){
+        .context = &core->context, .own = &store->own, .questions = &core->questions};
+
+    core->confirm = (struct confirm){.store = store, .questions = &core->questions};
+    core->claims = (struct claims){.store = store,
+                                   .questions = &core->questions,
+                                   .announce = &core->announce,
+                                   .confirm = &core->confirm};
+
+    waiters_init(&core->waiters, &core->context);
+    core->lookups = (struct lookups){store, &core->searches, &core->confirm, &core->waiters};
+    core->listings = (struct listings){store, &core->facts};
+
+    core->receive = (struct receive){.store = store,
+                                     .facts = &core->facts,
+                                     .questions = &core->questions,
+                                     .responder = &core->responder,
+                                     .announce = &core->announce,
+                                     .claims = &core->claims};
+    core->publish.lookups = &core->lookups;
+}
 
 struct core *core_new(const struct core_config *config, uint64_t now_ms)
 {
     struct core *core = calloc(1, sizeof *core);
-    struct hash_seed seed;
 
     if (!core)
         return NULL;
-    core->config = *config;
-    core->started_ms = now_ms;
-    core->now_ms = now_ms;
-    state_random(core, &seed, sizeof seed);
-
-    core->hosts = hosts_new(&seed);
-    if (!core->hosts) {
+    context_init(&core->context, config, now_ms);
+    if (!store_init(&core->store, &core->context)) {
         free(core);
         return NULL;
     }
-    learned_init(&core->learned, &seed);
-    misses_init(&core->misses, &seed);
-    asks_init(&core->asks, &seed);
-    lookups_init(&core->lookups, &seed);
-    responder_init(&core->responder);
-    seen_init(&core->seen, &seed);
-    report_init(&core->report, &seed);
+    wire_together(core);
     return core;
 }
 
@@ -37,72 +78,140 @@ void core_free(struct core *core)
 {
     if (!core)
         return;
-    report_release(&core->report);
-    seen_release(&core->seen);
-    responder_release(core);
-    lookups_release(core);
-    asks_release(&core->asks);
-    misses_release(core);
-    learned_release(core);
-    hosts_free(core->hosts);
-    own_release(&core->own);
+    publish_release(&core->publish);
+    waiters_release(&core->waiters);
+    responder_release(&core->responder);
+    searches_release(&core->searches);
+    questions_release(&core->questions);
+    store_release(&core->store);
+    context_release(&core->context);
     free(core);
+}
+
+static bool set_identity(struct core *core, const char *name, const struct link *links,
+                         size_t count)
+{
+    const enum identity_change change =
+        identity_set(&core->store, &core->announce, name, links, count);
+
+    /* Even an address that we do not serve is one that nobody else may claim. */
+    claims_review(&core->claims);
+    /* Our entries hide parts of the hosts file, and our networks order every answer. */
+    if (change == IDENTITY_CHANGED)
+        publish_hosts(&core->publish, NULL);
+    return change != IDENTITY_NO_MEMORY;
+}
+
+static void finish_event(struct core *core)
+{
+    struct own *own = &core->store.own;
+
+    if (own->outdated)
+        set_identity(core, own->name, own->links, own->link_count);
+    publish_changes(&core->publish);
+}
+
+void core_advance(struct core *core, uint64_t now_ms)
+{
+    struct context *context = &core->context;
+
+    if (now_ms > context->now_ms)
+        context->now_ms = now_ms;
+    while (timer_fire_next(&context->timers, context->now_ms))
+        finish_event(core);
+}
+
+uint64_t core_deadline(const struct core *core)
+{
+    const struct timer *first = core->context.timers.first;
+
+    return first ? first->due_ms : CORE_NEVER;
 }
 
 bool core_set_identity(struct core *core, const char *name, const struct link *links, size_t count,
                        uint64_t now_ms)
 {
     core_advance(core, now_ms);
-    return identity_set(core, name, links, count);
+
+    const bool done = set_identity(core, name, links, count);
+    finish_event(core);
+    return done;
 }
 
 void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms)
 {
-    struct hosts *before = core->hosts;
+    struct store *store = &core->store;
+    struct hosts *before = store->hosts;
 
     core_advance(core, now_ms);
-    core->hosts = hosts;
-    identity_refresh(core);
-    claims_review(core);
-    /* Each term goes from its old verdict straight to its new one. */
-    publish_terms(core, &hosts->mentions);
-    for (const struct map_node *old = NULL; (old = map_walk(&before->mentions, old));)
-        if (!hosts_mentions(hosts, &old->term))
-            publish_term(core, &old->term);
-    report_news(core, CORE_NOTICE, "loaded", 0, "%s: %zu %s", core->config.settings->hosts,
-                hosts->line_count, hosts->line_count == 1 ? "entry" : "entries");
-    hosts_free(before);
+    store->hosts = hosts;
+    store->own.outdated = store->own.name[0] != '\0';
+    claims_review(&core->claims);
+    publish_hosts(&core->publish, before);
+    report_news(&core->context, CORE_NOTICE, "loaded", ADDR_NONE, "%s: %zu %s",
+                core->context.config.settings->hosts, hosts->line_count,
+                hosts->line_count == 1 ? "entry" : "entries");
+    finish_event(core);
+    core_advance(core, now_ms);
 }
 
-void core_advance(struct core *core, uint64_t now_ms)
+bool core_is_publishing(const struct core *core)
 {
-    if (now_ms > core->now_ms)
-        core->now_ms = now_ms;
-
-    while (core_deadline(core) <= core->now_ms) {
-        struct timer *timer = core->timers.first;
-        timer_fn *fire = timer->fire;
-
-        timer_stop(&core->timers, timer);
-        fire(core, timer);
-    }
-}
-
-uint64_t core_deadline(const struct core *core)
-{
-    return core->timers.first ? core->timers.first->due_ms : CORE_NEVER;
+    return publish_is_behind(&core->publish);
 }
 
 void core_publish_all(struct core *core)
 {
-    for (size_t i = 0; i < core->own.entry_count; i++)
-        publish_host(core, &core->own.entries[i].host);
-    publish_terms(core, &core->hosts->mentions);
-    publish_terms(core, &core->learned.index);
-    misses_publish_all(core);
+    store_note_all(&core->store);
+    publish_hosts(&core->publish, NULL);
+    finish_event(core);
+}
+
+void core_receive(struct core *core, const struct datagram *datagram, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    receive_datagram(&core->receive, datagram);
+    finish_event(core);
+}
+
+struct session *core_open_session(struct core *core, uint32_t uid, bool may_delete, void *owner)
+{
+    return session_open(&core->lookups, &core->listings, uid, may_delete, owner);
+}
+
+void core_pump(struct core *core, struct session *session, uint64_t now_ms, struct frames *out)
+{
+    core_advance(core, now_ms);
+    session_pump(session, out);
+    finish_event(core);
+}
+
+enum outcome core_look_up(struct core *core, const struct lookup *lookup, struct waiter *waiter,
+                          struct answer *answer, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+
+    const enum outcome outcome = lookup_find(&core->lookups, lookup, waiter, answer);
+    finish_event(core);
+    return outcome;
+}
+
+void core_cancel_lookup(struct core *core, struct waiter *waiter)
+{
+    waiters_remove(&core->waiters, waiter);
 }
 
 void core_count(struct core *core, enum counter counter)
 {
-    core->report.counters[counter]++;
+    context_count(&core->context, counter);
+}
+
+uint64_t core_counter(const struct core *core, enum counter counter)
+{
+    return core->context.counters[counter];
+}
+
+void core_set_fact(struct core *core, const char *name, const char *text)
+{
+    facts_set(&core->facts, name, text);
 }

@@ -1,30 +1,86 @@
 #include "nameserver/core/publish.h"
 
-#include "nameserver/core/state.h"
 #include "nameserver/core/store/resolve.h"
 
-void publish_term(struct core *core, const struct term *term)
+enum {
+    TERMS_PER_SLICE = 2048, /* about a millisecond's work */
+    SLICE_GAP_MS = 1,       /* any gap lets the other events in */
+};
+
+void publish_release(struct publish *publish)
 {
+    hosts_free(publish->retired);
+}
+
+static void publish_term(const struct lookups *lookups, const struct term *term)
+{
+    const struct core_config *config = &lookups->store->context->config;
     struct verdict verdict;
 
-    resolve_verdict(core, term, &verdict);
-    core->config.io->publish(core->config.context, term, &verdict);
+    resolve_verdict(lookups->store, term, &verdict);
+    config->io->publish(config->context, term, &verdict);
     if (verdict.outcome != OUTCOME_NOT_FOUND) {
-        misses_cancel(core, term);
-        lookups_finish(core, term);
+        misses_cancel(&lookups->store->misses, term);
+        searches_finish(lookups->searches, term);
+        waiters_wake(lookups->waiters, term);
     }
 }
 
-void publish_host(struct core *core, const struct host *host)
+void publish_changes(struct publish *publish)
 {
-    struct term terms[TERM_MAX_PER_HOST];
+    struct term term;
 
-    for (size_t i = 0, count = term_list(terms, host); i < count; i++)
-        publish_term(core, &terms[i]);
+    while (changes_take(&publish->lookups->store->changes, &term))
+        publish_term(publish->lookups, &term);
 }
 
-void publish_terms(struct core *core, const struct map *map)
+/* Each term goes from its old verdict straight to its new one. False when all have. */
+static bool publish_next_gone(struct publish *publish)
 {
-    for (const struct map_node *node = NULL; (node = map_walk(map, node));)
-        publish_term(core, &node->term);
+    struct term term;
+
+    if (!publish->retired)
+        return false;
+    if (!hosts_next_term(publish->retired, &publish->retired_cursor, &term)) {
+        hosts_free(publish->retired);
+        publish->retired = NULL;
+    } else if (!hosts_mentions(publish->lookups->store->hosts, &term)) {
+        publish_term(publish->lookups, &term);
+    }
+    return true;
+}
+
+static void publish_slice(void *module, struct timer *timer)
+{
+    struct publish *publish = module;
+    const struct store *store = publish->lookups->store;
+
+    for (int i = 0; i < TERMS_PER_SLICE; i++) {
+        struct term term;
+
+        if (publish_next_gone(publish))
+            continue;
+        if (!hosts_next_term(store->hosts, &publish->cursor, &term))
+            return;
+        publish_term(publish->lookups, &term);
+    }
+    context_after(store->context, timer, SLICE_GAP_MS, publish_slice, publish);
+}
+
+void publish_hosts(struct publish *publish, struct hosts *retired)
+{
+    if (retired) {
+        while (publish_next_gone(publish))
+            continue;
+        publish->retired = retired;
+        publish->retired_cursor = (struct hosts_cursor){0};
+    }
+    publish->cursor = (struct hosts_cursor){0};
+    context_after(publish->lookups->store->context, &publish->next_slice, 0, publish_slice,
+                  publish);
+}
+
+bool publish_is_behind(const struct publish *publish)
+{
+    return timer_is_set(&publish->next_slice);
 }

@@ -1,19 +1,28 @@
 /*
- * Passes a change of the database on to all who depend on it: the shared table, remembered
- * misses and pending lookups. Whoever changes what a term leads to calls this afterwards.
+ * Passes the changes of an event on to all who depend on them: the shared table, remembered
+ * misses, searches and waiting programs. A hosts file is published in slices, between other events.
  */
 #ifndef NAMESERVER_CORE_PUBLISH_H
 #define NAMESERVER_CORE_PUBLISH_H
 
-#include "nameserver/core/base/map.h"
-#include "nameserver/core/core.h"
+#include "nameserver/core/local/lookup.h"
 
-void publish_term(struct core *core, const struct term *term);
+/* Start from all zeros, but for `lookups`. */
+struct publish {
+    const struct lookups *lookups;
+    struct timer next_slice; /* set as long as a part of the hosts file is unpublished */
+    struct hosts *retired;   /* the file before, whose terms may have gone */
+    struct hosts_cursor retired_cursor;
+    struct hosts_cursor cursor;
+};
 
-/* The entry's address and each of its names. */
-void publish_host(struct core *core, const struct host *host);
+void publish_release(struct publish *publish);
 
-/* Every term of a map that publishing does not change. */
-void publish_terms(struct core *core, const struct map *map);
+/* Call it when an event is done. */
+void publish_changes(struct publish *publish);
+
+/* Begins to publish the whole hosts file. Takes over `retired`, which may be NULL. */
+void publish_hosts(struct publish *publish, struct hosts *retired);
+bool publish_is_behind(const struct publish *publish);
 
 #endif

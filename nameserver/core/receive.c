@@ -1,6 +1,6 @@
-/* The one way in for a datagram: checks it, and hands it to the module that it is for. */
-#include "nameserver/core/core.h"
-#include "nameserver/core/state.h"
+#include "nameserver/core/receive.h"
+
+#include "nameserver/core/base/report.h"
 
 static const enum counter drop_reasons[] = {
     [ENVELOPE_BAD_SIZE] = COUNTER_DROPPED_SIZE,
@@ -12,84 +12,105 @@ static const enum counter drop_reasons[] = {
     [ENVELOPE_BAD_TAG] = COUNTER_DROPPED_WRONG_KEY,
 };
 
-static void note_contact(struct core *core, enum envelope_fault fault, uint32_t peer)
+/* CONTACT_COUNT for a fault that says nothing about keys. */
+static enum contact contact_of(enum envelope_fault fault)
 {
-    if (fault == ENVELOPE_OK)
-        report_contact(core, CONTACT_GOOD, peer);
-    else if (fault == ENVELOPE_SIGNED)
-        report_contact(core, CONTACT_SIGNED, peer);
-    else if (fault == ENVELOPE_UNSIGNED)
-        report_contact(core, CONTACT_UNSIGNED, peer);
-    else if (fault == ENVELOPE_BAD_TAG)
-        report_contact(core, CONTACT_WRONG_KEY, peer);
+    switch (fault) {
+    case ENVELOPE_OK:
+        return CONTACT_GOOD;
+    case ENVELOPE_SIGNED:
+        return CONTACT_SIGNED;
+    case ENVELOPE_UNSIGNED:
+        return CONTACT_UNSIGNED;
+    case ENVELOPE_BAD_TAG:
+        return CONTACT_WRONG_KEY;
+    default:
+        return CONTACT_COUNT;
+    }
 }
 
-static void receive_answer(struct core *core, const struct envelope *answer,
+static void note_contact(const struct receive *receive, enum contact contact, struct addr peer)
+{
+    const struct store *store = receive->store;
+    const struct term term = term_of_addr(peer);
+
+    /* The hosts file is where an old machine without a key belongs. */
+    if (contact == CONTACT_COUNT || own_has_addr(&store->own, peer) ||
+        (contact == CONTACT_UNSIGNED && hosts_mentions(store->hosts, &term)))
+        return;
+    receive->facts->last_contacts[contact].peer = peer;
+    receive->facts->last_contacts[contact].at_ms = store->context->now_ms;
+}
+
+static void receive_answer(const struct receive *receive, const struct envelope *answer,
                            const struct datagram *datagram)
 {
     struct match match;
 
-    if (!asks_match(core, answer, &match) || !own_net_of(&core->own, match.net)) {
-        report_drop(core, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
+    if (!questions_match(receive->questions, answer, &match) ||
+        !own_speaker_on(&receive->store->own, match.net)) {
+        report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
         if (answer->message.id == 0)
-            announce_heard_from_afar(core, &answer->message.host);
+            announce_heard_from_afar(receive->announce, &answer->message.host);
         return;
     }
-    claims_hear(core, &(struct claim){
-                          .host = answer->message.host,
-                          .via = datagram->peer,
-                          .net = match.net,
-                          .announced = match.prompter != 0 && match.prompter == datagram->peer,
-                          .generation = match.generation,
-                      });
+    claims_hear(receive->claims, &(struct claim){
+                                     .host = answer->message.host,
+                                     .via = datagram->peer,
+                                     .net = match.net,
+                                     .announced = addr_equal(match.prompter, datagram->peer),
+                                     .generation = match.generation,
+                                 });
 }
 
-static void receive_announcement(struct core *core, const struct envelope *announcement,
+static void receive_announcement(const struct receive *receive, const struct envelope *announcement,
                                  const struct datagram *datagram, const struct link *net)
 {
+    struct context *context = receive->store->context;
     const struct claim claim = {
         .host = announcement->message.host,
         .via = datagram->peer,
-        .net = link_net(net),
+        .net = net->net,
         .announced = true,
         .generation = announcement->nonce,
     };
 
     if (announcement->message.id != 0)
-        report_drop(core, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
-    else if (core->config.keyring)
-        claims_prompt(core, &claim);
+        report_drop(context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
+    else if (context->config.keyring)
+        claims_prompt(receive->claims, &claim);
     else
-        claims_hear(core, &claim);
+        claims_hear(receive->claims, &claim);
 }
 
-void core_receive(struct core *core, const struct datagram *datagram, uint64_t now_ms)
+void receive_datagram(const struct receive *receive, const struct datagram *datagram)
 {
+    struct context *context = receive->store->context;
+    const struct own *own = &receive->store->own;
     struct envelope envelope;
 
-    core_advance(core, now_ms);
     /* The kernel hands us a copy of each broadcast that we send. */
-    if (datagram->port == core->config.port && own_has_addr(&core->own, datagram->peer))
+    if (datagram->port == context->config.port && own_has_addr(own, datagram->peer))
         return;
 
-    core_count(core, COUNTER_RECEIVED);
+    context_count(context, COUNTER_RECEIVED);
     const enum envelope_fault fault =
-        envelope_open(&envelope, datagram->bytes, datagram->size, core->config.keyring);
-    note_contact(core, fault, datagram->peer);
+        envelope_open(&envelope, datagram->bytes, datagram->size, context->config.keyring);
+    note_contact(receive, contact_of(fault), datagram->peer);
     if (fault != ENVELOPE_OK) {
-        report_drop(core, drop_reasons[fault], datagram->peer);
+        report_drop(context, drop_reasons[fault], datagram->peer);
         return;
     }
-    report_message(core, "received", datagram->peer, &envelope.message);
+    report_message(context, "received", datagram->peer, &envelope.message);
 
     const bool is_answer = envelope.message.type == WIRE_ANSWER;
-    const struct link *net = own_net_of_arrival(&core->own, datagram->interface, datagram->peer);
+    const struct link *net = own_net_of_arrival(own, datagram->interface, datagram->peer);
     if (is_answer && !datagram->broadcast)
-        receive_answer(core, &envelope, datagram);
-    else if (!net || !own_sees_as_host(&core->own, datagram->peer))
-        report_drop(core, COUNTER_DROPPED_OFF_NETWORK, datagram->peer);
+        receive_answer(receive, &envelope, datagram);
+    else if (!net || !own_sees_as_host(own, datagram->peer))
+        report_drop(context, COUNTER_DROPPED_OFF_NETWORK, datagram->peer);
     else if (is_answer)
-        receive_announcement(core, &envelope, datagram, net);
+        receive_announcement(receive, &envelope, datagram, net);
     else
-        responder_handle(core, &envelope, datagram, net);
+        responder_handle(receive->responder, &envelope, datagram, net);
 }

@@ -120,12 +120,9 @@ void table_writer_set_networks(struct table_writer *writer, const struct link *l
     uint32_t served = 0;
 
     step_sequence(writer);
-    for (size_t i = 0; i < count && served < WIRE_MAX_NETS; i++) {
-        if (links[i].served) {
-            table_store(&table->nets[served].number, link_net(&links[i]));
-            table_store(&table->nets[served++].mask, links[i].mask);
-        }
-    }
+    for (size_t i = 0; i < count && served < WIRE_MAX_NETS; i++)
+        if (links[i].served)
+            table_copy_in(table->nets[served++], &links[i].net, TABLE_NET_WORDS);
     table_store(&table->net_count, served);
     step_sequence(writer);
 }

@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "nameserver/core/core.h"
+#include "nameserver/core/base/io.h"
+#include "proto/config/link.h"
 #include "proto/local/table.h"
 
 enum {

@@ -54,7 +54,7 @@ static void hang_up(struct client *client)
     session_close(client->session);
     list_remove(&client->link);
     list_remove(&client->woken);
-    quota_return(&clients->by_user, client->uid);
+    quota_return(&clients->by_user, term_of_number(client->uid));
     clients->count--;
     uv_close((uv_handle_t *)&client->pipe, on_closed);
 }
@@ -138,7 +138,7 @@ static void serve(struct client *client)
 
     frames.count = 0;
     if (!client->unsent)
-        session_pump(client->session, clock_now_ms(), &frames);
+        core_pump(client->clients->core, client->session, clock_now_ms(), &frames);
 
     const bool sent = frames.count == 0 || send_frames(client, &frames);
     const bool finished =
@@ -163,7 +163,8 @@ static struct client *new_client(struct clients *clients, uid_t uid)
     struct client *client = calloc(1, sizeof *client);
 
     if (client)
-        client->session = session_open(clients->core, uid, uid == 0 || uid == geteuid(), client);
+        client->session =
+            core_open_session(clients->core, uid, uid == 0 || uid == geteuid(), client);
     if (!client || !client->session) {
         free(client);
         return NULL;
@@ -186,14 +187,14 @@ static void admit(struct clients *clients, int fd)
 
     if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) != 0 ||
         clients->count == clients->most ||
-        !quota_take(&clients->by_user, peer.uid, clients->most / USER_SHARE)) {
+        !quota_take(&clients->by_user, term_of_number(peer.uid), clients->most / USER_SHARE)) {
         refuse(clients, fd, COUNTER_LIMIT_CONNECTIONS);
         return;
     }
 
     struct client *client = new_client(clients, peer.uid);
     if (!client) {
-        quota_return(&clients->by_user, peer.uid);
+        quota_return(&clients->by_user, term_of_number(peer.uid));
         refuse(clients, fd, COUNTER_LIMIT_MEMORY);
     } else if (uv_pipe_open(&client->pipe, fd) != 0) {
         close(fd);

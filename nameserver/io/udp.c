@@ -88,7 +88,7 @@ static bool receive_one(const struct udp *udp)
     const struct datagram datagram = {
         .bytes = bytes,
         .size = (size_t)size,
-        .peer = ntohl(packet.peer.sin_addr.s_addr),
+        .peer = addr_from_bytes(FAMILY_IPV4, &packet.peer.sin_addr),
         .port = ntohs(packet.peer.sin_port),
         .interface = (uint32_t)info.ipi_ifindex,
         /* The destination in the header, against the local address that would reply. */
@@ -121,7 +121,7 @@ bool udp_send(const struct udp *udp, const struct datagram *datagram)
 {
     const struct in_pktinfo info = {
         .ipi_ifindex = (int)datagram->interface,
-        .ipi_spec_dst.s_addr = htonl(datagram->local),
+        .ipi_spec_dst.s_addr = htonl(addr_to_ipv4(datagram->local)),
     };
     const struct cmsghdr control = {
         .cmsg_len = CMSG_LEN(sizeof info),
@@ -135,7 +135,7 @@ bool udp_send(const struct udp *udp, const struct datagram *datagram)
     packet.peer = (struct sockaddr_in){
         .sin_family = AF_INET,
         .sin_port = htons(datagram->port),
-        .sin_addr.s_addr = htonl(datagram->peer),
+        .sin_addr.s_addr = htonl(addr_to_ipv4(datagram->peer)),
     };
     memcpy(packet.control, &control, sizeof control);
     memcpy(packet.control + CMSG_LEN(0), &info, sizeof info);

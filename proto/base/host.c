@@ -20,7 +20,7 @@ bool host_has_name(const struct host *host, const char *name)
 
 bool host_equal(const struct host *a, const struct host *b)
 {
-    return a->addr == b->addr && a->name_count == b->name_count &&
+    return addr_equal(a->addr, b->addr) && a->name_count == b->name_count &&
            memcmp(a->names, b->names, (size_t)a->name_count * NAME_SIZE) == 0;
 }
 

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "proto/base/addr.h"
 #include "proto/base/name.h"
 
 enum {
@@ -14,7 +15,7 @@ enum {
 
 /* Start from all zeros. Names are valid and zero-padded; names[0] is the official one. */
 struct host {
-    uint32_t addr;
+    struct addr addr;
     uint32_t name_count;
     char names[HOST_MAX_NAMES][NAME_SIZE];
 };
@@ -23,7 +24,7 @@ struct host {
 struct answer {
     struct host host;
     uint32_t addr_count;
-    uint32_t addrs[ANSWER_MAX_ADDRS];
+    struct addr addrs[ANSWER_MAX_ADDRS];
 };
 
 /* How a request ended. The numbers appear on the local socket and in the shared table. */

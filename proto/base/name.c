@@ -26,6 +26,33 @@ bool name_is_localhost(const char *name)
     return name_equal(name, "localhost");
 }
 
+bool name_is_reserved(const char *name)
+{
+    /* clang-format off */
+    static const char reserved[][sizeof "ipv6-mcastprefix"] = {
+        /* Loopback and multicast, as the hosts files of Debian, Fedora and SUSE call them. */
+        "localhost", "localhost4", "localhost6", "loopback", "broadcasthost",
+        "ip6-localhost", "ip6-loopback", "ip6-localnet", "ip6-mcastprefix",
+        "ip6-allnodes", "ip6-allrouters", "ip6-allhosts",
+        "ipv6-localhost", "ipv6-loopback", "ipv6-localnet", "ipv6-mcastprefix",
+        "ipv6-allnodes", "ipv6-allrouters", "ipv6-allhosts",
+        /* What systemd makes up. */
+        "_gateway", "_outbound", "_localdnsstub", "_localdnsproxy",
+        /* Whoever has these is sent other machines' traffic. */
+        "wpad", "isatap",
+    };
+    /* clang-format on */
+    const char first = name_fold(name[0]);
+
+    /* Every lookup comes this way, so most names should not cost even one comparison. */
+    if (!strchr("lbi_w", first))
+        return false;
+    for (size_t i = 0; i < sizeof reserved / sizeof *reserved; i++)
+        if (reserved[i][0] == first && name_equal(reserved[i], name))
+            return true;
+    return false;
+}
+
 bool name_parse(char name[NAME_SIZE], struct span text)
 {
     if (text.length == 0 || text.length >= NAME_SIZE)

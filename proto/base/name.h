@@ -16,6 +16,9 @@ char name_fold(char c);
 bool name_equal(const char *a, const char *b);
 bool name_is_localhost(const char *name);
 
+/* Whether the system, or software at large, gives the name a meaning that no host may take over. */
+bool name_is_reserved(const char *name);
+
 /* Copies text into name, zero-padded. False, with name untouched, if the text is no name. */
 bool name_parse(char name[NAME_SIZE], struct span text);
 

@@ -2,6 +2,11 @@
 
 #include <string.h>
 
+enum {
+    AT_ADDR = 1,
+    AT_NUMBER = AT_ADDR + ADDR_SIZE / sizeof(uint32_t),
+};
+
 struct term term_of_name(const char *name)
 {
     struct term term = {.words = {0}};
@@ -11,9 +16,17 @@ struct term term_of_name(const char *name)
     return term;
 }
 
-struct term term_of_addr(uint32_t addr)
+struct term term_of_addr(struct addr addr)
 {
-    return (struct term){.words = {0, addr}};
+    struct term term = {.words = {0}};
+
+    memcpy(&term.words[AT_ADDR], addr.bytes, ADDR_SIZE);
+    return term;
+}
+
+struct term term_of_number(uint64_t number)
+{
+    return (struct term){.words = {[AT_NUMBER] = true, (uint32_t)(number >> 32), (uint32_t)number}};
 }
 
 struct term term_of_question(const struct host *question)
@@ -35,9 +48,9 @@ bool term_is_name(const struct term *term)
     return term->words[0] != 0;
 }
 
-uint32_t term_addr(const struct term *term)
+struct addr term_addr(const struct term *term)
 {
-    return term->words[1];
+    return addr_from_bytes(FAMILY_IPV6, &term->words[AT_ADDR]);
 }
 
 bool term_equal(const struct term *a, const struct term *b)
@@ -47,7 +60,8 @@ bool term_equal(const struct term *a, const struct term *b)
 
 bool term_leads_to(const struct term *term, const struct host *host)
 {
-    return term_is_name(term) ? host_has_name(host, term->name) : host->addr == term_addr(term);
+    return term_is_name(term) ? host_has_name(host, term->name)
+                              : memcmp(host->addr.bytes, &term->words[AT_ADDR], ADDR_SIZE) == 0;
 }
 
 /*
@@ -66,4 +80,20 @@ uint32_t term_hash(const struct term *term, const struct hash_seed *seed)
     uint32_t hash = (uint32_t)(sum >> 32);
     hash = (hash ^ hash >> 16) * golden_ratio;
     return hash ^ hash >> 16;
+}
+
+/* FNV-1a, whose low bits are weak, and then the finaliser of MurmurHash3; both of 64 bits. */
+uint32_t term_digest(const struct term *term)
+{
+    const bool is_name = term_is_name(term);
+    const char *bytes = is_name ? term->name : &term->name[AT_ADDR * sizeof(uint32_t) - 1];
+    const size_t size = is_name ? strnlen(term->name, NAME_SIZE) : 1 + ADDR_SIZE;
+    uint64_t hash = 0xcbf29ce484222325;
+
+    for (size_t i = 0; i < size; i++)
+        hash = (hash ^ (uint8_t)bytes[i]) * 0x100000001b3;
+
+    hash = (hash ^ hash >> 33) * 0xff51afd7ed558ccd;
+    hash = (hash ^ hash >> 33) * 0xc4ceb9fe1a85ec53;
+    return (uint32_t)(hash ^ hash >> 33);
 }

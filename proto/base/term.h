@@ -15,7 +15,7 @@ enum {
     TERM_MAX_PER_HOST = HOST_MAX_NAMES + 1,
 };
 
-/* A name in lower case, zero-padded; or a zero word followed by an address. */
+/* A name in lower case, zero-padded; or a zero word followed by an address or a number. */
 struct term {
     union {
         char name[NAME_SIZE];
@@ -30,7 +30,12 @@ struct hash_seed {
 
 /* The name must be valid. */
 struct term term_of_name(const char *name);
-struct term term_of_addr(uint32_t addr);
+
+/* The zone is left out. */
+struct term term_of_addr(struct addr addr);
+
+/* For tables of ids and uids. It equals no name and no address. */
+struct term term_of_number(uint64_t number);
 
 /* What a request asks for: its name if it has one, or else its address. */
 struct term term_of_question(const struct host *question);
@@ -39,7 +44,7 @@ struct term term_of_question(const struct host *question);
 size_t term_list(struct term terms[TERM_MAX_PER_HOST], const struct host *host);
 
 bool term_is_name(const struct term *term);
-uint32_t term_addr(const struct term *term);
+struct addr term_addr(const struct term *term);
 bool term_equal(const struct term *a, const struct term *b);
 
 /* Whether the term is the entry's address or one of its names. */
@@ -47,5 +52,8 @@ bool term_leads_to(const struct term *term, const struct host *host);
 
 /* Without the seed, nobody can choose terms that collide more often than chance has it. */
 uint32_t term_hash(const struct term *term, const struct hash_seed *seed);
+
+/* Of a name or an address, the same on every machine. It travels, and so must never change. */
+uint32_t term_digest(const struct term *term);
 
 #endif

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "proto/base/addr.h"
+#include "proto/lan/wire.h"
 
 #define HEX  "[0-9a-f]"
 #define HEX4 HEX HEX HEX HEX
@@ -39,22 +39,34 @@ static bool is_wanted(const char *label, const struct settings *settings)
     return !matches(&plumbing, device, label) && fnmatch("br-" HEX4 HEX4 HEX4, device, 0) != 0;
 }
 
-static uint32_t addr_in(const struct sockaddr *address)
+static struct addr addr_in(const struct sockaddr *address)
 {
     struct sockaddr_in in = {0};
 
     if (address)
         memcpy(&in, address, sizeof in);
-    return ntohl(in.sin_addr.s_addr);
+    return addr_from_bytes(FAMILY_IPV4, &in.sin_addr);
+}
+
+static uint32_t prefix_length_of(struct addr mask)
+{
+    uint8_t bytes[ADDR_SIZE];
+    const uint32_t size = addr_to_bytes(mask, bytes);
+    uint32_t length = 0;
+
+    while (length < 8 * size && (bytes[length / 8] & 0x80 >> length % 8) != 0)
+        length++;
+    return length;
 }
 
 /* An address that was configured without `brd` reports zero or itself. */
-static uint32_t broadcast_of(const struct link *link, uint32_t configured)
+static struct addr broadcast_of(const struct link *link, struct addr configured)
 {
-    const bool usable = configured == INADDR_BROADCAST ||
-                        (link_contains(link, configured) && configured != link->addr);
+    const bool usable =
+        addr_equal(configured, addr_from_ipv4(INADDR_BROADCAST)) ||
+        (network_contains(link->net, configured) && !addr_equal(configured, link->addr));
 
-    return usable ? configured : link->addr | ~link->mask;
+    return usable ? configured : network_last(link->net);
 }
 
 bool link_describe(struct link *link, const struct ifaddrs *item, const struct settings *settings)
@@ -65,23 +77,14 @@ bool link_describe(struct link *link, const struct ifaddrs *item, const struct s
     if (!item->ifa_addr || item->ifa_addr->sa_family != AF_INET)
         return false;
 
-    *link = (struct link){.addr = addr_in(item->ifa_addr), .mask = addr_in(item->ifa_netmask)};
+    *link = (struct link){.addr = addr_in(item->ifa_addr)};
+    link->net = network_of(link->addr, prefix_length_of(addr_in(item->ifa_netmask)));
     snprintf(link->label, sizeof link->label, "%s", item->ifa_name);
     link->broadcast = broadcast_of(link, addr_in(item->ifa_broadaddr));
 
     /* A /31 or /32 has no broadcast address, and a net number of zero would end nb_nets. */
-    link->served = (item->ifa_flags & (needed | barred)) == needed && ~link->mask > 1 &&
-                   link_net(link) != 0 && addr_is_unicast(link->addr) &&
-                   is_wanted(link->label, settings);
+    link->served = (item->ifa_flags & (needed | barred)) == needed &&
+                   network_prefix_length(link->net) < 31 && wire_net_number(link->net) != 0 &&
+                   addr_is_unicast(link->addr) && is_wanted(link->label, settings);
     return true;
-}
-
-uint32_t link_net(const struct link *link)
-{
-    return link->addr & link->mask;
-}
-
-bool link_contains(const struct link *link, uint32_t addr)
-{
-    return (addr & link->mask) == link_net(link);
 }

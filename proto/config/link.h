@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "proto/base/addr.h"
 #include "proto/config/settings.h"
 
 enum {
@@ -14,9 +15,9 @@ enum {
 struct link {
     char label[LINK_LABEL_SIZE]; /* the interface, such as eth0 or eth0:1 */
     uint32_t index;              /* the kernel's number for the interface */
-    uint32_t addr;
-    uint32_t mask;
-    uint32_t broadcast;
+    struct addr addr;
+    struct network net;
+    struct addr broadcast;
     bool served;
 };
 
@@ -24,8 +25,5 @@ struct ifaddrs;
 
 /* Fills in all but the index, which takes a system call. False if the item is not IPv4. */
 bool link_describe(struct link *link, const struct ifaddrs *item, const struct settings *settings);
-
-uint32_t link_net(const struct link *link);
-bool link_contains(const struct link *link, uint32_t addr);
 
 #endif

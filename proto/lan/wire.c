@@ -20,18 +20,28 @@ static bool names_are_terminated(const uint8_t *in)
     return true;
 }
 
+static struct addr addr_field(const uint8_t *at)
+{
+    return addr_from_bytes(FAMILY_IPV4, at);
+}
+
+uint32_t wire_net_number(struct network network)
+{
+    return addr_to_ipv4(network.base);
+}
+
 void wire_encode_req(uint8_t out[WIRE_REQ_SIZE], uint16_t type, const struct host *host)
 {
     memset(out, 0, WIRE_REQ_SIZE);
     bytes_put16(out + WIRE_AT_VERSION, WIRE_VERSION);
     bytes_put16(out + WIRE_AT_TYPE, type);
-    bytes_put32(out + WIRE_AT_ADDR, host->addr);
+    bytes_put32(out + WIRE_AT_ADDR, addr_to_ipv4(host->addr));
     memcpy(out + WIRE_AT_NAMES, host->names, (size_t)host->name_count * NAME_SIZE);
 }
 
 bool wire_decode_entry(struct host *host, const uint8_t in[WIRE_REQ_SIZE])
 {
-    *host = (struct host){.addr = bytes_get32(in + WIRE_AT_ADDR)};
+    *host = (struct host){.addr = addr_field(in + WIRE_AT_ADDR)};
     if (!host_add_name(host, name_field(in, 0)))
         return false;
     for (size_t i = 1; i < HOST_MAX_NAMES && name_field(in, i).length > 0; i++)
@@ -41,7 +51,7 @@ bool wire_decode_entry(struct host *host, const uint8_t in[WIRE_REQ_SIZE])
 
 bool wire_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name)
 {
-    *question = (struct host){.addr = by_name ? 0 : bytes_get32(in + WIRE_AT_ADDR)};
+    *question = (struct host){.addr = by_name ? ADDR_NONE : addr_field(in + WIRE_AT_ADDR)};
     return !by_name || host_add_name(question, name_field(in, 0));
 }
 
@@ -52,7 +62,7 @@ size_t wire_encode(uint8_t out[WIRE_MAX_SIZE], const struct message *message)
     if (message->type == WIRE_ANSWER)
         return WIRE_ANSWER_SIZE;
 
-    bytes_put32(out + WIRE_AT_FROM, message->from);
+    bytes_put32(out + WIRE_AT_FROM, addr_to_ipv4(message->from));
     for (size_t i = 0; i < message->net_count; i++)
         bytes_put32(out + WIRE_AT_NETS + 4 * i, message->nets[i]);
     return WIRE_AT_NETS + 4 * message->net_count;
@@ -65,7 +75,7 @@ static enum wire_fault decode_request(struct message *message, const uint8_t *in
     if (!wire_decode_question(&message->host, in, message->type == WIRE_GETNAME))
         return WIRE_BAD_NAME;
 
-    message->from = bytes_get32(in + WIRE_AT_FROM);
+    message->from = addr_field(in + WIRE_AT_FROM);
     for (size_t at = WIRE_AT_NETS; at < size && bytes_get32(in + at) != 0; at += 4)
         message->nets[message->net_count++] = bytes_get32(in + at);
     return WIRE_OK;
@@ -88,7 +98,7 @@ enum wire_fault wire_decode(struct message *message, const uint8_t *in, size_t s
 
     message->type = (enum wire_type)type;
     message->id = bytes_get32(in + WIRE_AT_ID);
-    message->from = 0;
+    message->from = ADDR_NONE;
     message->net_count = 0;
     if (type != WIRE_ANSWER)
         return decode_request(message, in, size);

@@ -47,10 +47,13 @@ struct message {
     enum wire_type type;
     struct host host;
     uint32_t id;
-    uint32_t from; /* this field and those below: requests only */
+    struct addr from; /* this field and those below: requests only */
     size_t net_count;
-    uint32_t nets[WIRE_MAX_NETS];
+    uint32_t nets[WIRE_MAX_NETS]; /* see wire_net_number */
 };
+
+/* What stands for a network in nb_nets; 0, which would end the list, if nothing can. */
+uint32_t wire_net_number(struct network network);
 
 /* `type` is a wire_type or a local_type. */
 void wire_encode_req(uint8_t out[WIRE_REQ_SIZE], uint16_t type, const struct host *host);

@@ -43,6 +43,7 @@ struct local_frame {
     uint16_t type;
     struct host host; /* ANSWER only */
     uint32_t number;  /* this field and those below: notes only */
+    struct addr addr; /* what a VALUE or an EVENT is about, or ADDR_NONE */
     char label[NAME_SIZE];
     char text[LOCAL_TEXT_SIZE];
 };
@@ -50,6 +51,10 @@ struct local_frame {
 /* The label and the text are escaped, and cut to fit. */
 void local_encode_note(uint8_t out[WIRE_REQ_SIZE], enum local_type type, uint32_t number,
                        const char *label, const char *text);
+
+/* For a VALUE or an EVENT, which is about an address or about ADDR_NONE. */
+void local_encode_note_about(uint8_t out[WIRE_REQ_SIZE], enum local_type type, struct addr addr,
+                             const char *label, const char *text);
 
 /* False if the frame is malformed. A note of a type that is not listed above is fine. */
 bool local_decode_reply(struct local_frame *frame, const uint8_t in[WIRE_REQ_SIZE]);

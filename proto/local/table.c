@@ -67,7 +67,7 @@ bool table_search(const struct table *table, size_t heap_words, const struct ter
 
 uint32_t table_pack(struct table_record *record, const struct answer *answer)
 {
-    size_t used = answer->addr_count * sizeof(uint32_t);
+    size_t used = answer->addr_count * sizeof(struct addr);
 
     record->addr_count = (uint8_t)answer->addr_count;
     record->name_count = (uint8_t)answer->host.name_count;
@@ -84,7 +84,7 @@ uint32_t table_pack(struct table_record *record, const struct answer *answer)
 bool table_unpack(const struct table_record *record, struct answer *answer)
 {
     const size_t size = ((size_t)record->words - TABLE_MIN_WORDS) * sizeof(uint32_t);
-    const size_t addrs_size = record->addr_count * sizeof(uint32_t);
+    const size_t addrs_size = record->addr_count * sizeof(struct addr);
 
     if (record->addr_count == 0 || record->addr_count > ANSWER_MAX_ADDRS ||
         record->name_count == 0 || size > sizeof record->data || addrs_size > size)

@@ -24,10 +24,11 @@
 
 enum {
     TABLE_MAGIC = 0x746b6e74,
-    TABLE_VERSION = 1,
+    TABLE_VERSION = 2,
     TABLE_BUCKETS = 65536, /* never rehashed; three to a chain with 100,000 hosts */
     TABLE_MAX_CHAIN = 32,  /* bounds a lookup, whatever the file holds */
     TABLE_LEASE_MS = 1600, /* three renewals may be late, and a dead daemon shows within 2 s */
+    TABLE_NET_WORDS = sizeof(struct network) / sizeof(uint32_t),
 };
 
 typedef _Atomic uint32_t table_word;
@@ -40,10 +41,7 @@ struct table {
     table_word complete; /* nonzero: a term that is absent is unknown to the daemon too */
     table_word seed[sizeof(struct hash_seed) / sizeof(uint32_t)];
     table_word net_count;
-    struct {
-        table_word number;
-        table_word mask;
-    } nets[WIRE_MAX_NETS];
+    table_word nets[WIRE_MAX_NETS][TABLE_NET_WORDS];
     table_word buckets[TABLE_BUCKETS];
     table_word heap[]; /* offset 0 is never used, and ends a chain */
 };
@@ -59,7 +57,7 @@ struct table_record {
     uint8_t name_count;
     uint8_t unused;
     /* The addresses, then the names, each with its NUL. */
-    char data[ANSWER_MAX_ADDRS * sizeof(uint32_t) + HOST_MAX_NAMES * NAME_SIZE];
+    char data[ANSWER_MAX_ADDRS * sizeof(struct addr) + HOST_MAX_NAMES * NAME_SIZE];
 };
 
 enum {

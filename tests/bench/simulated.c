@@ -4,6 +4,7 @@
 
 #include "tests/bench/load.h"
 #include "tests/sim/sim.h"
+#include "tests/support/addrs.h"
 
 enum {
     NETS = 50,
@@ -103,10 +104,10 @@ struct updates {
 
 static void put_key(struct updates *updates, uint32_t number)
 {
-    const struct term term = term_of_addr(number);
+    const struct term term = term_of_addr(addr_from_ipv4(number));
     struct verdict verdict = {.known = true, .outcome = OUTCOME_DONE};
 
-    host_add_to_answer(&(struct host){number, 2, {"name", "alias"}}, &verdict.answer);
+    host_add_to_answer(&(struct host){term_addr(&term), 2, {"name", "alias"}}, &verdict.answer);
     MUST(table_writer_put(&updates->writer, &term, &verdict));
 }
 
@@ -123,8 +124,7 @@ static void measure_updates(uint32_t terms)
     void *memory = calloc(1, TABLE_SIZE);
 
     MUST(memory != NULL);
-    table_writer_init(&updates.writer, memory, TABLE_SIZE,
-                      &(struct hash_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+    table_writer_init(&updates.writer, memory, TABLE_SIZE, &(struct hash_seed)FIXED_SEED);
     for (uint32_t i = 0; i < terms; i++)
         put_key(&updates, i);
     printf("ns for an update of a table of %6u terms       %8.0f\n", terms,

@@ -13,7 +13,7 @@ static void send_message(struct sim *sim, struct input *input)
     envelope.message.from = input_host(input).addr;
     envelope.message.net_count = input_below(input, WIRE_MAX_NETS + 1);
     for (size_t i = 0; i < envelope.message.net_count; i++)
-        envelope.message.nets[i] = sim_addr("10.0.1.0") + (uint32_t)i * 0x10000;
+        envelope.message.nets[i] = sim_net("10.0.1.0") + (uint32_t)i * 0x10000;
 
     packet.from_port = SIM_PORT;
     packet.to_port = SIM_PORT;

@@ -9,7 +9,7 @@ static void drain(struct node *node, struct session *session)
     struct local_frame frame;
 
     do {
-        session_pump(session, node->sim->now_ms, &frames);
+        core_pump(node->core, session, node->sim->now_ms, &frames);
         MUST(frames.count <= FRAMES_MAX);
         /* The ANSWER to DELADDR repeats the request, and so has no name. */
         for (size_t i = 0; i < frames.count; i++)
@@ -43,8 +43,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     sim->without_tables = true;
     struct node *node = node_add(sim, "gw", "10.0.1.1/24 10.0.2.1/24");
-    struct session *sessions[] = {session_open(node->core, 0, true, NULL),
-                                  session_open(node->core, 1, false, NULL)};
+    struct session *sessions[] = {core_open_session(node->core, 0, true, NULL),
+                                  core_open_session(node->core, 1, false, NULL)};
     node_add(sim, "a", "10.0.1.2/24 10.0.3.2/24");
     node_set_hosts(node, "10.0.3.4 lp\n");
 
@@ -56,7 +56,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             sim_run(sim, input_below(&input, 12000));
         } else if (action == 1) {
             session_close(sessions[user]);
-            sessions[user] = session_open(node->core, user, user == 0, NULL);
+            sessions[user] = core_open_session(node->core, user, user == 0, NULL);
         } else if (action < 5) {
             drain(node, sessions[user]);
         } else {

@@ -38,9 +38,9 @@ static inline uint32_t input_below(struct input *input, uint32_t bound)
 static inline struct host input_host(struct input *input)
 {
     static const char *const names[] = {"gw", "gw0", "GWeth1", "lp", "a", "b", "c", "localhost"};
-    struct host host = {.addr = 0x0a000100 + input_below(input, 3) * 0x100};
+    const uint32_t net = 0x0a000100 + input_below(input, 3) * 0x100;
+    struct host host = {.addr = addr_from_ipv4(net + input_below(input, 5))};
 
-    host.addr += input_below(input, 5);
     for (uint32_t count = 1 + input_below(input, 3); count > 0; count--)
         host_add_name(&host, text_span(names[input_below(input, sizeof names / sizeof *names)]));
     return host;

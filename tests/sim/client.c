@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "libnsclient/table_reader.h"
-#include "nameserver/core/state.h"
 #include "proto/base/addr.h"
 #include "tests/support/must.h"
 
@@ -36,7 +35,7 @@ static struct host question_of(const char *query)
 struct session *client_begin(struct node *node, uint32_t uid, uint16_t type, const char *query)
 {
     const struct host question = question_of(query);
-    struct session *session = session_open(node->core, uid, uid == 0, NULL);
+    struct session *session = core_open_session(node->core, uid, uid == 0, NULL);
     size_t room;
 
     if (!session)
@@ -54,7 +53,7 @@ static bool pump(struct node *node, struct session *session,
     bool done = false;
 
     do {
-        session_pump(session, node->sim->now_ms, &frames);
+        core_pump(node->core, session, node->sim->now_ms, &frames);
         for (size_t i = 0; i < frames.count; i++) {
             struct local_frame frame;
 
@@ -180,7 +179,7 @@ static bool find_state(const struct local_frame *frame, void *context)
     struct search *search = context;
 
     if (frame->type == WIRE_ANSWER)
-        search->at_it = frame->host.addr == search->wanted.addr &&
+        search->at_it = addr_equal(frame->host.addr, search->wanted.addr) &&
                         name_equal(frame->host.names[0], search->wanted.names[0]);
     else if (frame->type == LOCAL_DETAIL && search->at_it)
         memcpy(search->state, frame->text, sizeof search->state);
@@ -198,5 +197,5 @@ const char *state_of(struct node *node, const char *name, const char *addr)
 
 uint64_t counter(struct node *node, enum counter which)
 {
-    return node->core->report.counters[which];
+    return core_counter(node->core, which);
 }

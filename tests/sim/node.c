@@ -7,19 +7,21 @@
 #include <sys/mman.h>
 
 #include "nameserver/core/store/hosts.h"
-#include "proto/base/addr.h"
+#include "tests/support/addrs.h"
 #include "tests/support/must.h"
 
 enum {
     TABLE_SIZE = 16 * 1024 * 1024 /* untouched pages cost nothing */
 };
 
-uint32_t sim_addr(const char *text)
+struct addr sim_addr(const char *text)
 {
-    uint32_t addr;
+    return must_parse_addr(text);
+}
 
-    MUST(addr_parse(&addr, text));
-    return addr;
+uint32_t sim_net(const char *text)
+{
+    return addr_to_ipv4(sim_addr(text));
 }
 
 const char *sim_text(struct sim *sim, const char *format, ...)
@@ -37,7 +39,7 @@ static void send_datagram(void *context, const struct datagram *datagram)
     const struct node *node = context;
     struct packet packet = {
         .sender = node,
-        .from = datagram->local != 0 ? datagram->local : node->links[0].addr,
+        .from = addr_is_none(datagram->local) ? node->links[0].addr : datagram->local,
         .to = datagram->peer,
         .from_port = SIM_PORT,
         .to_port = datagram->port,
@@ -45,7 +47,7 @@ static void send_datagram(void *context, const struct datagram *datagram)
     };
 
     for (size_t i = 0; i < node->link_count; i++)
-        packet.broadcast |= datagram->peer == node->links[i].broadcast;
+        packet.broadcast |= addr_equal(datagram->peer, node->links[i].broadcast);
     memcpy(packet.bytes, datagram->bytes, datagram->size);
     sim_transmit(node->sim, &packet);
 }
@@ -95,7 +97,7 @@ static void tell_identity(struct node *node)
 static void parse_link(struct node *node, struct span word)
 {
     struct link *link = &node->links[node->link_count++];
-    char text[sizeof(struct addr_text) + sizeof "/32"];
+    char text[sizeof(struct addr_text)];
 
     *link = (struct link){.index = (uint32_t)node->link_count, .served = word.start[0] != '!'};
     if (!link->served)
@@ -111,12 +113,10 @@ static void parse_link(struct node *node, struct span word)
             link->index = earlier->index;
 
     snprintf(text, sizeof text, "%.*s", (int)word.length, word.start);
-    char *slash = strchr(text, '/');
-    MUST(slash != NULL);
-    *slash = '\0';
+    MUST(network_parse(&link->net, text));
+    text[strcspn(text, "/")] = '\0';
     link->addr = sim_addr(text);
-    link->mask = UINT32_MAX << (32 - strtoul(slash + 1, NULL, 10));
-    link->broadcast = link->addr | ~link->mask;
+    link->broadcast = network_last(link->net);
 }
 
 void node_set_links(struct node *node, const char *links)

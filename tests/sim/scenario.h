@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "tests/sim/sim.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
 static inline int new_unsigned_lan(void **state)

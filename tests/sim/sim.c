@@ -1,6 +1,7 @@
 #include "tests/sim/sim.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "tests/support/must.h"
 
@@ -166,7 +167,8 @@ static void deliver(struct sim *sim, struct flight *flight, struct node *node, u
 
 static bool reaches(const struct packet *packet, const struct link *link)
 {
-    return packet->broadcast ? link->addr >> 8 == packet->from >> 8 : link->addr == packet->to;
+    return packet->broadcast ? memcmp(link->addr.bytes, packet->from.bytes, ADDR_SIZE - 1) == 0
+                             : addr_equal(link->addr, packet->to);
 }
 
 void sim_transmit(struct sim *sim, const struct packet *packet)

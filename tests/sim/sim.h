@@ -12,7 +12,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nameserver/core/local/session.h"
+#include "nameserver/core/core.h"
 #include "nameserver/core/table_writer.h"
 #include "proto/lan/envelope.h"
 
@@ -44,8 +44,8 @@ struct node {
 struct packet {
     uint64_t at_ms;
     const struct node *sender; /* NULL if a test made it up */
-    uint32_t from;
-    uint32_t to;
+    struct addr from;
+    struct addr to;
     uint16_t from_port;
     uint16_t to_port;
     bool broadcast;
@@ -97,7 +97,11 @@ void sim_note_deadline(struct node *node);
 
 /* node.c: the hosts. Links read "10.0.1.1/24 wlan0=10.0.2.1/24 !docker0=172.17.0.1/16". */
 
-uint32_t sim_addr(const char *text);
+struct addr sim_addr(const char *text);
+
+/* The number that stands in a request for the network that begins at this address. */
+uint32_t sim_net(const char *text);
+
 __attribute__((format(printf, 2, 3))) const char *sim_text(struct sim *sim, const char *format,
                                                            ...);
 

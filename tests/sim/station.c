@@ -6,7 +6,7 @@
 #include "proto/base/addr.h"
 #include "tests/support/must.h"
 
-static uint32_t take_addr(struct span *rest)
+static struct addr take_addr(struct span *rest)
 {
     const struct span word = text_word(rest);
     char text[sizeof(struct addr_text)];
@@ -34,7 +34,7 @@ struct message sim_request(const char *query, const char *from, const char *nets
         MUST(host_add_name(&request.host, text_span(query)));
     }
     for (struct span rest = text_span(nets); rest.length > 0;)
-        request.nets[request.net_count++] = take_addr(&rest);
+        request.nets[request.net_count++] = addr_to_ipv4(take_addr(&rest));
     return request;
 }
 
@@ -54,7 +54,7 @@ void station_send(struct sim *sim, const char *from, uint16_t port, const char *
     const struct packet packet = {
         .from = sim_addr(from),
         .from_port = port,
-        .to = to ? sim_addr(to) : 0,
+        .to = to ? sim_addr(to) : ADDR_NONE,
         .broadcast = !to,
     };
 
@@ -105,10 +105,10 @@ static bool matches(const struct packet *packet, const struct node *sender, enum
         return false;
 
     const struct message message = packet_message(packet);
-    uint32_t addr;
+    struct addr addr;
     if (message.type != type || !query)
         return message.type == type;
-    return addr_parse(&addr, query) ? message.host.addr == addr
+    return addr_parse(&addr, query) ? addr_equal(message.host.addr, addr)
                                     : host_has_name(&message.host, query);
 }
 

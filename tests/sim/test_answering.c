@@ -30,7 +30,7 @@ static void every_entry_is_announced_on_every_network_three_times_in_three_secon
     assert_int_equal(packet_message(&sim->sent[0]).id, 0);
     assert_int_equal(sim->sent[0].size, 268);
     for (size_t i = 0; i < sim->sent_count; i++)
-        assert_int_equal(sim->sent[i].to >> 24, 10);
+        assert_int_equal(addr_to_ipv4(sim->sent[i].to) >> 24, 10);
 }
 
 static void idle_host_sends_one_datagram_a_minute_with_jitter(void **state)
@@ -55,14 +55,14 @@ static void owner_answers_at_once_with_its_address_on_that_network(void **state)
     ask_on_the_wire(sim, "A");
     assert_int_equal(sim->sent_count, 2);
     assert_int_equal(delay_of_answer(sim, host), 0);
-    assert_int_equal(packet_message(&sim->sent[1]).host.addr, sim_addr("10.0.1.1"));
+    assert_addr_is(packet_message(&sim->sent[1]).host.addr, "10.0.1.1");
     assert_int_equal(packet_message(&sim->sent[1]).id, 1989);
-    assert_int_equal(sim->sent[1].to, sim_addr("10.0.1.50"));
+    assert_addr_is(sim->sent[1].to, "10.0.1.50");
     assert_int_equal(sim->sent[1].to_port, 4000);
 
     ask_on_the_wire(sim, "10.0.2.1");
     assert_int_equal(delay_of_answer(sim, host), 0);
-    assert_int_equal(packet_message(&sim->sent[1]).host.addr, sim_addr("10.0.2.1"));
+    assert_addr_is(packet_message(&sim->sent[1]).host.addr, "10.0.2.1");
 }
 
 static void alias_and_hosts_entry_are_answered_after_20_to_60_ms(void **state)
@@ -88,7 +88,7 @@ static void forwarded_request_is_answered_to_the_asker_at_our_port(void **state)
     settle(sim);
     station_send(sim, "10.0.1.50", 4000, NULL, &request);
     sim_run(sim, 10);
-    assert_int_equal(sim->sent[1].to, sim_addr("10.0.7.7"));
+    assert_addr_is(sim->sent[1].to, "10.0.7.7");
     assert_int_equal(sim->sent[1].to_port, SIM_PORT);
 }
 

@@ -25,7 +25,7 @@ static void assert_no_request_was_sent_twice_on_one_wire_by_one_host(const struc
         const uint32_t id = packet_message(&sim->sent[a]).id;
 
         for (size_t b = 0; b < a && id != 0 && sim->sent[a].broadcast; b++)
-            if (sim->sent[a].from == sim->sent[b].from && sim->sent[b].broadcast)
+            if (addr_equal(sim->sent[a].from, sim->sent[b].from) && sim->sent[b].broadcast)
                 assert_int_not_equal(packet_message(&sim->sent[b]).id, id);
     }
 }
@@ -111,9 +111,9 @@ static void gateway_adds_all_its_networks_and_skips_the_visited(void **state)
         const struct message expected =
             sim_request("far", "10.0.1.50", "10.0.1.0 10.0.3.0 10.0.2.0 10.0.4.0");
 
-        assert_int_equal(sim->sent[i].to, sim_addr(i == 1 ? "10.0.2.255" : "10.0.4.255"));
+        assert_addr_is(sim->sent[i].to, i == 1 ? "10.0.2.255" : "10.0.4.255");
         assert_int_equal(onward.id, request.id);
-        assert_int_equal(onward.from, request.from);
+        assert_true(addr_equal(onward.from, request.from));
         assert_int_equal(onward.net_count, 4);
         assert_memory_equal(onward.nets, expected.nets, 4 * sizeof *onward.nets);
     }
@@ -127,7 +127,7 @@ static void request_is_not_forwarded_when_the_list_would_overflow(void **state)
 
     settle(sim);
     for (; request.net_count < WIRE_MAX_NETS; request.net_count++)
-        request.nets[request.net_count] = sim_addr("11.0.0.0") + 256 * (uint32_t)request.net_count;
+        request.nets[request.net_count] = sim_net("11.0.0.0") + 256 * (uint32_t)request.net_count;
     station_send(sim, "10.0.1.50", SIM_PORT, NULL, &request);
     request.id++;
     request.net_count--;

@@ -1,7 +1,7 @@
 /* Floods from the network and from local users. */
 #include "tests/sim/scenario.h"
 
-#include "nameserver/core/state.h"
+#include "nameserver/core/base/limits.h"
 
 /* Distinct names at distinct addresses, from one source or from the whole /16 in turn. */
 static void flood(struct node *host, uint32_t count, bool spoofed)
@@ -11,11 +11,11 @@ static void flood(struct node *host, uint32_t count, bool spoofed)
 
     for (uint32_t i = 0; i < count; i++) {
         message.host = sim_host(sim_text(host->sim, "11.0.0.0 junk%u", i));
-        message.host.addr += i;
+        message.host.addr = addr_from_ipv4(addr_to_ipv4(message.host.addr) + i);
         core_receive(host->core,
                      &(struct datagram){bytes, wire_encode(bytes, &message),
-                                        sim_addr("10.0.2.1") + (spoofed ? i % 60000 : 0), SIM_PORT,
-                                        .interface = 1, .broadcast = true},
+                                        addr_from_ipv4(0x0a000201 + (spoofed ? i % 60000 : 0)),
+                                        SIM_PORT, .interface = 1, .broadcast = true},
                      host->sim->now_ms);
     }
 }
@@ -28,10 +28,9 @@ static void flood_pushes_no_established_neighbour_out(void **state)
     settle(*state);
     for (int spoofed = 0; spoofed <= 1; spoofed++) {
         flood(host, 50000, spoofed);
-        assert_int_equal(host->core->learned.count, MAX_LEARNED);
+        assert_true(counter(host, COUNTER_LIMIT_LEARNED) > 50000 - MAX_LEARNED);
         assert_string_equal(state_of(host, "old", "10.0.1.2"), "ok");
     }
-    assert_true(counter(host, COUNTER_LIMIT_LEARNED) >= 50000 - MAX_LEARNED);
 
     node_add(*state, "new", "10.0.1.3/16");
     assert_resolves(host, "new", "10.0.1.3 new");
@@ -95,7 +94,7 @@ static void user_over_the_cap_on_lookups_is_refused_and_others_are_not(void **st
 {
     struct node *host = node_add(*state, "a", "10.0.1.1/24");
 
-    for (unsigned i = 0; i < MAX_LOOKUPS_PER_USER; i++)
+    for (unsigned i = 0; i < MAX_SEARCHES_PER_USER; i++)
         assert_string_equal(start_lookup(host, 0, i), "waiting");
     assert_string_equal(start_lookup(host, 0, 9998), "BUSY");
     assert_int_equal(counter(host, COUNTER_LIMIT_LOOKUPS), 1);
@@ -168,7 +167,7 @@ static void watcher_that_does_not_read_is_told_that_events_were_lost(void **stat
     assert_null(client_poll(host, session, LOCAL_WATCH));
     flood(host, 1000, false);
     do {
-        session_pump(session, host->sim->now_ms, &frames);
+        core_pump(host->core, session, host->sim->now_ms, &frames);
         for (size_t i = 0; i < frames.count; i++, events++)
             assert_true(local_decode_reply(&last, frames.bytes[i]));
     } while (frames.count > 0);

@@ -61,11 +61,11 @@ static void request_names_our_address_there_and_all_our_networks(void **state)
         const struct packet *packet = nth_sent(sim, host, WIRE_GETNAME, "nobody", i);
         const struct message request = packet_message(packet);
 
-        assert_int_equal(packet->to, sim_addr(i % 2 ? "10.0.2.255" : "10.0.1.255"));
-        assert_int_equal(request.from, sim_addr(i % 2 ? "10.0.2.1" : "10.0.1.1"));
+        assert_addr_is(packet->to, i % 2 ? "10.0.2.255" : "10.0.1.255");
+        assert_addr_is(request.from, i % 2 ? "10.0.2.1" : "10.0.1.1");
         assert_int_equal(request.net_count, 2);
-        assert_int_equal(request.nets[0], sim_addr("10.0.1.0"));
-        assert_int_equal(request.nets[1], sim_addr("10.0.2.0"));
+        assert_int_equal(request.nets[0], sim_net("10.0.1.0"));
+        assert_int_equal(request.nets[1], sim_net("10.0.2.0"));
         for (size_t k = 0; k < i; k++)
             assert_int_not_equal(request.id,
                                  packet_message(nth_sent(sim, host, WIRE_GETNAME, "nobody", k)).id);

@@ -11,15 +11,16 @@
 #include <unistd.h>
 
 #include "libnsclient/deadline.h"
-#include "nameserver/core/local/session.h"
+#include "nameserver/core/core.h"
 #include "nameserver/core/store/hosts.h"
+#include "tests/support/addrs.h"
 #include "tests/support/must.h"
 
 enum {
     TABLE_SIZE = sizeof(struct table) + 4096
 };
 
-static const struct hash_seed seed = {{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}};
+static const struct hash_seed seed = FIXED_SEED;
 
 static void ignore_verdict(void *context, const struct term *term, const struct verdict *verdict)
 {
@@ -48,7 +49,7 @@ static const struct core_io io = {
 
 static void serve(struct fake_daemon *daemon, int fd)
 {
-    struct session *session = session_open(daemon->core, 0, true, NULL);
+    struct session *session = core_open_session(daemon->core, 0, true, NULL);
     struct frames frames;
     size_t room;
     uint8_t *inbox = session_inbox(session, &room);
@@ -60,12 +61,12 @@ static void serve(struct fake_daemon *daemon, int fd)
         if (daemon->manner == MANNER_BABBLE)
             memset(frames.bytes[frames.count++], 'x', WIRE_REQ_SIZE);
         if (daemon->manner == MANNER_WRONG_HOST) {
-            frames_add_entry(&frames, &(struct host){0x0a000142, 1, {"other"}});
+            frames_add_entry(&frames, &(struct host){IPV4(10, 0, 1, 66), 1, {"other"}});
             frames_add_note(&frames, LOCAL_END, OUTCOME_DONE, "", "");
         }
         do {
             send(fd, frames.bytes, frames.count * WIRE_REQ_SIZE, MSG_NOSIGNAL);
-            session_pump(session, 0, &frames);
+            core_pump(daemon->core, session, 0, &frames);
         } while (frames.count > 0);
     }
     session_close(session);
@@ -163,7 +164,7 @@ void fake_daemon_publish(struct fake_daemon *daemon, const char *name, uint32_t 
 {
     const struct term term = term_of_name(name);
     struct verdict verdict = {.known = true, .outcome = OUTCOME_DONE, .until_ms = CORE_NEVER};
-    struct host host = {.addr = addr};
+    struct host host = {.addr = addr_from_ipv4(addr)};
 
     withdraw_table(daemon);
     unlink(daemon->table_path);

@@ -16,18 +16,55 @@ expect() {
     fi
 }
 
-includes() { grep -rhoP '^#include "\K(nameserver/core|[^/]*)(?=/)' "$source/$1"; }
+includes() { grep -rhoP '^#include "\K(nameserver/(core|netlink)|[^/]*)(?=/)' "$source/$1"; }
 imports() { nm -u --format=just-symbols "$@" | grep -Ev '^$|:$|^_'; }
 needed() { readelf -d "$1" | grep -oP 'NEEDED.*\[\K[^]]*'; }
 exports() { nm -D --defined-only --format=just-symbols "$1"; }
 calls_out_of() { comm -23 <(imports "$@" | sort -u) <(nm --defined-only -j "$@" | sort -u); }
 
+# "USER USED", a line for each pair of the daemon's modules, by their paths without an ending.
+included() {
+    (cd "$source" && grep -roP '^#include "\Knameserver/[^"]*' nameserver) |
+        sed -E 's/\.[ch]:/ /; s/\.h$//'
+}
+
+# Only the objects of today's sources count: a build folder keeps those of files that have moved.
+called() {
+    local file object
+    (cd "$source" && find nameserver -name '*.c') | while read -r file; do
+        for object in "$build"/nameserver/CMakeFiles/*.dir/"${file#*/}.o" \
+            "$build/${file%/*}"/CMakeFiles/*.dir/"${file##*/}.o"; do
+            [ -e "$object" ] || continue
+            nm -g --format=posix "$object" | awk -v module="${file%.c}" '{ print module, $1, $2 }'
+        done
+    done | awk '$3 == "U" { uses[$1 " " $2] } $3 != "U" { home[$2] = $1 }
+        END { for (use in uses) { split(use, u); if (u[2] in home) print u[1], home[u[2]] } }'
+}
+
+# Marks each pair "down" or "UP". The shell stands above the core's top.
+direction() {
+    awk 'function floor_of(path, part) {
+             if (split(path, part, "/") < 3 || part[2] != "core") return 99
+             return 4 in part ? index(" base store net belief local ", " " part[3] " ") : 98
+         }
+         { user = floor_of($1); used = floor_of($2)
+           print (used && user >= used ? "down" : "UP"), $0 }'
+}
+
+expect "the daemon includes only downwards" 'down .*' < <(included | direction)
+expect "the daemon calls only downwards" 'down .*' < <(called | direction)
+expect "no modules of the daemon use each other in a circle" 'nameserver/.*' \
+    < <({ included && called; } | tsort 2>&1)
+expect "only core.c sees struct core" '.*/nameserver/core/core\.[ch]' \
+    < <(grep -rlw 'struct core' "$source/nameserver/core")
+
 expect "proto includes only itself" proto < <(includes proto)
 expect "libnsclient includes proto" 'proto|libnsclient' < <(includes libnsclient)
 expect "the module includes libnsclient" 'proto|libnsclient|nss_tekname' < <(includes nss_tekname)
 expect "the core includes proto" 'proto|nameserver/core' < <(includes nameserver/core)
-expect "the shell includes the core" 'proto|nameserver(/core)?' < <(includes nameserver)
-expect "namedbg includes libnsclient" 'proto|libnsclient|namedbg' < <(includes namedbg)
+expect "the shell includes the core" 'proto|nameserver(/core|/netlink)?' < <(includes nameserver)
+expect "namedbg includes libnsclient" 'proto|libnsclient|nameserver/netlink|namedbg' \
+    < <(includes namedbg)
 
 pure='(mem|str)[a-z]+|bcmp|v?snprintf|inet_(ntop|pton)|[hn]to[hn][ls]|fnmatch'
 expect "proto neither allocates nor does I/O" "$pure" < <(calls_out_of "$build/proto/libproto.a")

@@ -2,6 +2,7 @@
 #include "nameserver/core/base/map.h"
 #include "nameserver/core/base/rate.h"
 #include "nameserver/core/base/timer.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 
@@ -10,9 +11,9 @@ enum {
     STEPS = 20000,
 };
 
-static void never_called(struct core *core, struct timer *timer)
+static void never_called(void *module, struct timer *timer)
 {
-    (void)core;
+    (void)module;
     (void)timer;
     fail();
 }
@@ -30,7 +31,7 @@ static void first_timer_is_always_the_earliest(void **state)
         uint64_t earliest = UINT64_MAX;
 
         if (action < 2)
-            timer_set(&timers, timer, seeded_below(&random_state, 1000), never_called);
+            timer_set(&timers, timer, seeded_below(&random_state, 1000), never_called, NULL);
         else
             timer_stop(&timers, action == 2 && timers.first ? timers.first : timer);
         for (size_t i = 0; i < ITEMS; i++)
@@ -40,34 +41,34 @@ static void first_timer_is_always_the_earliest(void **state)
     }
 }
 
-static void map_finds_every_node_of_a_key_and_walks_them_all(void **state)
+static void map_finds_every_node_of_a_term_and_walks_them_all(void **state)
 {
     enum {
-        KEYS = 50
+        TERMS = 50
     };
     struct map_node nodes[ITEMS];
     bool present[ITEMS] = {false};
-    size_t counts[KEYS] = {0};
+    size_t counts[TERMS] = {0};
     struct map map;
     uint64_t random_state = 1;
 
     (void)state;
-    map_init(&map, &(struct hash_seed){{1, 0x9e3779b97f4a7c15}});
+    map_init(&map, &(struct hash_seed)FIXED_SEED);
     for (int step = 0; step < STEPS; step++) {
         const uint32_t i = seeded_below(&random_state, ITEMS);
         size_t found = 0;
         size_t walked = 0;
 
-        nodes[i].term = term_of_addr(i % KEYS);
+        nodes[i].term = term_of_number(i % TERMS);
         (present[i] ? map_remove : map_insert)(&map, &nodes[i]);
-        counts[i % KEYS] += present[i] ? SIZE_MAX : 1;
+        counts[i % TERMS] += present[i] ? SIZE_MAX : 1;
         present[i] = !present[i];
 
         MAP_EACH (node, &map, &nodes[i].term)
             found++;
         for (const struct map_node *node = NULL; (node = map_walk(&map, node));)
             walked++;
-        assert_int_equal(found, counts[i % KEYS]);
+        assert_int_equal(found, counts[i % TERMS]);
         assert_int_equal(walked, map.count);
     }
     map_release(&map);
@@ -88,7 +89,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(first_timer_is_always_the_earliest),
-        cmocka_unit_test(map_finds_every_node_of_a_key_and_walks_them_all),
+        cmocka_unit_test(map_finds_every_node_of_a_term_and_walks_them_all),
         cmocka_unit_test(bucket_allows_its_burst_and_then_its_rate),
     };
 

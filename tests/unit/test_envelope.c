@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "proto/lan/envelope.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
 #define HEX_KEY "000102030405060708090a0b0c0d0e0f101112131415161718191A1B1C1D1EfF"
@@ -28,8 +29,8 @@ static int verify(const unsigned char *tag, const unsigned char *data, unsigned 
 static const struct keyring old_key = {checksum, verify, 1, {{1}}};
 static const struct keyring new_key = {checksum, verify, 1, {{2}}};
 static const struct keyring both_keys = {checksum, verify, 2, {{2}, {1}}};
-static const struct envelope sample = {{{0xa0, [15] = 0xaf}},
-                                       {.type = WIRE_ANSWER, .host = {0x0a000001, 1, {"a"}}}};
+static const struct envelope sample = {
+    {{0xa0, [15] = 0xaf}}, {.type = WIRE_ANSWER, .host = {IPV4(10, 0, 0, 1), 1, {"a"}}}};
 
 static void envelope_is_a_header_the_unchanged_message_and_a_tag(void **state)
 {

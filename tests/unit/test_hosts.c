@@ -3,11 +3,12 @@
 #include <string.h>
 
 #include "nameserver/core/store/hosts.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
 static int new_hosts(void **state)
 {
-    *state = hosts_new(&(struct hash_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+    *state = hosts_new(&(struct hash_seed)FIXED_SEED);
     return *state ? 0 : -1;
 }
 
@@ -29,8 +30,8 @@ static void lines_as_people_save_them_load_like_clean_ones(void **state)
     struct complaint why;
 
     for (uint32_t i = 0; i < sizeof lines / sizeof *lines; i++) {
-        const struct term term = term_of_addr(0x0a000000 + i);
-        struct host expected = {0x0a000000 + i, 2, {"Name0", "alias0"}};
+        const struct term term = term_of_addr(addr_from_ipv4(0x0a000000 + i));
+        struct host expected = {addr_from_ipv4(0x0a000000 + i), 2, {"Name0", "alias0"}};
         struct host host;
 
         expected.names[0][4] = expected.names[1][5] = (char)('0' + i);
@@ -88,7 +89,7 @@ static void blocklist_is_remembered_as_one_address(void **state)
         snprintf(line, sizeof line, "0.0.0.0 ads%zu.example.com\n", i);
         assert_int_equal(hosts_add_line(*state, text_span(line), i, &why), HOSTS_OK);
     }
-    assert_int_equal(hosts->mentions.count, 1);
+    assert_int_equal(hosts_term_count(hosts), 1);
     assert_int_equal(hosts->line_count, 0);
 }
 
@@ -105,8 +106,27 @@ static void name_on_many_lines_gives_the_first_32_in_order(void **state)
     }
     assert_int_equal(hosts_find(*state, &term, found), 32);
     for (uint32_t i = 0; i < 32; i++)
-        assert_int_equal(found[i]->addr, 0x0a000001 + i);
+        assert_int_equal(addr_to_ipv4(found[i]->addr), 0x0a000001 + i);
     assert_null(hosts_find_plain(*state, &term));
+}
+
+static void walk_gives_each_mentioned_term_once(void **state)
+{
+    const struct term pool = term_of_name("pool");
+    struct hosts_cursor cursor = {0};
+    struct complaint why;
+    struct term term;
+    size_t terms = 0;
+    size_t pools = 0;
+
+    assert_int_equal(hosts_add_line(*state, text_span("10.0.0.1 a pool"), 1, &why), HOSTS_OK);
+    assert_int_equal(hosts_add_line(*state, text_span("10.0.0.2 pool"), 2, &why), HOSTS_OK);
+    for (; hosts_next_term(*state, &cursor, &term); terms++)
+        pools += term_equal(&term, &pool);
+    assert_int_equal(terms, 4);
+    assert_int_equal(pools, 1);
+    assert_int_equal(hosts_term_count(*state), 4);
+    assert_false(hosts_next_term(*state, &cursor, &term));
 }
 
 int main(void)
@@ -118,6 +138,7 @@ int main(void)
         WITH_HOSTS(utf16_is_named_as_such),
         WITH_HOSTS(blocklist_is_remembered_as_one_address),
         WITH_HOSTS(name_on_many_lines_gives_the_first_32_in_order),
+        WITH_HOSTS(walk_gives_each_mentioned_term_once),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

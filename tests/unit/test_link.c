@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "proto/config/link.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
 enum {
@@ -55,9 +56,10 @@ static void link_must_be_up_and_able_to_broadcast(void **state)
 static void broadcast_address_is_derived_unless_a_sensible_one_is_set(void **state)
 {
     (void)state;
-    assert_int_equal(describe("e", ETHERNET, "255.255.0.0", "0.0.0.0", "").broadcast, 0x0a01ffff);
-    assert_int_equal(describe("e", ETHERNET, "255.255.0.0", "10.1.2.3", "").broadcast, 0x0a01ffff);
-    assert_int_equal(describe("e", ETHERNET, "255.255.0.0", "10.1.0.0", "").broadcast, 0x0a010000);
+    assert_addr_is(describe("e", ETHERNET, "255.255.0.0", "0.0.0.0", "").broadcast, "10.1.255.255");
+    assert_addr_is(describe("e", ETHERNET, "255.255.0.0", "10.1.2.3", "").broadcast,
+                   "10.1.255.255");
+    assert_addr_is(describe("e", ETHERNET, "255.255.0.0", "10.1.0.0", "").broadcast, "10.1.0.0");
 }
 
 static void container_plumbing_is_ignored_unless_named(void **state)

@@ -86,7 +86,8 @@ static void known_host_is_given_whole_and_errno_is_left_alone(void **state)
 
 static void what_cannot_be_ours_is_unavail_without_a_word_to_the_daemon(void **state)
 {
-    static const char *const names[] = {"", "lp.", "a.b", (LONG_NAME "a"), "LocalHost", "caf\xe9"};
+    static const char *const names[] = {"",          "lp.",  "a.b",      (LONG_NAME "a"),
+                                        "LocalHost", "WPAD", "_gateway", "caf\xe9"};
     const struct fake_daemon *daemon = *state;
     struct call call;
 

@@ -1,9 +1,9 @@
-/* Names, addresses, terms, and text on its way to a terminal. */
+/* Names, terms, and text on its way to a terminal. */
 #include <stdio.h>
 #include <string.h>
 
-#include "proto/base/addr.h"
 #include "proto/base/term.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 
@@ -52,30 +52,45 @@ static void unusable_host_name_gets_a_diagnostic_of_1989(void **state)
     }
 }
 
-static void addresses_are_classed_to_the_edges_of_their_ranges(void **state)
+static void names_with_a_meaning_of_their_own_are_reserved(void **state)
 {
-    static const struct {
-        const char *text;
-        bool unicast;
-        bool private;
-    } cases[] = {
-        {"0.255.255.255", false, false},   {"1.0.0.0", true, false},
-        {"10.255.255.255", true, true},    {"100.63.255.255", true, false},
-        {"100.127.0.1", true, true},       {"127.9.9.9", false, false},
-        {"169.254.0.1", true, true},       {"172.31.255.255", true, true},
-        {"172.32.0.0", true, false},       {"192.168.0.1", true, true},
-        {"223.255.255.255", true, false},  {"224.0.0.0", false, false},
-        {"255.255.255.255", false, false},
-    };
-    uint32_t addr;
+    static const char *const reserved[] = {
+        "LocalHost",      "localhost6", "ip6-allnodes", "ipv6-mcastprefix",
+        "broadcasthost",  "_gateway",   "_outbound",    "_localdnsstub",
+        "_localdnsproxy", "WPAD",       "isatap"};
+    static const char *const free_names[] = {"", "lp", "gateway", "wpad2", "localhos", "ip6"};
 
     (void)state;
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        assert_true(addr_parse(&addr, cases[i].text));
-        assert_string_equal(addr_format(addr).text, cases[i].text);
-        assert_int_equal(addr_is_unicast(addr), cases[i].unicast);
-        assert_int_equal(addr_is_private(addr), cases[i].private);
-    }
+    for (size_t i = 0; i < sizeof reserved / sizeof *reserved; i++)
+        assert_true(name_is_reserved(reserved[i]));
+    for (size_t i = 0; i < sizeof free_names / sizeof *free_names; i++)
+        assert_false(name_is_reserved(free_names[i]));
+}
+
+static void term_of_an_address_has_no_zone_and_is_no_number(void **state)
+{
+    const struct host host = {.addr = addr_on_interface(must_parse_addr("fe80::1"), 7)};
+    const struct term term = term_of_addr(host.addr);
+    const struct term none = term_of_addr(ADDR_NONE);
+    const struct term zero = term_of_number(0);
+
+    (void)state;
+    assert_true(addr_equal(term_addr(&term), must_parse_addr("fe80::1")));
+    assert_true(term_leads_to(&term, &host));
+    assert_false(term_equal(&none, &zero));
+    assert_false(term_is_name(&zero));
+}
+
+/* The expected values were worked out apart from the code, from the definition. */
+static void digests_never_change(void **state)
+{
+    const struct term terms[] = {term_of_name("Printer"), term_of_addr(must_parse_addr("10.0.1.9")),
+                                 term_of_addr(must_parse_addr("fd00::9"))};
+
+    (void)state;
+    assert_int_equal(term_digest(&terms[0]), 0xc2812325);
+    assert_int_equal(term_digest(&terms[1]), 0x43a75559);
+    assert_int_equal(term_digest(&terms[2]), 0x31d025c);
 }
 
 static void names_that_collide_under_one_seed_spread_under_another(void **state)
@@ -119,7 +134,9 @@ int main(void)
         cmocka_unit_test(name_is_1_to_31_letters_digits_underscores_and_hyphens),
         cmocka_unit_test(system_host_name_is_cut_at_its_first_dot),
         cmocka_unit_test(unusable_host_name_gets_a_diagnostic_of_1989),
-        cmocka_unit_test(addresses_are_classed_to_the_edges_of_their_ranges),
+        cmocka_unit_test(names_with_a_meaning_of_their_own_are_reserved),
+        cmocka_unit_test(term_of_an_address_has_no_zone_and_is_no_number),
+        cmocka_unit_test(digests_never_change),
         cmocka_unit_test(names_that_collide_under_one_seed_spread_under_another),
         cmocka_unit_test(escaped_text_is_printable_ascii_and_never_cut_inside_an_escape),
     };

@@ -5,6 +5,7 @@
 
 #include "libnsclient/table_reader.h"
 #include "nameserver/core/table_writer.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 
@@ -19,7 +20,7 @@ static int new_table(void **state)
     struct table_writer *writer = must_resize(NULL, 1, sizeof *writer);
 
     table_writer_init(writer, memset(must_resize(NULL, SIZE, 1), 0, SIZE), SIZE,
-                      &(struct hash_seed){{0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f}});
+                      &(struct hash_seed)FIXED_SEED);
     table_writer_renew(writer, NOW_MS);
     *state = writer;
     return 0;
@@ -40,33 +41,35 @@ static int free_table(void **state)
 static struct verdict verdict_of(uint32_t number)
 {
     struct verdict verdict = {.known = true, .outcome = OUTCOME_DONE, .until_ms = CORE_NEVER};
-    struct host host = {.addr = number, .name_count = 1 + number % HOST_MAX_NAMES};
+    struct host host = {.name_count = 1 + number % HOST_MAX_NAMES};
 
     for (uint32_t i = 0; i < host.name_count; i++)
         snprintf(host.names[i], NAME_SIZE, "%0*u", (int)(number % NAME_SIZE), number);
-    for (uint32_t i = 0; i <= number % ANSWER_MAX_ADDRS; i++, host.addr++)
+    for (uint32_t i = 0; i <= number % ANSWER_MAX_ADDRS; i++) {
+        host.addr = addr_from_ipv4(number + i);
         host_add_to_answer(&host, &verdict.answer);
+    }
     return verdict;
 }
 
 static bool is_whole(const struct answer *answer)
 {
-    const struct answer expected = verdict_of(answer->addrs[0]).answer;
+    const struct answer expected = verdict_of(addr_to_ipv4(answer->addrs[0])).answer;
 
     return host_equal(&answer->host, &expected.host) && answer->addr_count == expected.addr_count &&
-           memcmp(answer->addrs, expected.addrs, answer->addr_count * sizeof(uint32_t)) == 0;
+           memcmp(answer->addrs, expected.addrs, answer->addr_count * sizeof(struct addr)) == 0;
 }
 
 static bool put(struct table_writer *writer, uint32_t addr, struct verdict verdict)
 {
-    const struct term term = term_of_addr(addr);
+    const struct term term = term_of_addr(addr_from_ipv4(addr));
 
     return table_writer_put(writer, &term, &verdict);
 }
 
 static enum reading find(const struct table_writer *writer, uint32_t addr, uint64_t now_ms)
 {
-    const struct term term = term_of_addr(addr);
+    const struct term term = term_of_addr(addr_from_ipv4(addr));
     struct answer answer;
     const enum reading reading = table_reader_find(writer->table, SIZE, &term, now_ms, &answer);
 

@@ -4,6 +4,7 @@
 #include <tekname/nameserver.h>
 
 #include "proto/local/local.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
 /* clang-format off */
@@ -36,11 +37,13 @@ static const uint8_t getaddr_bytes[272] = {
 };
 
 static const struct message answer = {
-    .type = WIRE_ANSWER, .host = {0x05800c34, 3, {"Myname", "my0", "il_-"}}, .id = 0x01020384};
+    .type = WIRE_ANSWER, .host = {IPV4(5, 128, 12, 52), 3, {"Myname", "my0", "il_-"}},
+    .id = 0x01020384};
 static const struct message getname = {
-    WIRE_GETNAME, {0, 1, {"far"}}, 0xdeadbeef, 0x0a000102, 2, {0x0a000100, 0xc0a80700}};
+    WIRE_GETNAME, {.name_count = 1, .names = {"far"}}, 0xdeadbeef,
+    IPV4(10, 0, 1, 2), 2, {0x0a000100, 0xc0a80700}};
 static const struct message getaddr = {
-    .type = WIRE_GETADDR, .host.addr = 0xc8010203, .id = 1, .from = 0x0a000102};
+    .type = WIRE_GETADDR, .host.addr = IPV4(200, 1, 2, 3), .id = 1, .from = IPV4(10, 0, 1, 2)};
 /* clang-format on */
 
 static void assert_encodes(const struct message *message, const uint8_t *expected, size_t size)
@@ -60,7 +63,7 @@ static void assert_decodes(const uint8_t *bytes, size_t size, const struct messa
     assert_int_equal(message.type, expected->type);
     assert_true(host_equal(&message.host, &expected->host));
     assert_int_equal(message.id, expected->id);
-    assert_int_equal(message.from, expected->from);
+    assert_true(addr_equal(message.from, expected->from));
     assert_int_equal(message.net_count, expected->net_count);
     for (size_t i = 0; i < expected->net_count; i++)
         assert_int_equal(message.nets[i], expected->nets[i]);
@@ -158,7 +161,8 @@ static void alias_that_is_no_name_is_left_out(void **state)
 
     (void)state;
     assert_int_equal(decode_changed(41, '.', 1, &message), WIRE_OK);
-    assert_true(host_equal(&message.host, &(struct host){0x05800c34, 2, {"Myname", "il_-"}}));
+    assert_true(
+        host_equal(&message.host, &(struct host){IPV4(5, 128, 12, 52), 2, {"Myname", "il_-"}}));
 }
 
 static void note_has_the_layout_of_an_ns_req_and_carries_no_control_character(void **state)
@@ -168,11 +172,12 @@ static void note_has_the_layout_of_an_ns_req_and_carries_no_control_character(vo
     struct local_frame frame;
 
     (void)state;
-    local_encode_note(bytes, LOCAL_EVENT, 0x0a000001, "up", "\033");
+    local_encode_note_about(bytes, LOCAL_EVENT, must_parse_addr("10.0.0.1"), "up", "\033");
     assert_memory_equal(bytes, expected, sizeof bytes);
 
     bytes[9] = '\n';
     assert_true(local_decode_reply(&frame, bytes));
+    assert_addr_is(frame.addr, "10.0.0.1");
     assert_string_equal(frame.label, "u\\x0a");
     memset(bytes + 40, 'x', 224);
     assert_false(local_decode_reply(&frame, bytes));

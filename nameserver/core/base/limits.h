@@ -11,12 +11,13 @@ enum {
     MAX_ESTABLISHED_PER_SOURCE = 32, /* as many as one name can have */
 
     MAX_MISSES = 4096,
-    MAX_LOOKUPS = 4096,
-    MAX_LOOKUPS_PER_USER = 1024,
-    MAX_ASKS = 16384, /* ids that await an answer; four for each lookup */
+    MAX_SEARCHES = 4096,
+    MAX_SEARCHES_PER_USER = 1024,
+    MAX_QUESTIONS = 16384, /* ids that await an answer; four for each search */
     MAX_DELAYED_ANSWERS = 1024,
-    MAX_SEEN = 8192, /* over half a second at the rates below */
+    MAX_REPEATS = 8192, /* over half a second at the rates below */
 
+    MAX_FACTS = 48, /* one for each setting, and as many again */
     MAX_WATCHERS_PER_USER = 4,
     MAX_UNREAD_EVENTS = 512, /* one turn of the event loop can bring half as many */
 
@@ -27,7 +28,7 @@ enum {
 #define PER_SECOND(count) ((count)*60)
 
 /* For each user. */
-#define RATE_LOOKUPS ((struct rate){PER_SECOND(1000), 4000})
+#define RATE_SEARCHES ((struct rate){PER_SECOND(1000), 4000})
 /* For each asker. */
 #define RATE_ANSWERS  ((struct rate){PER_SECOND(1000), 4000})
 #define RATE_FORWARDS ((struct rate){PER_SECOND(250), 2000})

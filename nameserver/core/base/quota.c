@@ -9,17 +9,16 @@ struct holding {
     uint32_t count;
 };
 
-static struct holding *find(const struct map *tally, uint32_t holder)
+static struct holding *find(const struct map *quotas, struct term holder)
 {
-    const struct term term = term_of_addr(holder);
-    struct map_node *node = map_find(tally, &term);
+    struct map_node *node = map_find(quotas, &holder);
 
     return node ? OWNER_OF(node, struct holding, node) : NULL;
 }
 
-bool quota_take(struct map *tally, uint32_t holder, uint32_t most)
+bool quota_take(struct map *quotas, struct term holder, uint32_t most)
 {
-    struct holding *holding = find(tally, holder);
+    struct holding *holding = find(quotas, holder);
 
     if ((holding ? holding->count : 0) >= most)
         return false;
@@ -27,19 +26,19 @@ bool quota_take(struct map *tally, uint32_t holder, uint32_t most)
         holding = calloc(1, sizeof *holding);
         if (!holding)
             return false;
-        holding->node.term = term_of_addr(holder);
-        map_insert(tally, &holding->node);
+        holding->node.term = holder;
+        map_insert(quotas, &holding->node);
     }
     holding->count++;
     return true;
 }
 
-void quota_return(struct map *tally, uint32_t holder)
+void quota_return(struct map *quotas, struct term holder)
 {
-    struct holding *holding = find(tally, holder);
+    struct holding *holding = find(quotas, holder);
 
     if (--holding->count == 0) {
-        map_remove(tally, &holding->node);
+        map_remove(quotas, &holding->node);
         free(holding);
     }
 }

@@ -8,9 +8,9 @@
 #include "nameserver/core/base/map.h"
 
 /* False if the holder has `most` already, or memory is short. */
-bool quota_take(struct map *tally, uint32_t holder, uint32_t most);
+bool quota_take(struct map *quotas, struct term holder, uint32_t most);
 
 /* Undoes one successful quota_take. */
-void quota_return(struct map *tally, uint32_t holder);
+void quota_return(struct map *quotas, struct term holder);
 
 #endif

@@ -12,6 +12,15 @@ bool rate_allows(struct rate_bucket *bucket, struct rate rate, uint64_t now_ms)
     return true;
 }
 
+uint32_t rate_party(struct addr addr)
+{
+    uint32_t party = 0;
+
+    for (int i = 0; i < ADDR_SIZE; i++)
+        party = (party << 8 | addr.bytes[i]) % RATE_SHARES;
+    return party;
+}
+
 bool rate_allows_party(struct rate_shares *shares, uint32_t party, struct rate rate,
                        uint32_t parties, uint64_t now_ms)
 {

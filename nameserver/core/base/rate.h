@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "proto/base/addr.h"
+
 enum {
     /* A prime, so that neighbouring addresses and user ids do not share a bucket. */
     RATE_SHARES = 251
@@ -26,6 +28,9 @@ struct rate_shares {
 };
 
 bool rate_allows(struct rate_bucket *bucket, struct rate rate, uint64_t now_ms);
+
+/* An address as a party. A user's id is one as it stands. */
+uint32_t rate_party(struct addr addr);
 
 /* Each party has `rate`, and all together have `parties` times as much. */
 bool rate_allows_party(struct rate_shares *shares, uint32_t party, struct rate rate,

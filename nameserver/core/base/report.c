@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/quota.h"
-#include "nameserver/core/state.h"
 #include "proto/base/addr.h"
 #include "proto/local/local.h"
 
@@ -27,17 +27,6 @@ struct line {
     char text[LINE_SIZE];
 };
 
-void report_init(struct report *report, const struct hash_seed *seed)
-{
-    list_init(&report->watchers);
-    map_init(&report->watchers_by_user, seed);
-}
-
-void report_release(struct report *report)
-{
-    map_release(&report->watchers_by_user);
-}
-
 const char *report_counter_name(enum counter counter)
 {
 #define COUNTER_NAME(constant, name) name,
@@ -47,32 +36,33 @@ const char *report_counter_name(enum counter counter)
 }
 
 /* The last free place says that events are missing, so that a gap never goes unnoticed. */
-static void queue_event(struct core *core, struct watcher *watcher, const char *kind, uint32_t addr,
-                        const char *text)
+static void queue_event(struct context *context, struct watcher *watcher, const char *kind,
+                        struct addr addr, const char *text)
 {
     if (watcher->count >= MAX_UNREAD_EVENTS - 1) {
-        core_count(core, COUNTER_LIMIT_WATCH);
+        context_count(context, COUNTER_LIMIT_WATCH);
         kind = "lost";
-        addr = 0;
+        addr = ADDR_NONE;
         text = "events came faster than they were read";
     }
     if (watcher->count == MAX_UNREAD_EVENTS)
         return;
 
     const size_t last = (watcher->first + watcher->count++) % MAX_UNREAD_EVENTS;
-    local_encode_note(watcher->unread[last], LOCAL_EVENT, addr, kind, text);
-    core->config.io->wake(core->config.context, watcher->owner);
+    local_encode_note_about(watcher->unread[last], LOCAL_EVENT, addr, kind, text);
+    context_wake(context, watcher->owner);
 }
 
-static void tell_watchers(struct core *core, const char *kind, uint32_t addr, const char *text)
+static void tell_watchers(struct context *context, const char *kind, struct addr addr,
+                          const char *text)
 {
-    LIST_EACH (item, &core->report.watchers)
-        queue_event(core, OWNER_OF(item, struct watcher, link), kind, addr, text);
+    LIST_EACH (item, &context->watchers)
+        queue_event(context, OWNER_OF(item, struct watcher, link), kind, addr, text);
 }
 
-static bool anybody_listens(const struct core *core)
+static bool anybody_listens(const struct context *context)
 {
-    return core->config.trace || !list_is_empty(&core->report.watchers);
+    return context->config.trace || !list_is_empty(&context->watchers);
 }
 
 __attribute__((format(printf, 2, 3))) static void append(struct line *line, const char *format, ...)
@@ -91,40 +81,28 @@ static void append_names(struct line *line, const struct host *host)
         append(line, "%s%s", line->text[0] != '\0' ? " " : "", host->names[i]);
 }
 
-static void trace(struct core *core, const char *kind, uint32_t addr, const char *text)
+static void trace(struct context *context, const char *kind, struct addr addr, const char *text)
 {
     struct line line = {""};
 
-    tell_watchers(core, kind, addr, text);
-    if (core->config.trace) {
+    tell_watchers(context, kind, addr, text);
+    if (context->config.trace) {
         append(&line, "%s %s: %s", kind, addr_format(addr).text, text);
-        core->config.io->log(core->config.context, CORE_TRACE, line.text);
+        context->config.io->log(context->config.context, CORE_TRACE, line.text);
     }
 }
 
-void report_contact(struct core *core, enum contact contact, uint32_t peer)
+void report_drop(struct context *context, enum counter reason, struct addr peer)
 {
-    const struct term term = term_of_addr(peer);
-
-    /* The hosts file is where an old machine without a key belongs. */
-    if (own_has_addr(&core->own, peer) ||
-        (contact == CONTACT_UNSIGNED && hosts_mentions(core->hosts, &term)))
-        return;
-    core->report.last_contacts[contact].peer = peer;
-    core->report.last_contacts[contact].at_ms = core->now_ms;
+    context_count(context, reason);
+    if (anybody_listens(context))
+        trace(context, "dropped", peer, report_counter_name(reason));
 }
 
-void report_drop(struct core *core, enum counter reason, uint32_t peer)
-{
-    core_count(core, reason);
-    if (anybody_listens(core))
-        trace(core, "dropped", peer, report_counter_name(reason));
-}
-
-void report_message(struct core *core, const char *kind, uint32_t peer,
+void report_message(struct context *context, const char *kind, struct addr peer,
                     const struct message *message)
 {
-    if (!anybody_listens(core))
+    if (!anybody_listens(context))
         return;
 
     const struct host *host = &message->host;
@@ -138,20 +116,20 @@ void report_message(struct core *core, const char *kind, uint32_t peer,
     append_names(&line, host);
     if (message->type != WIRE_ANSWER)
         append(&line, " for %s", addr_format(message->from).text);
-    trace(core, kind, peer, line.text);
+    trace(context, kind, peer, line.text);
 }
 
-void report_entry(struct core *core, const char *kind, const struct host *host)
+void report_entry(struct context *context, const char *kind, const struct host *host)
 {
-    if (!anybody_listens(core))
+    if (!anybody_listens(context))
         return;
 
     struct line line = {""};
     append_names(&line, host);
-    trace(core, kind, host->addr, line.text);
+    trace(context, kind, host->addr, line.text);
 }
 
-void report_news(struct core *core, enum core_level level, const char *kind, uint32_t addr,
+void report_news(struct context *context, enum core_level level, const char *kind, struct addr addr,
                  const char *format, ...)
 {
     struct line line;
@@ -160,30 +138,31 @@ void report_news(struct core *core, enum core_level level, const char *kind, uin
     va_start(arguments, format);
     vsnprintf(line.text, sizeof line.text, format, arguments);
     va_end(arguments);
-    tell_watchers(core, kind, addr, line.text);
-    core->config.io->log(core->config.context, level, line.text);
+    tell_watchers(context, kind, addr, line.text);
+    context->config.io->log(context->config.context, level, line.text);
 }
 
-struct watcher *report_watch(struct core *core, uint32_t uid, void *owner)
+struct watcher *report_watch(struct context *context, const char *name, uint32_t uid, void *owner)
 {
     struct watcher *watcher = calloc(1, sizeof *watcher);
 
-    if (!watcher || !quota_take(&core->report.watchers_by_user, uid, MAX_WATCHERS_PER_USER)) {
-        core_count(core, watcher ? COUNTER_LIMIT_WATCH : COUNTER_LIMIT_MEMORY);
+    if (!watcher ||
+        !quota_take(&context->watchers_by_user, term_of_number(uid), MAX_WATCHERS_PER_USER)) {
+        context_count(context, watcher ? COUNTER_LIMIT_WATCH : COUNTER_LIMIT_MEMORY);
         free(watcher);
         return NULL;
     }
     watcher->owner = owner;
     watcher->uid = uid;
-    list_append(&core->report.watchers, &watcher->link);
-    queue_event(core, watcher, "watching", 0, core->own.name);
+    list_append(&context->watchers, &watcher->link);
+    queue_event(context, watcher, "watching", ADDR_NONE, name);
     return watcher;
 }
 
-void report_unwatch(struct core *core, struct watcher *watcher)
+void report_unwatch(struct context *context, struct watcher *watcher)
 {
     list_remove(&watcher->link);
-    quota_return(&core->report.watchers_by_user, watcher->uid);
+    quota_return(&context->watchers_by_user, term_of_number(watcher->uid));
     free(watcher);
 }
 

@@ -61,14 +61,28 @@ void timer_stop(struct timers *timers, struct timer *timer)
     *timer = (struct timer){0};
 }
 
-void timer_set(struct timers *timers, struct timer *timer, uint64_t due_ms, timer_fn *fire)
+void timer_set(struct timers *timers, struct timer *timer, uint64_t due_ms, timer_fn *fire,
+               void *module)
 {
     timer_stop(timers, timer);
-    *timer = (struct timer){.due_ms = due_ms, .fire = fire};
+    *timer = (struct timer){.due_ms = due_ms, .fire = fire, .module = module};
     insert(timers, timer);
 }
 
 bool timer_is_set(const struct timer *timer)
 {
     return timer->fire != NULL;
+}
+
+bool timer_fire_next(struct timers *timers, uint64_t now_ms)
+{
+    struct timer *timer = timers->first;
+
+    if (!timer || timer->due_ms > now_ms)
+        return false;
+
+    const struct timer due = *timer;
+    timer_stop(timers, timer);
+    due.fire(due.module, timer);
+    return true;
 }

@@ -9,36 +9,28 @@
 #include <stdint.h>
 
 #include "nameserver/core/base/rate.h"
-#include "proto/base/term.h"
+#include "nameserver/core/net/questions.h"
+#include "nameserver/core/store/store.h"
 
 enum {
     /* A host's announcements come in one volley; the rest of it may clear a doubt for free. */
-    CHECKS_VOLLEY_MS = 50
+    CONFIRM_VOLLEY_MS = 50
 };
 
-struct core;
-struct entry;
-
-/* All zeros while no check runs. */
-struct check {
-    bool running;
-    bool answered;
-    bool doubted; /* a newer claim contradicts the entry, so silence removes it */
-    uint8_t sent;
-    uint8_t name; /* 1 + the index of a name to ask for in turn with the address, or 0 */
-};
-
-struct checks {
+/* Start from all zeros, but for the first two. */
+struct confirm {
+    struct store *store;
+    struct questions *questions;
     struct rate_shares rates;
 };
 
 /* A program has been given the term's entries: checks those that are no longer fresh. */
-void checks_after_use(struct core *core, const struct term *term);
+void confirm_after_use(struct confirm *confirm, const struct term *term);
 
 /* A newer claim has the entry's name or address. */
-void checks_doubt(struct core *core, struct entry *entry);
+void confirm_doubt(struct confirm *confirm, struct entry *entry);
 
 /* Its host has just been heard from. */
-void checks_after_hearing(struct core *core, struct entry *entry);
+void confirm_after_hearing(struct confirm *confirm, struct entry *entry);
 
 #endif

@@ -1,12 +1,11 @@
 #include "nameserver/core/belief/disputes.h"
 
-#include "nameserver/core/publish.h"
-#include "nameserver/core/state.h"
+#include "nameserver/core/base/report.h"
 #include "proto/base/addr.h"
 
-bool disputes_with_us(const struct core *core, const struct host *host)
+bool disputes_with_us(const struct store *store, const struct host *host)
 {
-    return name_equal(host->names[0], core->own.name) || own_serves_addr(&core->own, host->addr);
+    return name_equal(host->names[0], store->own.name) || own_serves_addr(&store->own, host->addr);
 }
 
 /*
@@ -15,7 +14,8 @@ bool disputes_with_us(const struct core *core, const struct host *host)
  */
 static bool are_one_host(const struct entry *a, const struct entry *b)
 {
-    return a->via == b->via || a->via == b->host.addr || b->via == a->host.addr;
+    return addr_equal(a->via, b->via) || addr_equal(a->via, b->host.addr) ||
+           addr_equal(b->via, a->host.addr);
 }
 
 /* The entry that keeps this one from its name, or NULL. */
@@ -26,7 +26,7 @@ static const struct entry *name_holder(const struct entry *entry, const struct e
     for (size_t i = 0; i < rivals->count; i++) {
         const struct entry *rival = rivals->items[i];
 
-        if (rival->host.addr == entry->host.addr || rival->name_taken)
+        if (addr_equal(rival->host.addr, entry->host.addr) || rival->name_taken)
             continue;
         if (are_one_host(entry, rival))
             return NULL;
@@ -39,20 +39,21 @@ static const struct entry *name_holder(const struct entry *entry, const struct e
 static const struct entry *addr_holder(const struct entry *entry, const struct entries *rivals)
 {
     for (size_t i = 0; i < rivals->count; i++)
-        if (rivals->items[i]->host.addr == entry->host.addr && !rivals->items[i]->addr_taken)
+        if (addr_equal(rivals->items[i]->host.addr, entry->host.addr) &&
+            !rivals->items[i]->addr_taken)
             return rivals->items[i];
     return NULL;
 }
 
-static void try_to_unblock(struct core *core, struct entry *entry)
+static void try_to_unblock(struct store *store, struct entry *entry)
 {
     const struct host *host = &entry->host;
     struct entries rivals;
 
-    learned_find_rivals(core, host, &rivals);
-    const bool name_freed = entry->name_taken && !name_equal(host->names[0], core->own.name) &&
+    learned_find_rivals(&store->learned, host, &rivals);
+    const bool name_freed = entry->name_taken && !name_equal(host->names[0], store->own.name) &&
                             !name_holder(entry, &rivals);
-    const bool addr_freed = entry->addr_taken && !own_serves_addr(&core->own, host->addr) &&
+    const bool addr_freed = entry->addr_taken && !own_serves_addr(&store->own, host->addr) &&
                             !addr_holder(entry, &rivals);
     if (!name_freed && !addr_freed)
         return;
@@ -61,22 +62,22 @@ static void try_to_unblock(struct core *core, struct entry *entry)
     entry->addr_taken &= !addr_freed;
     if (entry->conflict && !learned_is_blocked(entry)) {
         entry->conflict = false;
-        report_news(core, CORE_NOTICE, "settled", host->addr, "%s is now at %s, undisputed",
-                    host->names[0], addr_format(host->addr).text);
+        report_news(store->context, CORE_NOTICE, "settled", host->addr,
+                    "%s is now at %s, undisputed", host->names[0], addr_format(host->addr).text);
     }
-    publish_host(core, host);
+    changes_note_host(&store->changes, host);
 }
 
-void disputes_settle(struct core *core, const struct host *host)
+void disputes_settle(struct store *store, const struct host *host)
 {
-    struct entry *same = learned_find_same(core, host);
+    struct entry *same = learned_find_same(&store->learned, host);
     struct entries waiting;
 
     if (same && learned_is_blocked(same))
-        try_to_unblock(core, same);
+        try_to_unblock(store, same);
 
     /* The last heard goes first: after two quick moves, the one between is dead. */
-    learned_find_rivals(core, host, &waiting);
+    learned_find_rivals(&store->learned, host, &waiting);
     while (waiting.count > 0) {
         size_t latest = 0;
 
@@ -84,7 +85,7 @@ void disputes_settle(struct core *core, const struct host *host)
             if (waiting.items[i]->heard_ms > waiting.items[latest]->heard_ms)
                 latest = i;
         if (learned_is_blocked(waiting.items[latest]))
-            try_to_unblock(core, waiting.items[latest]);
+            try_to_unblock(store, waiting.items[latest]);
         waiting.items[latest] = waiting.items[--waiting.count];
     }
 }
@@ -94,59 +95,58 @@ static bool has_answered_since(const struct entry *holder, const struct entry *c
     return holder && holder->heard_ms > challenger->created_ms && !holder->check.doubted;
 }
 
-void disputes_judge(struct core *core, struct entry *entry)
+void disputes_judge(struct store *store, struct entry *entry)
 {
     const char *name = entry->host.names[0];
-    const uint32_t addr = entry->host.addr;
+    const struct addr addr = entry->host.addr;
     const struct addr_text where = addr_format(addr);
     struct entries rivals;
 
-    learned_find_rivals(core, &entry->host, &rivals);
+    learned_find_rivals(&store->learned, &entry->host, &rivals);
     const struct entry *by_name = entry->name_taken ? name_holder(entry, &rivals) : NULL;
     const struct entry *by_addr = entry->addr_taken ? addr_holder(entry, &rivals) : NULL;
 
-    if (name_equal(name, core->own.name))
-        report_news(core, CORE_WARNING, "conflict", addr,
+    if (name_equal(name, store->own.name))
+        report_news(store->context, CORE_WARNING, "conflict", addr,
                     "conflict: %s also claims our name %s (rename one of the two hosts)",
                     where.text, name);
-    else if (own_serves_addr(&core->own, addr))
-        report_news(core, CORE_WARNING, "conflict", addr,
+    else if (own_serves_addr(&store->own, addr))
+        report_news(store->context, CORE_WARNING, "conflict", addr,
                     "conflict: %s, heard from %s, also claims our address %s", name,
                     addr_format(entry->via).text, where.text);
     else if (has_answered_since(by_name, entry))
-        report_news(core, CORE_WARNING, "conflict", addr,
+        report_news(store->context, CORE_WARNING, "conflict", addr,
                     "conflict: both %s and %s claim the name %s; staying with the first",
                     addr_format(by_name->host.addr).text, where.text, name);
     else if (has_answered_since(by_addr, entry))
-        report_news(core, CORE_WARNING, "conflict", addr,
+        report_news(store->context, CORE_WARNING, "conflict", addr,
                     "conflict: both %s and %s claim the address %s; staying with the first",
                     by_addr->host.names[0], name, where.text);
     else
         return;
 
     entry->conflict = true;
-    core_count(core, COUNTER_CONFLICTS);
-    publish_host(core, &entry->host);
+    context_count(store->context, COUNTER_CONFLICTS);
+    changes_note_host(&store->changes, &entry->host);
 }
 
-bool disputes_involve(const struct core *core, const struct host *host)
+bool disputes_involve(const struct store *store, const struct host *host)
 {
-    const struct entry *same = learned_find_same(core, host);
+    const struct entry *same = learned_find_same(&store->learned, host);
     struct entries rivals;
 
-    learned_find_rivals(core, host, &rivals);
+    learned_find_rivals(&store->learned, host, &rivals);
     for (size_t i = 0; i < rivals.count; i++)
         if (rivals.items[i]->conflict)
             return true;
     return same && same->conflict;
 }
 
-void disputes_remove(struct core *core, struct entry *entry)
+void disputes_remove(struct store *store, struct entry *entry)
 {
     const struct host host = entry->host;
 
-    learned_remove(core, entry);
-    report_entry(core, "removed", &host);
-    disputes_settle(core, &host);
-    publish_host(core, &host);
+    learned_remove(&store->learned, entry);
+    report_entry(store->context, "removed", &host);
+    disputes_settle(store, &host);
 }

@@ -9,21 +9,21 @@
 
 #include <stdbool.h>
 
-#include "nameserver/core/store/learned.h"
+#include "nameserver/core/store/store.h"
 
 /* Whether the host claims our official name, or an address that we serve. */
-bool disputes_with_us(const struct core *core, const struct host *host);
+bool disputes_with_us(const struct store *store, const struct host *host);
 
 /* Unblocks whichever entries with the host's name or address can be, and publishes them. */
-void disputes_settle(struct core *core, const struct host *host);
+void disputes_settle(struct store *store, const struct host *host);
 
 /* Declares a conflict if the holder that blocks the entry is known to be alive. */
-void disputes_judge(struct core *core, struct entry *entry);
+void disputes_judge(struct store *store, struct entry *entry);
 
 /* Whether the host is a party to a conflict, on either side. */
-bool disputes_involve(const struct core *core, const struct host *host);
+bool disputes_involve(const struct store *store, const struct host *host);
 
 /* Removes a learned entry, and passes on what it held. Removes no other entry. */
-void disputes_remove(struct core *core, struct entry *entry);
+void disputes_remove(struct store *store, struct entry *entry);
 
 #endif

@@ -4,15 +4,17 @@
 
 #include <stdbool.h>
 
-#include "nameserver/core/core.h"
+#include "nameserver/core/net/announce.h"
+#include "nameserver/core/store/store.h"
 
-/* False, with nothing changed, if memory is short. */
-bool identity_set(struct core *core, const char *name, const struct link *links, size_t count);
+enum identity_change {
+    IDENTITY_SAME, /* as far as the neighbours can tell */
+    IDENTITY_CHANGED,
+    IDENTITY_NO_MEMORY, /* and so it stays as it was */
+};
 
-/* Works the aliases out again, after a change to the hosts file. */
-void identity_refresh(struct core *core);
-
-/* Gives up an alias of ours, if that is the host's official name. */
-void identity_yield_alias(struct core *core, const struct host *host);
+/* `name` and `links` may be the present ones, to work the aliases out again. */
+enum identity_change identity_set(struct store *store, struct announce *announce, const char *name,
+                                  const struct link *links, size_t count);
 
 #endif

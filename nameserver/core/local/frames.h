@@ -30,4 +30,10 @@ static inline void frames_add_note(struct frames *frames, enum local_type type, 
     local_encode_note(frames->bytes[frames->count++], type, number, label, text);
 }
 
+static inline void frames_add_value(struct frames *frames, struct addr about, const char *name,
+                                    const char *text)
+{
+    local_encode_note_about(frames->bytes[frames->count++], LOCAL_VALUE, about, name, text);
+}
+
 #endif

@@ -7,17 +7,25 @@
 
 #include <stdbool.h>
 
-#include "nameserver/core/core.h"
 #include "nameserver/core/local/frames.h"
+#include "nameserver/core/store/facts.h"
+#include "nameserver/core/store/store.h"
 
-/* Start from all zeros, but for the type. */
+/* What listings are made from. */
+struct listings {
+    const struct store *store;
+    const struct facts *facts;
+};
+
+/* Start from all zeros, but for the first two. */
 struct listing {
     enum local_type type;
+    enum family families; /* that the client can take */
     unsigned section;
     size_t position;
 };
 
 /* Adds one item, which is a few frames. False, having added none, at the end. */
-bool listing_next(const struct core *core, struct listing *listing, struct frames *out);
+bool listing_next(const struct listings *listings, struct listing *listing, struct frames *out);
 
 #endif

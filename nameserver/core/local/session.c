@@ -3,9 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "nameserver/core/local/listing.h"
-#include "nameserver/core/local/lookup.h"
-#include "nameserver/core/state.h"
+#include "nameserver/core/base/report.h"
 #include "nameserver/core/store/resolve.h"
 #include "proto/base/bytes.h"
 
@@ -35,11 +33,13 @@ static const struct request_kind {
 };
 
 struct session {
-    struct core *core;
+    struct context *context;
+    const struct lookups *lookups;
+    const struct listings *listings;
     bool may_delete;
 
     const struct request_kind *kind; /* of the request under way, or NULL */
-    struct request request;
+    struct lookup lookup;
     struct waiter waiter;
     struct listing listing;
     struct watcher *watcher;
@@ -48,24 +48,28 @@ struct session {
     uint8_t inbox[FRAMES_BATCH * WIRE_REQ_SIZE];
 };
 
-struct session *session_open(struct core *core, uint32_t uid, bool may_delete, void *owner)
+struct session *session_open(const struct lookups *lookups, const struct listings *listings,
+                             uint32_t uid, bool may_delete, void *owner)
 {
     struct session *session = calloc(1, sizeof *session);
 
     if (!session)
         return NULL;
-    session->core = core;
+    session->context = lookups->store->context;
+    session->lookups = lookups;
+    session->listings = listings;
+    session->lookup.families = FAMILY_IPV4;
     session->may_delete = may_delete;
-    session->request.uid = uid;
+    session->lookup.uid = uid;
     session->waiter.owner = owner;
     return session;
 }
 
 void session_close(struct session *session)
 {
-    lookups_leave(session->core, &session->waiter);
+    waiters_remove(session->lookups->waiters, &session->waiter);
     if (session->watcher)
-        report_unwatch(session->core, session->watcher);
+        report_unwatch(session->context, session->watcher);
     free(session);
 }
 
@@ -99,7 +103,7 @@ static void finish(struct session *session, enum outcome outcome, const struct h
 }
 
 /* The other addresses of a host have aliases of their own. */
-static void add_every_address(const struct core *core, const struct answer *answer,
+static void add_every_address(const struct store *store, const struct answer *answer,
                               struct frames *out)
 {
     frames_add_entry(out, &answer->host);
@@ -107,7 +111,7 @@ static void add_every_address(const struct core *core, const struct answer *answ
         const struct term term = term_of_addr(answer->addrs[i]);
         struct answer there;
 
-        if (!resolve_answer(core, &term, &there))
+        if (!resolve_answer(store, &term, &there))
             there.host = answer->host;
         there.host.addr = answer->addrs[i];
         frames_add_entry(out, &there.host);
@@ -116,19 +120,18 @@ static void add_every_address(const struct core *core, const struct answer *answ
 
 static void find(struct session *session, struct waiter *waiter, struct frames *out)
 {
-    struct core *core = session->core;
     struct answer answer;
-    const enum outcome outcome = requests_find(core, &session->request, waiter, &answer);
+    const enum outcome outcome = lookup_find(session->lookups, &session->lookup, waiter, &answer);
 
-    if (waiter && timer_is_set(&waiter->timer)) {
+    if (waiter && waiters_is_waiting(waiter)) {
         if (!is_from_1989(session))
-            frames_add_note(out, LOCAL_WAIT, (uint32_t)(waiter->timer.due_ms - core->now_ms), "",
-                            "");
+            frames_add_note(out, LOCAL_WAIT,
+                            (uint32_t)(waiter->timer.due_ms - session->context->now_ms), "", "");
         return;
     }
 
     if (outcome == OUTCOME_DONE && !is_from_1989(session))
-        add_every_address(core, &answer, out);
+        add_every_address(session->lookups->store, &answer, out);
     finish(session, outcome, &answer.host, out);
 }
 
@@ -144,21 +147,21 @@ static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE])
 
 static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], struct frames *out)
 {
-    struct request *request = &session->request;
+    struct lookup *lookup = &session->lookup;
     const struct request_kind *kind = kind_of(frame);
 
-    core_count(session->core, COUNTER_LOCAL_REQUESTS);
+    context_count(session->context, COUNTER_LOCAL_REQUESTS);
     session->kind = kind;
     if (!kind) {
         frames_add_error(out);
         return;
     }
-    if (!wire_decode_question(&request->question, frame, kind->by_name)) {
+    if (!wire_decode_question(&lookup->question, frame, kind->by_name)) {
         finish(session, OUTCOME_NOT_FOUND, NULL, out);
         return;
     }
 
-    request->pace = kind->action == ACTION_FIND ? PACE_SCHEDULE : PACE_SWITCH;
+    lookup->pace = kind->action == ACTION_FIND ? PACE_SCHEDULE : PACE_SWITCH;
     switch (kind->action) {
     case ACTION_FIND:
     case ACTION_SWITCH:
@@ -169,16 +172,18 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         break;
     case ACTION_DELETE:
         finish(session,
-               session->may_delete ? requests_delete(session->core, &request->question)
+               session->may_delete ? lookup_delete(session->lookups->store, &lookup->question)
                                    : OUTCOME_DENIED,
-               &request->question, out);
+               &lookup->question, out);
         break;
     case ACTION_LIST:
         session->listing = (struct listing){
-            .type = is_from_1989(session) ? LOCAL_ENTRIES : (enum local_type)kind->type};
+            .type = is_from_1989(session) ? LOCAL_ENTRIES : (enum local_type)kind->type,
+            .families = lookup->families};
         break;
     case ACTION_WATCH:
-        session->watcher = report_watch(session->core, request->uid, session->waiter.owner);
+        session->watcher = report_watch(session->context, session->lookups->store->own.name,
+                                        lookup->uid, session->waiter.owner);
         if (!session->watcher)
             finish(session, OUTCOME_BUSY, NULL, out);
         break;
@@ -188,7 +193,7 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
 /* False if the session must wait. */
 static bool take_a_step(struct session *session, struct frames *out)
 {
-    if (timer_is_set(&session->waiter.timer))
+    if (waiters_is_waiting(&session->waiter))
         return false;
 
     if (session->watcher) {
@@ -197,7 +202,7 @@ static bool take_a_step(struct session *session, struct frames *out)
             return false;
         out->count++;
     } else if (session->kind && session->kind->action == ACTION_LIST) {
-        if (!listing_next(session->core, &session->listing, out))
+        if (!listing_next(session->listings, &session->listing, out))
             finish(session, OUTCOME_DONE, NULL, out);
     } else if (session->kind) {
         find(session, NULL, out);
@@ -211,9 +216,8 @@ static bool take_a_step(struct session *session, struct frames *out)
     return true;
 }
 
-void session_pump(struct session *session, uint64_t now_ms, struct frames *out)
+void session_pump(struct session *session, struct frames *out)
 {
-    core_advance(session->core, now_ms);
     out->count = 0;
     while (out->count < FRAMES_BATCH && take_a_step(session, out))
         continue;

@@ -10,8 +10,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nameserver/core/core.h"
-#include "nameserver/core/local/frames.h"
+#include "nameserver/core/local/listing.h"
+#include "nameserver/core/local/lookup.h"
 
 struct session;
 
@@ -24,15 +24,16 @@ enum session_state {
 };
 
 /* `owner` is handed to core_io.wake. NULL if memory is short. */
-struct session *session_open(struct core *core, uint32_t uid, bool may_delete, void *owner);
+struct session *session_open(const struct lookups *lookups, const struct listings *listings,
+                             uint32_t uid, bool may_delete, void *owner);
 void session_close(struct session *session);
 
 /* Where the client's next bytes go, and how many fit. Report them with session_received. */
 uint8_t *session_inbox(struct session *session, size_t *room);
 void session_received(struct session *session, size_t count);
 
-/* Fills *out with the next frames to send. Call it again until there are none. */
-void session_pump(struct session *session, uint64_t now_ms, struct frames *out);
+/* The shell comes here by core_pump, which also publishes what the requests have changed. */
+void session_pump(struct session *session, struct frames *out);
 
 enum session_state session_state(const struct session *session);
 

@@ -3,100 +3,95 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "nameserver/core/base/limits.h"
 #include "nameserver/core/net/transmit.h"
-#include "nameserver/core/state.h"
 
 enum {
     OPEN_MS = 1000,  /* far above a round trip through several gateways */
     MAX_ANSWERS = 4, /* to one request: a holder, a rival and two hosts files */
 };
 
-struct ask {
+struct request {
     struct map_node node; /* indexed by the id */
     struct list link;
     struct term term;
     struct nonce challenge;
-    uint64_t lookup;
-    uint64_t sent_ms;
+    uint64_t open_until_ms;
     struct match match;
     size_t answer_count;
     uint32_t answers[MAX_ANSWERS]; /* digests, so that a copy or a replay counts for nothing */
 };
 
-void asks_init(struct asks *asks, const struct hash_seed *seed)
+void questions_init(struct questions *questions, struct context *context, const struct own *own)
 {
-    map_init(&asks->by_id, seed);
-    list_init(&asks->by_age);
+    *questions = (struct questions){.context = context, .own = own};
+    map_init(&questions->by_id, &context->seed);
+    list_init(&questions->by_age);
 }
 
-static void discard_oldest(struct asks *asks)
+static void discard_oldest(struct questions *questions)
 {
-    struct ask *ask = OWNER_OF(list_shift(&asks->by_age), struct ask, link);
+    struct request *request = OWNER_OF(list_shift(&questions->by_age), struct request, link);
 
-    map_remove(&asks->by_id, &ask->node);
-    free(ask);
+    map_remove(&questions->by_id, &request->node);
+    free(request);
 }
 
-void asks_release(struct asks *asks)
+void questions_release(struct questions *questions)
 {
-    while (!list_is_empty(&asks->by_age))
-        discard_oldest(asks);
-    map_release(&asks->by_id);
+    while (!list_is_empty(&questions->by_age))
+        discard_oldest(questions);
+    map_release(&questions->by_id);
 }
 
-static bool is_open(const struct core *core, const struct ask *ask)
+static bool is_open(const struct questions *questions, const struct request *request)
 {
-    if (ask->lookup != 0)
-        return lookups_serial(core, &ask->term) == ask->lookup;
-    return core->now_ms - ask->sent_ms < OPEN_MS;
+    return questions->context->now_ms < request->open_until_ms;
 }
 
-static void make_room(struct core *core)
+static void make_room(struct questions *questions)
 {
-    struct asks *asks = &core->asks;
-
-    while (!list_is_empty(&asks->by_age) &&
-           !is_open(core, OWNER_OF(asks->by_age.next, struct ask, link)))
-        discard_oldest(asks);
-    if (asks->by_id.count == MAX_ASKS) {
-        core_count(core, COUNTER_LIMIT_IDS);
-        discard_oldest(asks);
+    while (!list_is_empty(&questions->by_age) &&
+           !is_open(questions, OWNER_OF(questions->by_age.next, struct request, link)))
+        discard_oldest(questions);
+    if (questions->by_id.count == MAX_QUESTIONS) {
+        context_count(questions->context, COUNTER_LIMIT_IDS);
+        discard_oldest(questions);
     }
 }
 
-static bool send_on(struct core *core, const struct question *question, struct envelope *request,
-                    const struct link *net, uint32_t to)
+static bool send_on(struct questions *questions, const struct question *question,
+                    struct envelope *envelope, const struct link *net, struct addr to)
 {
-    struct ask *ask = malloc(sizeof *ask);
+    struct request *request = context_allocate(questions->context, sizeof *request);
 
-    if (!ask) {
-        core_count(core, COUNTER_LIMIT_MEMORY);
+    if (!request)
         return false;
-    }
     /* An id of zero marks an announcement. */
-    request->message.id = state_random_between(core, 1, UINT32_MAX);
-    request->message.from = net->addr;
-    if (core->config.keyring)
-        state_random(core, &request->nonce, sizeof request->nonce);
+    envelope->message.id = context_random_between(questions->context, 1, UINT32_MAX);
+    envelope->message.from = net->addr;
+    if (questions->context->config.keyring)
+        context_random(questions->context, &envelope->nonce, sizeof envelope->nonce);
 
-    *ask = (struct ask){
-        .node.term = term_of_addr(request->message.id),
+    *request = (struct request){
+        .node.term = term_of_number(envelope->message.id),
         .term = term_of_question(&question->about),
-        .challenge = request->nonce,
-        .lookup = question->lookup,
-        .sent_ms = core->now_ms,
-        .match = {link_net(net), question->prompter, question->generation},
+        .challenge = envelope->nonce,
+        .open_until_ms = questions->context->now_ms +
+                         (question->open_ms > OPEN_MS ? question->open_ms : OPEN_MS),
+        .match = {net->net, question->prompter, question->generation},
     };
-    make_room(core);
-    map_insert(&core->asks.by_id, &ask->node);
-    list_append(&core->asks.by_age, &ask->link);
-    transmit(core, request, net, to, core->config.port);
+    make_room(questions);
+    map_insert(&questions->by_id, &request->node);
+    list_append(&questions->by_age, &request->link);
+    transmit(questions->context, envelope, net, to, questions->context->config.port);
     return true;
 }
 
-bool asks_send(struct core *core, const struct question *question, uint32_t neighbour)
+bool questions_ask(struct questions *questions, const struct question *question,
+                   struct addr neighbour)
 {
-    const struct own *own = &core->own;
+    const struct own *own = questions->own;
     const struct link *neighbours_net = own_net_of(own, neighbour);
     struct envelope request = {
         .message.type = question->about.name_count > 0 ? WIRE_GETNAME : WIRE_GETADDR,
@@ -105,46 +100,51 @@ bool asks_send(struct core *core, const struct question *question, uint32_t neig
 
     for (size_t i = 0; i < own->entry_count; i++)
         if (own->entries[i].first_on_net)
-            request.message.nets[request.message.net_count++] = link_net(own->entries[i].link);
+            request.message.nets[request.message.net_count++] =
+                wire_net_number(own->entries[i].link->net);
     if (neighbours_net)
-        return send_on(core, question, &request, neighbours_net, neighbour);
+        return send_on(questions, question, &request, neighbours_net, neighbour);
 
     bool sent = true;
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct link *link = own->entries[i].link;
 
         if (own->entries[i].first_on_net)
-            sent &= send_on(core, question, &request, link, link->broadcast);
+            sent &= send_on(questions, question, &request, link, link->broadcast);
     }
     return sent;
 }
 
-static bool is_news(const struct core *core, struct ask *ask, const struct host *host)
+static bool is_news(const struct questions *questions, struct request *request,
+                    const struct host *host)
 {
     const struct term name = term_of_name(host->names[0]);
-    const uint32_t digest = term_hash(&name, &core->asks.by_id.seed) ^ host->addr;
+    const struct term addr = term_of_addr(host->addr);
+    const struct hash_seed *seed = &questions->context->seed;
+    const uint32_t digest = term_hash(&name, seed) ^ term_hash(&addr, seed);
 
-    for (size_t i = 0; i < ask->answer_count; i++)
-        if (ask->answers[i] == digest)
+    for (size_t i = 0; i < request->answer_count; i++)
+        if (request->answers[i] == digest)
             return false;
-    if (ask->answer_count == MAX_ANSWERS)
+    if (request->answer_count == MAX_ANSWERS)
         return false;
-    ask->answers[ask->answer_count++] = digest;
+    request->answers[request->answer_count++] = digest;
     return true;
 }
 
-bool asks_match(struct core *core, const struct envelope *answer, struct match *match)
+bool questions_match(struct questions *questions, const struct envelope *answer,
+                     struct match *match)
 {
-    const struct term id = term_of_addr(answer->message.id);
+    const struct term id = term_of_number(answer->message.id);
     const struct host *host = &answer->message.host;
 
-    MAP_EACH (node, &core->asks.by_id, &id) {
-        struct ask *ask = OWNER_OF(node, struct ask, node);
+    MAP_EACH (node, &questions->by_id, &id) {
+        struct request *request = OWNER_OF(node, struct request, node);
 
-        if (is_open(core, ask) && term_leads_to(&ask->term, host) &&
-            memcmp(&ask->challenge, &answer->nonce, sizeof ask->challenge) == 0 &&
-            is_news(core, ask, host)) {
-            *match = ask->match;
+        if (is_open(questions, request) && term_leads_to(&request->term, host) &&
+            memcmp(&request->challenge, &answer->nonce, sizeof request->challenge) == 0 &&
+            is_news(questions, request, host)) {
+            *match = request->match;
             return true;
         }
     }

@@ -15,45 +15,48 @@ struct sighting {
     uint64_t at_ms;
 };
 
-void seen_init(struct seen *seen, const struct hash_seed *seed)
+void repeats_init(struct repeats *repeats, const struct hash_seed *seed)
 {
-    map_init(&seen->index, seed);
-    list_init(&seen->by_age);
+    map_init(&repeats->index, seed);
+    list_init(&repeats->by_age);
 }
 
-static void discard_oldest(struct seen *seen)
+static void discard_oldest(struct repeats *repeats)
 {
-    struct sighting *oldest = OWNER_OF(list_shift(&seen->by_age), struct sighting, link);
+    struct sighting *oldest = OWNER_OF(list_shift(&repeats->by_age), struct sighting, link);
 
-    map_remove(&seen->index, &oldest->node);
+    map_remove(&repeats->index, &oldest->node);
     free(oldest);
 }
 
-void seen_release(struct seen *seen)
+void repeats_release(struct repeats *repeats)
 {
-    while (!list_is_empty(&seen->by_age))
-        discard_oldest(seen);
-    map_release(&seen->index);
+    while (!list_is_empty(&repeats->by_age))
+        discard_oldest(repeats);
+    map_release(&repeats->index);
 }
 
-bool seen_first_time(struct seen *seen, uint32_t from, uint32_t id, uint64_t now_ms)
+bool repeats_first_time(struct repeats *repeats, struct addr from, uint32_t id, uint64_t now_ms)
 {
-    const struct term term = {.words = {from, id}};
+    struct term term = term_of_addr(from);
 
-    while (!list_is_empty(&seen->by_age) &&
-           now_ms - OWNER_OF(seen->by_age.next, struct sighting, link)->at_ms >= WINDOW_MS)
-        discard_oldest(seen);
-    if (map_find(&seen->index, &term))
+    /* The first word of an address's term is spare, and this map holds no names. */
+    term.words[0] = id;
+
+    while (!list_is_empty(&repeats->by_age) &&
+           now_ms - OWNER_OF(repeats->by_age.next, struct sighting, link)->at_ms >= WINDOW_MS)
+        discard_oldest(repeats);
+    if (map_find(&repeats->index, &term))
         return false;
-    if (seen->index.count == MAX_SEEN)
-        discard_oldest(seen);
+    if (repeats->index.count == MAX_REPEATS)
+        discard_oldest(repeats);
 
     /* Without memory we may act twice; the net list still keeps a request from circling. */
     struct sighting *sighting = malloc(sizeof *sighting);
     if (sighting) {
         *sighting = (struct sighting){.node.term = term, .at_ms = now_ms};
-        map_insert(&seen->index, &sighting->node);
-        list_append(&seen->by_age, &sighting->link);
+        map_insert(&repeats->index, &sighting->node);
+        list_append(&repeats->by_age, &sighting->link);
     }
     return true;
 }

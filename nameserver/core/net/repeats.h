@@ -8,15 +8,15 @@
 #include "nameserver/core/base/list.h"
 #include "nameserver/core/base/map.h"
 
-struct seen {
+struct repeats {
     struct map index;
     struct list by_age;
 };
 
-void seen_init(struct seen *seen, const struct hash_seed *seed);
-void seen_release(struct seen *seen);
+void repeats_init(struct repeats *repeats, const struct hash_seed *seed);
+void repeats_release(struct repeats *repeats);
 
 /* True if this is the first sight of (from, id) for a while, which it then remembers. */
-bool seen_first_time(struct seen *seen, uint32_t from, uint32_t id, uint64_t now_ms);
+bool repeats_first_time(struct repeats *repeats, struct addr from, uint32_t id, uint64_t now_ms);
 
 #endif

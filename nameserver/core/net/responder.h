@@ -2,12 +2,15 @@
 #ifndef NAMESERVER_CORE_NET_RESPONDER_H
 #define NAMESERVER_CORE_NET_RESPONDER_H
 
-#include "nameserver/core/base/list.h"
 #include "nameserver/core/base/rate.h"
-#include "nameserver/core/core.h"
+#include "nameserver/core/net/repeats.h"
+#include "nameserver/core/store/store.h"
 #include "proto/lan/envelope.h"
 
 struct responder {
+    struct context *context;
+    const struct store *store;
+    struct repeats repeats;
     struct list delayed;
     size_t delayed_count;
     struct rate_shares answer_rates;
@@ -15,11 +18,11 @@ struct responder {
     struct rate_shares forward_rates;
 };
 
-void responder_init(struct responder *responder);
-void responder_release(struct core *core);
+void responder_init(struct responder *responder, const struct store *store);
+void responder_release(struct responder *responder);
 
-/* `net` is our network that the datagram came in on. */
-void responder_handle(struct core *core, const struct envelope *request,
+/* `net` speaks for us on the network that the datagram came in on. */
+void responder_handle(struct responder *responder, const struct envelope *request,
                       const struct datagram *datagram, const struct link *net);
 
 #endif

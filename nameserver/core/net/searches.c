@@ -2,18 +2,17 @@
 
 #include <stdlib.h>
 
+#include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/quota.h"
-#include "nameserver/core/state.h"
 
 enum {
     BURST_BROADCASTS = 3 /* with a fifth lost each way, all three fail one time in twenty */
 };
 
-struct lookup {
+struct search {
     struct map_node node;
-    struct question question;
+    struct host about;
     uint32_t uid;
-    struct list waiters;
 
     struct timer schedule; /* the next of the -r broadcasts, or the end */
     uint64_t end_ms;
@@ -23,175 +22,158 @@ struct lookup {
     uint32_t burst_left;
 };
 
-void lookups_init(struct lookups *lookups, const struct hash_seed *seed)
+void searches_init(struct searches *searches, struct questions *questions, struct misses *misses)
 {
-    map_init(&lookups->index, seed);
-    map_init(&lookups->by_user, seed);
+    struct context *context = questions->context;
+
+    *searches = (struct searches){.context = context, .questions = questions, .misses = misses};
+    map_init(&searches->index, &context->seed);
+    map_init(&searches->by_user, &context->seed);
 }
 
-static struct lookup *find(const struct core *core, const struct term *term)
+static struct search *find(const struct searches *searches, const struct term *term)
 {
-    struct map_node *node = map_find(&core->lookups.index, term);
+    struct map_node *node = map_find(&searches->index, term);
 
-    return node ? OWNER_OF(node, struct lookup, node) : NULL;
+    return node ? OWNER_OF(node, struct search, node) : NULL;
 }
 
-void lookups_leave(struct core *core, struct waiter *waiter)
+static void finish(struct searches *searches, struct search *search)
 {
-    if (waiter->link.next)
-        list_remove(&waiter->link);
-    timer_stop(&core->timers, &waiter->timer);
+    timer_stop(&searches->context->timers, &search->schedule);
+    timer_stop(&searches->context->timers, &search->burst);
+    map_remove(&searches->index, &search->node);
+    quota_return(&searches->by_user, term_of_number(search->uid));
+    free(search);
 }
 
-static void release_waiter(struct core *core, struct waiter *waiter)
+void searches_release(struct searches *searches)
 {
-    lookups_leave(core, waiter);
-    core->config.io->wake(core->config.context, waiter->owner);
-}
-
-static void give_up_waiting(struct core *core, struct timer *timer)
-{
-    release_waiter(core, OWNER_OF(timer, struct waiter, timer));
-}
-
-static void finish(struct core *core, struct lookup *lookup)
-{
-    LIST_EACH (item, &lookup->waiters)
-        release_waiter(core, OWNER_OF(item, struct waiter, link));
-    timer_stop(&core->timers, &lookup->schedule);
-    timer_stop(&core->timers, &lookup->burst);
-    map_remove(&core->lookups.index, &lookup->node);
-    quota_return(&core->lookups.by_user, lookup->uid);
-    free(lookup);
-}
-
-void lookups_release(struct core *core)
-{
-    struct map *index = &core->lookups.index;
+    struct map *index = &searches->index;
 
     for (struct map_node *node = map_walk(index, NULL), *next; node; node = next) {
         next = map_walk(index, node);
-        finish(core, OWNER_OF(node, struct lookup, node));
+        finish(searches, OWNER_OF(node, struct search, node));
     }
     map_release(index);
-    map_release(&core->lookups.by_user);
+    map_release(&searches->by_user);
+}
+
+static void broadcast(struct searches *searches, const struct search *search)
+{
+    const uint64_t end_ms =
+        search->end_ms > search->burst_end_ms ? search->end_ms : search->burst_end_ms;
+    const struct question question = {.about = search->about,
+                                      .open_ms = end_ms - searches->context->now_ms};
+
+    questions_ask(searches->questions, &question, ADDR_NONE);
 }
 
 /* A latecomer puts the end off; that earns a broadcast only if an answer has time to come. */
-static void continue_schedule(struct core *core, struct timer *timer)
+static void continue_schedule(void *module, struct timer *timer)
 {
-    struct lookup *lookup = OWNER_OF(timer, struct lookup, schedule);
-    const uint32_t timeout_ms = core->config.settings->timeout_ms;
+    struct searches *searches = module;
+    struct context *context = searches->context;
+    struct search *search = OWNER_OF(timer, struct search, schedule);
+    const uint32_t timeout_ms = context->config.settings->timeout_ms;
 
-    if (core->now_ms >= lookup->end_ms) {
+    if (context->now_ms >= search->end_ms) {
         /* The two may end at once, and the miss must not be lost. */
-        if (timer_is_set(&lookup->burst))
-            timer_set(&core->timers, timer, lookup->burst_end_ms + 1, continue_schedule);
+        if (timer_is_set(&search->burst))
+            timer_set(&context->timers, timer, search->burst_end_ms + 1, continue_schedule, module);
         else
-            finish(core, lookup);
+            finish(searches, search);
         return;
     }
 
-    const uint64_t left_ms = lookup->end_ms - core->now_ms;
+    const uint64_t left_ms = search->end_ms - context->now_ms;
     if (left_ms > timeout_ms / 2)
-        asks_send(core, &lookup->question, 0);
-    state_after(core, timer, left_ms < timeout_ms ? left_ms : timeout_ms, continue_schedule);
+        broadcast(searches, search);
+    context_after(context, timer, left_ms < timeout_ms ? left_ms : timeout_ms, continue_schedule,
+                  module);
 }
 
-static void continue_burst(struct core *core, struct timer *timer);
+static void continue_burst(void *module, struct timer *timer);
 
-static void space_burst(struct core *core, struct lookup *lookup)
+static void space_burst(struct searches *searches, struct search *search)
 {
-    const uint64_t left_ms = lookup->burst_end_ms - core->now_ms;
+    const uint64_t left_ms = search->burst_end_ms - searches->context->now_ms;
 
-    state_after(core, &lookup->burst, left_ms / (lookup->burst_left + 1), continue_burst);
+    context_after(searches->context, &search->burst, left_ms / (search->burst_left + 1),
+                  continue_burst, searches);
 }
 
-static void continue_burst(struct core *core, struct timer *timer)
+static void continue_burst(void *module, struct timer *timer)
 {
-    struct lookup *lookup = OWNER_OF(timer, struct lookup, burst);
+    struct searches *searches = module;
+    struct search *search = OWNER_OF(timer, struct search, burst);
 
-    if (core->now_ms >= lookup->burst_end_ms) {
-        const struct term term = lookup->node.term;
-
-        misses_remember(core, &term);
+    if (searches->context->now_ms >= search->burst_end_ms) {
+        misses_remember(searches->misses, &search->node.term);
         return;
     }
-    lookup->burst_left--;
-    asks_send(core, &lookup->question, 0);
-    space_burst(core, lookup);
+    search->burst_left--;
+    broadcast(searches, search);
+    space_burst(searches, search);
 }
 
-static struct lookup *create(struct core *core, const struct host *question, uint32_t uid)
+static struct search *create(struct searches *searches, const struct host *about, uint32_t uid)
 {
-    struct lookups *lookups = &core->lookups;
+    struct context *context = searches->context;
 
-    if (lookups->index.count == MAX_LOOKUPS ||
-        !rate_allows_party(&lookups->rates, uid, RATE_LOOKUPS, RATE_PARTIES, core->now_ms) ||
-        !quota_take(&lookups->by_user, uid, MAX_LOOKUPS_PER_USER)) {
-        core_count(core, COUNTER_LIMIT_LOOKUPS);
+    if (searches->index.count == MAX_SEARCHES ||
+        !rate_allows_party(&searches->rates, uid, RATE_SEARCHES, RATE_PARTIES, context->now_ms) ||
+        !quota_take(&searches->by_user, term_of_number(uid), MAX_SEARCHES_PER_USER)) {
+        context_count(context, COUNTER_LIMIT_LOOKUPS);
         return NULL;
     }
 
-    struct lookup *lookup = calloc(1, sizeof *lookup);
-    if (!lookup) {
-        quota_return(&lookups->by_user, uid);
-        core_count(core, COUNTER_LIMIT_MEMORY);
+    struct search *search = context_allocate(context, sizeof *search);
+    if (!search) {
+        quota_return(&searches->by_user, term_of_number(uid));
         return NULL;
     }
-    lookup->node.term = term_of_question(question);
-    lookup->question = (struct question){.about = *question, .lookup = ++lookups->serials};
-    lookup->uid = uid;
-    list_init(&lookup->waiters);
-    map_insert(&lookups->index, &lookup->node);
-    core_count(core, COUNTER_LOOKUPS);
-    return lookup;
+    search->node.term = term_of_question(about);
+    search->about = *about;
+    search->uid = uid;
+    map_insert(&searches->index, &search->node);
+    context_count(context, COUNTER_LOOKUPS);
+    return search;
 }
 
-bool lookups_start(struct core *core, const struct host *question, enum pace pace, uint32_t uid,
-                   struct waiter *waiter)
+uint64_t searches_start(struct searches *searches, const struct host *about, enum pace pace,
+                        uint32_t uid)
 {
-    const struct settings *settings = core->config.settings;
-    const struct term term = term_of_question(question);
-    struct lookup *running = find(core, &term);
-    struct lookup *lookup = running ? running : create(core, question, uid);
+    struct context *context = searches->context;
+    const struct settings *settings = context->config.settings;
+    const struct term term = term_of_question(about);
+    struct search *running = find(searches, &term);
+    struct search *search = running ? running : create(searches, about, uid);
 
-    if (!lookup)
-        return false;
+    if (!search)
+        return 0;
 
-    const bool new_burst = pace == PACE_SWITCH && !timer_is_set(&lookup->burst);
-    const uint64_t end_ms = core->now_ms + (uint64_t)settings->tries * settings->timeout_ms;
-    if (end_ms > lookup->end_ms)
-        lookup->end_ms = end_ms;
-    if (!running || new_burst)
-        asks_send(core, &lookup->question, 0);
-    if (!running)
-        state_after(core, &lookup->schedule, settings->timeout_ms, continue_schedule);
+    const bool new_burst = pace == PACE_SWITCH && !timer_is_set(&search->burst);
+    const uint64_t end_ms = context->now_ms + (uint64_t)settings->tries * settings->timeout_ms;
+    if (end_ms > search->end_ms)
+        search->end_ms = end_ms;
     if (new_burst) {
-        lookup->burst_end_ms = core->now_ms + settings->nss_wait_ms;
-        lookup->burst_left = BURST_BROADCASTS - 1;
-        space_burst(core, lookup);
+        search->burst_end_ms = context->now_ms + settings->nss_wait_ms;
+        search->burst_left = BURST_BROADCASTS - 1;
+        space_burst(searches, search);
     }
-
-    if (waiter) {
-        list_append(&lookup->waiters, &waiter->link);
-        timer_set(&core->timers, &waiter->timer,
-                  pace == PACE_SWITCH ? lookup->burst_end_ms : end_ms, give_up_waiting);
-    }
-    return true;
+    if (!running || new_burst)
+        broadcast(searches, search);
+    if (!running)
+        context_after(context, &search->schedule, settings->timeout_ms, continue_schedule,
+                      searches);
+    return pace == PACE_SWITCH ? search->burst_end_ms : end_ms;
 }
 
-void lookups_finish(struct core *core, const struct term *term)
+void searches_finish(struct searches *searches, const struct term *term)
 {
-    struct lookup *lookup = find(core, term);
+    struct search *search = find(searches, term);
 
-    if (lookup)
-        finish(core, lookup);
-}
-
-uint64_t lookups_serial(const struct core *core, const struct term *term)
-{
-    const struct lookup *lookup = find(core, term);
-
-    return lookup ? lookup->question.lookup : 0;
+    if (search)
+        finish(searches, search);
 }

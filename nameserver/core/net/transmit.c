@@ -1,27 +1,29 @@
 #include "nameserver/core/net/transmit.h"
 
-#include "nameserver/core/state.h"
+#include "nameserver/core/base/report.h"
 
-void transmit(struct core *core, const struct envelope *envelope, const struct link *net,
-              uint32_t to, uint16_t port)
+void transmit(struct context *context, const struct envelope *envelope, const struct link *link,
+              struct addr to, uint16_t port)
 {
     uint8_t bytes[ENVELOPE_MAX_SIZE];
-    const bool direct = net && (to == net->broadcast || link_contains(net, to));
+    const bool direct =
+        link && (addr_equal(to, link->broadcast) || network_contains(link->net, to));
     const struct datagram datagram = {
         .bytes = bytes,
-        .size = envelope_seal(bytes, envelope, core->config.keyring),
+        .size = envelope_seal(bytes, envelope, context->config.keyring),
         .peer = to,
         .port = port,
-        .interface = direct ? net->index : 0,
-        .local = direct ? net->addr : 0,
+        .interface = direct ? link->index : 0,
+        .local = direct ? link->addr : ADDR_NONE,
     };
 
-    core->config.io->send(core->config.context, &datagram);
-    core_count(core, COUNTER_SENT);
-    report_message(core, "sent", to, &envelope->message);
+    context->config.io->send(context->config.context, &datagram);
+    context_count(context, COUNTER_SENT);
+    report_message(context, "sent", to, &envelope->message);
 }
 
-void transmit_broadcast(struct core *core, const struct envelope *envelope, const struct link *net)
+void transmit_broadcast(struct context *context, const struct envelope *envelope,
+                        const struct link *link)
 {
-    transmit(core, envelope, net, net->broadcast, core->config.port);
+    transmit(context, envelope, link, link->broadcast, context->config.port);
 }

@@ -6,7 +6,6 @@
 
 #include "nameserver/core/base/list.h"
 #include "proto/base/addr.h"
-#include "proto/base/bytes.h"
 
 /* One line's use of a name or an address. */
 struct mention {
@@ -15,11 +14,11 @@ struct mention {
     size_t number;
 };
 
-enum family {
-    FAMILY_NONE,
-    FAMILY_IPV4,
-    FAMILY_IPV6,
-    FAMILY_MAPPED, /* ::ffff:a.b.c.d, which `files` also gives for a.b.c.d */
+enum form {
+    FORM_NONE,
+    FORM_IPV4,
+    FORM_IPV6,
+    FORM_MAPPED, /* ::ffff:a.b.c.d, which `files` also gives for a.b.c.d */
 };
 
 struct hosts *hosts_new(const struct hash_seed *seed)
@@ -46,20 +45,18 @@ void hosts_free(struct hosts *hosts)
     free(hosts);
 }
 
-static enum family parse_address(struct span word, uint32_t *addr)
+static enum form parse_address(struct span word, struct addr *addr)
 {
     char text[INET6_ADDRSTRLEN] = "";
-    struct in6_addr in6;
 
     if (word.length >= sizeof text)
-        return FAMILY_NONE;
+        return FORM_NONE;
     memcpy(text, word.start, word.length);
-    if (addr_parse(addr, text))
-        return FAMILY_IPV4;
-    if (inet_pton(AF_INET6, text, &in6) != 1)
-        return FAMILY_NONE;
-    *addr = bytes_get32(in6.s6_addr + sizeof in6 - sizeof *addr);
-    return IN6_IS_ADDR_V4MAPPED(&in6) ? FAMILY_MAPPED : FAMILY_IPV6;
+    if (!addr_parse(addr, text))
+        return FORM_NONE;
+    if (addr_family(*addr) == FAMILY_IPV6)
+        return FORM_IPV6;
+    return strchr(text, ':') ? FORM_MAPPED : FORM_IPV4;
 }
 
 /* Keeps no more mentions of one term than it takes to answer for it. */
@@ -85,11 +82,12 @@ static bool mention(struct hosts *hosts, const struct term *term, struct hosts_l
         return false;
     *added = (struct mention){.node.term = *term, .line = line, .number = number};
     map_insert(&hosts->mentions, &added->node);
+    hosts->term_count += count == 0;
     return true;
 }
 
 /* Leaves *line NULL if none of the names can be carried. False if memory is short. */
-static bool add_entry(struct hosts *hosts, uint32_t addr, struct span names,
+static bool add_entry(struct hosts *hosts, struct addr addr, struct span names,
                       struct hosts_line **line)
 {
     struct host host = {0};
@@ -121,10 +119,10 @@ static bool add_entry(struct hosts *hosts, uint32_t addr, struct span names,
 }
 
 /* Only a line that `may_be_entry` can give one; any other is just remembered. */
-static bool index_line(struct hosts *hosts, const uint32_t *addr, bool may_be_entry,
+static bool index_line(struct hosts *hosts, const struct addr *addr, bool may_be_entry,
                        struct span names, size_t number)
 {
-    struct term term = term_of_addr(addr ? *addr : 0);
+    struct term term = term_of_addr(addr ? *addr : ADDR_NONE);
     struct hosts_line *line = NULL;
 
     if (addr && !hosts_mentions(hosts, &term)) {
@@ -163,15 +161,15 @@ enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t nu
     if (word.length == 0)
         return one_line ? HOSTS_OK : HOSTS_BAD_LINE;
 
-    uint32_t addr = 0;
-    const enum family family = parse_address(word, &addr);
+    struct addr addr = ADDR_NONE;
+    const enum form form = parse_address(word, &addr);
     const int shown = word.length < INET6_ADDRSTRLEN ? (int)word.length : INET6_ADDRSTRLEN;
-    if (family == FAMILY_NONE) {
+    if (form == FORM_NONE) {
         text_complain(why, "\"%.*s\" is not an address", shown, word.start);
         return HOSTS_BAD_LINE;
     }
-    if (!index_line(hosts, family == FAMILY_IPV6 ? NULL : &addr, family == FAMILY_IPV4 && one_line,
-                    text, number)) {
+    if (!index_line(hosts, form == FORM_IPV6 ? NULL : &addr, form == FORM_IPV4 && one_line, text,
+                    number)) {
         text_complain(why, "out of memory");
         return HOSTS_NO_MEMORY;
     }
@@ -185,6 +183,23 @@ enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t nu
 bool hosts_mentions(const struct hosts *hosts, const struct term *term)
 {
     return map_find(&hosts->mentions, term) != NULL;
+}
+
+bool hosts_next_term(const struct hosts *hosts, struct hosts_cursor *cursor, struct term *term)
+{
+    for (const struct map_node *node; (node = map_walk(&hosts->mentions, cursor->last));) {
+        cursor->last = node;
+        if (!map_find_next(node)) {
+            *term = node->term;
+            return true;
+        }
+    }
+    return false;
+}
+
+size_t hosts_term_count(const struct hosts *hosts)
+{
+    return hosts->term_count;
 }
 
 size_t hosts_find(const struct hosts *hosts, const struct term *term,

@@ -16,7 +16,7 @@
 /* The first line for an IPv4 address, with those of its names that the protocol can carry. */
 struct hosts_line {
     size_t position; /* among the entries */
-    uint32_t addr;
+    struct addr addr;
     uint8_t name_count;
     bool whole;   /* no name was left out */
     bool deleted; /* by DELNAME or DELADDR, until the file is read again */
@@ -28,6 +28,12 @@ struct hosts {
     struct hosts_line **lines;
     size_t line_count;
     size_t line_capacity;
+    size_t term_count;
+};
+
+/* A place in a walk over the terms. Start from all zeros. */
+struct hosts_cursor {
+    const struct map_node *last;
 };
 
 enum hosts_fault {
@@ -46,6 +52,10 @@ enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t nu
                                 struct complaint *why);
 
 bool hosts_mentions(const struct hosts *hosts, const struct term *term);
+
+/* Gives each term that the file mentions, once. False when there are no more. */
+bool hosts_next_term(const struct hosts *hosts, struct hosts_cursor *cursor, struct term *term);
+size_t hosts_term_count(const struct hosts *hosts);
 
 /* The entries for a term, in the file's order. Returns how many. */
 size_t hosts_find(const struct hosts *hosts, const struct term *term,

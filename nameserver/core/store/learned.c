@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/quota.h"
-#include "nameserver/core/state.h"
 
 /* An entry's place in the index, under one of its terms. */
 struct handle {
@@ -12,20 +12,19 @@ struct handle {
     struct entry *entry; /* NULL if an alias found its term too crowded */
 };
 
-void learned_init(struct learned *learned, const struct hash_seed *seed)
+void learned_init(struct learned *learned, struct context *context, struct changes *changes)
 {
-    map_init(&learned->index, seed);
-    map_init(&learned->established_by_source, seed);
+    *learned = (struct learned){.context = context, .changes = changes};
+    map_init(&learned->index, &context->seed);
+    map_init(&learned->established_by_source, &context->seed);
     list_init(&learned->surplus);
 }
 
-void learned_release(struct core *core)
+void learned_release(struct learned *learned)
 {
-    struct learned *learned = &core->learned;
-
     for (size_t i = 0; i < learned->slot_count; i++)
         if (learned->slots[i])
-            learned_remove(core, learned->slots[i]);
+            learned_remove(learned, learned->slots[i]);
     free(learned->slots);
     map_release(&learned->index);
     map_release(&learned->established_by_source);
@@ -40,19 +39,19 @@ static void insert_by_seniority(struct entries *entries, struct entry *entry)
     entries->items[at] = entry;
 }
 
-void learned_find(const struct core *core, const struct term *term, struct entries *found)
+void learned_find(const struct learned *learned, const struct term *term, struct entries *found)
 {
     found->count = 0;
-    MAP_EACH (node, &core->learned.index, term)
+    MAP_EACH (node, &learned->index, term)
         insert_by_seniority(found, OWNER_OF(node, struct handle, node)->entry);
 }
 
-void learned_find_named(const struct core *core, const char *name, struct entries *found)
+void learned_find_named(const struct learned *learned, const char *name, struct entries *found)
 {
     const struct term term = term_of_name(name);
 
     found->count = 0;
-    MAP_EACH (node, &core->learned.index, &term) {
+    MAP_EACH (node, &learned->index, &term) {
         struct entry *entry = OWNER_OF(node, struct handle, node)->entry;
 
         if (name_equal(entry->host.names[0], name))
@@ -60,18 +59,19 @@ void learned_find_named(const struct core *core, const char *name, struct entrie
     }
 }
 
-void learned_find_rivals(const struct core *core, const struct host *host, struct entries *found)
+void learned_find_rivals(const struct learned *learned, const struct host *host,
+                         struct entries *found)
 {
     const struct term addr = term_of_addr(host->addr);
     struct entries namesakes;
 
     found->count = 0;
-    learned_find_named(core, host->names[0], &namesakes);
+    learned_find_named(learned, host->names[0], &namesakes);
     for (size_t i = 0; i < namesakes.count; i++)
-        if (namesakes.items[i]->host.addr != host->addr)
+        if (!addr_equal(namesakes.items[i]->host.addr, host->addr))
             insert_by_seniority(found, namesakes.items[i]);
 
-    MAP_EACH (node, &core->learned.index, &addr) {
+    MAP_EACH (node, &learned->index, &addr) {
         struct entry *entry = OWNER_OF(node, struct handle, node)->entry;
 
         if (!name_equal(entry->host.names[0], host->names[0]))
@@ -79,11 +79,11 @@ void learned_find_rivals(const struct core *core, const struct host *host, struc
     }
 }
 
-struct entry *learned_find_same(const struct core *core, const struct host *host)
+struct entry *learned_find_same(const struct learned *learned, const struct host *host)
 {
     const struct term term = term_of_addr(host->addr);
 
-    MAP_EACH (node, &core->learned.index, &term) {
+    MAP_EACH (node, &learned->index, &term) {
         struct entry *entry = OWNER_OF(node, struct handle, node)->entry;
 
         if (name_equal(entry->host.names[0], host->names[0]))
@@ -97,24 +97,27 @@ bool learned_is_blocked(const struct entry *entry)
     return entry->name_taken || entry->addr_taken;
 }
 
-static bool is_crowded(const struct core *core, const struct term *term)
+static bool is_crowded(const struct learned *learned, const struct term *term)
 {
     struct entries entries;
 
-    learned_find(core, term, &entries);
+    learned_find(learned, term, &entries);
     return entries.count >= ANSWER_MAX_ADDRS;
 }
 
-static void unindex(struct core *core, struct entry *entry)
+static void unindex(struct learned *learned, struct entry *entry)
 {
-    for (size_t i = 0; entry->handles && i <= entry->host.name_count; i++)
+    if (!entry->handles)
+        return;
+    changes_note_host(learned->changes, &entry->host);
+    for (size_t i = 0; i <= entry->host.name_count; i++)
         if (entry->handles[i].entry)
-            map_remove(&core->learned.index, &entry->handles[i].node);
+            map_remove(&learned->index, &entry->handles[i].node);
     free(entry->handles);
 }
 
 /* Aliases can fill only half of `struct entries`, so they never crowd an official name out. */
-bool learned_set_names(struct core *core, struct entry *entry, const struct host *host)
+bool learned_set_names(struct learned *learned, struct entry *entry, const struct host *host)
 {
     enum {
         FIRST_ALIAS = 2
@@ -124,17 +127,18 @@ bool learned_set_names(struct core *core, struct entry *entry, const struct host
     struct handle *handles = calloc(count, sizeof *handles);
 
     if (!handles) {
-        core_count(core, COUNTER_LIMIT_MEMORY);
+        context_count(learned->context, COUNTER_LIMIT_MEMORY);
         return false;
     }
-    unindex(core, entry);
+    unindex(learned, entry);
+    changes_note_host(learned->changes, host);
     entry->host = *host;
     entry->handles = handles;
     for (size_t i = 0; i < count; i++) {
-        if (i >= FIRST_ALIAS && is_crowded(core, &terms[i]))
+        if (i >= FIRST_ALIAS && is_crowded(learned, &terms[i]))
             continue;
         handles[i] = (struct handle){.node.term = terms[i], .entry = entry};
-        map_insert(&core->learned.index, &handles[i].node);
+        map_insert(&learned->index, &handles[i].node);
     }
     return true;
 }
@@ -155,31 +159,30 @@ static bool make_free_slot(struct learned *learned)
     return true;
 }
 
-struct entry *learned_next_to_evict(const struct core *core)
+struct entry *learned_next_to_evict(const struct learned *learned)
 {
-    if (core->learned.count < MAX_LEARNED)
+    if (learned->count < MAX_LEARNED)
         return NULL;
-    return OWNER_OF(core->learned.surplus.next, struct entry, surplus);
+    return OWNER_OF(learned->surplus.next, struct entry, surplus);
 }
 
-struct entry *learned_add(struct core *core, const struct host *host)
+struct entry *learned_add(struct learned *learned, const struct host *host)
 {
-    struct learned *learned = &core->learned;
     const struct term addr = term_of_addr(host->addr);
     struct entries namesakes;
 
-    learned_find_named(core, host->names[0], &namesakes);
-    if (namesakes.count >= ANSWER_MAX_ADDRS || is_crowded(core, &addr)) {
-        core_count(core, COUNTER_LIMIT_ADDRESSES);
+    learned_find_named(learned, host->names[0], &namesakes);
+    if (namesakes.count >= ANSWER_MAX_ADDRS || is_crowded(learned, &addr)) {
+        context_count(learned->context, COUNTER_LIMIT_ADDRESSES);
         return NULL;
     }
 
     struct entry *entry = make_free_slot(learned) ? calloc(1, sizeof *entry) : NULL;
     if (!entry) {
-        core_count(core, COUNTER_LIMIT_MEMORY);
+        context_count(learned->context, COUNTER_LIMIT_MEMORY);
         return NULL;
     }
-    if (!learned_set_names(core, entry, host)) {
+    if (!learned_set_names(learned, entry, host)) {
         free(entry);
         return NULL;
     }
@@ -194,29 +197,26 @@ struct entry *learned_add(struct core *core, const struct host *host)
     return entry;
 }
 
-void learned_establish(struct core *core, struct entry *entry)
+void learned_establish(struct learned *learned, struct entry *entry)
 {
-    struct learned *learned = &core->learned;
-
     if (list_is_empty(&entry->surplus) || learned->established == MAX_ESTABLISHED ||
-        !quota_take(&learned->established_by_source, entry->via, MAX_ESTABLISHED_PER_SOURCE))
+        !quota_take(&learned->established_by_source, term_of_addr(entry->via),
+                    MAX_ESTABLISHED_PER_SOURCE))
         return;
     entry->sponsor = entry->via;
     list_remove(&entry->surplus);
     learned->established++;
 }
 
-void learned_remove(struct core *core, struct entry *entry)
+void learned_remove(struct learned *learned, struct entry *entry)
 {
-    struct learned *learned = &core->learned;
-
     if (list_is_empty(&entry->surplus)) {
-        quota_return(&learned->established_by_source, entry->sponsor);
+        quota_return(&learned->established_by_source, term_of_addr(entry->sponsor));
         learned->established--;
     }
     list_remove(&entry->surplus);
-    timer_stop(&core->timers, &entry->timer);
-    unindex(core, entry);
+    timer_stop(&learned->context->timers, &entry->timer);
+    unindex(learned, entry);
     learned->slots[entry->slot] = NULL;
     learned->free_slot_hint = entry->slot;
     learned->count--;

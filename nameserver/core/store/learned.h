@@ -11,15 +11,24 @@
 #include "nameserver/core/base/list.h"
 #include "nameserver/core/base/map.h"
 #include "nameserver/core/base/timer.h"
-#include "nameserver/core/belief/confirm.h"
+#include "nameserver/core/store/changes.h"
 #include "proto/lan/envelope.h"
+
+/* A run of quick requests to find out whether an entry is still true. All zeros while none runs. */
+struct check {
+    bool running;
+    bool answered;
+    bool doubted; /* a newer claim contradicts the entry, so silence removes it */
+    uint8_t sent;
+    uint8_t name; /* 1 + the index of a name to ask for in turn with the address, or 0 */
+};
 
 struct entry {
     struct host host;
 
     /* How we know. */
-    uint32_t via; /* the source of the last datagram that said so */
-    uint32_t net; /* our network that it belongs to, or came in by */
+    struct addr via;    /* the source of the last datagram that said so */
+    struct network net; /* our network that it belongs to, or came in by */
     bool announced;
     bool firsthand;          /* from the host itself, not from somebody's hosts file */
     struct nonce generation; /* of the signed announcement that we last followed up */
@@ -40,7 +49,7 @@ struct entry {
     /* The store's own. */
     uint64_t seniority;
     size_t slot;
-    uint32_t sponsor;    /* the source whose quota makes it established */
+    struct addr sponsor; /* the source whose quota makes it established */
     struct list surplus; /* empty if it is established */
     struct handle *handles;
 };
@@ -52,6 +61,8 @@ struct entries {
 };
 
 struct learned {
+    struct context *context;
+    struct changes *changes;
     struct map index;
     struct map established_by_source;
     struct list surplus;  /* oldest first */
@@ -63,29 +74,30 @@ struct learned {
     uint64_t arrivals;
 };
 
-void learned_init(struct learned *learned, const struct hash_seed *seed);
-void learned_release(struct core *core);
+void learned_init(struct learned *learned, struct context *context, struct changes *changes);
+void learned_release(struct learned *learned);
 
 /* The entry that must go before another can be added, or NULL if there is room. */
-struct entry *learned_next_to_evict(const struct core *core);
+struct entry *learned_next_to_evict(const struct learned *learned);
 
 /* Returns an entry that is zero but for its host; or NULL, having counted the reason. */
-struct entry *learned_add(struct core *core, const struct host *host);
+struct entry *learned_add(struct learned *learned, const struct host *host);
 
 /* Spares the entry from eviction, if the quotas allow. */
-void learned_establish(struct core *core, struct entry *entry);
+void learned_establish(struct learned *learned, struct entry *entry);
 
 /* False, with the entry unchanged, if memory is short. */
-bool learned_set_names(struct core *core, struct entry *entry, const struct host *host);
-void learned_remove(struct core *core, struct entry *entry);
+bool learned_set_names(struct learned *learned, struct entry *entry, const struct host *host);
+void learned_remove(struct learned *learned, struct entry *entry);
 
-void learned_find(const struct core *core, const struct term *term, struct entries *found);
+void learned_find(const struct learned *learned, const struct term *term, struct entries *found);
 /* Only those whose official name it is. */
-void learned_find_named(const struct core *core, const char *name, struct entries *found);
+void learned_find_named(const struct learned *learned, const char *name, struct entries *found);
 /* Those with the host's official name or its address, but not both. */
-void learned_find_rivals(const struct core *core, const struct host *host, struct entries *found);
+void learned_find_rivals(const struct learned *learned, const struct host *host,
+                         struct entries *found);
 /* The one with both, or NULL. */
-struct entry *learned_find_same(const struct core *core, const struct host *host);
+struct entry *learned_find_same(const struct learned *learned, const struct host *host);
 
 /* Whether another entry, or this machine, holds its name or its address. */
 bool learned_is_blocked(const struct entry *entry);

@@ -2,8 +2,7 @@
 
 #include <stdlib.h>
 
-#include "nameserver/core/publish.h"
-#include "nameserver/core/state.h"
+#include "nameserver/core/base/limits.h"
 
 enum {
     REMEMBER_MS = 60000, /* one period of announcements, by which a neighbour would show anyway */
@@ -17,94 +16,85 @@ struct miss {
     uint64_t ask_after_ms;
 };
 
-void misses_init(struct misses *misses, const struct hash_seed *seed)
+void misses_init(struct misses *misses, struct context *context, struct changes *changes)
 {
-    map_init(&misses->index, seed);
+    *misses = (struct misses){.context = context, .changes = changes};
+    map_init(&misses->index, &context->seed);
     list_init(&misses->by_age);
 }
 
-static struct miss *find(const struct core *core, const struct term *term)
+static struct miss *find(const struct misses *misses, const struct term *term)
 {
-    struct map_node *node = map_find(&core->misses.index, term);
+    struct map_node *node = map_find(&misses->index, term);
 
     return node ? OWNER_OF(node, struct miss, node) : NULL;
 }
 
-static void discard(struct core *core, struct miss *miss)
+static void discard(struct misses *misses, struct miss *miss)
 {
-    map_remove(&core->misses.index, &miss->node);
+    map_remove(&misses->index, &miss->node);
     list_remove(&miss->link);
-    timer_stop(&core->timers, &miss->timer);
+    timer_stop(&misses->context->timers, &miss->timer);
     free(miss);
 }
 
-static void forget(struct core *core, struct miss *miss)
+static void forget(struct misses *misses, struct miss *miss)
 {
     const struct term term = miss->node.term;
 
-    discard(core, miss);
-    publish_term(core, &term);
+    discard(misses, miss);
+    changes_note(misses->changes, &term);
 }
 
-static void expire(struct core *core, struct timer *timer)
+static void expire(void *module, struct timer *timer)
 {
-    forget(core, OWNER_OF(timer, struct miss, timer));
+    struct misses *misses = module;
+    forget(misses, OWNER_OF(timer, struct miss, timer));
 }
 
-void misses_release(struct core *core)
+void misses_release(struct misses *misses)
 {
-    LIST_EACH (item, &core->misses.by_age)
-        discard(core, OWNER_OF(item, struct miss, link));
-    map_release(&core->misses.index);
+    LIST_EACH (item, &misses->by_age)
+        discard(misses, OWNER_OF(item, struct miss, link));
+    map_release(&misses->index);
 }
 
-void misses_remember(struct core *core, const struct term *term)
+void misses_remember(struct misses *misses, const struct term *term)
 {
-    misses_cancel(core, term);
-    if (core->misses.index.count == MAX_MISSES) {
-        core_count(core, COUNTER_LIMIT_MISSES);
-        forget(core, OWNER_OF(core->misses.by_age.next, struct miss, link));
+    misses_cancel(misses, term);
+    if (misses->index.count == MAX_MISSES) {
+        context_count(misses->context, COUNTER_LIMIT_MISSES);
+        forget(misses, OWNER_OF(misses->by_age.next, struct miss, link));
     }
 
-    struct miss *miss = calloc(1, sizeof *miss);
+    struct miss *miss = context_allocate(misses->context, sizeof *miss);
     if (miss) {
         miss->node.term = *term;
-        miss->ask_after_ms = core->now_ms + QUIET_MS;
-        map_insert(&core->misses.index, &miss->node);
-        list_append(&core->misses.by_age, &miss->link);
-        state_after(core, &miss->timer, REMEMBER_MS, expire);
-    } else {
-        core_count(core, COUNTER_LIMIT_MEMORY);
+        miss->ask_after_ms = misses->context->now_ms + QUIET_MS;
+        map_insert(&misses->index, &miss->node);
+        list_append(&misses->by_age, &miss->link);
+        context_after(misses->context, &miss->timer, REMEMBER_MS, expire, misses);
     }
-    publish_term(core, term);
+    changes_note(misses->changes, term);
 }
 
-void misses_cancel(struct core *core, const struct term *term)
+void misses_cancel(struct misses *misses, const struct term *term)
 {
-    struct miss *miss = find(core, term);
+    struct miss *miss = find(misses, term);
 
     if (miss)
-        discard(core, miss);
+        discard(misses, miss);
 }
 
-void misses_forget_all(struct core *core)
+void misses_forget_all(struct misses *misses)
 {
-    LIST_EACH (item, &core->misses.by_age)
-        forget(core, OWNER_OF(item, struct miss, link));
+    LIST_EACH (item, &misses->by_age)
+        forget(misses, OWNER_OF(item, struct miss, link));
 }
 
-void misses_publish_all(struct core *core)
+uint64_t misses_ask_after(const struct misses *misses, const struct term *term)
 {
-    LIST_EACH (item, &core->misses.by_age) {
-        const struct term term = OWNER_OF(item, struct miss, link)->node.term;
-
-        publish_term(core, &term);
-    }
-}
-
-uint64_t misses_ask_after(const struct core *core, const struct term *term)
-{
-    const struct miss *miss = find(core, term);
+    const struct miss *miss = find(misses, term);
 
     return miss ? miss->ask_after_ms : 0;
 }

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "nameserver/core/state.h"
 #include "proto/base/addr.h"
 
 enum {
@@ -19,25 +18,26 @@ static bool was_yielded(const struct own *own, const char *alias)
     return false;
 }
 
-static bool is_anothers_name(const struct core *core, const struct own *own, const char *alias)
+static bool is_anothers_name(const struct surroundings *around, const struct own *own,
+                             const char *alias)
 {
     const struct term term = term_of_name(alias);
     struct hosts_line *lines[ANSWER_MAX_ADDRS];
     struct entries entries;
 
-    for (size_t i = 0, count = hosts_find(core->hosts, &term, lines); i < count; i++)
+    for (size_t i = 0, count = hosts_find(around->hosts, &term, lines); i < count; i++)
         if (name_equal(lines[i]->names[0], alias) && !own_has_addr(own, lines[i]->addr) &&
             addr_is_unicast(lines[i]->addr))
             return true;
 
-    learned_find_named(core, alias, &entries);
+    learned_find_named(around->learned, alias, &entries);
     for (size_t i = 0; i < entries.count; i++)
         if (!own_has_addr(own, entries.items[i]->host.addr))
             return true;
     return false;
 }
 
-static void add_alias(const struct core *core, const struct own *own, struct host *host,
+static void add_alias(const struct surroundings *around, const struct own *own, struct host *host,
                       const char *suffix)
 {
     char alias[NAME_SIZE + LINK_LABEL_SIZE];
@@ -47,7 +47,7 @@ static void add_alias(const struct core *core, const struct own *own, struct hos
         if (!name_allows(*c))
             *c = '-';
     if (strlen(alias) < NAME_SIZE && !host_has_name(host, alias) && !was_yielded(own, alias) &&
-        !is_anothers_name(core, own, alias))
+        !is_anothers_name(around, own, alias))
         host_add_name(host, text_span(alias));
 }
 
@@ -66,20 +66,20 @@ static unsigned interface_number(const struct own *own, const struct link *link)
     return number;
 }
 
-static const struct link *speaker_on(const struct own *own, uint32_t net)
+const struct link *own_speaker_on(const struct own *own, struct network net)
 {
     for (size_t i = 0; i < own->entry_count; i++)
-        if (link_net(own->entries[i].link) == net)
+        if (network_equal(own->entries[i].link->net, net))
             return own->entries[i].link;
     return NULL;
 }
 
-static void add_entry(const struct core *core, struct own *own, const struct link *link)
+static void add_entry(const struct surroundings *around, struct own *own, const struct link *link)
 {
     struct own_entry entry = {
         .host.addr = link->addr,
         .link = link,
-        .first_on_net = !speaker_on(own, link_net(link)),
+        .first_on_net = !own_speaker_on(own, link->net),
     };
     const char last = own->name[strlen(own->name) - 1];
     char number[LINK_LABEL_SIZE];
@@ -88,30 +88,31 @@ static void add_entry(const struct core *core, struct own *own, const struct lin
     /* node1 must not answer to node10. */
     if (last < '0' || last > '9') {
         snprintf(number, sizeof number, "%u", interface_number(own, link));
-        add_alias(core, own, &entry.host, number);
+        add_alias(around, own, &entry.host, number);
     }
-    add_alias(core, own, &entry.host, link->label);
+    add_alias(around, own, &entry.host, link->label);
     own->entries[own->entry_count++] = entry;
 }
 
-static void remember_lost_addresses(const struct core *core, struct own *next)
+static void remember_lost_addresses(const struct own *own, uint64_t now_ms, struct own *next)
 {
-    for (size_t i = 0; i < core->own.entry_count; i++) {
-        const uint32_t addr = core->own.entries[i].host.addr;
+    for (size_t i = 0; i < own->entry_count; i++) {
+        const struct addr addr = own->entries[i].host.addr;
 
         if (!own_has_addr(next, addr)) {
             const size_t slot = next->former_count++ % OWN_MAX_FORMER;
 
             next->former[slot].addr = addr;
-            next->former[slot].until_ms = core->now_ms + ECHO_MS;
+            next->former[slot].until_ms = now_ms + ECHO_MS;
         }
     }
 }
 
-bool own_derive(const struct core *core, const char *name, const struct link *links, size_t count,
-                struct own *next)
+bool own_derive(const struct own *own, const struct surroundings *around, const char *name,
+                const struct link *links, size_t count, struct own *next)
 {
-    *next = core->own;
+    *next = *own;
+    next->outdated = false;
     next->links = calloc(count + 1, sizeof *next->links);
     next->entries =
         calloc(count < WIRE_MAX_NETS ? count + 1 : WIRE_MAX_NETS, sizeof *next->entries);
@@ -120,7 +121,7 @@ bool own_derive(const struct core *core, const char *name, const struct link *li
         return false;
     }
 
-    if (!name_equal(name, core->own.name))
+    if (!name_equal(name, own->name))
         next->yielded_count = 0;
     name_parse(next->name, text_span(name));
     for (size_t i = 0; i < count; i++)
@@ -130,8 +131,8 @@ bool own_derive(const struct core *core, const char *name, const struct link *li
     next->entry_count = 0;
     for (size_t i = 0; i < count && next->entry_count < WIRE_MAX_NETS; i++)
         if (links[i].served && !own_serves_addr(next, links[i].addr))
-            add_entry(core, next, &next->links[i]);
-    remember_lost_addresses(core, next);
+            add_entry(around, next, &next->links[i]);
+    remember_lost_addresses(own, around->context->now_ms, next);
     return true;
 }
 
@@ -151,7 +152,8 @@ bool own_looks_alike(const struct own *a, const struct own *b)
         const struct own_entry *y = &b->entries[i];
 
         if (!host_equal(&x->host, &y->host) || x->link->index != y->link->index ||
-            x->link->mask != y->link->mask || x->link->broadcast != y->link->broadcast)
+            !network_equal(x->link->net, y->link->net) ||
+            !addr_equal(x->link->broadcast, y->link->broadcast))
             return false;
     }
     return true;
@@ -162,29 +164,30 @@ bool own_yield(struct own *own, const char *alias)
     if (name_equal(alias, own->name) || !own_has_name(own, alias))
         return false;
     name_parse(own->yielded[own->yielded_count++ % OWN_MAX_YIELDED], text_span(alias));
+    own->outdated = true;
     return true;
 }
 
-bool own_has_addr(const struct own *own, uint32_t addr)
+bool own_has_addr(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->link_count; i++)
-        if (own->links[i].addr == addr)
+        if (addr_equal(own->links[i].addr, addr))
             return true;
     return false;
 }
 
-bool own_had_addr(const struct own *own, uint32_t addr, uint64_t now_ms)
+bool own_had_addr(const struct own *own, struct addr addr, uint64_t now_ms)
 {
     for (size_t i = 0; i < own->former_count && i < OWN_MAX_FORMER; i++)
-        if (own->former[i].addr == addr && now_ms < own->former[i].until_ms)
+        if (addr_equal(own->former[i].addr, addr) && now_ms < own->former[i].until_ms)
             return true;
     return own_has_addr(own, addr);
 }
 
-bool own_serves_addr(const struct own *own, uint32_t addr)
+bool own_serves_addr(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count; i++)
-        if (own->entries[i].host.addr == addr)
+        if (addr_equal(own->entries[i].host.addr, addr))
             return true;
     return false;
 }
@@ -197,33 +200,34 @@ bool own_has_name(const struct own *own, const char *name)
     return false;
 }
 
-bool own_sees_as_host(const struct own *own, uint32_t addr)
+bool own_sees_as_host(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct link *link = own->entries[i].link;
 
         /* 4.2BSD broadcast to the network's own number. */
-        if (addr == link->broadcast || addr == (link->addr | ~link->mask) || addr == link_net(link))
+        if (addr_equal(addr, link->broadcast) || addr_equal(addr, network_last(link->net)) ||
+            addr_equal(addr, link->net.base))
             return false;
     }
     return addr_is_unicast(addr);
 }
 
-const struct link *own_net_of(const struct own *own, uint32_t addr)
+const struct link *own_net_of(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count; i++)
-        if (link_contains(own->entries[i].link, addr))
-            return speaker_on(own, link_net(own->entries[i].link));
+        if (network_contains(own->entries[i].link->net, addr))
+            return own_speaker_on(own, own->entries[i].link->net);
     return NULL;
 }
 
-const struct link *own_net_of_arrival(const struct own *own, uint32_t interface, uint32_t source)
+const struct link *own_net_of_arrival(const struct own *own, uint32_t interface, struct addr source)
 {
     for (size_t i = 0; i < own->link_count; i++) {
         const struct link *link = &own->links[i];
 
-        if (link->served && link->index == interface && link_contains(link, source))
-            return speaker_on(own, link_net(link));
+        if (link->served && link->index == interface && network_contains(link->net, source))
+            return own_speaker_on(own, link->net);
     }
     return NULL;
 }

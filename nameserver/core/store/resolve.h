@@ -4,9 +4,7 @@
 
 #include <stdbool.h>
 
-#include "nameserver/core/core.h"
-#include "nameserver/core/store/hosts.h"
-#include "nameserver/core/store/learned.h"
+#include "nameserver/core/store/store.h"
 
 struct candidates {
     size_t count;
@@ -14,22 +12,22 @@ struct candidates {
 };
 
 /* Our own entries for the term, one on `net` first; `net` may be NULL. */
-void resolve_own(const struct core *core, const struct term *term, const struct link *net,
+void resolve_own(const struct store *store, const struct term *term, const struct link *net,
                  struct candidates *found);
-void resolve_hosts(const struct core *core, const struct term *term, struct candidates *found);
+void resolve_hosts(const struct store *store, const struct term *term, struct candidates *found);
 
 /* The learned entries that a lookup would give: undisputed, and all of one host. */
-void resolve_learned(const struct core *core, const struct term *term, struct entries *found);
+void resolve_learned(const struct store *store, const struct term *term, struct entries *found);
 
 /* A line of the hosts file, less what our own entries hold. False if nothing is left. */
-bool resolve_line(const struct core *core, const struct hosts_line *line, struct host *host);
+bool resolve_line(const struct store *store, const struct hosts_line *line, struct host *host);
 
 /* The answer of the strongest source that has one. */
-bool resolve_answer(const struct core *core, const struct term *term, struct answer *answer);
+bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer);
 
 /* Whether there is any point in asking the network. */
-bool resolve_could_learn(const struct core *core, const struct term *term);
+bool resolve_could_learn(const struct store *store, const struct term *term);
 
-void resolve_verdict(const struct core *core, const struct term *term, struct verdict *verdict);
+void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict);
 
 #endif

@@ -1,0 +1,42 @@
+/* What every module of the core may use: the time, timers, randomness, counters and the log. */
+#ifndef NAMESERVER_CORE_BASE_CONTEXT_H
+#define NAMESERVER_CORE_BASE_CONTEXT_H
+
+#include "nameserver/core/base/counters.h"
+#include "nameserver/core/base/io.h"
+#include "nameserver/core/base/list.h"
+#include "nameserver/core/base/map.h"
+#include "nameserver/core/base/timer.h"
+
+struct context {
+    struct core_config config;
+    struct hash_seed seed; /* for every map */
+    uint64_t started_ms;
+    uint64_t now_ms;
+    struct timers timers;
+    uint64_t counters[COUNTER_COUNT];
+
+    /* Those who read the log as it is written; see report.h. */
+    struct list watchers;
+    struct map watchers_by_user;
+};
+
+void context_init(struct context *context, const struct core_config *config, uint64_t now_ms);
+void context_release(struct context *context);
+
+void context_count(struct context *context, enum counter counter);
+void context_wake(const struct context *context, void *owner);
+
+/* Zeroed memory for a small item; or NULL, having counted the shortage. */
+void *context_allocate(struct context *context, size_t size);
+
+void context_random(const struct context *context, void *out, size_t size);
+
+/* From `least` to `most`, both included. */
+uint32_t context_random_between(const struct context *context, uint32_t least, uint32_t most);
+
+/* Calls fire(module, timer) after that long. Replaces any earlier setting. */
+void context_after(struct context *context, struct timer *timer, uint64_t ms, timer_fn *fire,
+                   void *module);
+
+#endif

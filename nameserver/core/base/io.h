@@ -1,0 +1,59 @@
+/* What passes between the core and its shell. */
+#ifndef NAMESERVER_CORE_BASE_IO_H
+#define NAMESERVER_CORE_BASE_IO_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "proto/base/term.h"
+#include "proto/config/keyring.h"
+#include "proto/config/settings.h"
+
+#define CORE_NEVER UINT64_MAX
+
+struct datagram {
+    const uint8_t *bytes;
+    size_t size;
+    struct addr peer;   /* the source of one that arrives, the destination of one that leaves */
+    uint16_t port;      /* the peer's */
+    uint32_t interface; /* its index; when leaving, 0 leaves it to the routes */
+    struct addr local;  /* when leaving: the source address, or none to leave it to the routes */
+    bool broadcast;     /* when arriving: it was not addressed to us alone */
+};
+
+/* What the switch should say about a term. */
+struct verdict {
+    bool known; /* false: we would have to ask the network, and the rest is unset */
+    enum outcome outcome;
+    struct answer answer;
+    uint64_t until_ms; /* from then on, a use must be reported to the core */
+};
+
+enum core_level {
+    CORE_TRACE, /* every message and change; only if core_config.trace is set */
+    CORE_NOTICE,
+    CORE_WARNING,
+};
+
+/* None of these may call back into the core, except for core_count. */
+struct core_io {
+    void (*send)(void *context, const struct datagram *datagram);
+    void (*publish)(void *context, const struct term *term, const struct verdict *verdict);
+    /* The session or waiter that has this owner has something new. */
+    void (*wake)(void *context, void *owner);
+    void (*log)(void *context, enum core_level level, const char *text);
+    void (*random)(void *context, void *out, size_t size); /* must be unpredictable */
+};
+
+/* What the pointers lead to must outlive the core, and may be changed between calls. */
+struct core_config {
+    const struct core_io *io;
+    void *context;
+    const struct settings *settings;
+    const struct keyring *keyring; /* NULL on an unsigned LAN */
+    uint16_t port;
+    bool trace;
+};
+
+#endif

@@ -1,0 +1,52 @@
+#include "nameserver/core/local/waiters.h"
+
+void waiters_init(struct waiters *waiters, struct context *context)
+{
+    waiters->context = context;
+    map_init(&waiters->index, &context->seed);
+}
+
+void waiters_release(struct waiters *waiters)
+{
+    map_release(&waiters->index);
+}
+
+static void on_timeout(void *module, struct timer *timer)
+{
+    struct waiters *waiters = module;
+    struct waiter *waiter = OWNER_OF(timer, struct waiter, timer);
+
+    map_remove(&waiters->index, &waiter->node);
+    context_wake(waiters->context, waiter->owner);
+}
+
+void waiters_add(struct waiters *waiters, struct waiter *waiter, const struct term *term,
+                 uint64_t until_ms)
+{
+    waiter->node.term = *term;
+    map_insert(&waiters->index, &waiter->node);
+    timer_set(&waiters->context->timers, &waiter->timer, until_ms, on_timeout, waiters);
+}
+
+bool waiters_is_waiting(const struct waiter *waiter)
+{
+    return timer_is_set(&waiter->timer);
+}
+
+void waiters_remove(struct waiters *waiters, struct waiter *waiter)
+{
+    if (!waiters_is_waiting(waiter))
+        return;
+    map_remove(&waiters->index, &waiter->node);
+    timer_stop(&waiters->context->timers, &waiter->timer);
+}
+
+void waiters_wake(struct waiters *waiters, const struct term *term)
+{
+    for (struct map_node *node; (node = map_find(&waiters->index, term));) {
+        struct waiter *waiter = OWNER_OF(node, struct waiter, node);
+
+        waiters_remove(waiters, waiter);
+        context_wake(waiters->context, waiter->owner);
+    }
+}

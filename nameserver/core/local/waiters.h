@@ -1,0 +1,33 @@
+/* The programs that wait for a term. Each is woken when the term is settled or its time is up. */
+#ifndef NAMESERVER_CORE_LOCAL_WAITERS_H
+#define NAMESERVER_CORE_LOCAL_WAITERS_H
+
+#include <stdbool.h>
+
+#include "nameserver/core/base/context.h"
+
+/* Start from all zeros, but for the owner. */
+struct waiter {
+    void *owner; /* for core_io.wake */
+    struct map_node node;
+    struct timer timer; /* set as long as it waits */
+};
+
+struct waiters {
+    struct context *context;
+    struct map index;
+};
+
+void waiters_init(struct waiters *waiters, struct context *context);
+void waiters_release(struct waiters *waiters);
+
+void waiters_add(struct waiters *waiters, struct waiter *waiter, const struct term *term,
+                 uint64_t until_ms);
+bool waiters_is_waiting(const struct waiter *waiter);
+
+/* Without waking it. Harmless if it does not wait. */
+void waiters_remove(struct waiters *waiters, struct waiter *waiter);
+
+void waiters_wake(struct waiters *waiters, const struct term *term);
+
+#endif

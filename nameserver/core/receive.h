@@ -1,0 +1,20 @@
+/* The one way in for a datagram: checks it, and hands it to the module that it is for. */
+#ifndef NAMESERVER_CORE_RECEIVE_H
+#define NAMESERVER_CORE_RECEIVE_H
+
+#include "nameserver/core/belief/claims.h"
+#include "nameserver/core/net/responder.h"
+#include "nameserver/core/store/facts.h"
+
+struct receive {
+    const struct store *store;
+    struct facts *facts;
+    struct questions *questions;
+    struct responder *responder;
+    struct announce *announce;
+    struct claims *claims;
+};
+
+void receive_datagram(const struct receive *receive, const struct datagram *datagram);
+
+#endif

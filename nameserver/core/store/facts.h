@@ -1,0 +1,36 @@
+/* What `namedbg doctor` is told beside the database: the shell's facts, and who was last heard. */
+#ifndef NAMESERVER_CORE_STORE_FACTS_H
+#define NAMESERVER_CORE_STORE_FACTS_H
+
+#include "nameserver/core/base/context.h"
+#include "nameserver/core/base/limits.h"
+#include "proto/local/local.h"
+
+/* How a neighbour's datagram fits our keys, or our lack of them. */
+enum contact {
+    CONTACT_GOOD,
+    CONTACT_SIGNED,
+    CONTACT_UNSIGNED,
+    CONTACT_WRONG_KEY,
+    CONTACT_COUNT,
+};
+
+struct fact {
+    char name[NAME_SIZE];
+    char text[LOCAL_TEXT_SIZE];
+};
+
+/* Start from all zeros. */
+struct facts {
+    struct {
+        struct addr peer; /* none if there has been none */
+        uint64_t at_ms;
+    } last_contacts[CONTACT_COUNT];
+    size_t count;
+    struct fact items[MAX_FACTS];
+};
+
+/* Adds or replaces a fact; NULL for the text removes it. */
+void facts_set(struct facts *facts, const char *name, const char *text);
+
+#endif
