@@ -27,6 +27,10 @@ needs_programs() {
     done
 }
 
+needs_ipv6() {
+    [ -d /proc/sys/net/ipv6 ] || skip "this kernel has no IPv6"
+}
+
 needs_other_users() {
     setpriv --reuid 65534 true 2>/dev/null || skip "only real root has other users here"
 }

@@ -45,6 +45,10 @@ wrap_system_programs() {
     done
 }
 
+# ipv6_set INTERFACE SETTING VALUE: in this network namespace, if the kernel has IPv6.
+ipv6_set() { [ ! -d /proc/sys/net/ipv6 ] || echo "$3" >"/proc/sys/net/ipv6/conf/$1/$2"; }
+export -f ipv6_set
+
 # lan_begin BUILD: copies the programs to where every host and user can reach them.
 lan_begin() {
     if [ "${LAN_SANDBOX:-}" != yes ] || [ $$ -ne 1 ]; then
@@ -66,6 +70,7 @@ lan_begin() {
     wrap_system_programs
     export PATH=$LAN/bin:$PATH LD_LIBRARY_PATH=$LAN/lib LC_ALL=C
     unset TEKNAME_SOCKET NOTIFY_SOCKET NO_COLOR
+    ipv6_set default disable_ipv6 1
     make_etc
     mount --bind "$LAN/etc" /etc
     cd "$LAN" || exit
@@ -106,25 +111,65 @@ plug() {
     wait_for is_running "$1" "$2"
 }
 
-# connect HOST ADDRESS/PREFIX: the next ethN, on the wire that the network's first numbers name.
-connect() {
-    local interface=eth${interface_count[$1]} wire=wire${2%.*}
-    [ "${2#*/}" -ge 24 ] || wire=${wire%.*}
-    interface_count[$1]=$((interface_count[$1] + 1))
-    plug "$1" "$interface" "$wire"
-    on "$1" ip address add "$2" dev "$interface"
+# link_local HOST INTERFACE: its IPv6 address of that kind, once it can be used.
+link_local() { on "$1" ip -6 address show dev "$2" scope link -tentative | grep -oP 'inet6 \K[^/]+'; }
+
+# enable_ipv6 HOST INTERFACE: an interface has none until then.
+enable_ipv6() {
+    on "$1" bash -c "ipv6_set $2 disable_ipv6 0"
+    wait_for link_local "$1" "$2"
 }
 
-# add_host NAME [ADDRESS/PREFIX...]
+# wire_of ADDRESS/PREFIX: wire10.0.1 for 10.0.1.2/24, and wirefd00.1 for fd00:1::2/64.
+wire_of() {
+    local name=${1%.*}
+    case $1 in
+    *::*) name=${1%%::*} ;;
+    *) [ "${1#*/}" -ge 24 ] || name=${name%.*} ;;
+    esac
+    echo "wire${name//:/.}"
+}
+
+# connect HOST ADDRESS/PREFIX[,ADDRESS/PREFIX...]: the next ethN, on the first address's wire.
+connect() {
+    local interface=eth${interface_count[$1]} address
+    interface_count[$1]=$((interface_count[$1] + 1))
+    plug "$1" "$interface" "$(wire_of "${2%%,*}")"
+    [[ $2 != *:* ]] || enable_ipv6 "$1" "$interface"
+    for address in ${2//,/ }; do
+        on "$1" ip address add "$address" dev "$interface"
+    done
+}
+
+# cable HOST HOST: joins the next ethN of each, with nothing configured but IPv6 being on.
+cable() {
+    local first=eth${interface_count[$1]} second=eth${interface_count[$2]}
+    interface_count[$1]=$((interface_count[$1] + 1))
+    interface_count[$2]=$((interface_count[$2] + 1))
+    ip link add name "$first" netns "${holder_of[$1]}" type veth \
+        peer name "$second" netns "${holder_of[$2]}"
+    on "$1" ip link set dev "$first" up
+    on "$2" ip link set dev "$second" up
+    enable_ipv6 "$1" "$first"
+    enable_ipv6 "$2" "$second"
+}
+
+# add_host NAME [ADDRESSES...]: with an interface for each argument, as connect makes it.
+# Like most machines it has a link-local IPv6 address, if only on lo: for AI_ADDRCONFIG, glibc would
+# otherwise turn a question for both families into one for IPv4.
 add_host() {
     local name=$1 home=$LAN/$1 address
     mkdir -p "$home/run/lan" "$home/var/lib"
     mkdir -m 1777 "$home/tmp"
     cp -a "$LAN/etc" "$home/etc"
     # shellcheck disable=SC2016 # for the inner shell
-    unshare --mount --net --uts sh -ec '
+    unshare --mount --net --uts bash -ec '
         hostname "$1"
+        ipv6_set lo disable_ipv6 0
+        ipv6_set default disable_ipv6 1
+        ipv6_set default accept_dad 0
         ip link set dev lo up
+        [ ! -d /proc/sys/net/ipv6 ] || ip address add fe80::1/128 dev lo
         mount --bind "$2/etc" /etc
         mount --bind "$2/tmp" /tmp
         mount --bind "$2/var/lib" /var/lib
@@ -143,7 +188,10 @@ add_host() {
 # route_through GATEWAY ADDRESS HOST...
 route_through() {
     local host
-    on "$1" sh -c 'echo 1 >/proc/sys/net/ipv4/ip_forward'
+    case $2 in
+    *:*) on "$1" bash -c 'ipv6_set all forwarding 1' ;;
+    *) on "$1" sh -c 'echo 1 >/proc/sys/net/ipv4/ip_forward' ;;
+    esac
     for host in "${@:3}"; do
         on "$host" ip route add default via "$2"
     done
@@ -198,7 +246,7 @@ counter() {
 # lose_packets HOST PERCENT: of those that arrive at the host for the daemon.
 lose_packets() {
     on "$1" nft -f - <<EOT
-table ip loss {
+table inet loss {
     chain input {
         type filter hook input priority 0
         udp dport 515 numgen random mod 100 <= $(($2 - 1)) drop
