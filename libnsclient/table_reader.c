@@ -37,8 +37,11 @@ static enum reading read_absence(const struct table *table, const struct term *t
 {
     if (!table_load(&table->complete))
         return READING_ASK;
-    return term_is_name(term) || could_be_ours(table, term_addr(term)) ? READING_UNKNOWN
-                                                                       : READING_NOT_OURS;
+    if (!term_is_name(term) && !could_be_ours(table, term_addr(term)))
+        return READING_NOT_OURS;
+    return table_load(&table->counted) && !census_may_hold(table->census, term_digest(term))
+               ? READING_MISS
+               : READING_UNKNOWN;
 }
 
 static enum reading read_once(const struct table *table, size_t heap_words, const struct term *term,
@@ -59,9 +62,9 @@ static enum reading read_once(const struct table *table, size_t heap_words, cons
     record.words = words; /* The copy may hold a later value than the one we checked. */
 
     if (now >= record.until)
-        return READING_ASK;
+        return record.outcome == OUTCOME_DONE ? READING_STALE : READING_ASK;
     if (record.outcome == OUTCOME_NOT_FOUND)
-        return READING_MISS;
+        return table_load(&table->stopped) ? READING_ASK : READING_MISS;
     if (record.outcome == OUTCOME_NOT_OURS)
         return READING_NOT_OURS;
     return record.outcome == OUTCOME_DONE && table_unpack(&record, answer) ? READING_FOUND
@@ -87,4 +90,9 @@ enum reading table_reader_find(const struct table *table, size_t size, const str
             return reading;
     }
     return READING_ASK;
+}
+
+bool table_reader_agrees(const struct table *table, size_t size, uint32_t stamp)
+{
+    return size >= sizeof *table && table_load(&table->hosts) == stamp;
 }

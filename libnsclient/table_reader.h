@@ -9,9 +9,10 @@
 
 enum reading {
     READING_FOUND,
-    READING_MISS, /* a remembered one */
+    READING_MISS, /* remembered, or shown by the census */
     READING_NOT_OURS,
     READING_UNKNOWN,  /* the daemon would have to ask the network */
+    READING_STALE,    /* a known host, but the daemon wants to be asked */
     READING_ASK,      /* the table cannot say, but the daemon can */
     READING_UNUSABLE, /* of another version, lapsed, outgrown or damaged: map it afresh */
 };
@@ -19,5 +20,8 @@ enum reading {
 /* Reads nothing outside the `size` bytes at `table`. The answer is set for READING_FOUND. */
 enum reading table_reader_find(const struct table *table, size_t size, const struct term *term,
                                uint64_t now_ms, struct answer *answer);
+
+/* Whether, at this moment, the table agrees with the hosts file that has this stamp. */
+bool table_reader_agrees(const struct table *table, size_t size, uint32_t stamp);
 
 #endif

@@ -7,26 +7,36 @@
 #include <unistd.h>
 
 #include "nameserver/config/small_file.h"
+#include "proto/local/hosts_text.h"
 
 enum {
     /* An editor that rewrites in place leaves the file empty for a moment; wait that out. */
     SETTLE_MS = 150,
     MAX_RESTLESS_LOOKS = 3, /* a file that never rests is read all the same */
-    LINES_PER_SLICE = 2000, /* about a quarter of a millisecond */
+    SLICE_SIZE = 32 * 1024, /* about a millisecond of short lines */
     MAX_LOGGED_LINES = 10,  /* enough to show what is wrong with a file */
 };
 
 /* Whether the file has changed since the last look. */
 static bool look(struct hosts_file *file)
 {
-    const struct stat before = file->seen;
-    struct stat *now = &file->seen;
+    const uint32_t before = file->seen;
+    struct stat now;
 
-    if (stat(file->path, now) != 0)
-        *now = (struct stat){0};
-    return now->st_dev != before.st_dev || now->st_ino != before.st_ino ||
-           now->st_size != before.st_size || now->st_ctim.tv_sec != before.st_ctim.tv_sec ||
-           now->st_ctim.tv_nsec != before.st_ctim.tv_nsec;
+    if (stat(file->path, &now) != 0)
+        now = (struct stat){0};
+    file->seen = hosts_text_stamp(&now);
+    file->seen_mode = now.st_mode;
+    file->seen_size = now.st_size;
+    return file->seen != before;
+}
+
+static struct hosts *new_hosts(void)
+{
+    struct hash_seed seed;
+
+    randombytes_buf(&seed, sizeof seed);
+    return hosts_new(&seed);
 }
 
 void hosts_file_release(struct hosts_file *file)
@@ -47,14 +57,33 @@ static void end_load(struct hosts_file *file)
     hosts_file_release(file);
 }
 
-/* The entries that we have stay, and the next poll tries again. */
-static void fail(struct hosts_file *file, int error)
+/* The entries that we had may be wrong by now, so they go. The module reads the file itself. */
+static void give_up(struct hosts_file *file, const char *cause)
 {
-    if (error != file->last_error)
-        log_limited(file->log, LOG_WARNING, "cannot read %s: %s", file->path, strerror(error));
-    file->last_error = error;
-    file->changed = true;
     end_load(file);
+    file->changed = false;
+    if (strcmp(file->unread.text, cause) == 0)
+        return;
+
+    struct hosts *none = new_hosts();
+    log_limited(file->log, LOG_WARNING, "cannot read %s: %s; leaving it to \"files\"", file->path,
+                cause);
+    if (none) {
+        text_complain(&file->unread, "%s", cause);
+        file->stamp = HOSTS_STAMP_NONE;
+        file->loaded(file->context, none);
+    }
+}
+
+/* Trying again costs next to nothing, so the next poll does. */
+static void fail_to_open(struct hosts_file *file, int error)
+{
+    /* Being short of descriptors says nothing about the file. */
+    if (error == EMFILE || error == ENFILE)
+        end_load(file);
+    else
+        give_up(file, strerror(error));
+    file->changed = true;
 }
 
 static void complete(struct hosts_file *file)
@@ -66,60 +95,59 @@ static void complete(struct hosts_file *file)
     /* What was read while somebody wrote may be half a file. */
     file->changed = look(file);
     if (!file->changed || file->restless_looks >= MAX_RESTLESS_LOOKS) {
+        file->stamp = file->changed ? HOSTS_STAMP_NONE : file->seen;
+        file->unread.text[0] = '\0';
         file->loaded(file->context, file->hosts);
         file->hosts = NULL;
         file->restless_looks = 0;
     } else {
         file->restless_looks++;
     }
-    file->last_error = 0;
     end_load(file);
 }
 
-/* False once the load has ended, one way or the other. */
-static bool read_line(struct hosts_file *file)
+/* Returns the size of the line, or 0 once the load has ended, one way or the other. */
+static size_t read_line(struct hosts_file *file)
 {
     const ssize_t length = file->stream ? getline(&file->line, &file->line_size, file->stream) : -1;
     struct complaint why;
 
     if (length < 0) {
         if (file->stream && !feof(file->stream))
-            fail(file, errno);
+            give_up(file, strerror(errno));
         else
             complete(file);
-        return false;
+        return 0;
     }
 
     const struct span text = {file->line, (size_t)length};
     switch (hosts_add_line(file->hosts, text, ++file->line_number, &why)) {
     case HOSTS_OK:
-        return true;
+        return text.length;
     case HOSTS_BAD_LINE:
         if (++file->bad_lines <= MAX_LOGGED_LINES)
             log_limited(file->log, LOG_WARNING, "%s:%zu: %s; line skipped", file->path, why.line,
                         why.text);
-        return true;
+        return text.length;
     case HOSTS_BAD_FILE:
-        log_limited(file->log, LOG_WARNING, "%s: %s; taken as empty", file->path, why.text);
-        complete(file);
-        return false;
+    case HOSTS_TOO_LARGE:
     case HOSTS_NO_MEMORY:
         break;
     }
-    fail(file, ENOMEM);
-    return false;
+    give_up(file, why.text);
+    return 0;
 }
 
 static void read_slice(uv_idle_t *idle)
 {
-    for (int i = 0; i < LINES_PER_SLICE && read_line(idle->data); i++)
-        continue;
+    for (size_t done = 0, size; done < SLICE_SIZE && (size = read_line(idle->data)) > 0;)
+        done += size;
 }
 
 /* Leaves the stream NULL for a file that is missing, or is a device such as /dev/null. */
 static bool open_stream(struct hosts_file *file)
 {
-    if (S_ISCHR(file->seen.st_mode))
+    if (S_ISCHR(file->seen_mode))
         return true;
 
     const int fd = small_file_open(file->path);
@@ -133,14 +161,11 @@ static bool open_stream(struct hosts_file *file)
 
 static bool begin_load(struct hosts_file *file)
 {
-    struct hash_seed seed;
-
-    randombytes_buf(&seed, sizeof seed);
     file->line_number = 0;
     file->bad_lines = 0;
-    file->hosts = hosts_new(&seed);
+    file->hosts = new_hosts();
     if (!file->hosts || !open_stream(file)) {
-        fail(file, errno);
+        fail_to_open(file, errno);
         return false;
     }
     return true;
@@ -150,7 +175,7 @@ static void look_again(uv_timer_t *timer)
 {
     struct hosts_file *file = timer->data;
 
-    if (look(file) && (++file->restless_looks < MAX_RESTLESS_LOOKS || file->seen.st_size == 0))
+    if (look(file) && (++file->restless_looks < MAX_RESTLESS_LOOKS || file->seen_size == 0))
         uv_timer_start(timer, look_again, SETTLE_MS, 0);
     else if (begin_load(file))
         uv_idle_start(&file->slices, read_slice);
@@ -167,7 +192,7 @@ void hosts_file_start(struct hosts_file *file, uv_loop_t *loop)
     file->restless_looks = MAX_RESTLESS_LOOKS;
     look(file);
     if (begin_load(file))
-        while (read_line(file))
+        while (read_line(file) > 0)
             continue;
 }
 

@@ -20,10 +20,15 @@ struct hosts_file {
     void (*loaded)(void *context, struct hosts *hosts); /* takes it over */
     void *context;
 
-    struct stat seen; /* at the last look; all zeros for a missing file */
-    bool changed;     /* since the last load began */
+    /* About what `loaded` was last given, which is empty for a file that we could not take in. */
+    uint32_t stamp;          /* HOSTS_STAMP_NONE in that case */
+    struct complaint unread; /* and why; or else no text */
+
+    uint32_t seen; /* the stamp at the last look */
+    mode_t seen_mode;
+    off_t seen_size;
+    bool changed; /* since the last load began */
     unsigned restless_looks;
-    int last_error;
     uv_timer_t second_look;
 
     /* While a load is under way. */

@@ -30,6 +30,15 @@ static void step_sequence(struct table_writer *writer)
     table_store(&writer->table->sequence, ++writer->sequence);
 }
 
+static void set_word(struct table_writer *writer, table_word *word, uint32_t value)
+{
+    if (table_load(word) == value)
+        return;
+    step_sequence(writer);
+    table_store(word, value);
+    step_sequence(writer);
+}
+
 /* Root can write to the file as well, so even we check what we read back from it. */
 static bool is_a_record(const struct table_writer *writer, uint32_t offset, uint32_t words)
 {
@@ -127,6 +136,23 @@ void table_writer_set_networks(struct table_writer *writer, const struct link *l
     step_sequence(writer);
 }
 
+void table_writer_set_census(struct table_writer *writer, const struct census *census)
+{
+    struct table *table = writer->table;
+
+    /* Readers do without it meanwhile, rather than wait for so long a copy. */
+    set_word(writer, &table->counted, false);
+    if (!census)
+        return;
+    table_copy_in(table->census, census, CENSUS_WORDS);
+    set_word(writer, &table->counted, true);
+}
+
+void table_writer_set_hosts(struct table_writer *writer, uint32_t stamp)
+{
+    set_word(writer, &writer->table->hosts, stamp);
+}
+
 void table_writer_renew(struct table_writer *writer, uint64_t now_ms)
 {
     table_store(&writer->table->lease, table_time(now_ms + TABLE_LEASE_MS));
@@ -135,4 +161,11 @@ void table_writer_renew(struct table_writer *writer, uint64_t now_ms)
 void table_writer_revoke(struct table_writer *writer)
 {
     table_store(&writer->table->lease, 0);
+}
+
+void table_writer_leave(struct table_writer *writer, uint64_t now_ms)
+{
+    table_writer_set_census(writer, NULL);
+    set_word(writer, &writer->table->stopped, true);
+    table_store(&writer->table->lease, table_time(now_ms + TABLE_LAST_LEASE_MS));
 }

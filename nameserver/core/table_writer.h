@@ -42,8 +42,17 @@ bool table_writer_put(struct table_writer *writer, const struct term *term,
 
 void table_writer_set_networks(struct table_writer *writer, const struct link *links, size_t count);
 
+/* Of every term that the network could answer for, or NULL while the picture is not whole. */
+void table_writer_set_census(struct table_writer *writer, const struct census *census);
+
+/* The stamp of the hosts file that all verdicts agree with, or HOSTS_STAMP_NONE. */
+void table_writer_set_hosts(struct table_writer *writer, uint32_t stamp);
+
 /* Vouches for the table for another TABLE_LEASE_MS, or no longer. */
 void table_writer_renew(struct table_writer *writer, uint64_t now_ms);
 void table_writer_revoke(struct table_writer *writer);
+
+/* Lets readers use the hosts that we knew for TABLE_LAST_LEASE_MS more. */
+void table_writer_leave(struct table_writer *writer, uint64_t now_ms);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <sodium.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,12 +10,15 @@
 #include <unistd.h>
 
 #include "nameserver/io/socket_file.h"
+#include "nameserver/process/clock.h"
+#include "proto/local/hosts_text.h"
 
 enum {
-    FIRST_SIZE = 320 * 1024, /* the buckets, and some 200 hosts */
-    /* 16,000 hosts with short names. What a flood adds beyond it is served by the socket. */
+    FIRST_SIZE = 344 * 1024, /* the header, and some 200 hosts */
+    /* 15,000 hosts with short names. What a flood adds beyond it is served by the socket. */
     USUAL_MAX_SIZE = 6 * 1024 * 1024,
     ABSOLUTE_MAX_SIZE = 1024 * 1024 * 1024, /* readers may have 32-bit addresses */
+    MAX_STEP_SIZE = 4 * 1024 * 1024,        /* takes a few milliseconds to reserve */
 };
 
 bool table_file_is_open(const struct table_file *file)
@@ -22,7 +26,7 @@ bool table_file_is_open(const struct table_file *file)
     return file->writer.table != NULL;
 }
 
-/* A killed daemon's table is still mapped by its readers, who should leave it now. */
+/* An earlier daemon's table is still mapped by its readers, who should leave it now. */
 static bool retire_predecessor(const char *path, const struct account *account)
 {
     const uint32_t no_lease = 0;
@@ -48,10 +52,15 @@ static bool retire_predecessor(const char *path, const struct account *account)
 }
 
 /* The blocks are reserved first: touching a hole on a full file system raises SIGBUS. */
+static bool reserve(int fd, size_t from, size_t to)
+{
+    errno = posix_fallocate(fd, (off_t)from, (off_t)(to - from));
+    return errno == 0;
+}
+
 static void *map(int fd, size_t size)
 {
-    errno = posix_fallocate(fd, 0, (off_t)size);
-    if (errno != 0)
+    if (!reserve(fd, 0, size))
         return NULL;
 
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
@@ -101,27 +110,66 @@ bool table_file_create(struct table_file *file, const char *socket_path,
     return true;
 }
 
-void table_file_close(struct table_file *file)
+static void release(struct table_file *file)
+{
+    munmap(file->writer.table, file->size);
+    file->writer.table = NULL;
+    close(file->fd);
+}
+
+static void discard(struct table_file *file)
 {
     struct stat status;
 
-    if (!table_file_is_open(file))
-        return;
     if (fstat(file->fd, &status) == 0 && (size_t)status.st_size >= sizeof(struct table))
         table_writer_revoke(&file->writer);
-    munmap(file->writer.table, file->size);
-    file->writer.table = NULL;
     socket_file_remove(file->path, &file->made);
-    close(file->fd);
+    release(file);
+}
+
+/* In a place like /tmp, a file that we left would be in the way of the next user's daemon. */
+static bool is_in_public_directory(const struct table_file *file)
+{
+    char path[sizeof file->path];
+    struct stat directory;
+
+    memcpy(path, file->path, sizeof path);
+    return stat(dirname(path), &directory) == 0 && (directory.st_mode & S_IWOTH) != 0;
+}
+
+void table_file_close(struct table_file *file)
+{
+    table_file_check(file);
+    if (!table_file_is_open(file))
+        return;
+    if (is_in_public_directory(file)) {
+        discard(file);
+        return;
+    }
+    table_writer_leave(&file->writer, clock_now_ms());
+    release(file);
 }
 
 void table_file_check(struct table_file *file)
 {
     struct stat status;
 
+    file->cannot_grow = false;
     if (table_file_is_open(file) && fstat(file->fd, &status) == 0 &&
         (status.st_nlink == 0 || (size_t)status.st_size < file->size))
-        table_file_close(file);
+        discard(file);
+}
+
+void table_file_expect_hosts(struct table_file *file, size_t terms)
+{
+    file->hosts_terms = terms;
+    table_file_vouch_for_hosts(file, HOSTS_STAMP_NONE);
+}
+
+void table_file_vouch_for_hosts(struct table_file *file, uint32_t stamp)
+{
+    if (table_file_is_open(file))
+        table_writer_set_hosts(&file->writer, stamp);
 }
 
 static void grow(struct table_file *file)
@@ -129,12 +177,16 @@ static void grow(struct table_file *file)
     const uint64_t allowed =
         USUAL_MAX_SIZE + (uint64_t)file->hosts_terms * sizeof(struct table_record);
     const size_t most = allowed < ABSOLUTE_MAX_SIZE ? (size_t)allowed : ABSOLUTE_MAX_SIZE;
-    const size_t size = file->size + file->size / 2 < most ? file->size + file->size / 2 : most;
-    void *memory = size > file->size ? map(file->fd, size) : NULL;
+    const size_t step = file->size / 2 < MAX_STEP_SIZE ? file->size / 2 : MAX_STEP_SIZE;
+    const size_t size = file->size + step < most ? file->size + step : most;
 
-    if (!memory)
+    /* Pages that are mapped stay so, which spares a large table many faults. */
+    void *memory = size > file->size && reserve(file->fd, file->size, size)
+                       ? mremap(file->writer.table, file->size, size, MREMAP_MAYMOVE)
+                       : MAP_FAILED;
+    file->cannot_grow = memory == MAP_FAILED;
+    if (file->cannot_grow)
         return;
-    munmap(file->writer.table, file->size);
     file->size = size;
     table_writer_resize(&file->writer, memory, size);
 }
@@ -143,7 +195,7 @@ bool table_file_put(struct table_file *file, const struct term *term, const stru
 {
     if (!table_file_is_open(file))
         return true;
-    if (!table_writer_has_room(&file->writer))
+    if (!table_writer_has_room(&file->writer) && !file->cannot_grow)
         grow(file);
     return table_writer_put(&file->writer, term, verdict);
 }

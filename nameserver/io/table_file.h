@@ -19,6 +19,7 @@ struct table_file {
     struct stat made;
     size_t size;
     size_t hosts_terms; /* the hosts file may take the table past its usual cap */
+    bool cannot_grow;   /* until the next check */
     bool complained;
     struct table_writer writer;
 };
@@ -27,13 +28,19 @@ struct table_file {
 bool table_file_create(struct table_file *file, const char *socket_path,
                        const struct account *account, struct log *log);
 
-/* Readers stop believing it at once. */
+/* Leaves the file under a last lease, so that readers get over a restart. */
 void table_file_close(struct table_file *file);
 
 bool table_file_is_open(const struct table_file *file);
 
 /* Closes the table if somebody has removed it or cut it short, and so lets it be made again. */
 void table_file_check(struct table_file *file);
+
+/* Call it before the core is given a hosts file, with hosts_term_count. */
+void table_file_expect_hosts(struct table_file *file, size_t terms);
+
+/* Call it whenever all of the hosts file with that stamp has been published. It is cheap. */
+void table_file_vouch_for_hosts(struct table_file *file, uint32_t stamp);
 
 /* False if the table is open but the verdict did not fit. */
 bool table_file_put(struct table_file *file, const struct term *term,

@@ -19,15 +19,17 @@
 
 #include "proto/base/term.h"
 #include "proto/lan/wire.h"
+#include "proto/local/census.h"
 
 #define TABLE_SUFFIX ".table" /* after the path of the socket */
 
 enum {
     TABLE_MAGIC = 0x746b6e74,
     TABLE_VERSION = 2,
-    TABLE_BUCKETS = 65536, /* never rehashed; three to a chain with 100,000 hosts */
-    TABLE_MAX_CHAIN = 32,  /* bounds a lookup, whatever the file holds */
-    TABLE_LEASE_MS = 1600, /* three renewals may be late, and a dead daemon shows within 2 s */
+    TABLE_BUCKETS = 65536,      /* never rehashed; three to a chain with 100,000 hosts */
+    TABLE_MAX_CHAIN = 32,       /* bounds a lookup, whatever the file holds */
+    TABLE_LEASE_MS = 1600,      /* three renewals may be late, and a dead daemon shows within 2 s */
+    TABLE_LAST_LEASE_MS = 2000, /* after a clean stop: time for a successor to start */
     TABLE_NET_WORDS = sizeof(struct network) / sizeof(uint32_t),
 };
 
@@ -39,9 +41,13 @@ struct table {
     table_word sequence;
     table_word lease;    /* table_time at which the table stops being true */
     table_word complete; /* nonzero: a term that is absent is unknown to the daemon too */
+    table_word stopped;  /* nonzero: the daemon has gone, and left only what it had found */
+    table_word hosts;    /* the hosts_text_stamp of the file that the records agree with */
+    table_word counted;  /* nonzero: a term that the census rules out exists nowhere */
     table_word seed[sizeof(struct hash_seed) / sizeof(uint32_t)];
     table_word net_count;
     table_word nets[WIRE_MAX_NETS][TABLE_NET_WORDS];
+    table_word census[CENSUS_WORDS];
     table_word buckets[TABLE_BUCKETS];
     table_word heap[]; /* offset 0 is never used, and ends a chain */
 };

@@ -23,8 +23,10 @@ static int free_hosts(void **state)
 static void lines_as_people_save_them_load_like_clean_ones(void **state)
 {
     static const char *const lines[] = {
-        "\357\273\27710.0.0.0 Name0 alias0\n",   "10.0.0.1 Name1 alias1\r\n",
-        "10.0.0.2\tName2\t\talias2\t\n",         "  \t10.0.0.3 Name3 alias3",
+        "10.0.0.0 Name0 alias0\n",
+        "10.0.0.1 Name1 alias1\r\n",
+        "10.0.0.2\tName2\t\talias2\t\n",
+        "  \t10.0.0.3 Name3 alias3",
         "10.0.0.4 Name4 alias4# caf\xe9 \xff\n",
     };
     struct complaint why;
@@ -77,6 +79,39 @@ static void utf16_is_named_as_such(void **state)
     assert_int_equal(hosts_add_line(*state, (struct span){"\xff\xfe#\0", 4}, 1, &why),
                      HOSTS_BAD_FILE);
     assert_non_null(strstr(why.text, "UTF-16"));
+}
+
+static void byte_order_mark_is_named_if_it_hides_a_line(void **state)
+{
+    struct complaint why;
+
+    assert_int_equal(hosts_add_line(*state, text_span("\357\273\277# lab"), 1, &why), HOSTS_OK);
+    assert_int_equal(hosts_add_line(*state, text_span("\357\273\27710.0.0.5 old"), 1, &why),
+                     HOSTS_BAD_LINE);
+    assert_non_null(strstr(why.text, "byte-order mark"));
+    assert_int_equal(hosts_term_count(*state), 0);
+}
+
+static void address_that_is_also_written_mapped_is_not_plain(void **state)
+{
+    const struct term term = term_of_addr(must_parse_addr("10.0.0.5"));
+    struct complaint why;
+
+    assert_int_equal(hosts_add_line(*state, text_span("10.0.0.5 a"), 1, &why), HOSTS_OK);
+    assert_int_equal(hosts_add_line(*state, text_span("10.0.0.5 b"), 2, &why), HOSTS_OK);
+    assert_non_null(hosts_find_plain(*state, &term));
+    assert_int_equal(hosts_add_line(*state, text_span("::ffff:a00:5 c"), 3, &why), HOSTS_OK);
+    assert_null(hosts_find_plain(*state, &term));
+}
+
+static void line_that_would_take_too_long_is_too_large(void **state)
+{
+    static char line[HOSTS_MAX_LINE_SIZE + 1];
+    struct complaint why;
+
+    assert_int_equal(hosts_add_line(*state, (struct span){line, sizeof line}, 2, &why),
+                     HOSTS_TOO_LARGE);
+    assert_string_equal(why.text, "line 2 is longer than 256 KiB");
 }
 
 static void blocklist_is_remembered_as_one_address(void **state)
@@ -136,6 +171,9 @@ int main(void)
         WITH_HOSTS(bad_line_is_named_with_its_number_and_cause),
         WITH_HOSTS(lines_that_end_in_a_bare_cr_are_named_and_left_to_files),
         WITH_HOSTS(utf16_is_named_as_such),
+        WITH_HOSTS(byte_order_mark_is_named_if_it_hides_a_line),
+        WITH_HOSTS(address_that_is_also_written_mapped_is_not_plain),
+        WITH_HOSTS(line_that_would_take_too_long_is_too_large),
         WITH_HOSTS(blocklist_is_remembered_as_one_address),
         WITH_HOSTS(name_on_many_lines_gives_the_first_32_in_order),
         WITH_HOSTS(walk_gives_each_mentioned_term_once),

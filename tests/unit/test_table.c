@@ -86,7 +86,7 @@ static void each_verdict_reads_back_until_its_time(void **state)
     verdict.until_ms = NOW_MS + 1000;
     put(writer, 0x0a000001, verdict);
     assert_int_equal(find(writer, 0x0a000001, NOW_MS + 999), READING_FOUND);
-    assert_int_equal(find(writer, 0x0a000001, NOW_MS + 1000), READING_ASK);
+    assert_int_equal(find(writer, 0x0a000001, NOW_MS + 1000), READING_STALE);
     verdict.outcome = OUTCOME_NOT_FOUND;
     put(writer, 0x0a000001, verdict);
     assert_int_equal(find(writer, 0x0a000001, NOW_MS), READING_MISS);
@@ -107,6 +107,48 @@ static void table_is_believed_for_under_two_seconds_after_its_last_renewal(void 
     assert_int_equal(find(writer, 1, NOW_MS - 10000), READING_UNUSABLE);
     table_writer_revoke(writer);
     assert_int_equal(find(writer, 1, NOW_MS), READING_UNUSABLE);
+}
+
+static void census_makes_a_miss_of_what_it_rules_out(void **state)
+{
+    static struct census census;
+    struct table_writer *writer = *state;
+    unsigned misses = 0;
+
+    for (uint32_t addr = 0x0a000000; addr < 0x0a000000 + 10000; addr++) {
+        const struct term term = term_of_addr(addr_from_ipv4(addr));
+
+        census_add(&census, term_digest(&term));
+    }
+    put(writer, 0x0a100000, verdict_of(1));
+    table_writer_set_census(writer, &census);
+    for (uint32_t i = 0; i < 10000; i++) {
+        assert_int_equal(find(writer, 0x0a000000 + i, NOW_MS), READING_UNKNOWN);
+        misses += find(writer, 0x0a200000 + i, NOW_MS) == READING_MISS;
+    }
+    assert_in_range(misses, 9900, 10000);
+    assert_int_equal(find(writer, 0x0a100000, NOW_MS), READING_FOUND);
+    assert_int_equal(find(writer, 0x08080808, NOW_MS), READING_NOT_OURS);
+
+    assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_MISS);
+    table_writer_set_census(writer, NULL);
+    assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_UNKNOWN);
+}
+
+static void daemon_that_has_left_vouches_briefly_for_hosts_and_never_for_misses(void **state)
+{
+    static const struct census empty;
+    struct table_writer *writer = *state;
+
+    put(writer, 1, verdict_of(1));
+    put(writer, 2,
+        (struct verdict){.known = true, .outcome = OUTCOME_NOT_FOUND, .until_ms = CORE_NEVER});
+    table_writer_set_census(writer, &empty);
+    table_writer_leave(writer, NOW_MS);
+    assert_int_equal(find(writer, 1, NOW_MS + 1900), READING_FOUND);
+    assert_int_equal(find(writer, 2, NOW_MS), READING_ASK);
+    assert_int_equal(find(writer, 0x0a000001, NOW_MS), READING_UNKNOWN);
+    assert_int_equal(find(writer, 1, NOW_MS + 2000), READING_UNUSABLE);
 }
 
 static void table_of_another_version_is_not_read(void **state)
@@ -201,6 +243,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WITH_TABLE(each_verdict_reads_back_until_its_time),
         WITH_TABLE(table_is_believed_for_under_two_seconds_after_its_last_renewal),
+        WITH_TABLE(census_makes_a_miss_of_what_it_rules_out),
+        WITH_TABLE(daemon_that_has_left_vouches_briefly_for_hosts_and_never_for_misses),
         WITH_TABLE(table_of_another_version_is_not_read),
         WITH_TABLE(writer_that_stops_in_mid_update_holds_no_reader),
         WITH_TABLE(offsets_that_leave_the_file_or_loop_are_not_followed),

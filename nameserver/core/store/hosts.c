@@ -1,11 +1,12 @@
 #include "nameserver/core/store/hosts.h"
 
-#include <arpa/inet.h>
+#include <netinet/in.h>
+#include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "nameserver/core/base/list.h"
-#include "proto/base/addr.h"
+#include "proto/local/hosts_text.h"
 
 /* One line's use of a name or an address. */
 struct mention {
@@ -14,11 +15,11 @@ struct mention {
     size_t number;
 };
 
-enum form {
-    FORM_NONE,
-    FORM_IPV4,
-    FORM_IPV6,
-    FORM_MAPPED, /* ::ffff:a.b.c.d, which `files` also gives for a.b.c.d */
+/* A million items are freed in a moment if they come in blocks. */
+struct hosts_block {
+    struct hosts_block *earlier;
+    size_t used;
+    alignas(max_align_t) char bytes[16 * 1024];
 };
 
 struct hosts *hosts_new(const struct hash_seed *seed)
@@ -34,29 +35,31 @@ void hosts_free(struct hosts *hosts)
 {
     if (!hosts)
         return;
-    for (struct map_node *node = map_walk(&hosts->mentions, NULL), *next; node; node = next) {
-        next = map_walk(&hosts->mentions, node);
-        free(OWNER_OF(node, struct mention, node));
+    for (struct hosts_block *block = hosts->blocks, *earlier; block; block = earlier) {
+        earlier = block->earlier;
+        free(block);
     }
     map_release(&hosts->mentions);
-    for (size_t i = 0; i < hosts->line_count; i++)
-        free(hosts->lines[i]);
     free(hosts->lines);
     free(hosts);
 }
 
-static enum form parse_address(struct span word, struct addr *addr)
+/* For a line or a mention. NULL if memory is short. */
+static void *allocate(struct hosts *hosts, size_t size)
 {
-    char text[INET6_ADDRSTRLEN] = "";
+    struct hosts_block *block = hosts->blocks;
 
-    if (word.length >= sizeof text)
-        return FORM_NONE;
-    memcpy(text, word.start, word.length);
-    if (!addr_parse(addr, text))
-        return FORM_NONE;
-    if (addr_family(*addr) == FAMILY_IPV6)
-        return FORM_IPV6;
-    return strchr(text, ':') ? FORM_MAPPED : FORM_IPV4;
+    size += -size % alignof(void *);
+    if (!block || block->used + size > sizeof block->bytes) {
+        block = malloc(sizeof *block);
+        if (!block)
+            return NULL;
+        block->earlier = hosts->blocks;
+        block->used = 0;
+        hosts->blocks = block;
+    }
+    block->used += size;
+    return block->bytes + block->used - size;
 }
 
 /* Keeps no more mentions of one term than it takes to answer for it. */
@@ -77,7 +80,7 @@ static bool mention(struct hosts *hosts, const struct term *term, struct hosts_l
     if (line ? entries == ANSWER_MAX_ADDRS : count >= 2)
         return true;
 
-    struct mention *added = malloc(sizeof *added);
+    struct mention *added = allocate(hosts, sizeof *added);
     if (!added)
         return false;
     *added = (struct mention){.node.term = *term, .line = line, .number = number};
@@ -91,10 +94,8 @@ static bool add_entry(struct hosts *hosts, struct addr addr, struct span names,
                       struct hosts_line **line)
 {
     struct host host = {0};
-    bool whole = true;
+    const bool whole = hosts_text_names(&host, names);
 
-    for (struct span word; (word = text_word(&names)).length > 0;)
-        whole &= host_add_name(&host, word);
     if (host.name_count == 0)
         return true;
 
@@ -109,7 +110,7 @@ static bool add_entry(struct hosts *hosts, struct addr addr, struct span names,
     }
 
     const size_t names_size = (size_t)host.name_count * NAME_SIZE;
-    *line = malloc(sizeof **line + names_size);
+    *line = allocate(hosts, sizeof **line + names_size);
     if (!*line)
         return false;
     **line = (struct hosts_line){hosts->line_count, addr, (uint8_t)host.name_count, whole, false};
@@ -119,14 +120,15 @@ static bool add_entry(struct hosts *hosts, struct addr addr, struct span names,
 }
 
 /* Only a line that `may_be_entry` can give one; any other is just remembered. */
-static bool index_line(struct hosts *hosts, const struct addr *addr, bool may_be_entry,
-                       struct span names, size_t number)
+static bool index_line(struct hosts *hosts, struct addr addr, bool may_be_entry, struct span names,
+                       size_t number)
 {
-    struct term term = term_of_addr(addr ? *addr : ADDR_NONE);
+    struct term term = term_of_addr(addr);
     struct hosts_line *line = NULL;
 
-    if (addr && !hosts_mentions(hosts, &term)) {
-        if (may_be_entry && !add_entry(hosts, *addr, names, &line))
+    /* A later line for an address changes nothing, unless `files` gives it for another family. */
+    if (!may_be_entry || !hosts_mentions(hosts, &term)) {
+        if (may_be_entry && !add_entry(hosts, addr, names, &line))
             return false;
         if (!mention(hosts, &term, line, number))
             return false;
@@ -145,30 +147,49 @@ static bool index_line(struct hosts *hosts, const struct addr *addr, bool may_be
     return true;
 }
 
-enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t number,
-                                struct complaint *why)
+static bool fits(const struct hosts *hosts, struct span text, size_t number, struct complaint *why)
 {
-    if (number == 1 && !text_begin(&text, why))
+    if (text.length > HOSTS_MAX_LINE_SIZE)
+        return text_complain(why, "line %zu is longer than %d KiB", number,
+                             HOSTS_MAX_LINE_SIZE / 1024);
+    return hosts->mentions.count <= HOSTS_MAX_MENTIONS ||
+           text_complain(why, "more than %d names and addresses", HOSTS_MAX_MENTIONS);
+}
+
+/* To `files` the mark is part of the address, so the line is lost to it, and we must agree. */
+static enum hosts_fault check_start(struct span *text, struct complaint *why)
+{
+    const char *start = text->start;
+
+    if (!text_begin(text, why))
         return HOSTS_BAD_FILE;
 
-    why->line = number;
-    const bool one_line = text_is_one_line(text, why);
+    struct span rest = *text;
+    if (text->start == start || hosts_text_split(&rest).length == 0)
+        return HOSTS_OK;
+    why->line = 1;
+    text_complain(why, "a byte-order mark hides this line from glibc (save the file without it)");
+    return HOSTS_BAD_LINE;
+}
 
-    /* To `files`, too, a NUL ends the line. */
-    text = text_cut(&text, '\0');
-    text = text_cut(&text, '#');
-    const struct span word = text_word(&text);
+static enum hosts_fault add_words(struct hosts *hosts, struct span text, size_t number,
+                                  struct complaint *why)
+{
+    const bool one_line = text_is_one_line(text, why);
+    const struct span word = hosts_text_split(&text);
+    struct addr addr;
+
     if (word.length == 0)
         return one_line ? HOSTS_OK : HOSTS_BAD_LINE;
 
-    struct addr addr = ADDR_NONE;
-    const enum form form = parse_address(word, &addr);
+    const enum hosts_form form = hosts_text_address(&addr, word);
     const int shown = word.length < INET6_ADDRSTRLEN ? (int)word.length : INET6_ADDRSTRLEN;
-    if (form == FORM_NONE) {
+    if (form == HOSTS_FORM_BAD) {
         text_complain(why, "\"%.*s\" is not an address", shown, word.start);
         return HOSTS_BAD_LINE;
     }
-    if (!index_line(hosts, form == FORM_IPV6 ? NULL : &addr, form == FORM_IPV4 && one_line, text,
+    if (!index_line(hosts, addr,
+                    form == HOSTS_FORM_SINGLE && addr_family(addr) == FAMILY_IPV4 && one_line, text,
                     number)) {
         text_complain(why, "out of memory");
         return HOSTS_NO_MEMORY;
@@ -178,6 +199,19 @@ enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t nu
         return HOSTS_BAD_LINE;
     }
     return one_line ? HOSTS_OK : HOSTS_BAD_LINE;
+}
+
+enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t number,
+                                struct complaint *why)
+{
+    enum hosts_fault fault = number == 1 ? check_start(&text, why) : HOSTS_OK;
+
+    if (fault != HOSTS_OK)
+        return fault;
+    why->line = number;
+    if (text.length <= HOSTS_MAX_LINE_SIZE)
+        fault = add_words(hosts, text, number, why);
+    return fits(hosts, text, number, why) ? fault : HOSTS_TOO_LARGE;
 }
 
 bool hosts_mentions(const struct hosts *hosts, const struct term *term)

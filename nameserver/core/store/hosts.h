@@ -13,6 +13,13 @@
 
 #include "nameserver/core/base/map.h"
 
+enum {
+    /* Each use of an address, or of a name that we can carry. Dotted names cost nothing. */
+    HOSTS_MAX_MENTIONS = 1000000,
+    /* A line is taken in at one go, and must not keep a request waiting. */
+    HOSTS_MAX_LINE_SIZE = 256 * 1024,
+};
+
 /* The first line for an IPv4 address, with those of its names that the protocol can carry. */
 struct hosts_line {
     size_t position; /* among the entries */
@@ -29,6 +36,7 @@ struct hosts {
     size_t line_count;
     size_t line_capacity;
     size_t term_count;
+    struct hosts_block *blocks; /* hold the lines and the mentions */
 };
 
 /* A place in a walk over the terms. Start from all zeros. */
@@ -39,8 +47,9 @@ struct hosts_cursor {
 enum hosts_fault {
     HOSTS_OK,
     HOSTS_BAD_LINE,  /* go on with the next */
-    HOSTS_BAD_FILE,  /* stop; what has been added may be used */
-    HOSTS_NO_MEMORY, /* stop, and discard it all */
+    HOSTS_BAD_FILE,  /* stop, and discard it all */
+    HOSTS_TOO_LARGE, /* likewise */
+    HOSTS_NO_MEMORY, /* likewise */
 };
 
 /* An empty one, or NULL if memory is short. */
