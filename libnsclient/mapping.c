@@ -1,6 +1,7 @@
 #include "libnsclient/mapping.h"
 
 #include <fcntl.h>
+#include <libgen.h>
 #include <limits.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -14,27 +15,56 @@
 /* Added to the count of users by the one thread that may change the other fields. */
 #define REPLACING (UINT_MAX / 2 + 1)
 
-static enum reading read_shared(struct mapping *mapping, const char *socket_path,
-                                const struct term *term, struct answer *answer)
+static enum reading read_mapped(const struct mapping *mapping, const struct query *query,
+                                struct answer *answer, bool *agreed)
+{
+    if (!mapping->base || strcmp(mapping->socket_path, query->socket_path) != 0)
+        return READING_UNUSABLE;
+
+    /* Both before and after, since the daemon may begin or finish a load in between. */
+    const bool before = table_reader_agrees(mapping->base, mapping->size, query->hosts_stamp);
+    const enum reading reading =
+        table_reader_find(mapping->base, mapping->size, &query->term, query->now_ms, answer);
+    *agreed = before && reading != READING_UNUSABLE &&
+              table_reader_agrees(mapping->base, mapping->size, query->hosts_stamp);
+    return reading;
+}
+
+static enum reading read_shared(struct mapping *mapping, const struct query *query,
+                                struct answer *answer, bool *agreed)
 {
     enum reading reading = READING_UNUSABLE;
 
-    if (atomic_fetch_add(&mapping->users, 1) < REPLACING && mapping->base &&
-        strcmp(mapping->socket_path, socket_path) == 0)
-        reading = table_reader_find(mapping->base, mapping->size, term, deadline_now(), answer);
+    if (atomic_fetch_add(&mapping->users, 1) < REPLACING)
+        reading = read_mapped(mapping, query, answer, agreed);
     atomic_fetch_sub(&mapping->users, 1);
     return reading;
+}
+
+/* The owner of the socket, or, while there is none, of the directory where it belongs. */
+static bool could_answer(uid_t uid, const char *socket_path)
+{
+    char directory[SETTINGS_SOCKET_SIZE];
+    struct stat file;
+
+    if (stat(socket_path, &file) == 0)
+        return file.st_uid == uid;
+    snprintf(directory, sizeof directory, "%s", socket_path);
+    return stat(dirname(directory), &file) == 0 && file.st_uid == uid;
 }
 
 /* Only root, or whoever could answer on the socket anyway, may be able to write the table. */
 static bool is_trusted(const struct stat *file, const char *socket_path)
 {
-    struct stat socket_file;
+    return S_ISREG(file->st_mode) && (file->st_mode & (S_IWGRP | S_IWOTH)) == 0 &&
+           (file->st_uid == 0 || could_answer(file->st_uid, socket_path));
+}
 
-    if (!S_ISREG(file->st_mode) || (file->st_mode & (S_IWGRP | S_IWOTH)) != 0)
-        return false;
-    return file->st_uid == 0 ||
-           (stat(socket_path, &socket_file) == 0 && socket_file.st_uid == file->st_uid);
+static void unmap(struct mapping *mapping)
+{
+    if (mapping->base)
+        munmap(mapping->base, mapping->size);
+    mapping->base = NULL;
 }
 
 static void replace(struct mapping *mapping, const char *socket_path)
@@ -42,9 +72,7 @@ static void replace(struct mapping *mapping, const char *socket_path)
     char path[sizeof mapping->socket_path + sizeof TABLE_SUFFIX];
     struct stat file;
 
-    if (mapping->base)
-        munmap(mapping->base, mapping->size);
-    mapping->base = NULL;
+    unmap(mapping);
     if (strlen(socket_path) >= sizeof mapping->socket_path)
         return;
     memcpy(mapping->socket_path, socket_path, strlen(socket_path) + 1);
@@ -62,21 +90,44 @@ static void replace(struct mapping *mapping, const char *socket_path)
     close(fd);
 }
 
+static enum reading read_afresh(struct mapping *shared, const struct query *query,
+                                struct answer *answer, bool *agreed)
+{
+    struct mapping own = {0};
+    unsigned nobody = 0;
+    const bool alone = atomic_compare_exchange_strong(&shared->users, &nobody, REPLACING);
+    struct mapping *mapping = alone ? shared : &own;
+
+    replace(mapping, query->socket_path);
+    const enum reading reading = read_mapped(mapping, query, answer, agreed);
+    if (alone)
+        atomic_fetch_sub(&shared->users, REPLACING);
+    unmap(&own);
+    return reading;
+}
+
+enum reading mapping_read(struct mapping *mapping, const struct query *query, struct answer *answer,
+                          bool *agreed)
+{
+    int cancel_state;
+
+    *agreed = false;
+    enum reading reading = read_shared(mapping, query, answer, agreed);
+    if (reading == READING_UNUSABLE) {
+        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+        reading = read_afresh(mapping, query, answer, agreed);
+        pthread_setcancelstate(cancel_state, NULL);
+    }
+    return reading;
+}
+
 enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct term *term,
                           struct answer *answer)
 {
-    enum reading reading = read_shared(mapping, socket_path, term, answer);
-    unsigned nobody = 0;
+    const struct query query = {
+        .socket_path = socket_path, .term = *term, .now_ms = deadline_now()};
+    bool agreed;
+    const enum reading reading = mapping_read(mapping, &query, answer, &agreed);
 
-    if (reading == READING_UNUSABLE &&
-        atomic_compare_exchange_strong(&mapping->users, &nobody, REPLACING)) {
-        int cancel_state;
-
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-        replace(mapping, socket_path);
-        atomic_fetch_sub(&mapping->users, REPLACING);
-        pthread_setcancelstate(cancel_state, NULL);
-        reading = read_shared(mapping, socket_path, term, answer);
-    }
     return reading == READING_UNUSABLE ? READING_ASK : reading;
 }

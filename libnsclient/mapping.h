@@ -3,8 +3,8 @@
  * daemon restarts or the file grows.
  *
  * Nobody ever waits for it. A thread that finds it in use for replacement, or cannot replace it
- * while others read, goes to the socket instead. So a fork at the worst moment can cost the
- * child some speed, but cannot hang it.
+ * while others read, maps the table for itself. So a fork at the worst moment can cost the child
+ * some speed, but cannot hang it.
  */
 #ifndef LIBNSCLIENT_MAPPING_H
 #define LIBNSCLIENT_MAPPING_H
@@ -22,7 +22,21 @@ struct mapping {
     char socket_path[SETTINGS_SOCKET_SIZE];
 };
 
-/* Reads the table beside that socket. Never returns READING_UNUSABLE. */
+struct query {
+    const char *socket_path;
+    struct term term;
+    uint64_t now_ms;
+    uint32_t hosts_stamp; /* of the caller's file */
+};
+
+/*
+ * Reads the table beside the socket. READING_UNUSABLE means that there is none to believe.
+ * *agreed says whether the reading takes the caller's hosts file into account.
+ */
+enum reading mapping_read(struct mapping *mapping, const struct query *query, struct answer *answer,
+                          bool *agreed);
+
+/* For a caller without a hosts file. Gives READING_ASK in place of READING_UNUSABLE. */
 enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct term *term,
                           struct answer *answer);
 

@@ -1,6 +1,9 @@
 #include "libnsclient/switch.h"
 
+#include <errno.h>
+#include <poll.h>
 #include <pthread.h>
+#include <unistd.h>
 
 #include "libnsclient/deadline.h"
 #include "libnsclient/exchange.h"
@@ -11,78 +14,173 @@ enum {
     REPLY_TIMEOUT_MS = 750,
     /* Time to pass on a database of several hundred thousand entries. */
     LIST_TIMEOUT_MS = 1800,
+    /* Between tries while the daemon restarts, which takes some tens of milliseconds. */
+    RETRY_PAUSE_MS = 5,
 };
 
-static enum switch_result ask_daemon(struct exchange *exchange)
+struct search {
+    struct switch_state *state;
+    enum local_type type;
+    const struct host *question;
+    struct query query;
+    struct answer *answer;
+    bool agreed; /* the latest reading knows the caller's hosts file */
+};
+
+static enum tekname_status ask_daemon(struct exchange *exchange)
 {
     struct connection connection;
     int cancel_state;
 
     if (!connection_init(&connection, NULL))
-        return SWITCH_NO_DAEMON;
+        return TEKNAME_SYSTEM;
 
     /* A thread that was cancelled in the middle would leave the descriptor open. */
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     const enum tekname_status status = exchange_run(&connection, exchange);
     connection_close(&connection);
     pthread_setcancelstate(cancel_state, NULL);
+    return status;
+}
 
+static enum switch_result result_of(enum tekname_status status, enum outcome outcome)
+{
     if (status == TEKNAME_OK)
         return SWITCH_FOUND;
     if (status == TEKNAME_NOT_FOUND)
-        return exchange->outcome == OUTCOME_NOT_OURS ? SWITCH_NOT_OURS : SWITCH_NOT_FOUND;
+        return outcome == OUTCOME_NOT_OURS ? SWITCH_NOT_OURS : SWITCH_NOT_FOUND;
     return status == TEKNAME_BUSY ? SWITCH_BUSY : SWITCH_NO_DAEMON;
 }
 
-static enum switch_result find(struct mapping *mapping, enum local_type type,
-                               const struct host *question, struct answer *answer)
+static enum reading read_table(struct search *search)
 {
-    const struct term term = term_of_question(question);
-    const enum reading reading = mapping_find(mapping, connection_default_path(), &term, answer);
+    struct query *query = &search->query;
 
+    query->now_ms = deadline_now();
+    query->hosts_stamp = own_hosts_stamp(&search->state->hosts, query->now_ms);
+    return mapping_read(&search->state->mapping, query, search->answer, &search->agreed);
+}
+
+/* False if the table has settled it. */
+static bool needs_daemon(const struct search *search, enum reading reading,
+                         enum switch_result *result)
+{
     if (reading == READING_FOUND)
-        return SWITCH_FOUND;
-    if (reading == READING_NOT_OURS)
-        return SWITCH_NOT_OURS;
-    if (reading == READING_MISS || (reading == READING_UNKNOWN && type == LOCAL_SWITCH_PEEK))
-        return SWITCH_NOT_FOUND;
+        *result = SWITCH_FOUND;
+    else if (reading == READING_NOT_OURS)
+        *result = SWITCH_NOT_OURS;
+    else if (reading == READING_MISS ||
+             (reading == READING_UNKNOWN && search->type == LOCAL_SWITCH_PEEK))
+        *result = SWITCH_NOT_FOUND;
+    else
+        return true;
+    return false;
+}
 
-    struct exchange exchange = {
-        .type = type,
-        .question = *question,
-        .deadline = deadline_in(REPLY_TIMEOUT_MS),
-        .patient = true,
-    };
-    const enum switch_result result = ask_daemon(&exchange);
-    *answer = exchange.answer;
+static void pause_briefly(void)
+{
+    int cancel_state;
+
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    poll(NULL, 0, RETRY_PAUSE_MS);
+    pthread_setcancelstate(cancel_state, NULL);
+}
+
+/*
+ * A host that the table knows is worth waiting for a successor, or the next source might give
+ * another machine for its name. The table's lease ends the wait, and the deadline makes sure.
+ */
+static enum switch_result follow(struct search *search, enum reading reading)
+{
+    const uint64_t last_try = search->query.now_ms + TABLE_LAST_LEASE_MS;
+    enum switch_result result;
+
+    while (needs_daemon(search, reading, &result)) {
+        struct exchange exchange = {
+            .type = search->type,
+            .question = *search->question,
+            .deadline = deadline_in(REPLY_TIMEOUT_MS),
+            .patient = true,
+        };
+        const enum tekname_status status = ask_daemon(&exchange);
+
+        *search->answer = exchange.answer;
+        if (status != TEKNAME_NO_DAEMON || reading != READING_STALE || deadline_left(last_try) == 0)
+            return result_of(status, exchange.outcome);
+        pause_briefly();
+        reading = read_table(search);
+    }
     return result;
 }
 
-static enum switch_result find_name(struct mapping *mapping, enum local_type type, const char *name,
-                                    struct answer *answer)
+/* The caller's file has an entry, so there is no network to ask: ours is the same, or nothing. */
+static enum switch_result compare(struct search *search, enum reading reading,
+                                  const struct host *entry)
+{
+    if (reading != READING_FOUND && search->question->name_count == 0)
+        return SWITCH_NOT_OURS;
+
+    search->type = LOCAL_SWITCH_PEEK;
+    return follow(search, reading == READING_STALE ? READING_ASK : reading) == SWITCH_FOUND &&
+                   search->answer->addr_count == 1 && host_equal(&search->answer->host, entry)
+               ? SWITCH_FOUND
+               : SWITCH_NOT_OURS;
+}
+
+static enum switch_result find(struct switch_state *state, enum local_type type,
+                               const struct host *question, struct answer *answer)
+{
+    struct search search = {
+        .state = state,
+        .type = type,
+        .question = question,
+        .query = {.socket_path = connection_default_path(), .term = term_of_question(question)},
+        .answer = answer,
+    };
+    const struct query *query = &search.query;
+    const enum reading reading = read_table(&search);
+    struct host entry;
+
+    if (search.agreed || reading == READING_NOT_OURS)
+        return follow(&search, reading);
+    /* Without a daemon, being first should not cost a second reading of the file. */
+    if (reading == READING_UNUSABLE && access(query->socket_path, F_OK) != 0 && errno == ENOENT)
+        return SWITCH_NO_DAEMON;
+
+    const enum mention mention =
+        own_hosts_find(&state->hosts, query->hosts_stamp, &query->term, &entry);
+    if (mention == MENTION_NONE)
+        return follow(&search, reading);
+    return mention == MENTION_PLAIN ? compare(&search, reading, &entry) : SWITCH_NOT_OURS;
+}
+
+static enum switch_result find_name(struct switch_state *state, enum local_type type,
+                                    const char *name, struct answer *answer)
 {
     struct host question = {0};
 
     if (!host_add_name(&question, text_span(name)) || name_is_reserved(name))
         return SWITCH_NOT_OURS;
-    return find(mapping, type, &question, answer);
+    return find(state, type, &question, answer);
 }
 
-enum switch_result switch_by_name(struct mapping *mapping, const char *name, struct answer *answer)
+enum switch_result switch_by_name(struct switch_state *state, const char *name,
+                                  struct answer *answer)
 {
-    return find_name(mapping, LOCAL_SWITCH_NAME, name, answer);
+    return find_name(state, LOCAL_SWITCH_NAME, name, answer);
 }
 
-enum switch_result switch_peek(struct mapping *mapping, const char *name, struct answer *answer)
+enum switch_result switch_peek(struct switch_state *state, const char *name, struct answer *answer)
 {
-    return find_name(mapping, LOCAL_SWITCH_PEEK, name, answer);
+    return find_name(state, LOCAL_SWITCH_PEEK, name, answer);
 }
 
-enum switch_result switch_by_addr(struct mapping *mapping, struct addr addr, struct answer *answer)
+enum switch_result switch_by_addr(struct switch_state *state, struct addr addr,
+                                  struct answer *answer)
 {
     if (!addr_is_unicast(addr))
         return SWITCH_NOT_OURS;
-    return find(mapping, LOCAL_SWITCH_ADDR, &(struct host){.addr = addr}, answer);
+    return find(state, LOCAL_SWITCH_ADDR, &(struct host){.addr = addr}, answer);
 }
 
 enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, void *context),
@@ -94,6 +192,7 @@ enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, vo
         .visit = visit,
         .context = context,
     };
+    const enum tekname_status status = ask_daemon(&exchange);
 
-    return ask_daemon(&exchange);
+    return result_of(status, exchange.outcome);
 }

@@ -1,6 +1,7 @@
 /*
  * Lookups by the rules of the name service switch: what cannot be ours is turned away, then the
- * shared table is tried, then the socket. No descriptor outlives a call.
+ * shared table is tried, then the socket. The caller's hosts file has the last word. No descriptor
+ * outlives a call.
  */
 #ifndef LIBNSCLIENT_SWITCH_H
 #define LIBNSCLIENT_SWITCH_H
@@ -9,7 +10,14 @@
 #include <stdint.h>
 
 #include "libnsclient/mapping.h"
+#include "libnsclient/own_hosts.h"
 #include "proto/local/local.h"
+
+/* What the threads of a process share. Start from all zeros. */
+struct switch_state {
+    struct mapping mapping;
+    struct own_hosts hosts;
+};
 
 enum switch_result {
     SWITCH_FOUND,
@@ -19,11 +27,13 @@ enum switch_result {
     SWITCH_BUSY,
 };
 
-enum switch_result switch_by_name(struct mapping *mapping, const char *name, struct answer *answer);
-enum switch_result switch_by_addr(struct mapping *mapping, struct addr addr, struct answer *answer);
+enum switch_result switch_by_name(struct switch_state *state, const char *name,
+                                  struct answer *answer);
+enum switch_result switch_by_addr(struct switch_state *state, struct addr addr,
+                                  struct answer *answer);
 
 /* Like switch_by_name, but nobody asks the network. */
-enum switch_result switch_peek(struct mapping *mapping, const char *name, struct answer *answer);
+enum switch_result switch_peek(struct switch_state *state, const char *name, struct answer *answer);
 
 /* Shows visit the frames of a LOCAL_SWITCH_LIST reply. */
 enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, void *context),

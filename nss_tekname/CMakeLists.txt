@@ -1,4 +1,4 @@
-add_library(nss_tekname SHARED enumerate.c lookup.c pack.c status.c)
+add_library(nss_tekname SHARED enumerate.c lookup.c pack.c place.c status.c)
 target_link_libraries(nss_tekname PRIVATE nsclient_static)
 target_link_options(nss_tekname PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/nss_tekname.map)

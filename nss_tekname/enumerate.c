@@ -36,13 +36,16 @@ static bool append(const struct local_frame *frame, void *context)
     if (frame->type != WIRE_ANSWER)
         return true;
     if (snapshot->count == snapshot->capacity) {
-        snapshot->capacity = 2 * snapshot->capacity + 1;
-        *place = realloc(snapshot, sizeof *snapshot + snapshot->capacity * sizeof(struct host));
-        if (!*place) {
-            free(snapshot);
+        const size_t capacity = 2 * snapshot->capacity + 1;
+
+        snapshot = realloc(snapshot, sizeof *snapshot + capacity * sizeof(struct host));
+        if (!snapshot) {
+            free(*place);
+            *place = NULL;
             return false;
         }
-        snapshot = *place;
+        snapshot->capacity = capacity;
+        *place = snapshot;
     }
     snapshot->hosts[snapshot->count++] = frame->host;
     return true;
@@ -74,7 +77,7 @@ static enum result pack_next(struct snapshot *snapshot, struct hostent *host, ch
     host_add_to_answer(&snapshot->hosts[snapshot->next], &answer);
 
     /* After ERANGE the caller comes back for the same entry. */
-    const enum result result = pack_hostent(&answer, host, buffer, size);
+    const enum result result = pack_hostent(&answer, AF_INET, host, buffer, size);
     if (result == RESULT_FOUND)
         snapshot->next++;
     return result;
@@ -90,6 +93,7 @@ enum nss_status _nss_tekname_gethostent_r(struct hostent *host, char *buffer, si
     if (snapshot)
         result = pack_next(snapshot, host, buffer, size);
     park(snapshot);
+    *h_errnop = NETDB_SUCCESS; /* A walk has no verdict before ours to keep. */
     return status_report(result, saved_errno, errnop, h_errnop);
 }
 

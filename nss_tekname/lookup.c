@@ -6,7 +6,7 @@
 #include "nss_tekname/pack.h"
 
 /* glibc gives a module no context to keep this in. */
-static struct mapping mapping;
+static struct switch_state state;
 
 /* A host may move at any moment and we are as quick as a cache, so nscd should keep nothing. */
 static void forbid_caching(int32_t *ttlp)
@@ -18,12 +18,28 @@ static void forbid_caching(int32_t *ttlp)
 static enum result find_name(const char *name, int family, struct answer *answer)
 {
     if (family == AF_INET)
-        return (enum result)switch_by_name(&mapping, name, answer);
+        return (enum result)switch_by_name(&state, name, answer);
     if (family != AF_INET6)
         return RESULT_NOT_OURS;
 
-    const enum result result = (enum result)switch_peek(&mapping, name, answer);
-    return result == RESULT_FOUND ? RESULT_NO_IPV6 : result;
+    const enum result result = (enum result)switch_peek(&state, name, answer);
+    return result == RESULT_FOUND ? RESULT_NO_DATA : result;
+}
+
+/* A dual-stack server sees its IPv4 peers as ::ffff:a.b.c.d, which is our own form of them. */
+static enum result find_addr(const void *bytes, socklen_t length, int family, struct answer *answer)
+{
+    struct addr addr;
+
+    if (family == AF_INET && length == sizeof(struct in_addr))
+        addr = addr_from_bytes(FAMILY_IPV4, bytes);
+    else if (family == AF_INET6 && length == sizeof(struct in6_addr))
+        addr = addr_from_bytes(FAMILY_IPV6, bytes);
+    else
+        return RESULT_NOT_OURS;
+    if (addr_family(addr) != FAMILY_IPV4)
+        return RESULT_NOT_OURS;
+    return (enum result)switch_by_addr(&state, addr, answer);
 }
 
 enum nss_status _nss_tekname_gethostbyname4_r(const char *name, struct gaih_addrtuple **pat,
@@ -50,7 +66,7 @@ enum nss_status _nss_tekname_gethostbyname3_r(const char *name, int family, stru
     enum result result = find_name(name, family, &answer);
 
     if (result == RESULT_FOUND)
-        result = pack_hostent(&answer, host, buffer, size);
+        result = pack_hostent(&answer, family, host, buffer, size);
     if (result == RESULT_FOUND)
         forbid_caching(ttlp);
     if (result == RESULT_FOUND && canonp)
@@ -77,12 +93,10 @@ enum nss_status _nss_tekname_gethostbyaddr2_r(const void *addr, socklen_t length
 {
     const int saved_errno = errno;
     struct answer answer;
-    enum result result = RESULT_NOT_OURS;
+    enum result result = find_addr(addr, length, family, &answer);
 
-    if (family == AF_INET && length == sizeof(struct in_addr))
-        result = (enum result)switch_by_addr(&mapping, addr_from_bytes(FAMILY_IPV4, addr), &answer);
     if (result == RESULT_FOUND)
-        result = pack_hostent(&answer, host, buffer, size);
+        result = pack_hostent(&answer, family, host, buffer, size);
     if (result == RESULT_FOUND)
         forbid_caching(ttlp);
     return status_report(result, saved_errno, errnop, h_errnop);

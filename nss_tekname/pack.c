@@ -32,13 +32,14 @@ static char *take_string(struct arena *arena, const char *string)
     return copy ? memcpy(copy, string, size) : NULL;
 }
 
-enum result pack_hostent(const struct answer *answer, struct hostent *host, char *buffer,
-                         size_t size)
+enum result pack_hostent(const struct answer *answer, int family, struct hostent *host,
+                         char *buffer, size_t size)
 {
     struct arena arena = {buffer, size};
     char **names = TAKE(&arena, char *, answer->host.name_count + 1);
     char **addr_list = TAKE(&arena, char *, answer->addr_count + 1);
-    struct in_addr *addrs = TAKE(&arena, struct in_addr, answer->addr_count);
+    const size_t length = family == AF_INET ? sizeof(struct in_addr) : sizeof(struct in6_addr);
+    char *addrs = take(&arena, length * answer->addr_count, alignof(struct in6_addr));
 
     if (!names || !addr_list || !addrs)
         return RESULT_NO_ROOM;
@@ -51,16 +52,19 @@ enum result pack_hostent(const struct answer *answer, struct hostent *host, char
     names[answer->host.name_count] = NULL;
 
     for (uint32_t i = 0; i < answer->addr_count; i++) {
-        addrs[i].s_addr = htonl(addr_to_ipv4(answer->addrs[i]));
-        addr_list[i] = (char *)&addrs[i];
+        addr_list[i] = addrs + i * length;
+        if (family == AF_INET)
+            addr_to_bytes(answer->addrs[i], addr_list[i]);
+        else
+            memcpy(addr_list[i], answer->addrs[i].bytes, length);
     }
     addr_list[answer->addr_count] = NULL;
 
     *host = (struct hostent){
         .h_name = names[0],
         .h_aliases = names + 1,
-        .h_addrtype = AF_INET,
-        .h_length = sizeof *addrs,
+        .h_addrtype = family,
+        .h_length = (int)length,
         .h_addr_list = addr_list,
     };
     return RESULT_FOUND;

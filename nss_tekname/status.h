@@ -13,7 +13,7 @@ enum result {
     RESULT_NOT_OURS = SWITCH_NOT_OURS,
     RESULT_NO_DAEMON = SWITCH_NO_DAEMON,
     RESULT_BUSY = SWITCH_BUSY,
-    RESULT_NO_IPV6,
+    RESULT_NO_DATA, /* a known host, but not in that family */
     RESULT_NO_ROOM,
 };
 

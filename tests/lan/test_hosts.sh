@@ -85,6 +85,15 @@ test_generated_files_resolve_exactly_as_with_files_alone() {
     done
 }
 
+test_line_behind_a_byte_order_mark_is_lost_as_it_is_to_files() {
+    add_dual_stack_host
+    printf '\xef\xbb\xbf10.0.0.5 old\n10.0.0.5 new\n' >"$LAN/a/etc/hosts"
+    assert_parity
+    logged a '/etc/hosts:1: a byte-order mark'
+    start_alone
+    prints '10.0.0.5 new' on a getent hosts 10.0.0.5
+}
+
 test_fully_qualified_name_of_this_host_survives() {
     add_host a 10.0.1.1/24
     cp "$SOURCE/tests/lan/samples/debian.hosts" "$LAN/a/etc/hosts"
@@ -132,7 +141,7 @@ test_missing_file_is_empty_and_bad_ones_are_explained() {
     add_host a 10.0.1.1/24
     rm "$hosts"
     start_alone
-    printf '\xef\xbb\xbf10.0.1.9 lp\r\n\e[2J x\r\n10.0.1.8\tLast' >"$hosts"
+    printf '10.0.1.9 lp\r\n\e[2J x\r\n10.0.1.8\tLast' >"$hosts"
     wait_for resolves a last 10.0.1.8
     resolves a lp 10.0.1.9
     logged a '/etc/hosts:2: "\\x1b\[2J" is not an address; line skipped'
@@ -162,8 +171,8 @@ test_hundred_thousand_entries_are_all_served() {
         printf "11.%d.%d.%d host%d alias%d\n", i / 65536, i / 256 % 256, i % 256, i, i }' >big
     cp big "$LAN/a/etc/hosts"
     wait_for logged a '100000 entries'
+    wait_for prints 1 on a lan_resolver sealed host99999
     awk '{ print $3 }' big | on a lan_resolver follow | cmp - <(awk '{ print $1 }' big)
-    prints 1 on a lan_resolver sealed host99999
     prints 0 counter a limit_table
     prints 100002 wc -l < <(on a namedbg status)
 }

@@ -49,6 +49,60 @@ test_action_items_and_order_behave_as_the_glibc_manual_says() {
     resolves a wiki 10.0.1.81
 }
 
+# verdicts LINE: for a short name, a dotted one, each family and an address.
+verdicts() {
+    switch_is "$1"
+    on a lan_resolver ask nobody www.lab.test AF_INET nobody no.lab.test \
+        AF_INET6 nobody www.lab.test AI_V4MAPPED nobody
+    on a lan_resolver name 10.0.1.77 198.51.100.8
+}
+
+test_name_that_dns_before_us_denies_stays_denied() {
+    start_lan_with_dns
+    verdicts 'files dns' >expected
+    grep -q EAI_NONAME expected
+    verdicts 'files dns tekname' | diff expected -
+    stop_daemon a
+    verdicts 'files dns tekname' | diff expected -
+}
+
+test_dns_outage_before_us_stays_an_outage() {
+    start_pair --nss-wait 0
+    echo 'nameserver 127.0.0.1' >"$LAN/a/etc/resolv.conf"
+    verdicts 'files dns' >expected
+    [ "$(sort -u expected)" = EAI_AGAIN ]
+    verdicts 'files dns tekname' | diff expected -
+    resolves a b 10.0.1.2
+
+    switch_is 'tekname [NOTFOUND=return] dns'
+    prints $'EAI_AGAIN\nEAI_NONAME' on a lan_resolver ask www.lab.test nobody
+    stop_daemon a
+    verdicts 'files dns tekname' | diff expected -
+}
+
+test_dual_stack_server_learns_the_name_of_an_ipv4_peer() {
+    start_pair
+    prints b on a lan_resolver name ::ffff:10.0.1.2
+    says '^::ffff:10.0.1.2 +b ' on a getent hosts ::ffff:10.0.1.2
+}
+
+test_restart_of_our_daemon_lets_no_lookup_through_to_dns() {
+    local round
+    start_lan_with_dns
+    switch_is 'tekname files dns'
+    begin_lookups a b 10.0.1.2
+    for round in {1..5}; do
+        stop_daemon a
+        [ "$round" -gt 1 ] || resolves a b 10.0.1.2
+        start_daemon a
+        wait_for shows a '^10.0.1.2 '
+    done
+    end_lookups
+
+    stop_daemon a
+    wait_for resolves a b 10.0.1.82
+}
+
 test_next_source_answers_when_the_daemon_is_gone_or_stopped() {
     start_pair
     printf '10.0.1.9 lp.example.org lp\n' >>"$LAN/a/etc/hosts"
@@ -59,14 +113,14 @@ test_next_source_answers_when_the_daemon_is_gone_or_stopped() {
     wait_for resolves a b 10.0.1.2
 
     stop_daemon a
-    prints $'10.0.1.9\n-' on a lan_resolver follow <<<'lp b'
+    wait_for prints $'10.0.1.9\nEAI_NONAME' on a lan_resolver ask lp b
 }
 
 test_hits_misses_and_asides_need_no_system_call() {
     start_pair
     echo '10.0.1.9 lp.example.org lp' >>"$LAN/a/etc/hosts"
     wait_for shows a ' lp '
-    prints 1 on a lan_resolver sealed b
+    wait_for prints 1 on a lan_resolver sealed b
     prints 0 on a lan_resolver sealed nobody
     prints -1 on a lan_resolver sealed lp
     prints -1 on a lan_resolver sealed dotted.name

@@ -84,7 +84,9 @@ static void *run(void *context)
     for (int fd; (fd = accept4(daemon->listener, NULL, NULL, SOCK_CLOEXEC)) >= 0; close(fd)) {
         daemon->connection = fd;
         daemon->connections++;
-        if (daemon->manner == MANNER_REFUSE)
+        if (daemon->hang_ups > 0)
+            daemon->hang_ups--;
+        else if (daemon->manner == MANNER_REFUSE)
             send(fd, refusal.bytes, WIRE_REQ_SIZE, MSG_NOSIGNAL);
         else if (daemon->manner != MANNER_HANG_UP)
             serve(daemon, fd);
@@ -180,6 +182,14 @@ void fake_daemon_publish(struct fake_daemon *daemon, const char *name, uint32_t 
     table_writer_put(&daemon->table, &term, &verdict);
     /* As far ahead as a reader accepts, for the sake of a slow machine. */
     table_writer_renew(&daemon->table, deadline_now() + TABLE_LEASE_MS - 100);
+}
+
+void fake_daemon_make_stale(struct fake_daemon *daemon, const char *name)
+{
+    const struct term term = term_of_name(name);
+
+    table_writer_put(&daemon->table, &term,
+                     &(struct verdict){.known = true, .outcome = OUTCOME_DONE});
 }
 
 size_t fake_daemon_count_other_descriptors(const struct fake_daemon *daemon)

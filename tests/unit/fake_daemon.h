@@ -24,6 +24,7 @@ struct fake_daemon {
     char socket[SETTINGS_SOCKET_SIZE];
     char table_path[SETTINGS_SOCKET_SIZE + sizeof TABLE_SUFFIX];
     _Atomic enum manner manner;
+    atomic_uint hang_ups; /* before that, so many connections get MANNER_HANG_UP */
     atomic_uint connections;
     atomic_int connection; /* the daemon's end of the latest */
 
@@ -46,6 +47,9 @@ int fake_daemon_stop(void **state);
 
 /* Replaces the shared table with a new file that holds one verdict, under a fresh lease. */
 void fake_daemon_publish(struct fake_daemon *daemon, const char *name, uint32_t addr);
+
+/* Makes the table's verdict one that its readers must ask about. */
+void fake_daemon_make_stale(struct fake_daemon *daemon, const char *name);
 
 /* This process's descriptors, apart from the daemon's. */
 size_t fake_daemon_count_other_descriptors(const struct fake_daemon *daemon);

@@ -8,9 +8,15 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "libnsclient/deadline.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 #include "tests/unit/fake_daemon.h"
+
+/* Where glibc declares the types of the entry points, ours must be the same. */
+#if __GLIBC_PREREQ(2, 32)
+NSS_DECLARE_MODULE_FUNCTIONS(tekname)
+#endif
 
 #define LONG_NAME "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"
 
@@ -97,7 +103,7 @@ static void what_cannot_be_ours_is_unavail_without_a_word_to_the_daemon(void **s
     }
     by_addr(&call, "127.0.1.1", AF_INET);
     assert_failure(&call, NSS_STATUS_UNAVAIL, ENOENT, HOST_NOT_FOUND);
-    by_addr(&call, "::ffff:10.0.1.9", AF_INET6);
+    by_addr(&call, "::ffff:127.0.0.1", AF_INET6);
     assert_failure(&call, NSS_STATUS_UNAVAIL, ENOENT, HOST_NOT_FOUND);
     assert_int_equal(daemon->connections, 0);
 }
@@ -261,6 +267,26 @@ static void table_that_others_can_write_or_that_is_cut_short_means_the_socket(vo
     assert_int_equal(address_of("lp"), 0x0a000109);
 }
 
+static void only_a_host_of_the_table_waits_for_a_successor_and_only_under_a_lease(void **state)
+{
+    struct fake_daemon *daemon = *state;
+
+    fake_daemon_publish(daemon, "lp", 1);
+    fake_daemon_make_stale(daemon, "lp");
+    daemon->hang_ups = 3;
+    assert_int_equal(address_of("nobody"), 0);
+    assert_int_equal(daemon->connections, 1);
+    assert_int_equal(address_of("lp"), 0x0a000109);
+    assert_int_equal(daemon->connections, 4);
+
+    daemon->manner = MANNER_HANG_UP;
+    table_writer_leave(&daemon->table, deadline_now() - TABLE_LAST_LEASE_MS + 300);
+    assert_int_equal(address_of("lp"), 0);
+    daemon->connections = 0;
+    assert_int_equal(address_of("lp"), 0);
+    assert_int_equal(daemon->connections, 1);
+}
+
 static void *look_up_until_told(void *context)
 {
     const atomic_bool *stop = context;
@@ -310,6 +336,7 @@ int main(void)
         WITH_DAEMON(enumeration_repeats_an_entry_after_erange_and_keeps_no_descriptor),
         WITH_DAEMON(table_answers_without_the_socket_and_follows_a_restart),
         WITH_DAEMON(table_that_others_can_write_or_that_is_cut_short_means_the_socket),
+        WITH_DAEMON(only_a_host_of_the_table_waits_for_a_successor_and_only_under_a_lease),
         WITH_DAEMON(threads_and_forks_go_on_while_the_table_is_replaced),
     };
 

@@ -1,0 +1,39 @@
+/*
+ * The hosts file that `files` would read in this process. It need not be the daemon's: we may be
+ * in another namespace, or the daemon may read another file, be unable to, or be a moment behind.
+ *
+ * While its stamp is the one in the shared table, nothing more is needed. Otherwise the file is
+ * read, and a census of it spares the next lookups that. As with the mapping, nobody ever waits.
+ */
+#ifndef LIBNSCLIENT_OWN_HOSTS_H
+#define LIBNSCLIENT_OWN_HOSTS_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+#include "proto/local/table.h"
+
+/* Start from all zeros. */
+struct own_hosts {
+    table_word stamp;
+    table_word stamped_in; /* the period of the clock */
+
+    atomic_bool counting;
+    table_word census_stamp; /* of the file that was counted */
+    table_word census[CENSUS_WORDS];
+};
+
+enum mention {
+    MENTION_NONE,
+    MENTION_PLAIN, /* on one line, which an entry can carry to the letter */
+    MENTION_OTHER, /* or we cannot tell */
+};
+
+/* The file's hosts_text_stamp, at most a few milliseconds old. */
+uint32_t own_hosts_stamp(struct own_hosts *own, uint64_t now_ms);
+
+/* What the file with that stamp says about a term. The entry is set for MENTION_PLAIN. */
+enum mention own_hosts_find(struct own_hosts *own, uint32_t stamp, const struct term *term,
+                            struct host *entry);
+
+#endif
