@@ -1,37 +1,24 @@
 #include "nameserver/server.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <netdb.h>
 #include <sodium.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "nameserver/config/in_force.h"
 #include "nameserver/config/reload.h"
 #include "nameserver/io/socket_file.h"
-#include "nameserver/process/clock.h"
 #include "nameserver/process/detach.h"
-#include "proto/base/addr.h"
 #include "proto/local/defaults.h"
-
-enum {
-    /* Renews the table's lease, and finds a new hosts file or host name well within a second. */
-    TICK_MS = 500
-};
 
 /* What the core asks of us. */
 
 static void send_datagram(void *context, const struct datagram *datagram)
 {
-    struct server *server = context;
-
-    if (udp_send(&server->udp, datagram))
-        return;
-    core_count(server->core, COUNTER_SEND_ERRORS);
-    /* The usual cause is an asker that we have no route to, which anybody can make up. */
-    if (datagram->interface != 0 || server->options->debug)
-        log_limited(server->log, LOG_WARNING, "cannot send to %s: %s",
-                    addr_format(datagram->peer).text, strerror(errno));
+    lan_send(&((struct server *)context)->lan, datagram);
 }
 
 static void publish(void *context, const struct term *term, const struct verdict *verdict)
@@ -92,18 +79,59 @@ static void follow_name(struct server *server)
     }
 }
 
-static void update_identity(void *context)
+static void update_identity(struct server *server)
 {
-    struct server *server = context;
-    struct interfaces *interfaces = &server->interfaces;
+    const struct survey *survey = &server->interfaces.survey;
+    const bool was_read = interfaces_read(&server->interfaces, &server->settings);
 
-    server->identity_is_stale = !interfaces_read(interfaces, &server->settings) ||
-                                !core_set_identity(server->core, server->name, interfaces->links,
-                                                   interfaces->count, clock_now_ms());
+    if (was_read)
+        lan_follow(&server->lan, survey->links, survey->count);
+    server->identity_is_stale =
+        !was_read || !core_set_identity(server->core, server->name, survey->links, survey->count,
+                                        clock_now_ms());
     if (server->identity_is_stale)
         log_limited(server->log, LOG_WARNING, "cannot read the interfaces: %s", strerror(errno));
     else if (table_file_is_open(&server->table_file))
-        table_writer_set_networks(&server->table_file.writer, interfaces->links, interfaces->count);
+        table_writer_set_networks(&server->table_file.writer, survey->links, survey->count);
+}
+
+static void on_interfaces_changed(void *context, bool events_were_lost)
+{
+    struct server *server = context;
+
+    (void)events_were_lost;
+    /* What was heard on the old wire must not pass for news from the new one. */
+    lan_catch_up(&server->lan);
+    update_identity(server);
+}
+
+static void on_woken(void *context, uint64_t gap_ms)
+{
+    struct server *server = context;
+
+    log_limited(server->log, LOG_INFO, "resuming after %" PRIu64 " s", gap_ms / 1000);
+    lan_discard(&server->lan);
+    update_identity(server);
+}
+
+static void warn_of_patterns(struct server *server, const char *name, const struct globs *globs)
+{
+    for (size_t i = 0; i < globs->count; i++) {
+        const char *pattern = globs->patterns[i];
+
+        if (pattern_flaw(pattern) && !survey_matches(&server->interfaces.survey, pattern))
+            log_say(server->log, LOG_WARNING, "%s: \"%s\" matches nothing: %s", name, pattern,
+                    pattern_flaw(pattern));
+    }
+}
+
+static void apply_settings(struct server *server)
+{
+    follow_name(server);
+    update_identity(server);
+    warn_of_patterns(server, "interface", &server->settings.interfaces);
+    warn_of_patterns(server, "ignore-interface", &server->settings.ignored_interfaces);
+    in_force_report(server->core, server->options, &server->settings, &server->key_file);
 }
 
 static void update_hosts(void *context, struct hosts *hosts)
@@ -111,7 +139,7 @@ static void update_hosts(void *context, struct hosts *hosts)
     struct server *server = context;
 
     server->table_file.hosts_terms = hosts->mentions.count;
-    core_set_hosts(server->core, hosts, clock_now_ms());
+    core_set_hosts(server->core, hosts, clock_read(&server->clock));
 }
 
 static void keep_table_alive(struct server *server)
@@ -122,13 +150,14 @@ static void keep_table_alive(struct server *server)
     if (!table_file_is_open(file)) {
         if (!table_file_create(file, server->settings.socket, &server->account, server->log))
             return;
-        table_writer_set_networks(&file->writer, server->interfaces.links,
-                                  server->interfaces.count);
+        table_writer_set_networks(&file->writer, server->interfaces.survey.links,
+                                  server->interfaces.survey.count);
         core_publish_all(server->core);
     }
     /* After a suspend, what has expired must go before readers are let back in. */
-    core_advance(server->core, clock_now_ms());
-    table_writer_renew(&file->writer, clock_now_ms());
+    const uint64_t now_ms = clock_read(&server->clock);
+    core_advance(server->core, now_ms);
+    table_writer_renew(&file->writer, now_ms);
 }
 
 /* The event loop. */
@@ -138,7 +167,7 @@ static void on_tick(uv_timer_t *timer)
     struct server *server = timer->data;
 
     keep_table_alive(server);
-    core_advance(server->core, clock_now_ms());
+    core_advance(server->core, clock_read(&server->clock));
     follow_name(server);
     if (server->identity_is_stale)
         update_identity(server);
@@ -148,7 +177,9 @@ static void on_tick(uv_timer_t *timer)
 
 static void on_core_deadline(uv_timer_t *timer)
 {
-    core_advance(((struct server *)timer->data)->core, clock_now_ms());
+    struct server *server = timer->data;
+
+    core_advance(server->core, clock_read(&server->clock));
 }
 
 /* Any event may have woken clients or moved the core's deadline; both are seen to here, once. */
@@ -167,10 +198,10 @@ static void on_before_sleep(uv_prepare_t *prepare)
 
 static void reload(struct server *server)
 {
-    if (reload_settings(&server->settings, &server->key_file, server->options, server->log)) {
-        follow_name(server);
-        update_identity(server);
-    }
+    if (reload_settings(&server->settings, &server->key_file, server->options, server->log))
+        apply_settings(server);
+    else
+        core_set_fact(server->core, "reload", "failed");
     hosts_file_reload(&server->hosts_file);
 }
 
@@ -206,7 +237,7 @@ static int start_housekeeping(struct server *server)
     server->core_timer.data = server;
     server->tick.data = server;
     uv_prepare_start(&server->before_sleep, on_before_sleep);
-    uv_timer_start(&server->tick, on_tick, TICK_MS, TICK_MS);
+    uv_timer_start(&server->tick, on_tick, CLOCK_TICK_MS, CLOCK_TICK_MS);
     return status;
 }
 
@@ -242,7 +273,7 @@ static bool acquire(struct server *server, struct core_config *config)
         !socket_file_is_free(settings->socket, &server->account, server->log))
         return false;
     config->port = choose_port(server);
-    return udp_bind(&server->udp, config->port, server->log);
+    return lan_bind(&server->lan, config->port, settings_use_ipv6(settings));
 }
 
 static bool succeeded(struct server *server, const char *what, int status)
@@ -252,7 +283,7 @@ static bool succeeded(struct server *server, const char *what, int status)
 
 static bool start_serving(struct server *server)
 {
-    server->interfaces.changed = update_identity;
+    server->interfaces.changed = on_interfaces_changed;
     server->interfaces.context = server;
     server->hosts_file = (struct hosts_file){.path = server->settings.hosts,
                                              .log = server->log,
@@ -262,12 +293,12 @@ static bool start_serving(struct server *server)
         !succeeded(server, "follow the interfaces",
                    interfaces_watch(&server->interfaces, &server->loop)) ||
         !succeeded(server, "use the UDP socket",
-                   udp_start(&server->udp, &server->loop, server->core)))
+                   lan_start(&server->lan, &server->loop, server->core)))
         return false;
 
     /* Before there is a socket, so that no client ever meets a daemon that lacks the file. */
     hosts_file_start(&server->hosts_file, &server->loop);
-    update_identity(server);
+    apply_settings(server);
 
     const int fd = socket_file_listen(server->settings.socket, &server->account,
                                       &server->socket_made, server->log);
@@ -288,8 +319,7 @@ bool server_open(struct server *server)
     };
 
     server->key_file.fd = -1;
-    server->udp.fd = -1;
-    server->interfaces.fd = -1;
+    lan_init(&server->lan, &server->clock, server->log, server->options->debug);
     if (sodium_init() < 0)
         return log_error(server->log, "cannot initialise libsodium");
     if (!acquire(server, &config) ||
@@ -299,12 +329,13 @@ bool server_open(struct server *server)
     server->core = core_new(&config, clock_now_ms());
     if (!server->core)
         return log_error(server->log, "out of memory");
-    clients_init(&server->clients, server->core, server->log);
+    clients_init(&server->clients, server->core, &server->clock, server->log);
     return start_serving(server);
 }
 
 void server_run(struct server *server)
 {
+    server->clock = (struct clock){.woke = on_woken, .context = server, .last_ms = clock_now_ms()};
     uv_run(&server->loop, UV_RUN_DEFAULT);
 }
 
@@ -317,6 +348,7 @@ static void close_handle(uv_handle_t *handle, void *unused)
 
 void server_close(struct server *server)
 {
+    server->clock.last_ms = 0;
     table_file_close(&server->table_file);
     if (server->core) {
         clients_stop(&server->clients);
@@ -326,8 +358,7 @@ void server_close(struct server *server)
     }
 
     /* The port goes first, so that whoever sees the socket gone can start a successor. */
-    if (server->udp.fd >= 0)
-        close(server->udp.fd);
+    lan_close(&server->lan);
     if (server->socket_made.st_ino != 0) {
         socket_file_remove_link(server->settings.socket);
         socket_file_remove(server->settings.socket, &server->socket_made);

@@ -10,8 +10,8 @@
 #include "nameserver/config/options.h"
 #include "nameserver/io/clients.h"
 #include "nameserver/io/interfaces.h"
+#include "nameserver/io/lan.h"
 #include "nameserver/io/table_file.h"
-#include "nameserver/io/udp.h"
 
 /* Must stay where it is. Set the first three fields, and leave the rest zero. */
 struct server {
@@ -26,7 +26,8 @@ struct server {
     struct core *core;
 
     struct key_file key_file;
-    struct udp udp;
+    struct clock clock;
+    struct lan lan;
     struct interfaces interfaces;
     struct hosts_file hosts_file;
     struct table_file table_file;

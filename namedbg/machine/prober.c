@@ -1,8 +1,6 @@
 #include "namedbg/machine/prober.h"
 
 #include <errno.h>
-#include <ifaddrs.h>
-#include <net/if.h>
 #include <netinet/in.h>
 #include <poll.h>
 #include <sodium.h>
@@ -14,8 +12,8 @@
 #include "namedbg/machine/file.h"
 #include "namedbg/machine/tap.h"
 #include "namedbg/output/stopwatch.h"
+#include "nameserver/netlink/survey.h"
 #include "proto/base/term.h"
-#include "proto/config/link.h"
 #include "proto/lan/envelope.h"
 
 enum {
@@ -72,23 +70,19 @@ static bool has_net(const struct prober *prober, const struct link *link)
 
 static bool find_links(struct prober *prober, struct complaint *why)
 {
-    struct ifaddrs *list;
+    struct survey survey = {0};
 
-    if (getifaddrs(&list) != 0) {
+    if (!survey_take(&survey, prober->probe->settings)) {
         text_complain(why, "cannot read the interfaces: %s", strerror(errno));
         return false;
     }
-    for (struct ifaddrs *item = list; item && prober->link_count < WIRE_MAX_NETS;
-         item = item->ifa_next) {
-        struct link link;
+    for (size_t i = 0; i < survey.count && prober->link_count < WIRE_MAX_NETS; i++) {
+        const struct link *link = &survey.links[i];
 
-        if (link_describe(&link, item, prober->probe->settings) && link.served &&
-            !has_net(prober, &link)) {
-            link.index = if_nametoindex(link.label);
-            prober->links[prober->link_count++] = link;
-        }
+        if (link->served && addr_family(link->addr) == FAMILY_IPV4 && !has_net(prober, link))
+            prober->links[prober->link_count++] = *link;
     }
-    freeifaddrs(list);
+    survey_release(&survey);
     if (prober->link_count == 0)
         text_complain(why, "no network to ask: no interface is up, with IPv4 and broadcast");
     return prober->link_count > 0;

@@ -10,7 +10,6 @@
 
 #include "nameserver/core/base/quota.h"
 #include "nameserver/core/local/session.h"
-#include "nameserver/process/clock.h"
 
 enum {
     MAX_CONNECTIONS = 4096,
@@ -138,7 +137,8 @@ static void serve(struct client *client)
 
     frames.count = 0;
     if (!client->unsent)
-        core_pump(client->clients->core, client->session, clock_now_ms(), &frames);
+        core_pump(client->clients->core, client->session, clock_read(client->clients->clock),
+                  &frames);
 
     const bool sent = frames.count == 0 || send_frames(client, &frames);
     const bool finished =
@@ -244,12 +244,12 @@ static uint32_t affordable_connections(void)
                : USER_SHARE;
 }
 
-void clients_init(struct clients *clients, struct core *core, struct log *log)
+void clients_init(struct clients *clients, struct core *core, struct clock *clock, struct log *log)
 {
     struct hash_seed seed;
 
     randombytes_buf(&seed, sizeof seed);
-    *clients = (struct clients){.core = core, .log = log, .fd = -1};
+    *clients = (struct clients){.core = core, .clock = clock, .log = log, .fd = -1};
     clients->most = affordable_connections();
     list_init(&clients->all);
     list_init(&clients->woken);

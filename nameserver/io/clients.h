@@ -8,10 +8,12 @@
 #include "nameserver/core/base/list.h"
 #include "nameserver/core/base/map.h"
 #include "nameserver/core/core.h"
+#include "nameserver/process/clock.h"
 #include "nameserver/process/log.h"
 
 struct clients {
     struct core *core;
+    struct clock *clock;
     struct log *log;
     int fd;
     uv_poll_t listener;
@@ -23,7 +25,7 @@ struct clients {
     uint32_t most;
 };
 
-void clients_init(struct clients *clients, struct core *core, struct log *log);
+void clients_init(struct clients *clients, struct core *core, struct clock *clock, struct log *log);
 
 /* Takes the listening socket over. Returns a libuv status. */
 int clients_start(struct clients *clients, uv_loop_t *loop, int fd);

@@ -1,92 +1,103 @@
 #include "nameserver/io/interfaces.h"
 
 #include <errno.h>
-#include <ifaddrs.h>
+#include <libmnl/libmnl.h>
 #include <linux/rtnetlink.h>
 #include <net/if.h>
+#include <stdalign.h>
 #include <stdlib.h>
-#include <sys/socket.h>
-#include <unistd.h>
+
+enum {
+    EVENT_SIZE = 8192 /* a larger one counts as lost */
+};
+
+/* The kernel's count misses an outage that leaves the carrier on, as when Wi-Fi is dormant. */
+static int note_outage(const struct nlmsghdr *message, void *data)
+{
+    struct interfaces *interfaces = data;
+    const struct ifinfomsg *header = mnl_nlmsg_get_payload(message);
+
+    if (message->nlmsg_type != RTM_NEWLINK || (header->ifi_flags & IFF_RUNNING) != 0)
+        return MNL_CB_OK;
+    for (size_t i = 0; i < interfaces->survey.count; i++)
+        if (interfaces->survey.links[i].index == (uint32_t)header->ifi_index)
+            interfaces->outages[i]++;
+    return MNL_CB_OK;
+}
 
 static void on_readable(uv_poll_t *poll, int status, int events)
 {
-    const struct interfaces *interfaces = poll->data;
-    char ignored;
+    struct interfaces *interfaces = poll->data;
+    alignas(struct nlmsghdr) char buffer[EVENT_SIZE];
+    bool lost = false;
 
     (void)events;
-    while (recv(interfaces->fd, &ignored, sizeof ignored, 0) >= 0 || errno == ENOBUFS)
-        continue;
+    for (;;) {
+        const ssize_t size = mnl_socket_recvfrom(interfaces->events, buffer, sizeof buffer);
+
+        if (size >= 0)
+            mnl_cb_run(buffer, (size_t)size, 0, 0, note_outage, interfaces);
+        else if (errno == ENOBUFS || errno == ENOSPC)
+            lost = true;
+        else
+            break;
+    }
     /* libuv reports an overrun as an error, and stops polling. */
     if (status < 0)
         uv_poll_start(poll, UV_READABLE, on_readable);
-    interfaces->changed(interfaces->context);
+    interfaces->changed(interfaces->context, lost);
 }
 
 int interfaces_watch(struct interfaces *interfaces, uv_loop_t *loop)
 {
-    const struct sockaddr_nl groups = {
-        .nl_family = AF_NETLINK,
-        .nl_groups = RTMGRP_LINK | RTMGRP_IPV4_IFADDR,
-    };
+    const unsigned groups = RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR;
 
-    interfaces->fd = socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, NETLINK_ROUTE);
-    if (interfaces->fd < 0 ||
-        bind(interfaces->fd, (const struct sockaddr *)&groups, sizeof groups) != 0)
+    interfaces->events = mnl_socket_open2(NETLINK_ROUTE, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (!interfaces->events || mnl_socket_bind(interfaces->events, groups, MNL_SOCKET_AUTOPID) != 0)
         return uv_translate_sys_error(errno);
 
-    const int status = uv_poll_init(loop, &interfaces->poll, interfaces->fd);
+    const int status = uv_poll_init(loop, &interfaces->poll, mnl_socket_get_fd(interfaces->events));
     interfaces->poll.data = interfaces;
     return status < 0 ? status : uv_poll_start(&interfaces->poll, UV_READABLE, on_readable);
 }
 
-/* Returns how many links there are, or -1 with errno set. */
-static ssize_t describe(struct link *links, const struct ifaddrs *list,
-                        const struct settings *settings)
+static uint32_t outages_of(const struct interfaces *interfaces, uint32_t index)
 {
-    struct link *link = links;
-
-    for (const struct ifaddrs *item = list; item; item = item->ifa_next) {
-        if (!link_describe(link, item, settings))
-            continue;
-        /* Being short of descriptors must not look like a network that has gone. */
-        link->index = link->served ? if_nametoindex(link->label) : 0;
-        if (link->served && link->index == 0 && errno != ENODEV)
-            return -1;
-        link->served = link->index != 0;
-        link++;
-    }
-    return link - links;
+    for (size_t i = 0; i < interfaces->survey.count; i++)
+        if (interfaces->survey.links[i].index == index)
+            return interfaces->outages[i];
+    return 0;
 }
 
 bool interfaces_read(struct interfaces *interfaces, const struct settings *settings)
 {
-    struct ifaddrs *list;
-    size_t most = 1;
+    struct survey survey = {0};
 
-    if (getifaddrs(&list) != 0)
+    if (!survey_take(&survey, settings))
         return false;
-    for (const struct ifaddrs *item = list; item; item = item->ifa_next)
-        most++;
 
-    struct link *links = calloc(most, sizeof *links);
-    const ssize_t count = links ? describe(links, list, settings) : -1;
-    const int cause = errno;
-    freeifaddrs(list);
-    if (count < 0) {
-        free(links);
-        errno = cause;
+    uint32_t *outages = calloc(survey.count + 1, sizeof *outages);
+    if (!outages) {
+        survey_release(&survey);
+        errno = ENOMEM;
         return false;
     }
+    for (size_t i = 0; i < survey.count; i++) {
+        outages[i] = outages_of(interfaces, survey.links[i].index);
+        survey.links[i].carrier_changes += outages[i];
+    }
 
-    free(interfaces->links);
-    interfaces->links = links;
-    interfaces->count = (size_t)count;
+    survey_release(&interfaces->survey);
+    free(interfaces->outages);
+    interfaces->survey = survey;
+    interfaces->outages = outages;
     return true;
 }
 
 void interfaces_release(struct interfaces *interfaces)
 {
-    if (interfaces->fd >= 0)
-        close(interfaces->fd);
-    free(interfaces->links);
+    if (interfaces->events)
+        mnl_socket_close(interfaces->events);
+    survey_release(&interfaces->survey);
+    free(interfaces->outages);
 }

@@ -1,8 +1,8 @@
 /*
  * This machine's addresses, and word of when they change.
  *
- * An rtnetlink message is taken only as a sign to read the whole list again. So a message that is
- * lost to an overrun (ENOBUFS) needs no handling of its own: the overrun is such a sign too.
+ * An rtnetlink event is a sign to read the whole list again. It is looked into only for what that
+ * list can no longer show: an interface that went down, and is back by now.
  */
 #ifndef NAMESERVER_IO_INTERFACES_H
 #define NAMESERVER_IO_INTERFACES_H
@@ -10,22 +10,22 @@
 #include <stdbool.h>
 #include <uv.h>
 
-#include "proto/config/link.h"
+#include "nameserver/netlink/survey.h"
 
 struct interfaces {
-    int fd;
-    uv_poll_t poll;
-    void (*changed)(void *context);
+    void (*changed)(void *context, bool events_were_lost);
     void *context;
 
-    struct link *links; /* as last read */
-    size_t count;
+    struct mnl_socket *events;
+    uv_poll_t poll;
+    struct survey survey; /* as last read */
+    uint32_t *outages;    /* for each of its links: how often we saw the interface go down */
 };
 
-/* Set `changed` and `context` first. Returns a libuv status. */
+/* Set `changed` and `context` first, and leave the rest zero. Returns a libuv status. */
 int interfaces_watch(struct interfaces *interfaces, uv_loop_t *loop);
 
-/* False, with errno set and the list as it was. */
+/* False, with errno set and the survey as it was. */
 bool interfaces_read(struct interfaces *interfaces, const struct settings *settings);
 
 /* After the handle has been closed. */

@@ -1,27 +1,23 @@
 #include "nameserver/io/udp.h"
 
 #include <errno.h>
-#include <netinet/in.h>
 #include <stdalign.h>
 #include <string.h>
-#include <sys/socket.h>
+#include <unistd.h>
 
-#include "nameserver/process/clock.h"
-#include "proto/lan/envelope.h"
+#include "nameserver/io/socket_address.h"
 
 enum {
     /* The first announcements of 250 hosts, and as much unsent while ARP looks for dead ones. */
-    BUFFER_SIZE = 2 * 1024 * 1024,
-    /* So that a flood leaves local clients their turn. */
-    DATAGRAMS_PER_TURN = 128,
+    BUFFER_SIZE = 2 * 1024 * 1024
 };
 
 /* A message header and all that it points to, but for the bytes. */
 struct packet {
     struct msghdr header;
-    struct sockaddr_in peer;
+    union socket_address peer;
     struct iovec data;
-    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in_pktinfo))];
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo))];
 };
 
 static void prepare(struct packet *packet, void *bytes, size_t size)
@@ -42,6 +38,15 @@ static bool set_option(int fd, int level, int option, int value)
     return setsockopt(fd, level, option, &value, sizeof value) == 0;
 }
 
+static bool set_options(int fd, enum family family)
+{
+    if (family == FAMILY_IPV4)
+        return set_option(fd, SOL_SOCKET, SO_BROADCAST, 1) &&
+               set_option(fd, IPPROTO_IP, IP_PKTINFO, 1);
+    return set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) &&
+           set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+}
+
 /* Root may pass the system's ceiling; anybody else gets what it allows. */
 static void enlarge(int fd, int forced_option, int option)
 {
@@ -49,95 +54,119 @@ static void enlarge(int fd, int forced_option, int option)
         set_option(fd, SOL_SOCKET, option, BUFFER_SIZE);
 }
 
-bool udp_bind(struct udp *udp, uint16_t port, struct log *log)
+int udp_open(enum family family, uint16_t port)
 {
-    const struct sockaddr_in any = {.sin_family = AF_INET, .sin_port = htons(port)};
+    const uint8_t zeros[ADDR_SIZE] = {0};
+    const union socket_address all = socket_address_of(addr_from_bytes(family, zeros), port);
+    const int fd = socket(all.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
-    udp->fd = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (udp->fd >= 0 && set_option(udp->fd, SOL_SOCKET, SO_BROADCAST, 1) &&
-        set_option(udp->fd, IPPROTO_IP, IP_PKTINFO, 1) &&
-        bind(udp->fd, (const struct sockaddr *)&any, sizeof any) == 0) {
-        enlarge(udp->fd, SO_RCVBUFFORCE, SO_RCVBUF);
-        enlarge(udp->fd, SO_SNDBUFFORCE, SO_SNDBUF);
-        return true;
+    if (fd < 0)
+        return -1;
+    if (!set_options(fd, family) || bind(fd, &all.any, socket_address_size(&all)) != 0) {
+        const int cause = errno;
+
+        close(fd);
+        errno = cause;
+        return -1;
     }
-
-    const char *remedy = "";
-    if (errno == EACCES)
-        remedy = " (run as root, or choose a port above 1023 with -p)";
-    if (errno == EADDRINUSE)
-        remedy = " (another nameserver may be running; stop it, or choose a port with -p)";
-    return log_error(log, "cannot bind UDP port %u: %s%s", port, uv_strerror(-errno), remedy);
+    enlarge(fd, SO_RCVBUFFORCE, SO_RCVBUF);
+    enlarge(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+    return fd;
 }
 
-static bool receive_one(const struct udp *udp)
+static bool get_control(const struct packet *packet, int level, int type, void *data, size_t size)
 {
-    uint8_t bytes[ENVELOPE_MAX_SIZE + 1]; /* One more, so that too long shows as such. */
-    struct packet packet;
-    struct in_pktinfo info = {0};
+    const struct cmsghdr *control = CMSG_FIRSTHDR(&packet->header);
 
-    prepare(&packet, bytes, sizeof bytes);
-    const ssize_t size = recvmsg(udp->fd, &packet.header, 0);
-    if (size < 0)
+    if (!control || control->cmsg_level != level || control->cmsg_type != type)
         return false;
-
-    const struct cmsghdr *control = CMSG_FIRSTHDR(&packet.header);
-    if (control && control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_PKTINFO)
-        memcpy(&info, packet.control + CMSG_LEN(0), sizeof info);
-
-    const struct datagram datagram = {
-        .bytes = bytes,
-        .size = (size_t)size,
-        .peer = addr_from_bytes(FAMILY_IPV4, &packet.peer.sin_addr),
-        .port = ntohs(packet.peer.sin_port),
-        .interface = (uint32_t)info.ipi_ifindex,
-        /* The destination in the header, against the local address that would reply. */
-        .broadcast = info.ipi_addr.s_addr != info.ipi_spec_dst.s_addr,
-    };
-    core_receive(udp->core, &datagram, clock_now_ms());
+    memcpy(data, packet->control + CMSG_LEN(0), size);
     return true;
 }
 
-static void on_readable(uv_poll_t *poll, int status, int events)
+static void put_control(struct packet *packet, int level, int type, const void *data, size_t size)
 {
-    (void)events;
-    for (int i = 0; i < DATAGRAMS_PER_TURN && receive_one(poll->data); i++)
-        continue;
-    /* libuv stops polling a socket that has an error, which the read above has cleared. */
-    if (status < 0)
-        uv_poll_start(poll, UV_READABLE, on_readable);
-}
-
-int udp_start(struct udp *udp, uv_loop_t *loop, struct core *core)
-{
-    const int status = uv_poll_init(loop, &udp->poll, udp->fd);
-
-    udp->core = core;
-    udp->poll.data = udp;
-    return status < 0 ? status : uv_poll_start(&udp->poll, UV_READABLE, on_readable);
-}
-
-bool udp_send(const struct udp *udp, const struct datagram *datagram)
-{
-    const struct in_pktinfo info = {
-        .ipi_ifindex = (int)datagram->interface,
-        .ipi_spec_dst.s_addr = htonl(addr_to_ipv4(datagram->local)),
-    };
     const struct cmsghdr control = {
-        .cmsg_len = CMSG_LEN(sizeof info),
-        .cmsg_level = IPPROTO_IP,
-        .cmsg_type = IP_PKTINFO,
+        .cmsg_len = CMSG_LEN(size), .cmsg_level = level, .cmsg_type = type};
+
+    memcpy(packet->control, &control, sizeof control);
+    memcpy(packet->control + CMSG_LEN(0), data, size);
+    packet->header.msg_controllen = CMSG_SPACE(size);
+}
+
+bool udp_receive(int fd, uint8_t buffer[UDP_MAX_SIZE], struct datagram *datagram)
+{
+    struct packet packet;
+    struct in_pktinfo ipv4;
+    struct in6_pktinfo ipv6;
+
+    prepare(&packet, buffer, UDP_MAX_SIZE);
+    const ssize_t size = recvmsg(fd, &packet.header, 0);
+    if (size < 0)
+        return false;
+
+    *datagram = (struct datagram){
+        .bytes = buffer,
+        .size = (size_t)size,
+        .peer = socket_address_addr(&packet.peer),
+        .port = socket_address_port(&packet.peer),
     };
-    uint8_t bytes[ENVELOPE_MAX_SIZE]; /* An iovec cannot point to const. */
+    if (get_control(&packet, IPPROTO_IP, IP_PKTINFO, &ipv4, sizeof ipv4)) {
+        datagram->interface = (uint32_t)ipv4.ipi_ifindex;
+        /* The destination in the header, against the local address that would reply. */
+        datagram->broadcast = ipv4.ipi_addr.s_addr != ipv4.ipi_spec_dst.s_addr;
+    } else if (get_control(&packet, IPPROTO_IPV6, IPV6_PKTINFO, &ipv6, sizeof ipv6)) {
+        datagram->interface = ipv6.ipi6_ifindex;
+        datagram->broadcast = IN6_IS_ADDR_MULTICAST(&ipv6.ipi6_addr);
+    }
+    return true;
+}
+
+static void put_source(struct packet *packet, const struct datagram *datagram)
+{
+    if (addr_family(datagram->peer) == FAMILY_IPV4) {
+        const struct in_pktinfo ipv4 = {
+            .ipi_ifindex = (int)datagram->interface,
+            .ipi_spec_dst.s_addr = htonl(addr_to_ipv4(datagram->local)),
+        };
+
+        put_control(packet, IPPROTO_IP, IP_PKTINFO, &ipv4, sizeof ipv4);
+        return;
+    }
+
+    struct in6_pktinfo ipv6 = {
+        .ipi6_ifindex = datagram->interface != 0 ? datagram->interface : datagram->local.zone,
+    };
+    if (addr_family(datagram->local) == FAMILY_IPV6)
+        addr_to_bytes(datagram->local, &ipv6.ipi6_addr);
+    put_control(packet, IPPROTO_IPV6, IPV6_PKTINFO, &ipv6, sizeof ipv6);
+}
+
+bool udp_send(int fd, const struct datagram *datagram)
+{
+    uint8_t bytes[UDP_MAX_SIZE]; /* An iovec cannot point to const. */
     struct packet packet;
 
     prepare(&packet, memcpy(bytes, datagram->bytes, datagram->size), datagram->size);
-    packet.peer = (struct sockaddr_in){
-        .sin_family = AF_INET,
-        .sin_port = htons(datagram->port),
-        .sin_addr.s_addr = htonl(addr_to_ipv4(datagram->peer)),
-    };
-    memcpy(packet.control, &control, sizeof control);
-    memcpy(packet.control + CMSG_LEN(0), &info, sizeof info);
-    return sendmsg(udp->fd, &packet.header, 0) >= 0;
+    packet.peer = socket_address_of(datagram->peer, datagram->port);
+    put_source(&packet, datagram);
+    return sendmsg(fd, &packet.header, 0) >= 0;
+}
+
+static bool set_membership(int fd, int option, struct addr group)
+{
+    struct ipv6_mreq request = {.ipv6mr_interface = group.zone};
+
+    addr_to_bytes(group, &request.ipv6mr_multiaddr);
+    return setsockopt(fd, IPPROTO_IPV6, option, &request, sizeof request) == 0;
+}
+
+bool udp_join(int fd, struct addr group)
+{
+    return set_membership(fd, IPV6_JOIN_GROUP, group);
+}
+
+bool udp_leave(int fd, struct addr group)
+{
+    return set_membership(fd, IPV6_LEAVE_GROUP, group);
 }

@@ -1,27 +1,27 @@
-/* The one UDP socket, for all networks. libuv's own handle would not tell us the interface. */
+/* A UDP socket of one family, for all networks. libuv's handle would not tell us the interface. */
 #ifndef NAMESERVER_IO_UDP_H
 #define NAMESERVER_IO_UDP_H
 
 #include <stdbool.h>
 #include <stdint.h>
-#include <uv.h>
 
 #include "nameserver/core/core.h"
-#include "nameserver/process/log.h"
 
-struct udp {
-    int fd;
-    uv_poll_t poll;
-    struct core *core;
+enum {
+    UDP_MAX_SIZE = 1500 /* more than any of our datagrams has, so that too long shows as such */
 };
 
-/* Logs why if it fails. */
-bool udp_bind(struct udp *udp, uint16_t port, struct log *log);
+/* Each of these fails with errno set, and never waits. */
 
-/* Hands the core what arrives, until the handle is closed. Returns a libuv status. */
-int udp_start(struct udp *udp, uv_loop_t *loop, struct core *core);
+/* Returns the socket, or -1. */
+int udp_open(enum family family, uint16_t port);
 
-/* Never waits. False with errno set. */
-bool udp_send(const struct udp *udp, const struct datagram *datagram);
+/* The datagram points into the buffer. */
+bool udp_receive(int fd, uint8_t buffer[UDP_MAX_SIZE], struct datagram *datagram);
+bool udp_send(int fd, const struct datagram *datagram);
+
+/* An IPv6 multicast group, on the interface that is its zone. */
+bool udp_join(int fd, struct addr group);
+bool udp_leave(int fd, struct addr group);
 
 #endif

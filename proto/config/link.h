@@ -1,4 +1,4 @@
-/* One IPv4 address of this machine, and the rule for whether we serve its network. */
+/* One address of this machine, and the rules for whether we serve its network. */
 #ifndef PROTO_CONFIG_LINK_H
 #define PROTO_CONFIG_LINK_H
 
@@ -13,17 +13,43 @@ enum {
 };
 
 struct link {
-    char label[LINK_LABEL_SIZE]; /* the interface, such as eth0 or eth0:1 */
-    uint32_t index;              /* the kernel's number for the interface */
+    char label[LINK_LABEL_SIZE];  /* the address's: eth0, eth0:1, or anything at all */
+    char device[LINK_LABEL_SIZE]; /* the interface's name */
+    uint32_t index;               /* the kernel's number for the interface */
+    uint32_t carrier_changes;     /* if it differs, the interface may be on another wire now */
     struct addr addr;
     struct network net;
-    struct addr broadcast;
+    struct addr broadcast; /* for IPv6: our multicast group, with the interface as its zone */
+    bool secondary;        /* IPv4: the interface had an address in that network before */
     bool served;
 };
 
-struct ifaddrs;
+/* What the kernel says of an interface. */
+struct device {
+    char name[LINK_LABEL_SIZE];
+    uint32_t index;
+    uint32_t flags; /* IFF_ */
+    uint32_t carrier_changes;
+    bool is_port; /* of a bridge or a bond, which takes what arrives on it */
+};
 
-/* Fills in all but the index, which takes a system call. False if the item is not IPv4. */
-bool link_describe(struct link *link, const struct ifaddrs *item, const struct settings *settings);
+/* What the kernel says of an address that is assigned to an interface. */
+struct assignment {
+    char label[LINK_LABEL_SIZE]; /* empty: the interface's name */
+    struct addr addr;
+    uint32_t prefix_length;
+    struct addr broadcast; /* may be none */
+    uint32_t flags;        /* IFA_F_ */
+};
+
+/* The link is marked as served if it could be. */
+struct link link_describe(const struct device *device, const struct assignment *assignment);
+
+/* Given all links of the machine, takes the mark off those that are not to be served. */
+void link_choose(struct link *links, size_t count, const struct settings *settings);
+
+/* Whether a pattern of the settings stands for the link, which is one of `links`. */
+bool link_matches(const struct link *link, const char *pattern, const struct link *links,
+                  size_t count);
 
 #endif

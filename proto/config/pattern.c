@@ -7,6 +7,16 @@
 
 #include "proto/base/name.h"
 
+bool pattern_as_network(struct network *network, const char *pattern)
+{
+    struct addr addr;
+
+    if (!addr_parse(&addr, pattern))
+        return network_parse(network, pattern);
+    *network = (struct network){addr, 8 * ADDR_SIZE};
+    return true;
+}
+
 /* Without what ip link adds to a name. A glob keeps its @, or *@* would match everything. */
 static void undecorate(char glob[PATTERN_SIZE], const char *pattern)
 {
@@ -51,6 +61,8 @@ const char *pattern_flaw(const char *pattern)
 {
     char glob[PATTERN_SIZE];
 
+    if (pattern_as_network(&(struct network){0}, pattern))
+        return NULL;
     undecorate(glob, pattern);
     if (strchr(glob, '/') || (strchr(glob, '.') && glob[strspn(glob, "0123456789.*")] == '\0' &&
                               strpbrk(glob, "0123456789") == glob))

@@ -26,6 +26,7 @@ enum {
 const struct setting setting_table[] = {
     {"alias", FIELD(aliases), SETTING_ALIASES, {0}},
     {"ask-dns", FIELD(ask_dns), SETTING_FLAG, {0}},
+    {"dns-listen", FIELD(dns_listen), SETTING_ENDPOINTS, {0}},
     {"dns-zone", FIELD(dns_zone), SETTING_DOMAIN, {0}},
     {"hostname", FIELD(hostname), SETTING_HOSTNAME, {0}},
     {"hosts", FIELD(hosts), SETTING_STRING, {0}},
@@ -106,7 +107,7 @@ static bool add_alias(struct aliases *aliases, const char *item, struct complain
     if (!name_parse(name, text_span(item)))
         return text_complain(why, "\"%s\" is not a name of 1 to %d letters, digits, _ and -", item,
                              NAME_SIZE - 1);
-    if (name_is_localhost(name))
+    if (name_is_reserved(name))
         return text_complain(why, "\"%s\" is reserved, and no host may take it", name);
     for (size_t i = 0; i < aliases->count; i++)
         if (name_equal(aliases->names[i], name))
@@ -114,6 +115,22 @@ static bool add_alias(struct aliases *aliases, const char *item, struct complain
     if (aliases->count == SETTINGS_MAX_ALIASES)
         return text_complain(why, "more than %d aliases", SETTINGS_MAX_ALIASES);
     memcpy(aliases->names[aliases->count++], name, NAME_SIZE);
+    return true;
+}
+
+static bool add_endpoint(struct endpoints *endpoints, const char *item, struct complaint *why)
+{
+    struct endpoint endpoint;
+
+    if (!value_endpoint(&endpoint, item, DEFAULT_DNS_PORT, why))
+        return false;
+    for (size_t i = 0; i < endpoints->count; i++)
+        if (addr_equal(endpoints->items[i].addr, endpoint.addr) &&
+            endpoints->items[i].port == endpoint.port)
+            return true;
+    if (endpoints->count == SETTINGS_MAX_ENDPOINTS)
+        return text_complain(why, "more than %d addresses", SETTINGS_MAX_ENDPOINTS);
+    endpoints->items[endpoints->count++] = endpoint;
     return true;
 }
 
@@ -131,6 +148,8 @@ static bool add_item(void *list, enum setting_type type, struct span text, struc
 
     if (!value_string(item, sizeof item, text, why))
         return false;
+    if (type == SETTING_ENDPOINTS)
+        return add_endpoint(list, item, why);
     return type == SETTING_ALIASES ? add_alias(list, item, why) : add_glob(list, item, why);
 }
 
@@ -181,6 +200,11 @@ bool settings_set(struct settings *settings, const char *name, const char *value
     }
 }
 
+bool settings_use_ipv6(const struct settings *settings)
+{
+    return settings->ipv6 != IPV6_NO && !settings->protocol_1989;
+}
+
 void settings_copy(struct settings *to, const struct settings *from, const struct setting *setting)
 {
     memcpy((char *)to + setting->offset, (const char *)from + setting->offset, setting->size);
@@ -200,6 +224,7 @@ static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum sett
     static const char *const uses[] = {[IPV6_AUTO] = "auto", [IPV6_YES] = "yes", [IPV6_NO] = "no"};
     const uint32_t *number = field;
     const struct aliases *aliases = field;
+    const struct endpoints *endpoints = field;
     const struct globs *globs = field;
 
     switch (type) {
@@ -228,6 +253,10 @@ static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum sett
     case SETTING_ALIASES:
         for (size_t i = 0; i < aliases->count; i++)
             add_word(text, aliases->names[i]);
+        break;
+    case SETTING_ENDPOINTS:
+        for (size_t i = 0; i < endpoints->count; i++)
+            add_word(text, value_format_endpoint(endpoints->items[i]).text);
         break;
     case SETTING_GLOBS:
         for (size_t i = 0; i < globs->count; i++)
@@ -265,6 +294,7 @@ bool settings_need_restart(const struct settings *a, const struct settings *b,
                            const struct setting *setting)
 {
     switch (setting->offset) {
+    case offsetof(struct settings, dns_listen):
     case offsetof(struct settings, port):
     case offsetof(struct settings, protocol_1989):
     case offsetof(struct settings, socket):
@@ -277,72 +307,4 @@ bool settings_need_restart(const struct settings *a, const struct settings *b,
     default:
         return false;
     }
-}
-
-/* The file. */
-
-static bool set_from_text(struct settings *settings, const char *name, struct span text,
-                          struct complaint *why)
-{
-    const struct setting *setting = setting_named(name);
-    char value[SETTINGS_PATH_SIZE] = "";
-
-    if (!value_unwrap(&text, why)) {
-        if (setting && !setting_is_list(setting))
-            return false;
-        text = value_before_comment(text); /* Each item may have quotes of its own. */
-    }
-    if (text.length >= sizeof value)
-        return text_complain(why, "the value is longer than %zu bytes", sizeof value - 1);
-    memcpy(value, text.start, text.length);
-    return settings_set(settings, name, value, why);
-}
-
-/* A name may keep the dashes that it has on the command line. */
-static bool parse_name(char name[NAME_SIZE], struct span text)
-{
-    while (text.length > 0 && text.start[0] == '-')
-        text_cut(&text, '-');
-    return name_parse(name, value_trim(text));
-}
-
-static bool is_flag(const char *name)
-{
-    const struct setting *setting = setting_named(name);
-
-    return setting && setting->type == SETTING_FLAG;
-}
-
-static bool parse_line(struct settings *settings, struct span line, struct complaint *why)
-{
-    struct span value = line;
-    char name[NAME_SIZE];
-    struct complaint cause;
-
-    if (memchr(line.start, '\0', line.length))
-        return text_complain(why, "the line holds a NUL byte");
-    if (parse_name(name, value_before_comment(line)) && is_flag(name))
-        return settings_set(settings, name, "yes", why);
-    if (!memchr(line.start, '=', line.length) || !parse_name(name, text_cut(&value, '=')))
-        return text_complain(why, "expected name = value, found \"%.*s\"",
-                             line.length < 64 ? (int)line.length : 64, line.start);
-    return set_from_text(settings, name, value_trim(value), &cause) ||
-           text_complain(why, "%s: %s", name, cause.text);
-}
-
-bool settings_parse(struct settings *settings, struct span file, struct complaint *why)
-{
-    if (!text_begin(&file, why))
-        return false;
-
-    while (file.length > 0) {
-        const struct span line = value_trim(text_cut(&file, '\n'));
-
-        why->line++;
-        if (!text_is_one_line(line, why))
-            return false;
-        if (line.length > 0 && line.start[0] != '#' && !parse_line(settings, line, why))
-            return false;
-    }
-    return true;
 }

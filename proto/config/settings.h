@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "proto/base/addr.h"
 #include "proto/base/name.h"
 #include "proto/base/text.h"
 #include "proto/config/pattern.h"
@@ -18,8 +19,9 @@ enum {
     SETTINGS_TEXT_SIZE = 160, /* what a note on the local socket holds */
     SETTINGS_MAX_GLOBS = 64,
     SETTINGS_MAX_ALIASES = 5,
+    SETTINGS_MAX_ENDPOINTS = 8,
     SETTINGS_MAX_FILE_SIZE = 65536,
-    SETTING_COUNT = 19,
+    SETTING_COUNT = 20,
 };
 
 struct globs {
@@ -30,6 +32,11 @@ struct globs {
 struct aliases {
     size_t count;
     char names[SETTINGS_MAX_ALIASES][NAME_SIZE]; /* all different */
+};
+
+struct endpoints {
+    size_t count;
+    struct endpoint items[SETTINGS_MAX_ENDPOINTS]; /* all different */
 };
 
 enum ipv6_use {
@@ -55,6 +62,7 @@ struct settings {
     bool ask_dns;
     enum ipv6_use ipv6;
     char dns_zone[SETTINGS_ZONE_SIZE]; /* in lower case, with no dot at either end */
+    struct endpoints dns_listen;
     struct aliases aliases;
     struct globs interfaces;
     struct globs ignored_interfaces;
@@ -72,6 +80,7 @@ enum setting_type {
     SETTING_IPV6,
     /* The lists. */
     SETTING_ALIASES,
+    SETTING_ENDPOINTS,
     SETTING_GLOBS,
 };
 
@@ -99,6 +108,8 @@ void settings_init(struct settings *settings);
 /* Sets the long option of that name. A list grows; any other value is replaced. */
 bool settings_set(struct settings *settings, const char *name, const char *value,
                   struct complaint *why);
+
+bool settings_use_ipv6(const struct settings *settings);
 
 void settings_copy(struct settings *to, const struct settings *from, const struct setting *setting);
 

@@ -1,5 +1,6 @@
 #include "proto/config/value.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "proto/base/name.h"
@@ -164,6 +165,48 @@ bool value_domain(char *field, size_t size, const char *value, struct complaint 
     for (; *field != '\0'; field++)
         *field = name_fold(*field);
     return true;
+}
+
+/* Returns the address, and leaves *port at the port or NULL. */
+static struct span split_endpoint(const char *value, const char **port)
+{
+    const char *bracket = value[0] == '[' ? strchr(value, ']') : NULL;
+    const char *colon = strchr(bracket ? bracket : value, ':');
+
+    *port = colon && !strchr(colon + 1, ':') ? colon + 1 : NULL;
+    if (bracket && bracket[1] == (*port ? ':' : '\0'))
+        return (struct span){value + 1, (size_t)(bracket - value - 1)};
+    return (struct span){value, *port ? (size_t)(colon - value) : strlen(value)};
+}
+
+bool value_endpoint(struct endpoint *field, const char *value, uint16_t usual_port,
+                    struct complaint *why)
+{
+    char address[ADDR_TEXT_SIZE];
+    const char *port_text;
+    uint32_t port = usual_port;
+    struct addr addr;
+
+    if (!value_string(address, sizeof address, split_endpoint(value, &port_text), why) ||
+        !addr_parse(&addr, address))
+        return text_complain(why,
+                             "\"%.64s\" is not an address such as 127.0.0.1, 127.0.0.1:5300 "
+                             "or [::1]:5300",
+                             value);
+    if (port_text && !value_number(&port, port_text, (struct range){1, UINT16_MAX}, why))
+        return false;
+    *field = (struct endpoint){addr, (uint16_t)port};
+    return true;
+}
+
+struct addr_text value_format_endpoint(struct endpoint endpoint)
+{
+    const bool is_ipv6 = addr_family(endpoint.addr) == FAMILY_IPV6;
+    struct addr_text out;
+
+    snprintf(out.text, sizeof out.text, "%s%.48s%s:%u", is_ipv6 ? "[" : "",
+             addr_format(endpoint.addr).text, is_ipv6 ? "]" : "", endpoint.port);
+    return out;
 }
 
 struct span value_trim(struct span text)

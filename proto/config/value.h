@@ -5,11 +5,17 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "proto/base/addr.h"
 #include "proto/base/text.h"
 
 struct range {
     uint32_t least;
     uint32_t most;
+};
+
+struct endpoint {
+    struct addr addr;
+    uint16_t port;
 };
 
 enum unit {
@@ -28,6 +34,11 @@ bool value_string(char *field, size_t size, struct span value, struct complaint 
 
 /* A domain name, kept in lower case and with no dot at either end. */
 bool value_domain(char *field, size_t size, const char *value, struct complaint *why);
+
+/* ADDRESS or ADDRESS:PORT, where an IPv6 address needs brackets if it has a port. */
+bool value_endpoint(struct endpoint *field, const char *value, uint16_t usual_port,
+                    struct complaint *why);
+struct addr_text value_format_endpoint(struct endpoint endpoint);
 
 /* As text_trim, and also the invisible characters that come with text from a web page. */
 struct span value_trim(struct span text);

@@ -8,11 +8,13 @@
 #define DEFAULT_CONFIG       "/etc/tekname.conf"
 #define DEFAULT_HOSTS        "/etc/hosts"
 #define DEFAULT_DNS_ZONE     "lan.internal"
+#define DEFAULT_GROUP        "ff02::74:656b" /* link-local multicast; "tek" in ASCII */
 #define DEFAULT_SERVICE      "tekname"
 
 enum {
     DEFAULT_PORT = 515,
     DEFAULT_DEBUG_PORT = 1163,
+    DEFAULT_DNS_PORT = 53,
 };
 
 #endif

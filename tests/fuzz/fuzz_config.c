@@ -19,6 +19,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     else
         MUST(why.text[0] != '\0');
 
+    for (size_t i = 0; i < SETTING_COUNT; i++)
+        MUST(!strchr(settings_show(&settings, &setting_table[i]).text, '\n'));
+    for (size_t i = 0; i < settings.interfaces.count; i++)
+        MUST(pattern_flaw(settings.interfaces.patterns[i]) ||
+             settings.interfaces.patterns[i][0] != '\0');
+
     if (keyring_parse(&keyring, file, &why))
         MUST(keyring.count >= 1 && keyring.count <= KEYRING_MAX_SECRETS);
     return 0;

@@ -38,6 +38,18 @@ test_second_address_comes_and_goes() {
     wait_for resolves a b 10.0.1.2
 }
 
+test_address_is_served_whatever_its_label() {
+    add_host a 10.0.1.1/24 10.0.2.1/24
+    add_host b
+    plug b eth0 wire10.0.1
+    plug b eth1 wire10.0.2
+    on b ip address add 10.0.1.2/24 dev eth0 label eth0-lan
+    on b ip address add 10.0.2.2/24 dev eth1 label maas
+    start_daemons a b
+    wait_for resolves a b '10.0.1.2 10.0.2.2'
+    resolves b b '10.0.1.2 10.0.2.2'
+}
+
 test_lost_carrier_forgets_the_network() {
     start_pair
     ip link set dev a-eth0 down

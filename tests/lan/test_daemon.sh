@@ -125,7 +125,7 @@ test_bad_configuration_stops_the_start_with_file_line_and_cause() {
 
 test_sample_configuration_is_valid_with_every_line_switched_on() {
     add_host a 10.0.1.1/24
-    sed -E 's/^#([a-z-]+ = )/\1/; /^(key-file|user)/d' "$SOURCE/etc/tekname.conf" \
+    sed -E 's/^#([a-z0-9-]+ = )/\1/; /^(key-file|user)/d' "$SOURCE/etc/tekname.conf" \
         >"$LAN/a/etc/tekname.conf"
     start_daemon a
     resolves a myhost 10.0.1.1
@@ -149,6 +149,26 @@ test_settings_are_taken_as_people_type_them() {
 reload_with() {
     printf '%s\n' "$@" >"$LAN/a/etc/tekname.conf"
     kill -HUP "${daemon_of[a]}"
+}
+
+test_uplink_is_ignored_however_its_pattern_was_typed() {
+    local pattern count=0
+    add_host a 10.0.1.1/24 10.0.2.1/24
+    start_daemon a
+    for pattern in 10.0.2.0/24 eth1@if5 eth1: 'eth1;' '["eth1"]' $'\xe2\x80\x9ceth1\xe2\x80\x9d' $'eth1\xc2\xa0'; do
+        count=$((count + 1))
+        reload_with "hostname = round$count" "ignore-interface = $pattern"
+        wait_for resolves a "round$count" 10.0.1.1
+    done
+    not grep 'matches nothing' "$LAN/a/log"
+}
+
+test_pattern_that_cannot_be_meant_is_a_warning_and_a_sound_one_is_not() {
+    add_host a 10.0.1.1/24
+    plug a odd+name spare
+    start_daemon a --ignore-interface '10.0.2.*' --ignore-interface 'wlan*,odd+name'
+    logged a 'ignore-interface: "10.0.2.\*" matches nothing: .* such as 10.0.2.0/24'
+    prints 1 grep -c 'matches nothing' "$LAN/a/log"
 }
 
 test_reload_takes_what_it_can_and_names_what_needs_a_restart() {

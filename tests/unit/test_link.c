@@ -1,96 +1,179 @@
 /* Which addresses of this machine are served. */
-#include <arpa/inet.h>
-#include <ifaddrs.h>
+#include <linux/if_addr.h>
 #include <net/if.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "proto/config/link.h"
 #include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
 enum {
-    ETHERNET = IFF_UP | IFF_RUNNING | IFF_BROADCAST
+    ETHERNET = IFF_UP | IFF_RUNNING | IFF_BROADCAST | IFF_MULTICAST
 };
 
-static struct link describe(const char *name, unsigned flags, const char *mask,
-                            const char *broadcast, const char *config)
+static const struct device eth0 = {.name = "eth0", .index = 2, .flags = ETHERNET};
+static const struct device eth1 = {.name = "eth1", .index = 3, .flags = ETHERNET};
+
+static struct link on(const struct device *device, const char *addr, uint32_t prefix_length,
+                      uint32_t flags)
 {
-    struct sockaddr_in addrs[] = {{.sin_family = AF_INET, .sin_addr = {inet_addr("10.1.2.3")}},
-                                  {.sin_addr = {inet_addr(mask)}},
-                                  {.sin_addr = {inet_addr(broadcast)}}};
-    char label[LINK_LABEL_SIZE];
-    struct ifaddrs item = {.ifa_name = label, .ifa_flags = flags};
+    return link_describe(device, &(struct assignment){.addr = must_parse_addr(addr),
+                                                      .prefix_length = prefix_length,
+                                                      .flags = flags});
+}
+
+/* For each link, y if it is served under that configuration, else a dash. */
+static void assert_served(const struct link *all, const char *config, const char *expected)
+{
+    struct link links[8];
+    char served[9] = "";
     struct settings settings;
     struct complaint why;
-    struct link link;
+    const size_t count = strlen(expected);
 
-    snprintf(label, sizeof label, "%s", name);
-    item.ifa_addr = (struct sockaddr *)&addrs[0];
-    item.ifa_netmask = (struct sockaddr *)&addrs[1];
-    item.ifa_broadaddr = (struct sockaddr *)&addrs[2];
+    memcpy(links, all, count * sizeof *links);
     settings_init(&settings);
     assert_true(settings_parse(&settings, text_span(config), &why));
-    assert_true(link_describe(&link, &item, &settings));
-    return link;
+    link_choose(links, count, &settings);
+    for (size_t i = 0; i < count; i++)
+        served[i] = links[i].served ? 'y' : '-';
+    assert_string_equal(served, expected);
 }
 
-static bool serves(const char *name, const char *config)
+static void interface_must_be_up_and_able_to_reach_all_neighbours(void **state)
 {
-    return describe(name, ETHERNET, "255.255.255.0", "0.0.0.0", config).served;
-}
-
-static void link_must_be_up_and_able_to_broadcast(void **state)
-{
-    static const unsigned unfit[] = {ETHERNET & ~IFF_UP, ETHERNET & ~IFF_RUNNING,
-                                     ETHERNET & ~IFF_BROADCAST, ETHERNET | IFF_LOOPBACK,
-                                     ETHERNET | IFF_POINTOPOINT};
+    static const struct {
+        uint32_t flags;
+        bool is_port;
+        const char *served;
+    } cases[] = {
+        {ETHERNET, false, "yy"},
+        {ETHERNET, true, "y-"},
+        {ETHERNET & ~IFF_BROADCAST, false, "-y"},
+        {ETHERNET & ~IFF_MULTICAST, false, "y-"},
+        {ETHERNET & ~IFF_UP, false, "--"},
+        {ETHERNET & ~IFF_RUNNING, false, "--"},
+        {ETHERNET | IFF_LOOPBACK, false, "--"},
+        {ETHERNET | IFF_POINTOPOINT, false, "--"},
+    };
 
     (void)state;
-    for (size_t i = 0; i < sizeof unfit / sizeof *unfit; i++)
-        assert_false(describe("eth0", unfit[i], "255.255.255.0", "0.0.0.0", "").served);
-    assert_true(describe("eth0", ETHERNET, "255.255.255.248", "0.0.0.0", "").served);
-    assert_false(describe("eth0", ETHERNET, "255.255.255.254", "0.0.0.0", "").served);
-    assert_false(describe("eth0", ETHERNET, "255.255.255.255", "0.0.0.0", "").served);
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        const struct device device = {"e", 2, cases[i].flags, 0, cases[i].is_port};
+        const struct link links[] = {on(&device, "10.1.2.3", 24, 0), on(&device, "fe80::1", 64, 0)};
+
+        assert_served(links, "", cases[i].served);
+    }
+}
+
+static void ipv4_network_must_have_a_broadcast_address(void **state)
+{
+    (void)state;
+    assert_true(on(&eth0, "10.1.2.1", 30, 0).served);
+    assert_false(on(&eth0, "10.1.2.1", 31, 0).served);
+    assert_false(on(&eth0, "10.1.2.1", 32, 0).served);
+}
+
+static struct addr broadcast_given(const char *configured)
+{
+    const struct assignment assignment = {"", IPV4(10, 1, 2, 3), 16, must_parse_addr(configured),
+                                          0};
+
+    return link_describe(&eth0, &assignment).broadcast;
 }
 
 static void broadcast_address_is_derived_unless_a_sensible_one_is_set(void **state)
 {
     (void)state;
-    assert_addr_is(describe("e", ETHERNET, "255.255.0.0", "0.0.0.0", "").broadcast, "10.1.255.255");
-    assert_addr_is(describe("e", ETHERNET, "255.255.0.0", "10.1.2.3", "").broadcast,
-                   "10.1.255.255");
-    assert_addr_is(describe("e", ETHERNET, "255.255.0.0", "10.1.0.0", "").broadcast, "10.1.0.0");
+    assert_addr_is(broadcast_given("::"), "10.1.255.255");
+    assert_addr_is(broadcast_given("10.1.2.3"), "10.1.255.255");
+    assert_addr_is(broadcast_given("10.1.0.0"), "10.1.0.0");
 }
 
 static void container_plumbing_is_ignored_unless_named(void **state)
 {
-    static const char *const names[] = {"docker0", "br-0123456789ab", "veth1a2b", "virbr0",
-                                        "cni0",    "podman1",         "lxcbr0",   "lxdbr0:1"};
+    static const char *const names[][2] = {{"docker0", "-"},  {"br-0123456789ab", "-"},
+                                           {"veth1a2b", "-"}, {"virbr0", "-"},
+                                           {"cni0", "-"},     {"podman1", "-"},
+                                           {"lxcbr0", "-"},   {"lxdbr0", "-"},
+                                           {"br-lan", "y"},   {"br0", "y"}};
 
     (void)state;
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        assert_false(serves(names[i], ""));
-        assert_true(serves(names[i], "interface = *"));
+        struct device device = eth0;
+
+        snprintf(device.name, sizeof device.name, "%s", names[i][0]);
+        const struct link link = on(&device, "10.1.2.3", 24, 0);
+        assert_served(&link, "", names[i][1]);
+        assert_served(&link, "interface = *", "y");
     }
-    assert_true(serves("br-lan", ""));
-    assert_true(serves("br0", ""));
 }
 
-static void interface_narrows_and_ignore_interface_wins(void **state)
+static void label_is_never_taken_for_the_device(void **state)
 {
+    const struct link link = link_describe(
+        &eth0, &(struct assignment){"veth:x", IPV4(10, 1, 2, 3), 24, ADDR_NONE, IFA_F_SECONDARY});
+
     (void)state;
-    assert_true(serves("eth0:1", "interface = eth0"));
-    assert_false(serves("wlan0", "interface = eth*"));
-    assert_false(serves("eth1", "interface = eth*\nignore-interface = eth1"));
+    assert_string_equal(link.device, "eth0");
+    assert_true(link.secondary);
+    assert_served(&link, "", "y");
+    assert_served(&link, "ignore-interface = veth", "y");
+    assert_served(&link, "ignore-interface = veth:x", "-");
+    assert_served(&link, "ignore-interface = eth0", "-");
+}
+
+static void patterns_narrow_by_name_or_network_and_ignoring_wins(void **state)
+{
+    const struct link links[] = {on(&eth0, "10.0.1.1", 24, 0), on(&eth1, "10.0.2.1", 24, 0),
+                                 on(&eth1, "10.0.3.1", 24, 0), on(&eth0, "fe80::1", 64, 0),
+                                 on(&eth1, "fe80::1", 64, 0),  on(&eth1, "fd00:2::1", 64, 0)};
+
+    (void)state;
+    assert_served(links, "", "yyyyyy");
+    assert_served(links, "interface = wl*", "------");
+    assert_served(links, "interface = eth*\nignore-interface = eth1", "y--y--");
+    assert_served(links, "ignore-interface = 10.0.2.0/24", "y-yy--");
+    assert_served(links, "ignore-interface = 10.0.2.1", "y-yy--");
+    assert_served(links, "interface = 10.0.0.0/23", "y--y--");
+    assert_served(links, "interface = fd00:2::/48", "-yy-yy");
+    assert_served(links, "ipv6 = no", "yyy---");
+    assert_served(links, "protocol = 1989", "yyy---");
+}
+
+static void ipv6_address_must_be_stable_and_beside_a_usable_link_local_one(void **state)
+{
+    const struct link links[] = {
+        on(&eth0, "fd00::1", 128, 0),
+        on(&eth0, "fd00::2", 64, IFA_F_TEMPORARY),
+        on(&eth0, "fd00::3", 64, IFA_F_TENTATIVE),
+        on(&eth0, "fd00::4", 64, IFA_F_DADFAILED),
+        on(&eth0, "fd00::5", 64, IFA_F_DEPRECATED),
+        on(&eth0, "fe80::1", 64, 0),
+        on(&eth1, "fd00:1::1", 64, 0),
+        on(&eth1, "fe80::1", 64, IFA_F_TENTATIVE),
+    };
+
+    (void)state;
+    assert_served(links, "", "y----y--");
+    assert_false(links[1].secondary);
+    assert_addr_is(links[0].broadcast, "ff02::74:656b");
+    assert_int_equal(links[0].broadcast.zone, eth0.index);
+    assert_int_equal(links[0].addr.zone, 0);
+    assert_int_equal(links[5].net.base.zone, eth0.index);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(link_must_be_up_and_able_to_broadcast),
+        cmocka_unit_test(interface_must_be_up_and_able_to_reach_all_neighbours),
+        cmocka_unit_test(ipv4_network_must_have_a_broadcast_address),
         cmocka_unit_test(broadcast_address_is_derived_unless_a_sensible_one_is_set),
         cmocka_unit_test(container_plumbing_is_ignored_unless_named),
-        cmocka_unit_test(interface_narrows_and_ignore_interface_wins),
+        cmocka_unit_test(label_is_never_taken_for_the_device),
+        cmocka_unit_test(patterns_narrow_by_name_or_network_and_ignoring_wins),
+        cmocka_unit_test(ipv6_address_must_be_stable_and_beside_a_usable_link_local_one),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

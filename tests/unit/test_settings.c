@@ -106,6 +106,8 @@ static void each_way_of_typing_a_value_means_the_same(void **state)
         {"interface = \u2018eth1\u2019", "interface", "eth1"},
         {"interface = eth1\u00a0", "interface", "eth1"},
         {"interface = ;", "interface", ";"},
+        {"dns-listen = 127.0.0.1, 127.0.0.1:53 ::1", "dns-listen", "127.0.0.1:53 [::1]:53"},
+        {"dns-listen = [\"[::]:54\", [fd00::1]]", "dns-listen", "[::]:54 [fd00::1]:53"},
         {"", "port", ""},
     };
 
@@ -172,8 +174,8 @@ static void pattern_that_cannot_be_meant_has_a_flaw(void **state)
     static const char *const flawed[] = {
         "10.0.2.0/33", "10.0.2.*", "/dev/eth1",         "!eth0", "^eth.*$", "eth[01", "[eth1]",
         "eth{0",       "eth1\xa0", "52:54:00:12:34:56", ";",     ":",       "*@*"};
-    static const char *const sound[] = {"*",     "*.10",   "eth0.10", "eth0:1",
-                                        "[!e]*", "br-lan", "wl?0"};
+    static const char *const sound[] = {"*",      "*.10", "eth0.10",     "eth0:1",  "[!e]*",
+                                        "br-lan", "wl?0", "10.0.2.0/24", "fd00::/8"};
 
     (void)state;
     for (size_t i = 0; i < sizeof flawed / sizeof *flawed; i++)
@@ -207,6 +209,11 @@ static void bad_line_is_named_with_its_cause(void **state)
         {"\nkey-file", "expected name = value"},
         {"\nalias = a.b", "is not a name"},
         {"\nalias = localhost", "is reserved"},
+        {"\nalias = wpad", "is reserved"},
+        {"\ndns-listen = localhost", "not an address"},
+        {"\ndns-listen = :53", "not an address"},
+        {"\ndns-listen = [::1]53", "not an address"},
+        {"\ndns-listen = [::1]:0", "from 1 to 65535"},
         {"\nprotocol = 3", "neither auto nor 1989"},
         {"\nipv6 = only", "not auto, yes or no"},
         {"\ndns-zone = a..b", "not a domain name"},

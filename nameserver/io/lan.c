@@ -1,0 +1,172 @@
+#include "nameserver/io/lan.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "nameserver/io/udp.h"
+
+enum {
+    /* So that a flood leaves local clients their turn. */
+    DATAGRAMS_PER_TURN = 128,
+    /* More than a socket's buffer holds, yet an end if a flood keeps filling it. */
+    DATAGRAMS_PER_QUEUE = 16384,
+};
+
+void lan_init(struct lan *lan, struct clock *clock, struct log *log, bool debug)
+{
+    *lan = (struct lan){.log = log, .clock = clock, .debug = debug, .ipv4.fd = -1, .ipv6.fd = -1};
+}
+
+/* Many a host has IPv6 switched off or filtered on purpose, so it gets one line in all. */
+static void blame_ipv6(struct lan *lan, const char *action)
+{
+    if (!lan->has_blamed_ipv6 || lan->debug)
+        log_say(lan->log, LOG_NOTICE, "cannot %s over IPv6: %s (IPv4 is not affected)", action,
+                strerror(errno));
+    lan->has_blamed_ipv6 = true;
+}
+
+bool lan_bind(struct lan *lan, uint16_t port, bool with_ipv6)
+{
+    lan->ipv4.fd = udp_open(FAMILY_IPV4, port);
+    if (lan->ipv4.fd < 0) {
+        const char *remedy = "";
+
+        if (errno == EACCES)
+            remedy = " (run as root, or choose a port above 1023 with -p)";
+        if (errno == EADDRINUSE)
+            remedy = " (another nameserver may be running; stop it, or choose a port with -p)";
+        return log_error(lan->log, "cannot bind UDP port %u: %s%s", port, uv_strerror(-errno),
+                         remedy);
+    }
+
+    lan->ipv6.fd = with_ipv6 ? udp_open(FAMILY_IPV6, port) : -1;
+    if (with_ipv6 && lan->ipv6.fd < 0)
+        blame_ipv6(lan, "listen");
+    return true;
+}
+
+static void receive(struct lan *lan, int fd, int most)
+{
+    uint8_t buffer[UDP_MAX_SIZE];
+    struct datagram datagram;
+
+    for (int i = 0; i < most && fd >= 0; i++) {
+        /* The clock comes first: after a sleep, it has the queue thrown away. */
+        const uint64_t now_ms = clock_read(lan->clock);
+
+        if (!udp_receive(fd, buffer, &datagram))
+            return;
+        core_receive(lan->core, &datagram, now_ms);
+    }
+}
+
+static void on_readable(uv_poll_t *poll, int status, int events)
+{
+    struct lan *lan = poll->data;
+
+    (void)events;
+    receive(lan, poll == &lan->ipv4.poll ? lan->ipv4.fd : lan->ipv6.fd, DATAGRAMS_PER_TURN);
+    /* libuv stops polling a socket that has an error, which the read above has cleared. */
+    if (status < 0)
+        uv_poll_start(poll, UV_READABLE, on_readable);
+}
+
+static int start(struct lan *lan, struct lan_socket *socket, uv_loop_t *loop)
+{
+    const int status = uv_poll_init(loop, &socket->poll, socket->fd);
+
+    socket->poll.data = lan;
+    return status < 0 ? status : uv_poll_start(&socket->poll, UV_READABLE, on_readable);
+}
+
+int lan_start(struct lan *lan, uv_loop_t *loop, struct core *core)
+{
+    const int status = start(lan, &lan->ipv4, loop);
+
+    lan->core = core;
+    return status < 0 || lan->ipv6.fd < 0 ? status : start(lan, &lan->ipv6, loop);
+}
+
+static bool is_needed(struct addr group, const struct link *links, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (links[i].served && addr_equal(links[i].broadcast, group))
+            return true;
+    return false;
+}
+
+static bool join(struct lan *lan, struct addr group)
+{
+    for (size_t i = 0; i < lan->group_count; i++)
+        if (addr_equal(lan->groups[i], group))
+            return true;
+
+    errno = ENOBUFS;
+    if (lan->group_count == LAN_MAX_GROUPS || !udp_join(lan->ipv6.fd, group)) {
+        blame_ipv6(lan, "listen for multicast");
+        return false;
+    }
+    lan->groups[lan->group_count++] = group;
+    return true;
+}
+
+void lan_follow(struct lan *lan, struct link *links, size_t count)
+{
+    for (size_t i = lan->group_count; i-- > 0;) {
+        if (!is_needed(lan->groups[i], links, count)) {
+            udp_leave(lan->ipv6.fd, lan->groups[i]);
+            lan->groups[i] = lan->groups[--lan->group_count];
+        }
+    }
+    for (size_t i = 0; i < count; i++)
+        if (links[i].served && addr_family(links[i].addr) == FAMILY_IPV6)
+            links[i].served = lan->ipv6.fd >= 0 && join(lan, links[i].broadcast);
+}
+
+void lan_send(struct lan *lan, const struct datagram *datagram)
+{
+    const bool is_ipv4 = addr_family(datagram->peer) == FAMILY_IPV4;
+
+    if (udp_send(is_ipv4 ? lan->ipv4.fd : lan->ipv6.fd, datagram))
+        return;
+    core_count(lan->core, COUNTER_SEND_ERRORS);
+    /* The usual cause is an asker that we have no route to, which anybody can make up. */
+    if (datagram->interface == 0 && !lan->debug)
+        return;
+    if (is_ipv4)
+        log_limited(lan->log, LOG_WARNING, "cannot send to %s: %s",
+                    addr_format(datagram->peer).text, strerror(errno));
+    else
+        blame_ipv6(lan, "send");
+}
+
+void lan_catch_up(struct lan *lan)
+{
+    receive(lan, lan->ipv4.fd, DATAGRAMS_PER_QUEUE);
+    receive(lan, lan->ipv6.fd, DATAGRAMS_PER_QUEUE);
+}
+
+static void discard(int fd)
+{
+    uint8_t buffer[UDP_MAX_SIZE];
+    struct datagram datagram;
+
+    for (int i = 0; i < DATAGRAMS_PER_QUEUE && fd >= 0 && udp_receive(fd, buffer, &datagram); i++)
+        continue;
+}
+
+void lan_discard(const struct lan *lan)
+{
+    discard(lan->ipv4.fd);
+    discard(lan->ipv6.fd);
+}
+
+void lan_close(const struct lan *lan)
+{
+    if (lan->ipv4.fd >= 0)
+        close(lan->ipv4.fd);
+    if (lan->ipv6.fd >= 0)
+        close(lan->ipv6.fd);
+}

@@ -1,0 +1,209 @@
+#include "nameserver/netlink/survey.h"
+
+#include <errno.h>
+#include <libmnl/libmnl.h>
+#include <linux/rtnetlink.h>
+#include <stdalign.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_ITEMS = 65536,   /* of each kind: many times what a host full of containers has */
+    MAX_ATTEMPTS = 4,    /* a change during a dump spoils it */
+    BUFFER_SIZE = 32768, /* the most that the kernel puts in one part of a dump */
+};
+
+/* Doubles an array whose count has reached a power of two. NULL, with errno set, if it cannot. */
+static void *make_room(void *items, size_t count, size_t item_size)
+{
+    if (count == MAX_ITEMS) {
+        errno = E2BIG;
+        return NULL;
+    }
+    if ((count & (count - 1)) != 0)
+        return items;
+    return reallocarray(items, count == 0 ? 1 : 2 * count, item_size);
+}
+
+static bool holds(const struct nlattr *attribute, uint16_t type, enum mnl_attr_data_type data_type)
+{
+    return mnl_attr_get_type(attribute) == type && mnl_attr_validate(attribute, data_type) == 0;
+}
+
+/* A VRF has members too, but leaves them their own traffic. */
+static int read_link_info(const struct nlattr *attribute, void *data)
+{
+    struct device *device = data;
+
+    if (holds(attribute, IFLA_INFO_SLAVE_KIND, MNL_TYPE_NUL_STRING))
+        device->is_port = strcmp(mnl_attr_get_str(attribute), "vrf") != 0;
+    return MNL_CB_OK;
+}
+
+static int read_device(const struct nlattr *attribute, void *data)
+{
+    struct device *device = data;
+
+    if (holds(attribute, IFLA_IFNAME, MNL_TYPE_NUL_STRING))
+        snprintf(device->name, sizeof device->name, "%s", mnl_attr_get_str(attribute));
+    else if (holds(attribute, IFLA_CARRIER_CHANGES, MNL_TYPE_U32))
+        device->carrier_changes = mnl_attr_get_u32(attribute);
+    else if (holds(attribute, IFLA_LINKINFO, MNL_TYPE_NESTED))
+        mnl_attr_parse_nested(attribute, read_link_info, device);
+    return MNL_CB_OK;
+}
+
+static int add_device(const struct nlmsghdr *message, void *data)
+{
+    struct survey *survey = data;
+    const struct ifinfomsg *header = mnl_nlmsg_get_payload(message);
+    struct device device = {.index = (uint32_t)header->ifi_index, .flags = header->ifi_flags};
+    struct device *devices = make_room(survey->devices, survey->device_count, sizeof *devices);
+
+    if (!devices)
+        return MNL_CB_ERROR;
+    mnl_attr_parse(message, sizeof *header, read_device, &device);
+    survey->devices = devices;
+    devices[survey->device_count++] = device;
+    return MNL_CB_OK;
+}
+
+static int by_index(const void *a, const void *b)
+{
+    const struct device *first = a;
+    const struct device *second = b;
+
+    return (first->index > second->index) - (first->index < second->index);
+}
+
+static struct addr addr_in(const struct nlattr *attribute)
+{
+    const uint16_t size = mnl_attr_get_payload_len(attribute);
+
+    if (size != sizeof(uint32_t) && size != ADDR_SIZE)
+        return ADDR_NONE;
+    return addr_from_bytes(size == ADDR_SIZE ? FAMILY_IPV6 : FAMILY_IPV4,
+                           mnl_attr_get_payload(attribute));
+}
+
+static int read_assignment(const struct nlattr *attribute, void *data)
+{
+    struct assignment *assignment = data;
+    const uint16_t type = mnl_attr_get_type(attribute);
+
+    /* Where there are both, IFA_ADDRESS is the peer's. */
+    if (type == IFA_LOCAL || (type == IFA_ADDRESS && addr_is_none(assignment->addr)))
+        assignment->addr = addr_in(attribute);
+    else if (type == IFA_BROADCAST)
+        assignment->broadcast = addr_in(attribute);
+    else if (holds(attribute, IFA_LABEL, MNL_TYPE_NUL_STRING))
+        snprintf(assignment->label, sizeof assignment->label, "%s", mnl_attr_get_str(attribute));
+    return MNL_CB_OK;
+}
+
+static int add_link(const struct nlmsghdr *message, void *data)
+{
+    struct survey *survey = data;
+    const struct ifaddrmsg *header = mnl_nlmsg_get_payload(message);
+    struct assignment assignment = {.prefix_length = header->ifa_prefixlen,
+                                    .flags = header->ifa_flags};
+    const struct device *device =
+        bsearch(&(struct device){.index = header->ifa_index}, survey->devices, survey->device_count,
+                sizeof *device, by_index);
+
+    /* An interface that came between the two dumps is left to the next survey. */
+    mnl_attr_parse(message, sizeof *header, read_assignment, &assignment);
+    if (!device ||
+        header->ifa_family != (addr_family(assignment.addr) == FAMILY_IPV4 ? AF_INET : AF_INET6))
+        return MNL_CB_OK;
+
+    struct link *links = make_room(survey->links, survey->count, sizeof *links);
+    if (!links)
+        return MNL_CB_ERROR;
+    survey->links = links;
+    links[survey->count++] = link_describe(device, &assignment);
+    return MNL_CB_OK;
+}
+
+/* Of all families, which the kernel takes in the order of their numbers. */
+static bool dump(struct mnl_socket *netlink, uint16_t type, size_t header_size, mnl_cb_t add,
+                 struct survey *survey)
+{
+    alignas(struct nlmsghdr) char buffer[BUFFER_SIZE];
+    struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
+    int status = MNL_CB_OK;
+
+    request->nlmsg_type = type;
+    request->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
+    mnl_nlmsg_put_extra_header(request, header_size);
+    if (mnl_socket_sendto(netlink, request, request->nlmsg_len) < 0)
+        return false;
+    while (status == MNL_CB_OK) {
+        const ssize_t size = mnl_socket_recvfrom(netlink, buffer, sizeof buffer);
+
+        status = size < 0 ? MNL_CB_ERROR : mnl_cb_run(buffer, (size_t)size, 0, 0, add, survey);
+    }
+    return status == MNL_CB_STOP;
+}
+
+static bool dump_both(struct mnl_socket *netlink, struct survey *survey)
+{
+    if (!dump(netlink, RTM_GETLINK, sizeof(struct ifinfomsg), add_device, survey))
+        return false;
+    if (survey->device_count == 0)
+        return true;
+    qsort(survey->devices, survey->device_count, sizeof *survey->devices, by_index);
+    return dump(netlink, RTM_GETADDR, sizeof(struct ifaddrmsg), add_link, survey);
+}
+
+/* Returns 0, or the error with the survey empty. */
+static int attempt(struct survey *survey)
+{
+    struct mnl_socket *netlink = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+
+    if (!netlink)
+        return errno;
+
+    const int error = dump_both(netlink, survey) ? 0 : errno;
+    mnl_socket_close(netlink);
+    if (error != 0)
+        survey_release(survey);
+    return error;
+}
+
+bool survey_take(struct survey *survey, const struct settings *settings)
+{
+    struct survey fresh = {0};
+    int error = EINTR;
+
+    for (int i = 0; i < MAX_ATTEMPTS && error == EINTR; i++)
+        error = attempt(&fresh);
+    if (error != 0) {
+        errno = error;
+        return false;
+    }
+    if (fresh.count > 0)
+        link_choose(fresh.links, fresh.count, settings);
+    survey_release(survey);
+    *survey = fresh;
+    return true;
+}
+
+bool survey_matches(const struct survey *survey, const char *pattern)
+{
+    for (size_t i = 0; i < survey->device_count; i++)
+        if (pattern_matches_name(pattern, survey->devices[i].name))
+            return true;
+    for (size_t i = 0; i < survey->count; i++)
+        if (link_matches(&survey->links[i], pattern, survey->links, survey->count))
+            return true;
+    return false;
+}
+
+void survey_release(struct survey *survey)
+{
+    free(survey->links);
+    free(survey->devices);
+    *survey = (struct survey){0};
+}
