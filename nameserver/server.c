@@ -137,8 +137,10 @@ static void apply_settings(struct server *server)
 static void update_hosts(void *context, struct hosts *hosts)
 {
     struct server *server = context;
+    const char *unread = server->hosts_file.unread.text;
 
-    server->table_file.hosts_terms = hosts->mentions.count;
+    table_file_expect_hosts(&server->table_file, hosts_term_count(hosts));
+    core_set_fact(server->core, "hosts-unread", unread[0] != '\0' ? unread : NULL);
     core_set_hosts(server->core, hosts, clock_read(&server->clock));
 }
 
@@ -188,6 +190,8 @@ static void on_before_sleep(uv_prepare_t *prepare)
     struct server *server = prepare->data;
 
     clients_flush(&server->clients);
+    if (!core_is_publishing(server->core))
+        table_file_vouch_for_hosts(&server->table_file, server->hosts_file.stamp);
 
     const uint64_t deadline_ms = core_deadline(server->core);
     const uint64_t now_ms = clock_now_ms();

@@ -84,7 +84,7 @@ test_clean_stop_leaves_nothing_in_run() {
     add_host a 10.0.1.1/24
     start_daemon a
     stop_daemon a
-    prints '' ls -A "$LAN/a/run/tekname"
+    prints socket.table ls -A "$LAN/a/run/tekname"
     exits 69 'no nameserver is running' on a namedbg status
 }
 
