@@ -1,6 +1,7 @@
 #include "proto/config/settings.h"
 
 #include <inttypes.h>
+#include <netinet/in.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
@@ -124,6 +125,11 @@ static bool add_endpoint(struct endpoints *endpoints, const char *item, struct c
 
     if (!value_endpoint(&endpoint, item, DEFAULT_DNS_PORT, why))
         return false;
+    /* Multicast, and what would need a zone. */
+    if (endpoint.addr.bytes[0] == 0xff || addr_on_interface(endpoint.addr, 1).zone != 0 ||
+        IN_MULTICAST(addr_to_ipv4(endpoint.addr)))
+        return text_complain(why, "cannot listen on \"%s\": it is multicast or IPv6 link-local",
+                             item);
     for (size_t i = 0; i < endpoints->count; i++)
         if (addr_equal(endpoints->items[i].addr, endpoint.addr) &&
             endpoints->items[i].port == endpoint.port)
