@@ -13,7 +13,7 @@ target_include_directories(nsclient PUBLIC
 target_link_libraries(nsclient PRIVATE nsclient_static)
 target_link_options(nsclient PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/libnsclient.map)
-set_target_properties(nsclient PROPERTIES VERSION 1.0.0 SOVERSION 1)
+set_target_properties(nsclient PROPERTIES VERSION 1.1.0 SOVERSION 1)
 
 install(TARGETS nsclient EXPORT tekname)
 install(DIRECTORY include/ TYPE INCLUDE)

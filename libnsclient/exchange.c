@@ -34,7 +34,7 @@ static enum tekname_status conclude(struct exchange *exchange, uint32_t outcome)
 static enum tekname_status read_frames(struct connection *connection, struct exchange *exchange,
                                        bool *in_step)
 {
-    for (;;) {
+    for (struct addr held = ADDR_NONE;;) {
         uint8_t bytes[WIRE_REQ_SIZE];
         struct local_frame frame;
         const enum tekname_status status =
@@ -44,14 +44,21 @@ static enum tekname_status read_frames(struct connection *connection, struct exc
             return status;
         if (!local_decode_reply(&frame, bytes))
             return TEKNAME_BAD_REPLY;
+        if (!local_join(&frame, &held))
+            continue;
         /* The daemon turns a connection away in words that a 1989 program knows. */
-        if (frame.type == WIRE_ERROR)
+        if (frame.type == WIRE_ERROR) {
+            exchange->turned_away = true;
             return conclude(exchange, OUTCOME_BUSY);
+        }
         if (frame.type == LOCAL_END) {
             *in_step = true;
             return conclude(exchange, frame.number);
         }
 
+        if (frame.type == WIRE_ANSWER && !exchange->both_families &&
+            addr_family(frame.host.addr) != FAMILY_IPV4)
+            return TEKNAME_BAD_REPLY;
         if (frame.type == WIRE_ANSWER)
             host_add_to_answer(&frame.host, &exchange->answer);
         if (frame.type == LOCAL_WAIT && exchange->patient) {
@@ -74,15 +81,38 @@ enum tekname_status exchange_read_reply(struct connection *connection, struct ex
     return status;
 }
 
-enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange)
+static enum tekname_status run(struct connection *connection, struct exchange *exchange,
+                               enum local_type type, enum family families,
+                               const struct host *question)
 {
     uint8_t request[WIRE_REQ_SIZE];
 
-    wire_encode_req(request, (uint16_t)exchange->type, &exchange->question);
+    local_encode_request(request, type, families, question);
 
     const enum tekname_status status = connection_send(connection, request, exchange->deadline);
     if (status == TEKNAME_OK)
         return exchange_read_reply(connection, exchange);
     connection_close(connection);
     return status;
+}
+
+static enum tekname_status run_for_ipv4(struct connection *connection, struct exchange *exchange)
+{
+    const struct addr addr = exchange->question.addr;
+
+    /* IPv6 cannot be put to it. An empty name is not found either, unless the daemon is busy. */
+    if (addr_family(addr) == FAMILY_IPV6 && !addr_is_none(addr))
+        return run(connection, exchange, LOCAL_FIND_NAME, FAMILY_IPV4, &(struct host){0});
+    return run(connection, exchange, exchange->type, FAMILY_IPV4, &exchange->question);
+}
+
+enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange)
+{
+    if (!exchange->both_families)
+        return run_for_ipv4(connection, exchange);
+
+    /* To a type that it does not know, release 0.1 says the same as any daemon over a limit. */
+    const enum tekname_status status =
+        run(connection, exchange, exchange->type, FAMILY_BOTH, &exchange->question);
+    return exchange->turned_away ? run_for_ipv4(connection, exchange) : status;
 }

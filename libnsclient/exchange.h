@@ -12,6 +12,7 @@ struct exchange {
     /* Set by the caller. */
     enum local_type type;
     struct host question;
+    bool both_families; /* or else IPv4 alone, which is also all that release 0.1 gives */
     uint64_t deadline;
     bool patient; /* let the daemon's one WAIT note put the deadline off */
     /* Optional. Sees each frame before END, and may return false to hang up. */
@@ -20,6 +21,7 @@ struct exchange {
 
     /* Zero at first; set by exchange_run. */
     enum outcome outcome;
+    bool turned_away;     /* at some point, with an ERROR frame */
     struct answer answer; /* from the ANSWER frames */
 };
 

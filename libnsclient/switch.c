@@ -99,6 +99,7 @@ static enum switch_result follow(struct search *search, enum reading reading)
         struct exchange exchange = {
             .type = search->type,
             .question = *search->question,
+            .both_families = true,
             .deadline = deadline_in(REPLY_TIMEOUT_MS),
             .patient = true,
         };
@@ -154,25 +155,14 @@ static enum switch_result find(struct switch_state *state, enum local_type type,
     return mention == MENTION_PLAIN ? compare(&search, reading, &entry) : SWITCH_NOT_OURS;
 }
 
-static enum switch_result find_name(struct switch_state *state, enum local_type type,
-                                    const char *name, struct answer *answer)
+enum switch_result switch_by_name(struct switch_state *state, const char *name,
+                                  struct answer *answer)
 {
     struct host question = {0};
 
     if (!host_add_name(&question, text_span(name)) || name_is_reserved(name))
         return SWITCH_NOT_OURS;
-    return find(state, type, &question, answer);
-}
-
-enum switch_result switch_by_name(struct switch_state *state, const char *name,
-                                  struct answer *answer)
-{
-    return find_name(state, LOCAL_SWITCH_NAME, name, answer);
-}
-
-enum switch_result switch_peek(struct switch_state *state, const char *name, struct answer *answer)
-{
-    return find_name(state, LOCAL_SWITCH_PEEK, name, answer);
+    return find(state, LOCAL_SWITCH_NAME, &question, answer);
 }
 
 enum switch_result switch_by_addr(struct switch_state *state, struct addr addr,
@@ -180,7 +170,11 @@ enum switch_result switch_by_addr(struct switch_state *state, struct addr addr,
 {
     if (!addr_is_unicast(addr))
         return SWITCH_NOT_OURS;
-    return find(state, LOCAL_SWITCH_ADDR, &(struct host){.addr = addr}, answer);
+
+    const enum switch_result result =
+        find(state, LOCAL_SWITCH_ADDR, &(struct host){.addr = addr}, answer);
+    return result == SWITCH_NOT_FOUND && addr_family(addr) == FAMILY_IPV6 ? SWITCH_NOT_OURS
+                                                                          : result;
 }
 
 enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, void *context),

@@ -27,15 +27,13 @@ enum switch_result {
     SWITCH_BUSY,
 };
 
+/* The answer has every family that the daemon gives. */
 enum switch_result switch_by_name(struct switch_state *state, const char *name,
                                   struct answer *answer);
 enum switch_result switch_by_addr(struct switch_state *state, struct addr addr,
                                   struct answer *answer);
 
-/* Like switch_by_name, but nobody asks the network. */
-enum switch_result switch_peek(struct switch_state *state, const char *name, struct answer *answer);
-
-/* Shows visit the frames of a LOCAL_SWITCH_LIST reply. */
+/* Shows visit the frames of a LOCAL_SWITCH_LIST reply: IPv4 alone, as `files` walks its own. */
 enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, void *context),
                                void *context);
 

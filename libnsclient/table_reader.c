@@ -21,6 +21,9 @@ static bool could_be_ours(const struct table *table, struct addr addr)
 {
     const uint32_t count = table_load(&table->net_count);
 
+    /* Every device has several IPv6 addresses, and few of them are anybody's to name. */
+    if (addr_family(addr) == FAMILY_IPV6)
+        return false;
     if (addr_is_private(addr))
         return true;
     for (uint32_t i = 0; i < count && i < WIRE_MAX_NETS; i++) {

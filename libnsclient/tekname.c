@@ -1,6 +1,7 @@
 /* The public API: exchanges, in the types of <tekname.h>. */
 #include <tekname.h>
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,8 +16,10 @@ struct tekname {
     struct connection connection;
 };
 
+/* With one of the two functions. */
 struct listing {
     void (*visit)(const struct tekname_host *entry, void *context);
+    void (*visit2)(const struct tekname_host2 *entry, void *context);
     void *context;
 };
 
@@ -47,14 +50,61 @@ static void export_answer(struct tekname_host *host, const struct answer *answer
         .addr_count = answer->addr_count,
     };
     memcpy(host->name, answer->host.names[0], NAME_SIZE);
-    for (size_t i = 0; i < host->alias_count; i++)
-        memcpy(host->aliases[i], answer->host.names[i + 1], NAME_SIZE);
+    memcpy(host->aliases, answer->host.names + 1, host->alias_count * NAME_SIZE);
     for (size_t i = 0; i < host->addr_count; i++)
         host->addrs[i].s_addr = htonl(addr_to_ipv4(answer->addrs[i]));
 }
 
+static union tekname_address export_addr(struct addr addr)
+{
+    union tekname_address out = {.in6 = {0}};
+
+    if (addr_family(addr) == FAMILY_IPV4) {
+        out.in.sin_family = AF_INET;
+        addr_to_bytes(addr, &out.in.sin_addr);
+    } else {
+        out.in6.sin6_family = AF_INET6;
+        out.in6.sin6_scope_id = addr.zone;
+        addr_to_bytes(addr, &out.in6.sin6_addr);
+    }
+    return out;
+}
+
+static void export_answer2(struct tekname_host2 *host, const struct answer *answer)
+{
+    *host = (struct tekname_host2){
+        .alias_count = answer->host.name_count - 1,
+        .addr_count = answer->addr_count,
+    };
+    memcpy(host->name, answer->host.names[0], NAME_SIZE);
+    memcpy(host->aliases, answer->host.names + 1, host->alias_count * NAME_SIZE);
+    for (size_t i = 0; i < host->addr_count; i++)
+        host->addrs[i] = export_addr(answer->addrs[i]);
+}
+
+static bool import_addr(struct addr *addr, const struct sockaddr *from)
+{
+    union tekname_address in;
+
+    if (from->sa_family == AF_INET) {
+        memcpy(&in, from, sizeof in.in);
+        *addr = addr_from_bytes(FAMILY_IPV4, &in.in.sin_addr);
+    } else if (from->sa_family == AF_INET6) {
+        memcpy(&in, from, sizeof in.in6);
+        *addr = addr_on_interface(addr_from_bytes(FAMILY_IPV6, &in.in6.sin6_addr),
+                                  in.in6.sin6_scope_id);
+    }
+    return from->sa_family == AF_INET || from->sa_family == AF_INET6;
+}
+
+static enum tekname_status refuse_family(void)
+{
+    errno = EAFNOSUPPORT;
+    return TEKNAME_SYSTEM;
+}
+
 static enum tekname_status call(struct tekname *handle, struct exchange *exchange,
-                                unsigned timeout_ms, struct tekname_host *host)
+                                unsigned timeout_ms)
 {
     struct connection once = {.fd = -1};
 
@@ -64,26 +114,54 @@ static enum tekname_status call(struct tekname *handle, struct exchange *exchang
     exchange->deadline = deadline_in(timeout_ms);
     const enum tekname_status status = exchange_run(handle ? &handle->connection : &once, exchange);
     connection_close(&once);
-    if (status == TEKNAME_OK && host)
-        export_answer(host, &exchange->answer);
     return status;
 }
 
-static enum tekname_status call_with_name(struct tekname *handle, enum local_type type,
-                                          const char *name, unsigned timeout_ms,
-                                          struct tekname_host *host)
+static enum tekname_status call_with_name(struct tekname *handle, struct exchange *exchange,
+                                          const char *name, unsigned timeout_ms)
 {
-    struct exchange exchange = {.type = type};
-
-    if (!host_add_name(&exchange.question, text_span(name)))
+    if (!host_add_name(&exchange->question, text_span(name)))
         return TEKNAME_NOT_FOUND;
-    return call(handle, &exchange, timeout_ms, host);
+    return call(handle, exchange, timeout_ms);
+}
+
+static enum tekname_status call_with_addr(struct tekname *handle, struct exchange *exchange,
+                                          const struct sockaddr *addr, unsigned timeout_ms)
+{
+    if (!import_addr(&exchange->question.addr, addr))
+        return refuse_family();
+    /* On the socket, :: would read as 0.0.0.0. */
+    if (addr_is_none(exchange->question.addr))
+        return TEKNAME_NOT_FOUND;
+    return call(handle, exchange, timeout_ms);
 }
 
 enum tekname_status tekname_by_name(struct tekname *handle, const char *name, unsigned timeout_ms,
                                     struct tekname_host *host)
 {
-    return call_with_name(handle, LOCAL_FIND_NAME, name, timeout_ms, host);
+    struct exchange exchange = {.type = LOCAL_FIND_NAME};
+    const enum tekname_status status = call_with_name(handle, &exchange, name, timeout_ms);
+
+    if (status == TEKNAME_OK && host)
+        export_answer(host, &exchange.answer);
+    return status;
+}
+
+enum tekname_status tekname_by_name2(struct tekname *handle, const char *name, int family,
+                                     unsigned timeout_ms, struct tekname_host2 *host)
+{
+    struct exchange exchange = {.type = LOCAL_FIND_NAME, .both_families = family != AF_INET};
+
+    if (family != AF_INET && family != AF_INET6 && family != AF_UNSPEC)
+        return refuse_family();
+
+    const enum tekname_status status = call_with_name(handle, &exchange, name, timeout_ms);
+    if (status == TEKNAME_OK && family == AF_INET6 &&
+        !host_narrow_answer(&exchange.answer, FAMILY_IPV6))
+        return TEKNAME_NOT_FOUND;
+    if (status == TEKNAME_OK && host)
+        export_answer2(host, &exchange.answer);
+    return status;
 }
 
 enum tekname_status tekname_by_addr(struct tekname *handle, struct in_addr addr,
@@ -91,14 +169,28 @@ enum tekname_status tekname_by_addr(struct tekname *handle, struct in_addr addr,
 {
     struct exchange exchange = {.type = LOCAL_FIND_ADDR,
                                 .question.addr = addr_from_bytes(FAMILY_IPV4, &addr)};
+    const enum tekname_status status = call(handle, &exchange, timeout_ms);
 
-    return call(handle, &exchange, timeout_ms, host);
+    if (status == TEKNAME_OK && host)
+        export_answer(host, &exchange.answer);
+    return status;
+}
+
+enum tekname_status tekname_by_addr2(struct tekname *handle, const struct sockaddr *addr,
+                                     unsigned timeout_ms, struct tekname_host2 *host)
+{
+    struct exchange exchange = {.type = LOCAL_FIND_ADDR, .both_families = true};
+    const enum tekname_status status = call_with_addr(handle, &exchange, addr, timeout_ms);
+
+    if (status == TEKNAME_OK && host)
+        export_answer2(host, &exchange.answer);
+    return status;
 }
 
 enum tekname_status tekname_delete_name(struct tekname *handle, const char *name,
                                         unsigned timeout_ms)
 {
-    return call_with_name(handle, LOCAL_DELETE_NAME, name, timeout_ms, NULL);
+    return call_with_name(handle, &(struct exchange){.type = LOCAL_DELETE_NAME}, name, timeout_ms);
 }
 
 enum tekname_status tekname_delete_addr(struct tekname *handle, struct in_addr addr,
@@ -107,7 +199,15 @@ enum tekname_status tekname_delete_addr(struct tekname *handle, struct in_addr a
     struct exchange exchange = {.type = LOCAL_DELETE_ADDR,
                                 .question.addr = addr_from_bytes(FAMILY_IPV4, &addr)};
 
-    return call(handle, &exchange, timeout_ms, NULL);
+    return call(handle, &exchange, timeout_ms);
+}
+
+enum tekname_status tekname_delete_addr2(struct tekname *handle, const struct sockaddr *addr,
+                                         unsigned timeout_ms)
+{
+    struct exchange exchange = {.type = LOCAL_DELETE_ADDR, .both_families = true};
+
+    return call_with_addr(handle, &exchange, addr, timeout_ms);
 }
 
 static bool pass_entry_on(const struct local_frame *frame, void *context)
@@ -115,23 +215,45 @@ static bool pass_entry_on(const struct local_frame *frame, void *context)
     const struct listing *listing = context;
     struct answer answer = {0};
     struct tekname_host entry;
+    struct tekname_host2 entry2;
 
-    if (frame->type == WIRE_ANSWER) {
-        host_add_to_answer(&frame->host, &answer);
+    if (frame->type != WIRE_ANSWER)
+        return true;
+    host_add_to_answer(&frame->host, &answer);
+    if (listing->visit2) {
+        export_answer2(&entry2, &answer);
+        listing->visit2(&entry2, listing->context);
+    } else {
         export_answer(&entry, &answer);
         listing->visit(&entry, listing->context);
     }
     return true;
 }
 
+static enum tekname_status list(struct tekname *handle, struct listing listing, unsigned timeout_ms)
+{
+    struct exchange exchange = {
+        .type = LOCAL_ENTRIES,
+        .both_families = listing.visit2 != NULL,
+        .visit = pass_entry_on,
+        .context = &listing,
+    };
+
+    return call(handle, &exchange, timeout_ms);
+}
+
 enum tekname_status tekname_list(struct tekname *handle, unsigned timeout_ms,
                                  void (*visit)(const struct tekname_host *entry, void *context),
                                  void *context)
 {
-    struct listing listing = {visit, context};
-    struct exchange exchange = {.type = LOCAL_ENTRIES, .visit = pass_entry_on, .context = &listing};
+    return list(handle, (struct listing){.visit = visit, .context = context}, timeout_ms);
+}
 
-    return call(handle, &exchange, timeout_ms, NULL);
+enum tekname_status tekname_list2(struct tekname *handle, unsigned timeout_ms,
+                                  void (*visit)(const struct tekname_host2 *entry, void *context),
+                                  void *context)
+{
+    return list(handle, (struct listing){.visit2 = visit, .context = context}, timeout_ms);
 }
 
 const char *tekname_strerror(enum tekname_status status)

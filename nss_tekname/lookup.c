@@ -15,15 +15,29 @@ static void forbid_caching(int32_t *ttlp)
         *ttlp = 0;
 }
 
-static enum result find_name(const char *name, int family, struct answer *answer)
+/* A hostent has no place for a scope, without which a link-local address leads nowhere. */
+static void drop_scoped(struct answer *answer)
 {
-    if (family == AF_INET)
-        return (enum result)switch_by_name(&state, name, answer);
-    if (family != AF_INET6)
+    uint32_t kept = 0;
+
+    for (uint32_t i = 0; i < answer->addr_count; i++)
+        if (answer->addrs[i].zone == 0)
+            answer->addrs[kept++] = answer->addrs[i];
+    answer->addr_count = kept;
+}
+
+static enum result find_for_hostent(const char *name, int family, struct answer *answer)
+{
+    if (family != AF_INET && family != AF_INET6)
         return RESULT_NOT_OURS;
 
-    const enum result result = (enum result)switch_peek(&state, name, answer);
-    return result == RESULT_FOUND ? RESULT_NO_DATA : result;
+    const enum result result = (enum result)switch_by_name(&state, name, answer);
+    if (result != RESULT_FOUND)
+        return result;
+    drop_scoped(answer);
+    return host_narrow_answer(answer, family == AF_INET ? FAMILY_IPV4 : FAMILY_IPV6)
+               ? RESULT_FOUND
+               : RESULT_NO_DATA;
 }
 
 /* A dual-stack server sees its IPv4 peers as ::ffff:a.b.c.d, which is our own form of them. */
@@ -37,8 +51,6 @@ static enum result find_addr(const void *bytes, socklen_t length, int family, st
         addr = addr_from_bytes(FAMILY_IPV6, bytes);
     else
         return RESULT_NOT_OURS;
-    if (addr_family(addr) != FAMILY_IPV4)
-        return RESULT_NOT_OURS;
     return (enum result)switch_by_addr(&state, addr, answer);
 }
 
@@ -48,7 +60,7 @@ enum nss_status _nss_tekname_gethostbyname4_r(const char *name, struct gaih_addr
 {
     const int saved_errno = errno;
     struct answer answer;
-    enum result result = find_name(name, AF_INET, &answer);
+    enum result result = (enum result)switch_by_name(&state, name, &answer);
 
     if (result == RESULT_FOUND)
         result = pack_tuples(&answer, pat, buffer, size);
@@ -63,7 +75,7 @@ enum nss_status _nss_tekname_gethostbyname3_r(const char *name, int family, stru
 {
     const int saved_errno = errno;
     struct answer answer;
-    enum result result = find_name(name, family, &answer);
+    enum result result = find_for_hostent(name, family, &answer);
 
     if (result == RESULT_FOUND)
         result = pack_hostent(&answer, family, host, buffer, size);

@@ -80,13 +80,15 @@ enum result pack_tuples(const struct answer *answer, struct gaih_addrtuple **lis
     if (!tuples || !name)
         return RESULT_NO_ROOM;
 
-    for (uint32_t i = 0; i < answer->addr_count; i++)
+    for (uint32_t i = 0; i < answer->addr_count; i++) {
         tuples[i] = (struct gaih_addrtuple){
             .next = i + 1 < answer->addr_count ? &tuples[i + 1] : NULL,
             .name = name,
-            .family = AF_INET,
-            .addr = {htonl(addr_to_ipv4(answer->addrs[i]))},
+            .family = addr_family(answer->addrs[i]) == FAMILY_IPV4 ? AF_INET : AF_INET6,
+            .scopeid = answer->addrs[i].zone,
         };
+        addr_to_bytes(answer->addrs[i], tuples[i].addr);
+    }
 
     /* nscd passes a first tuple of its own, and reads that rather than *list afterwards. */
     if (*list)

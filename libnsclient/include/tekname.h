@@ -10,6 +10,7 @@
 
 #include <netinet/in.h>
 #include <stddef.h>
+#include <sys/socket.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -38,6 +39,22 @@ struct tekname_host {
     struct in_addr addrs[TEKNAME_MAX_ADDRS]; /* those on this machine's networks first */
 };
 
+/* Once its port is set, connect takes &address.any and sizeof address. */
+union tekname_address {
+    struct sockaddr any; /* any.sa_family says which of the others it is */
+    struct sockaddr_in in;
+    struct sockaddr_in6 in6; /* a link-local one has its sin6_scope_id */
+};
+
+/* A tekname_host with addresses of both families. */
+struct tekname_host2 {
+    char name[TEKNAME_NAME_SIZE];
+    char aliases[TEKNAME_MAX_ALIASES][TEKNAME_NAME_SIZE];
+    size_t alias_count;
+    size_t addr_count;
+    union tekname_address addrs[TEKNAME_MAX_ADDRS];
+};
+
 struct tekname;
 
 /*
@@ -63,6 +80,21 @@ enum tekname_status tekname_delete_name(struct tekname *handle, const char *name
                                         unsigned timeout_ms);
 enum tekname_status tekname_delete_addr(struct tekname *handle, struct in_addr addr,
                                         unsigned timeout_ms);
+
+/*
+ * The functions above know IPv4 alone, and these both families. A family is AF_INET, AF_INET6 or
+ * AF_UNSPEC, and an address a sockaddr_in or sockaddr_in6; any other is TEKNAME_SYSTEM, with
+ * EAFNOSUPPORT.
+ */
+enum tekname_status tekname_by_name2(struct tekname *handle, const char *name, int family,
+                                     unsigned timeout_ms, struct tekname_host2 *host);
+enum tekname_status tekname_by_addr2(struct tekname *handle, const struct sockaddr *addr,
+                                     unsigned timeout_ms, struct tekname_host2 *host);
+enum tekname_status tekname_list2(struct tekname *handle, unsigned timeout_ms,
+                                  void (*visit)(const struct tekname_host2 *entry, void *context),
+                                  void *context);
+enum tekname_status tekname_delete_addr2(struct tekname *handle, const struct sockaddr *addr,
+                                         unsigned timeout_ms);
 
 /* A constant phrase in English. */
 const char *tekname_strerror(enum tekname_status status);

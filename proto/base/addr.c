@@ -43,7 +43,7 @@ bool addr_is_unicast(struct addr addr)
 {
     return !within(addr, FAMILY_IPV4, 0, 0, 8) && !within(addr, FAMILY_IPV4, 127, 0, 8) &&
            !within(addr, FAMILY_IPV4, 224, 0, 3) && !within(addr, FAMILY_IPV6, 0, 0, 8) &&
-           !within(addr, FAMILY_IPV6, 0xff, 0, 8);
+           !within(addr, FAMILY_IPV6, 0xfe, 0, 9) && !within(addr, FAMILY_IPV6, 0xff, 0, 8);
 }
 
 bool addr_is_private(struct addr addr)

@@ -31,3 +31,15 @@ void host_add_to_answer(const struct host *host, struct answer *answer)
     if (answer->addr_count < ANSWER_MAX_ADDRS)
         answer->addrs[answer->addr_count++] = host->addr;
 }
+
+bool host_narrow_answer(struct answer *answer, enum family families)
+{
+    uint32_t kept = 0;
+
+    for (uint32_t i = 0; i < answer->addr_count; i++)
+        if ((addr_family(answer->addrs[i]) & families) != 0)
+            answer->addrs[kept++] = answer->addrs[i];
+    answer->addr_count = kept;
+    answer->host.addr = kept > 0 ? answer->addrs[0] : ADDR_NONE;
+    return kept > 0;
+}

@@ -44,4 +44,7 @@ bool host_equal(const struct host *a, const struct host *b);
 /* Adds the entry's address, if there is room. The first entry also gives the names. */
 void host_add_to_answer(const struct host *host, struct answer *answer);
 
+/* Keeps the addresses of these families, and the names in any case. False if none is left. */
+bool host_narrow_answer(struct answer *answer, enum family families);
+
 #endif

@@ -7,7 +7,62 @@
 enum {
     AT_LABEL = WIRE_AT_NAMES,
     AT_TEXT = AT_LABEL + NAME_SIZE,
+    AT_ZONE = WIRE_REQ_SIZE - sizeof(uint32_t),
+    AT_IPV6 = AT_ZONE - ADDR_SIZE,
 };
+
+static bool is_ipv6(struct addr addr)
+{
+    return addr_family(addr) == FAMILY_IPV6 && !addr_is_none(addr);
+}
+
+/* Cuts short any text that would be in the way. */
+static void put_ipv6(uint8_t out[WIRE_REQ_SIZE], struct addr addr)
+{
+    out[AT_IPV6 - 1] = '\0';
+    memcpy(out + AT_IPV6, addr.bytes, ADDR_SIZE);
+    bytes_put32(out + AT_ZONE, addr.zone);
+}
+
+static struct addr get_ipv6(const uint8_t in[WIRE_REQ_SIZE])
+{
+    return addr_on_interface(addr_from_bytes(FAMILY_IPV6, in + AT_IPV6), bytes_get32(in + AT_ZONE));
+}
+
+static struct addr get_addr(const uint8_t in[WIRE_REQ_SIZE])
+{
+    if (bytes_get32(in + WIRE_AT_ADDR) != 0)
+        return addr_from_bytes(FAMILY_IPV4, in + WIRE_AT_ADDR);
+    return in[AT_IPV6 - 1] == '\0' ? get_ipv6(in) : ADDR_NONE;
+}
+
+void local_encode_request(uint8_t out[WIRE_REQ_SIZE], enum local_type type, enum family families,
+                          const struct host *question)
+{
+    wire_encode_req(out, (uint16_t)(families == FAMILY_BOTH ? type + LOCAL_BOTH : type), question);
+    if (is_ipv6(question->addr))
+        put_ipv6(out, question->addr);
+}
+
+bool local_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name,
+                           enum family families)
+{
+    if (!wire_decode_question(question, in, by_name))
+        return false;
+    if (!by_name && families == FAMILY_BOTH && is_ipv6(get_addr(in)))
+        question->addr = get_addr(in);
+    return true;
+}
+
+size_t local_encode_entry(uint8_t (*out)[WIRE_REQ_SIZE], const struct host *host)
+{
+    size_t count = 0;
+
+    if (is_ipv6(host->addr))
+        local_encode_note_about(out[count++], LOCAL_ADDRESS, host->addr, "", "");
+    wire_encode_req(out[count++], WIRE_ANSWER, host);
+    return count;
+}
 
 static bool decode_text(char *out, const uint8_t *in, size_t size)
 {
@@ -30,6 +85,8 @@ void local_encode_note_about(uint8_t out[WIRE_REQ_SIZE], enum local_type type, s
                              const char *label, const char *text)
 {
     local_encode_note(out, type, addr_to_ipv4(addr), label, text);
+    if (is_ipv6(addr))
+        put_ipv6(out, addr);
 }
 
 bool local_decode_reply(struct local_frame *frame, const uint8_t in[WIRE_REQ_SIZE])
@@ -44,9 +101,16 @@ bool local_decode_reply(struct local_frame *frame, const uint8_t in[WIRE_REQ_SIZ
         return wire_decode_entry(&frame->host, in);
 
     frame->number = bytes_get32(in + WIRE_AT_ADDR);
-    frame->addr = (frame->type == LOCAL_VALUE || frame->type == LOCAL_EVENT) && frame->number != 0
-                      ? addr_from_ipv4(frame->number)
-                      : ADDR_NONE;
+    frame->addr =
+        frame->type >= LOCAL_VALUE && frame->type <= LOCAL_ADDRESS ? get_addr(in) : ADDR_NONE;
     return frame->type >= LOCAL_END && decode_text(frame->label, in + AT_LABEL, NAME_SIZE) &&
            decode_text(frame->text, in + AT_TEXT, LOCAL_TEXT_SIZE);
+}
+
+bool local_join(struct local_frame *frame, struct addr *held)
+{
+    if (frame->type == WIRE_ANSWER && !addr_is_none(*held))
+        frame->host.addr = *held;
+    *held = frame->type == LOCAL_ADDRESS ? frame->addr : ADDR_NONE;
+    return frame->type != LOCAL_ADDRESS;
 }

@@ -1,6 +1,10 @@
 /*
  * Our additions to the local socket. Every frame is still an ns_req of 264 bytes. A reply is any
  * number of ANSWER frames and notes, closed by an END note.
+ *
+ * nr_addr has room for IPv4 alone. An IPv6 address leaves it zero, and takes the last 20 bytes of
+ * a request or a note: the address, then its zone. An entry has no such room, so an ADDRESS note
+ * comes before its ANSWER. Only a request whose type has LOCAL_BOTH added gets such entries.
  */
 #ifndef PROTO_LOCAL_LOCAL_H
 #define PROTO_LOCAL_LOCAL_H
@@ -27,15 +31,18 @@ enum local_type {
     LOCAL_WATCH = 268, /* EVENTs without end */
 
     /* Notes:               number              label   text */
-    LOCAL_END = 512,    /*  enum outcome                            */
-    LOCAL_WAIT = 513,   /*  most ms until END                       */
-    LOCAL_DETAIL = 514, /*  age in seconds      source  state       */
-    LOCAL_VALUE = 515,  /*  address, or 0       name    value       */
-    LOCAL_EVENT = 516,  /*  address, or 0       kind    description */
+    LOCAL_END = 512,     /*  enum outcome                            */
+    LOCAL_WAIT = 513,    /*  most ms until END                       */
+    LOCAL_DETAIL = 514,  /*  age in seconds      source  state       */
+    LOCAL_VALUE = 515,   /*  address, or 0       name    value       */
+    LOCAL_EVENT = 516,   /*  address, or 0       kind    description */
+    LOCAL_ADDRESS = 517, /* of the next ANSWER                      */
 };
 
 enum {
-    LOCAL_TEXT_SIZE = (HOST_MAX_NAMES - 1) * NAME_SIZE
+    LOCAL_BOTH = 1024, /* added to the type of a request above: the client takes both families */
+    LOCAL_TEXT_SIZE = (HOST_MAX_NAMES - 1) * NAME_SIZE,
+    LOCAL_MAX_ENTRY_FRAMES = 2,
 };
 
 /* A decoded reply frame. The label and the text are printable ASCII. */
@@ -48,6 +55,17 @@ struct local_frame {
     char text[LOCAL_TEXT_SIZE];
 };
 
+/* `families` is FAMILY_IPV4, which a daemon of any release understands, or FAMILY_BOTH. */
+void local_encode_request(uint8_t out[WIRE_REQ_SIZE], enum local_type type, enum family families,
+                          const struct host *question);
+
+/* Like wire_decode_question, for a client that takes these families. */
+bool local_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name,
+                           enum family families);
+
+/* Returns how many frames it took. */
+size_t local_encode_entry(uint8_t (*out)[WIRE_REQ_SIZE], const struct host *host);
+
 /* The label and the text are escaped, and cut to fit. */
 void local_encode_note(uint8_t out[WIRE_REQ_SIZE], enum local_type type, uint32_t number,
                        const char *label, const char *text);
@@ -58,5 +76,11 @@ void local_encode_note_about(uint8_t out[WIRE_REQ_SIZE], enum local_type type, s
 
 /* False if the frame is malformed. A note of a type that is not listed above is fine. */
 bool local_decode_reply(struct local_frame *frame, const uint8_t in[WIRE_REQ_SIZE]);
+
+/*
+ * Call it on each decoded frame, with *held starting as ADDR_NONE. It gives an ANSWER its IPv6
+ * address, and returns false for the ADDRESS note, which the caller skips.
+ */
+bool local_join(struct local_frame *frame, struct addr *held);
 
 #endif

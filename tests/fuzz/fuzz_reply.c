@@ -6,6 +6,7 @@
 
 #include "libnsclient/deadline.h"
 #include "libnsclient/exchange.h"
+#include "tests/support/addrs.h"
 
 static void must_be_printable(const char *text)
 {
@@ -28,7 +29,7 @@ static bool check_frame(const struct local_frame *frame, void *unused)
 static void write_reply(int fd, struct input *input)
 {
     for (int i = 0; i < 50 && input->left > 0; i++) {
-        const uint32_t kind = input_below(input, 9);
+        const uint32_t kind = input_below(input, 10);
         const struct host host = input_host(input);
         uint8_t frame[WIRE_REQ_SIZE];
 
@@ -36,6 +37,8 @@ static void write_reply(int fd, struct input *input)
             local_encode_note(frame, LOCAL_END + kind, input_below(input, 7), "label", "text");
         else if (kind < 8)
             wire_encode_req(frame, WIRE_ANSWER, &host);
+        else if (kind < 9)
+            local_encode_note_about(frame, LOCAL_ADDRESS, must_parse_addr("fe80::1"), "", "");
         else
             input_take(input, frame, sizeof frame);
         input_damage(input, frame, sizeof frame);
@@ -50,6 +53,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct exchange exchange = {
         .type = LOCAL_FIND_NAME,
         .question = {.name_count = 1, .names = {"gw"}},
+        .both_families = input_below(&input, 2),
         .deadline = deadline_in(5000),
         .patient = true,
         .visit = check_frame,

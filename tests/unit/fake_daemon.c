@@ -13,6 +13,7 @@
 #include "libnsclient/deadline.h"
 #include "nameserver/core/core.h"
 #include "nameserver/core/store/hosts.h"
+#include "proto/base/bytes.h"
 #include "tests/support/addrs.h"
 #include "tests/support/must.h"
 
@@ -47,6 +48,16 @@ static void fill_with_seed(void *context, void *out, size_t size)
 static const struct core_io io = {
     .publish = ignore_verdict, .log = ignore_line, .random = fill_with_seed};
 
+static void add_dual_host(struct frames *frames)
+{
+    static const char *const addrs[] = {"fe80::5", "10.0.1.5", "fd00::5"};
+
+    for (size_t i = 0; i < sizeof addrs / sizeof *addrs; i++)
+        frames_add_entry(
+            frames, &(struct host){addr_on_interface(must_parse_addr(addrs[i]), 7), 1, {"dual"}});
+    frames_add_note(frames, LOCAL_END, OUTCOME_DONE, "", "");
+}
+
 static void serve(struct fake_daemon *daemon, int fd)
 {
     struct session *session = core_open_session(daemon->core, 0, true, NULL);
@@ -56,7 +67,9 @@ static void serve(struct fake_daemon *daemon, int fd)
 
     while (recv(fd, inbox, WIRE_REQ_SIZE, MSG_WAITALL) == WIRE_REQ_SIZE) {
         frames.count = 0;
-        if (daemon->manner == MANNER_SERVE)
+        if (daemon->manner == MANNER_IPV4_ONLY && bytes_get16(inbox + WIRE_AT_TYPE) >= LOCAL_BOTH)
+            frames_add_error(&frames);
+        else if (daemon->manner == MANNER_SERVE || daemon->manner == MANNER_IPV4_ONLY)
             session_received(session, WIRE_REQ_SIZE);
         if (daemon->manner == MANNER_BABBLE)
             memset(frames.bytes[frames.count++], 'x', WIRE_REQ_SIZE);
@@ -64,6 +77,8 @@ static void serve(struct fake_daemon *daemon, int fd)
             frames_add_entry(&frames, &(struct host){IPV4(10, 0, 1, 66), 1, {"other"}});
             frames_add_note(&frames, LOCAL_END, OUTCOME_DONE, "", "");
         }
+        if (daemon->manner == MANNER_DUAL)
+            add_dual_host(&frames);
         do {
             send(fd, frames.bytes, frames.count * WIRE_REQ_SIZE, MSG_NOSIGNAL);
             core_pump(daemon->core, session, 0, &frames);

@@ -12,11 +12,13 @@
 
 enum manner {
     MANNER_SERVE,
-    MANNER_SILENT,    /* reads and never replies */
-    MANNER_HANG_UP,   /* without a word */
-    MANNER_REFUSE,    /* as over a limit */
-    MANNER_BABBLE,    /* sends what is no frame */
-    MANNER_WRONG_HOST /* answers for a host that was not asked for */
+    MANNER_SILENT,     /* reads and never replies */
+    MANNER_HANG_UP,    /* without a word */
+    MANNER_REFUSE,     /* as over a limit */
+    MANNER_BABBLE,     /* sends what is no frame */
+    MANNER_WRONG_HOST, /* answers for a host that was not asked for */
+    MANNER_IPV4_ONLY,  /* serves, but knows no request for both families, as release 0.1 */
+    MANNER_DUAL, /* says that "dual" is at fe80::5%7, 10.0.1.5 and fd00::5, whatever it is asked */
 };
 
 struct fake_daemon {

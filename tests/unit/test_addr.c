@@ -52,6 +52,7 @@ static void addresses_are_classed_to_the_edges_of_their_ranges(void **state)
         {"febf::1", 1, 1, 1},
         {"fec0::1", 1, 0, 0},
         {"ff02::1", 0, 0, 0},
+        {"fe00::", 0, 0, 0},
     };
 
     (void)state;

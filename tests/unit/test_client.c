@@ -38,6 +38,56 @@ static void one_shot_calls_give_names_and_every_address(void **state)
     assert_int_equal(fake_daemon_count_other_descriptors(*state), descriptors);
 }
 
+static void second_functions_give_the_families_asked_for_with_the_scope(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct tekname_host2 host;
+    struct tekname_host narrow;
+
+    daemon->manner = MANNER_DUAL;
+    assert_int_equal(tekname_by_name2(NULL, "dual", AF_UNSPEC, AMPLE_MS, &host), TEKNAME_OK);
+    assert_int_equal(host.addr_count, 3);
+    assert_int_equal(host.addrs[0].any.sa_family, AF_INET6);
+    assert_true(IN6_IS_ADDR_LINKLOCAL(&host.addrs[0].in6.sin6_addr));
+    assert_int_equal(host.addrs[0].in6.sin6_scope_id, 7);
+    assert_int_equal(host.addrs[1].any.sa_family, AF_INET);
+    assert_string_equal(inet_ntoa(host.addrs[1].in.sin_addr), "10.0.1.5");
+
+    const union tekname_address first = host.addrs[0];
+    assert_int_equal(tekname_by_addr2(NULL, &first.any, AMPLE_MS, &host), TEKNAME_OK);
+    assert_string_equal(host.name, "dual");
+    assert_int_equal(tekname_by_name2(NULL, "dual", AF_INET6, AMPLE_MS, &host), TEKNAME_OK);
+    assert_int_equal(host.addr_count, 2);
+    assert_int_equal(tekname_by_name(NULL, "dual", AMPLE_MS, &narrow), TEKNAME_BAD_REPLY);
+}
+
+static void other_family_is_refused(void **state)
+{
+    struct tekname_host2 host;
+
+    (void)state;
+    assert_int_equal(tekname_by_name2(NULL, "lp", AF_UNIX, AMPLE_MS, &host), TEKNAME_SYSTEM);
+    assert_int_equal(errno, EAFNOSUPPORT);
+    assert_int_equal(tekname_delete_addr2(NULL, &(struct sockaddr){.sa_family = AF_UNIX}, AMPLE_MS),
+                     TEKNAME_SYSTEM);
+}
+
+static void second_functions_tell_an_old_daemon_from_a_busy_one(void **state)
+{
+    const union tekname_address addr = {
+        .in6 = {.sin6_family = AF_INET6, .sin6_addr.s6_addr = {0xfd}}};
+    struct fake_daemon *daemon = *state;
+    struct tekname_host2 host;
+
+    daemon->manner = MANNER_IPV4_ONLY;
+    assert_int_equal(tekname_by_name2(NULL, "lp", AF_UNSPEC, AMPLE_MS, &host), TEKNAME_OK);
+    assert_int_equal(tekname_by_name2(NULL, "lp", AF_INET6, AMPLE_MS, &host), TEKNAME_NOT_FOUND);
+    assert_int_equal(tekname_delete_addr2(NULL, &addr.any, AMPLE_MS), TEKNAME_NOT_FOUND);
+    daemon->manner = MANNER_REFUSE;
+    assert_int_equal(tekname_by_name2(NULL, "lp", AF_UNSPEC, AMPLE_MS, &host), TEKNAME_BUSY);
+    assert_int_equal(tekname_delete_addr2(NULL, &addr.any, AMPLE_MS), TEKNAME_BUSY);
+}
+
 static void count_entry(const struct tekname_host *entry, void *context)
 {
     *(size_t *)context += entry->addr_count;
@@ -132,6 +182,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WITH_DAEMON(one_shot_calls_give_names_and_every_address),
+        WITH_DAEMON(second_functions_give_the_families_asked_for_with_the_scope),
+        WITH_DAEMON(other_family_is_refused),
+        WITH_DAEMON(second_functions_tell_an_old_daemon_from_a_busy_one),
         WITH_DAEMON(handle_keeps_one_connection_and_makes_another_after_a_hang_up),
         WITH_DAEMON(each_way_of_failing_has_its_status_and_raises_no_signal),
         WITH_DAEMON(signals_neither_cut_a_wait_short_nor_prolong_it),

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "libnsclient/deadline.h"
+#include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 #include "tests/unit/fake_daemon.h"
@@ -213,6 +214,68 @@ static void tuple_that_the_caller_supplies_is_filled_in(void **state)
     assert_null(supplied.next);
 }
 
+static void tuples_have_both_families_and_the_scope(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct gaih_addrtuple *tuple = NULL;
+    struct call call;
+
+    daemon->manner = MANNER_DUAL;
+    assert_int_equal(_nss_tekname_gethostbyname4_r("dual", &tuple, call.buffer, sizeof call.buffer,
+                                                   &call.error, &call.host_error, NULL),
+                     NSS_STATUS_SUCCESS);
+    assert_int_equal(tuple->family, AF_INET6);
+    assert_addr_is(addr_from_bytes(FAMILY_IPV6, tuple->addr), "fe80::5");
+    assert_int_equal(tuple->scopeid, 7);
+    assert_int_equal(tuple->next->family, AF_INET);
+    assert_addr_is(addr_from_bytes(FAMILY_IPV4, tuple->next->addr), "10.0.1.5");
+    assert_addr_is(addr_from_bytes(FAMILY_IPV6, tuple->next->next->addr), "fd00::5");
+    assert_int_equal(tuple->next->next->scopeid, 0);
+}
+
+static void hostent_has_one_family_and_nothing_that_needs_a_scope(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct call call;
+
+    daemon->manner = MANNER_DUAL;
+    assert_int_equal(address_of("dual"), 0x0a000105);
+    by_name(&call, "dual", AF_INET6);
+    assert_int_equal(call.status, NSS_STATUS_SUCCESS);
+    assert_int_equal(call.host.h_addrtype, AF_INET6);
+    assert_int_equal(call.host.h_length, 16);
+    assert_addr_is(addr_from_bytes(FAMILY_IPV6, call.host.h_addr_list[0]), "fd00::5");
+    assert_null(call.host.h_addr_list[1]);
+
+    by_addr(&call, "fe80::5", AF_INET6);
+    assert_int_equal(call.status, NSS_STATUS_SUCCESS);
+    assert_string_equal(call.host.h_name, "dual");
+}
+
+static void unknown_ipv6_address_is_not_ours_by_the_table_alone(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct call call;
+
+    fake_daemon_publish(daemon, "lp", 1);
+    by_addr(&call, "fd00::99", AF_INET6);
+    assert_failure(&call, NSS_STATUS_UNAVAIL, ENOENT, HOST_NOT_FOUND);
+    assert_int_equal(daemon->connections, 0);
+}
+
+static void daemon_that_knows_only_ipv4_is_asked_in_its_own_words(void **state)
+{
+    struct fake_daemon *daemon = *state;
+    struct call call;
+
+    daemon->manner = MANNER_IPV4_ONLY;
+    assert_int_equal(address_of("lp"), 0x0a000109);
+    by_name(&call, "lp", AF_INET6);
+    assert_failure(&call, NSS_STATUS_NOTFOUND, ENOENT, NO_DATA);
+    by_addr(&call, "fd00::99", AF_INET6);
+    assert_failure(&call, NSS_STATUS_UNAVAIL, ENOENT, HOST_NOT_FOUND);
+}
+
 static void enumeration_repeats_an_entry_after_erange_and_keeps_no_descriptor(void **state)
 {
     static const uint32_t expected[] = {0x0a000109, 0x0a000108, 0};
@@ -333,6 +396,10 @@ int main(void)
         WITH_DAEMON(every_other_failure_has_the_codes_of_the_manual),
         WITH_DAEMON(buffer_of_any_size_and_alignment_gives_erange_or_the_whole_answer),
         WITH_DAEMON(tuple_that_the_caller_supplies_is_filled_in),
+        WITH_DAEMON(tuples_have_both_families_and_the_scope),
+        WITH_DAEMON(hostent_has_one_family_and_nothing_that_needs_a_scope),
+        WITH_DAEMON(unknown_ipv6_address_is_not_ours_by_the_table_alone),
+        WITH_DAEMON(daemon_that_knows_only_ipv4_is_asked_in_its_own_words),
         WITH_DAEMON(enumeration_repeats_an_entry_after_erange_and_keeps_no_descriptor),
         WITH_DAEMON(table_answers_without_the_socket_and_follows_a_restart),
         WITH_DAEMON(table_that_others_can_write_or_that_is_cut_short_means_the_socket),

@@ -5,8 +5,9 @@
 #include "proto/local/local.h"
 
 enum {
-    FRAMES_BATCH = 8,                             /* enough to spread the cost of a write */
-    FRAMES_MAX = FRAMES_BATCH + ANSWER_MAX_ADDRS, /* the longest reply may begin in the last */
+    FRAMES_BATCH = 8, /* enough to spread the cost of a write */
+    /* The longest reply may begin in the last. */
+    FRAMES_MAX = FRAMES_BATCH + ANSWER_MAX_ADDRS * LOCAL_MAX_ENTRY_FRAMES,
 };
 
 struct frames {
@@ -14,9 +15,10 @@ struct frames {
     uint8_t bytes[FRAMES_MAX][WIRE_REQ_SIZE];
 };
 
+/* One of IPv6 only for a client that takes both families. */
 static inline void frames_add_entry(struct frames *frames, const struct host *host)
 {
-    wire_encode_req(frames->bytes[frames->count++], WIRE_ANSWER, host);
+    frames->count += local_encode_entry(&frames->bytes[frames->count], host);
 }
 
 static inline void frames_add_error(struct frames *frames)

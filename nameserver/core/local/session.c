@@ -58,7 +58,6 @@ struct session *session_open(const struct lookups *lookups, const struct listing
     session->context = lookups->store->context;
     session->lookups = lookups;
     session->listings = listings;
-    session->lookup.families = FAMILY_IPV4;
     session->may_delete = may_delete;
     session->lookup.uid = uid;
     session->waiter.owner = owner;
@@ -121,7 +120,7 @@ static void add_every_address(const struct store *store, const struct answer *an
 static void find(struct session *session, struct waiter *waiter, struct frames *out)
 {
     struct answer answer;
-    const enum outcome outcome = lookup_find(session->lookups, &session->lookup, waiter, &answer);
+    enum outcome outcome = lookup_find(session->lookups, &session->lookup, waiter, &answer);
 
     if (waiter && waiters_is_waiting(waiter)) {
         if (!is_from_1989(session))
@@ -130,17 +129,24 @@ static void find(struct session *session, struct waiter *waiter, struct frames *
         return;
     }
 
+    /* To the switch, a host of another family may well be a line that `files` will give. */
+    if (outcome == OUTCOME_DONE && !host_narrow_answer(&answer, session->lookup.families))
+        outcome = session->lookup.pace == PACE_SWITCH ? OUTCOME_NOT_OURS : OUTCOME_NOT_FOUND;
     if (outcome == OUTCOME_DONE && !is_from_1989(session))
         add_every_address(session->lookups->store, &answer, out);
     finish(session, outcome, &answer.host, out);
 }
 
-static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE])
+static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE], enum family *families)
 {
+    const unsigned type = bytes_get16(frame + WIRE_AT_TYPE);
+    const bool both = type >= LOCAL_BOTH + LOCAL_FIND_NAME;
+
+    *families = both ? FAMILY_BOTH : FAMILY_IPV4;
     if (bytes_get16(frame + WIRE_AT_VERSION) != WIRE_VERSION)
         return NULL;
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
-        if (kinds[i].type == bytes_get16(frame + WIRE_AT_TYPE))
+        if (kinds[i].type == (both ? type - LOCAL_BOTH : type))
             return &kinds[i];
     return NULL;
 }
@@ -148,7 +154,7 @@ static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE])
 static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], struct frames *out)
 {
     struct lookup *lookup = &session->lookup;
-    const struct request_kind *kind = kind_of(frame);
+    const struct request_kind *kind = kind_of(frame, &lookup->families);
 
     context_count(session->context, COUNTER_LOCAL_REQUESTS);
     session->kind = kind;
@@ -156,7 +162,7 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         frames_add_error(out);
         return;
     }
-    if (!wire_decode_question(&lookup->question, frame, kind->by_name)) {
+    if (!local_decode_question(&lookup->question, frame, kind->by_name, lookup->families)) {
         finish(session, OUTCOME_NOT_FOUND, NULL, out);
         return;
     }
