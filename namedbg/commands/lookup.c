@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "namedbg/machine/daemon.h"
+#include "namedbg/machine/database.h"
 #include "namedbg/output/json.h"
-#include "namedbg/output/output.h"
+#include "namedbg/output/story.h"
 #include "proto/base/addr.h"
 
 struct lookup {
@@ -12,6 +12,8 @@ struct lookup {
     int shown; /* characters of the line that says what we wait for */
     size_t count;
     struct host entries[ANSWER_MAX_ADDRS];
+    bool is_down;
+    struct row down;
 };
 
 /* The line is erased when the wait is over, so a quick answer leaves no trace of it. */
@@ -40,8 +42,13 @@ static enum tekname_status find(const struct invocation *invocation, struct look
     const enum tekname_status status = daemon_ask(invocation, &exchange);
     if (lookup->shown > 0)
         fprintf(stderr, "\r%*s\r", lookup->shown, "");
-    if (status == TEKNAME_NOT_FOUND && !invocation->json)
-        output_error("%s: not found", lookup->operand);
+    if (status != TEKNAME_NOT_FOUND)
+        return status;
+
+    lookup->is_down = database_find_down(invocation, &exchange.question, &lookup->down);
+    if (!invocation->json)
+        output_error("%s: not found: %s", lookup->operand,
+                     lookup->is_down ? story_of_down(&lookup->down).text : "unknown");
     return status;
 }
 
@@ -50,6 +57,7 @@ static void report_json(struct json *json, const struct lookup *lookup, bool fou
     json_open(json, NULL, '{');
     json_string(json, "query", lookup->operand);
     json_bool(json, "found", found);
+    json_row(json, "down", lookup->is_down ? &lookup->down : NULL);
     json_open(json, "entries", '[');
     for (size_t i = 0; found && i < lookup->count; i++) {
         json_open(json, NULL, '{');

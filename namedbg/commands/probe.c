@@ -4,7 +4,7 @@
 #include "namedbg/machine/prober.h"
 #include "namedbg/machine/setup.h"
 #include "namedbg/output/json.h"
-#include "namedbg/output/output.h"
+#include "namedbg/output/story.h"
 #include "proto/base/addr.h"
 
 enum {
@@ -41,12 +41,15 @@ static void print_table(const struct sightings *sightings)
     }
 }
 
-static void print_json(const char *query, const struct sightings *sightings)
+static void print_json(const char *query, const struct sightings *sightings,
+                       const struct story *problem)
 {
     struct json json = {0};
 
     json_open(&json, NULL, '{');
     json_string(&json, "query", query);
+    json_string(&json, "problem", problem ? problem->what.text : NULL);
+    json_string(&json, "remedy", problem ? problem->remedy.text : NULL);
     json_open(&json, "answers", '[');
     for (size_t i = 0; i < sightings->count; i++) {
         json_open(&json, NULL, '{');
@@ -59,36 +62,62 @@ static void print_json(const char *query, const struct sightings *sightings)
     json_close(&json, '}');
 }
 
-static enum exit_status gather(const struct invocation *invocation, struct sightings *sightings)
+/* Asks again, so that a host with another mask hears it too. */
+static bool find_other_mask(struct probe probe, struct story *problem)
 {
-    struct setup setup;
-    struct host question;
-    struct complaint why;
+    struct sightings sightings = {0};
+    struct complaint ignored;
 
-    if (!output_parse_question(&question, invocation->operands[0]))
-        return EXIT_NOT_FOUND;
-    setup_discover(&setup, invocation);
-    if (setup.config_is_bad && setup.daemon != TEKNAME_OK)
-        output_error("ignoring %s: %s", setup.config_path, setup.config_fault.text);
-
-    const struct probe probe = {&setup.settings, &question, 1, ROUND_MS, keep_first, sightings};
-    const enum exit_status status = prober_run(&probe, &why);
-    if (status != EXIT_DONE)
-        output_error("%s", why.text);
-    else if (sightings->count == 0 && !invocation->json)
-        output_error("%s: nobody answered on UDP port %u", invocation->operands[0],
-                     setup.settings.port);
-    return status == EXIT_DONE && sightings->count == 0 ? EXIT_NOT_FOUND : status;
+    probe.whole_wire = true;
+    probe.round_ms = PROBER_OWNERS_ROUND_MS;
+    probe.context = &sightings;
+    prober_run(&probe, &ignored);
+    if (sightings.count > 0)
+        *problem = story_of_masks(&sightings.items[0]);
+    return sightings.count > 0;
 }
 
 enum exit_status command_probe(const struct invocation *invocation)
 {
+    const char *query = invocation->operands[0];
     struct sightings sightings = {0};
-    const enum exit_status status = gather(invocation, &sightings);
+    struct setup setup;
+    struct host question;
+    struct complaint why;
+    struct story problem;
 
-    if (!invocation->json)
+    if (!output_parse_question(&question, query)) {
+        if (invocation->json)
+            print_json(query, &sightings, NULL);
+        return EXIT_NOT_FOUND;
+    }
+    setup_discover(&setup, invocation);
+    if (setup.config_is_bad && setup.daemon != TEKNAME_OK)
+        output_error("ignoring %s: %s", setup.config_path, setup.config_fault.text);
+
+    const struct probe probe = {
+        .settings = &setup.settings,
+        .questions = &question,
+        .question_count = 1,
+        .round_ms = ROUND_MS,
+        .answered = keep_first,
+        .context = &sightings,
+    };
+    const enum exit_status status = prober_run(&probe, &why);
+    if (status != EXIT_DONE) {
+        output_error("%s", why.text);
+        return status;
+    }
+
+    const bool has_problem = sightings.count == 0 && find_other_mask(probe, &problem);
+    if (invocation->json) {
+        print_json(query, &sightings, has_problem ? &problem : NULL);
+    } else {
         print_table(&sightings);
-    else if (status == EXIT_DONE || status == EXIT_NOT_FOUND)
-        print_json(invocation->operands[0], &sightings);
-    return status;
+        if (has_problem)
+            story_tell(problem);
+        else if (sightings.count == 0)
+            output_error("%s: nobody answered on UDP port %u", query, setup.settings.port);
+    }
+    return sightings.count > 0 ? EXIT_DONE : EXIT_NOT_FOUND;
 }

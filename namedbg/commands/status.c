@@ -1,9 +1,8 @@
 /* namedbg status: the database as a table. */
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "namedbg/machine/daemon.h"
+#include "namedbg/machine/database.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/output.h"
 #include "proto/base/addr.h"
@@ -24,11 +23,6 @@ struct cells {
 
 static const struct cells heading = {{"ADDRESS", "NAME", "ALIASES", "SOURCE", "AGE", "STATE"}};
 
-static bool has_age(const struct row *row)
-{
-    return strcmp(row->source, "own") != 0 && strcmp(row->source, "hosts") != 0;
-}
-
 static struct cells cells_of(const struct row *row)
 {
     const size_t size = sizeof(struct names_text);
@@ -39,7 +33,7 @@ static struct cells cells_of(const struct row *row)
     if (row->host.name_count > 1)
         snprintf(cells.text[COLUMN_ALIASES], size, "%s", output_names(&row->host, 1).text);
     snprintf(cells.text[COLUMN_SOURCE], size, "%s", row->source);
-    if (has_age(row))
+    if (database_is_learned(row))
         snprintf(cells.text[COLUMN_AGE], size, "%u%c",
                  row->age_s < 180 ? row->age_s : row->age_s / 60, row->age_s < 180 ? 's' : 'm');
     snprintf(cells.text[COLUMN_STATE], size, "%s", row->state);
@@ -88,28 +82,20 @@ static void print_json(const struct database *database)
 
     json_open(&json, NULL, '{');
     json_open(&json, "entries", '[');
-    for (size_t i = 0; i < database->count; i++) {
-        const struct row *row = &database->rows[i];
-
-        json_open(&json, NULL, '{');
-        json_host(&json, &row->host);
-        json_string(&json, "source", row->source);
-        json_integer(&json, "age", row->age_s);
-        json_string(&json, "state", row->state);
-        json_close(&json, '}');
-    }
+    for (size_t i = 0; i < database->count; i++)
+        json_row(&json, NULL, &database->rows[i]);
     json_close(&json, ']');
     json_close(&json, '}');
 }
 
 enum exit_status command_status(const struct invocation *invocation)
 {
-    struct database database = {0};
+    struct database database;
     const enum exit_status status =
-        daemon_exit_status(invocation, daemon_read_database(invocation, &database));
+        daemon_exit_status(invocation, database_read(&database, invocation));
 
     if (status == EXIT_DONE)
         (invocation->json ? print_json : print_table)(&database);
-    free(database.rows);
+    database_release(&database);
     return status;
 }

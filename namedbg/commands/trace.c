@@ -5,7 +5,7 @@
 #include "namedbg/nsswitch/source.h"
 #include "namedbg/nsswitch/switch_file.h"
 #include "namedbg/output/json.h"
-#include "namedbg/output/output.h"
+#include "namedbg/output/story.h"
 
 struct step {
     char source[SOURCE_TEXT_SIZE];
@@ -53,6 +53,18 @@ static void add_step(struct json *json, const struct step *step)
     json_close(json, '}');
 }
 
+/* The switch has one status for a host that is down and for one that nobody knows. */
+static void explain_miss(const struct invocation *invocation, struct source_result *result)
+{
+    struct host question;
+    struct row down;
+    const bool is_down = output_is_question(&question, invocation->operands[0]) &&
+                         database_find_down(invocation, &question, &down);
+
+    snprintf(result->note, sizeof result->note, "%.*s", SOURCE_TEXT_SIZE - 1,
+             is_down ? story_of_down(&down).text : "unknown");
+}
+
 /* Returns whether a program would get an answer. */
 static bool walk(const struct invocation *invocation, const struct nsswitch_rule *rule,
                  struct json *json)
@@ -69,6 +81,9 @@ static bool walk(const struct invocation *invocation, const struct nsswitch_rule
         text_escape(step.source, sizeof step.source, name);
         if (going) {
             source_call(source->name, invocation->operands[0], &step.result);
+            if (text_is(source->name, NSSWITCH_OUR_SOURCE) &&
+                step.result.status == NSSWITCH_NOTFOUND)
+                explain_miss(invocation, &step.result);
             step.action = source->actions[step.result.status];
             going = step.action == NSSWITCH_CONTINUE;
             found = step.result.status == NSSWITCH_SUCCESS;

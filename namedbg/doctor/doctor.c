@@ -1,22 +1,11 @@
-/* namedbg doctor: the order of the examinations, and those of the settings. */
+/* namedbg doctor: the order of the examinations, and the smallest of them. */
 #include "namedbg/doctor/doctor.h"
 
 #include <limits.h>
 #include <netdb.h>
 #include <unistd.h>
 
-#include "namedbg/output/output.h"
 #include "proto/local/defaults.h"
-
-static void check_config(struct findings *findings, const struct setup *setup)
-{
-    const struct complaint *fault = &setup->config_fault;
-
-    if (setup->config_is_bad)
-        findings_add(findings, "config", LEVEL_FAULT,
-                     "mend the file as tekname.conf(5) says; the daemon will not start with it",
-                     "%s: %s", output_place(setup->config_path, fault->line).text, fault->text);
-}
 
 static void check_hostname(struct findings *findings, const struct setup *setup)
 {
@@ -50,11 +39,11 @@ enum exit_status command_doctor(const struct invocation *invocation)
 
     setup_discover(&setup, invocation);
     findings_begin(&findings, invocation->json);
-    check_config(&findings, &setup);
+    doctor_settings(&findings, &setup);
     check_hostname(&findings, &setup);
     doctor_daemon(&findings, invocation, &setup);
     doctor_switch(&findings, invocation);
-    doctor_hosts(&findings, &setup);
+    doctor_hosts_file(&findings, &setup);
     check_services(&findings, &setup);
     findings_end(&findings);
     return findings.faults > 0 ? EXIT_FAILED : EXIT_DONE;

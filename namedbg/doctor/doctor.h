@@ -4,16 +4,44 @@
 
 #include "namedbg/commands/command.h"
 #include "namedbg/doctor/findings.h"
+#include "namedbg/machine/database.h"
 #include "namedbg/machine/setup.h"
 
-/* The daemon, its networks, its neighbours and their keys, and conflicts. */
+enum {
+    DOCTOR_MAX_HOSTS_LINES = 4096 /* each is compared with all before it */
+};
+
+struct hosts_line {
+    size_t number;
+    struct addr addr;
+    struct span names;
+};
+
+struct hosts_lines {
+    size_t count;
+    bool cut_short;
+    struct hosts_line items[DOCTOR_MAX_HOSTS_LINES];
+};
+
+/* The configuration and the key file, on disk and in force. */
+void doctor_settings(struct findings *findings, const struct setup *setup);
+
+/* The daemon, its networks, and conflicts. */
 void doctor_daemon(struct findings *findings, const struct invocation *invocation,
                    const struct setup *setup);
+
+/* Whom the daemon hears, and their keys. Part of doctor_daemon. */
+void doctor_neighbours(struct findings *findings, const struct setup *setup,
+                       const struct database *database);
 
 /* The module, the hosts: line, and nscd. */
 void doctor_switch(struct findings *findings, const struct invocation *invocation);
 
-/* Lines of the hosts file that hide a live host. */
-void doctor_hosts(struct findings *findings, const struct setup *setup);
+/* Whether the daemon has read the hosts file, and lines that are skipped or not shared. */
+void doctor_hosts_file(struct findings *findings, const struct setup *setup);
+
+/* Lines that hide a live host. Part of doctor_hosts_file. */
+void doctor_hidden_hosts(struct findings *findings, const struct setup *setup,
+                         const struct hosts_lines *lines);
 
 #endif

@@ -43,6 +43,12 @@ void findings_add(struct findings *findings, const char *check, enum level level
     fflush(stdout);
 }
 
+void findings_add_story(struct findings *findings, const char *check, enum level level,
+                        struct story story)
+{
+    findings_add(findings, check, level, story.remedy.text, "%s", story.what.text);
+}
+
 void findings_end(struct findings *findings)
 {
     if (findings->as_json) {

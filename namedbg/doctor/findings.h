@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "namedbg/output/json.h"
+#include "namedbg/output/story.h"
 
 enum level {
     LEVEL_OK,
@@ -25,6 +26,8 @@ __attribute__((format(printf, 5, 6))) void findings_add(struct findings *finding
                                                         const char *check, enum level level,
                                                         const char *remedy, const char *format,
                                                         ...);
+void findings_add_story(struct findings *findings, const char *check, enum level level,
+                        struct story story);
 void findings_end(struct findings *findings);
 
 #endif

@@ -1,9 +1,5 @@
 #include "namedbg/machine/daemon.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "libnsclient/deadline.h"
 #include "namedbg/output/output.h"
 
@@ -22,57 +18,6 @@ enum tekname_status daemon_ask(const struct invocation *invocation, struct excha
 
     const enum tekname_status status = exchange_run(&connection, exchange);
     connection_close(&connection);
-    return status;
-}
-
-/* Leaves `rows` NULL, with a capacity, if memory runs out. */
-static bool add_row(const struct local_frame *frame, void *context)
-{
-    struct database *database = context;
-
-    if (frame->type == LOCAL_DETAIL && database->count > 0) {
-        struct row *row = &database->rows[database->count - 1];
-
-        snprintf(row->source, sizeof row->source, "%s", frame->label);
-        snprintf(row->state, sizeof row->state, "%.*s", NAME_SIZE - 1, frame->text);
-        row->age_s = frame->number;
-    }
-    if (frame->type != WIRE_ANSWER)
-        return true;
-
-    if (database->count == database->capacity) {
-        struct row *before = database->rows;
-
-        database->capacity = 2 * database->capacity + 1;
-        database->rows = reallocarray(before, database->capacity, sizeof *before);
-        if (!database->rows) {
-            free(before);
-            database->count = 0;
-            return false;
-        }
-    }
-    database->rows[database->count++] = (struct row){.host = frame->host};
-    return true;
-}
-
-static int by_address(const void *left, const void *right)
-{
-    const struct host *a = &((const struct row *)left)->host;
-    const struct host *b = &((const struct row *)right)->host;
-    const int order = memcmp(a->addr.bytes, b->addr.bytes, ADDR_SIZE);
-
-    return order != 0 ? order : strcmp(a->names[0], b->names[0]);
-}
-
-enum tekname_status daemon_read_database(const struct invocation *invocation,
-                                         struct database *database)
-{
-    struct exchange exchange = {.type = LOCAL_LIST, .visit = add_row, .context = database};
-    const enum tekname_status status = daemon_ask(invocation, &exchange);
-
-    if (!database->rows)
-        return database->capacity > 0 ? TEKNAME_SYSTEM : status;
-    qsort(database->rows, database->count, sizeof *database->rows, by_address);
     return status;
 }
 

@@ -5,26 +5,8 @@
 #include "libnsclient/exchange.h"
 #include "namedbg/commands/command.h"
 
-struct row {
-    struct host host;
-    char source[NAME_SIZE];
-    char state[NAME_SIZE];
-    uint32_t age_s;
-};
-
-/* Start from all zeros, and free `rows` afterwards. */
-struct database {
-    struct row *rows;
-    size_t count;
-    size_t capacity;
-};
-
 /* Over a connection of its own. A deadline of 0 means a few seconds from now. */
 enum tekname_status daemon_ask(const struct invocation *invocation, struct exchange *exchange);
-
-/* Sorted by address. */
-enum tekname_status daemon_read_database(const struct invocation *invocation,
-                                         struct database *database);
 
 /* Explains a status other than TEKNAME_OK and TEKNAME_NOT_FOUND; returns the exit status. */
 enum exit_status daemon_exit_status(const struct invocation *invocation,

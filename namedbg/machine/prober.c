@@ -114,9 +114,11 @@ static bool broadcast(const struct prober *prober, const struct envelope *reques
     uint8_t bytes[ENVELOPE_MAX_SIZE];
     const size_t size = envelope_seal(bytes, request, keyring_of(prober));
     const uint32_t interface = htonl(link->index);
-    const struct sockaddr_in to = {.sin_family = AF_INET,
-                                   .sin_port = htons((uint16_t)prober->probe->settings->port),
-                                   .sin_addr.s_addr = htonl(addr_to_ipv4(link->broadcast))};
+    const struct sockaddr_in to = {
+        .sin_family = AF_INET,
+        .sin_port = htons((uint16_t)prober->probe->settings->port),
+        .sin_addr.s_addr =
+            htonl(prober->probe->whole_wire ? INADDR_BROADCAST : addr_to_ipv4(link->broadcast))};
 
     /* Despite its name it also steers broadcasts, and unlike SO_BINDTODEVICE needs no root. */
     return setsockopt(prober->fd, IPPROTO_IP, IP_UNICAST_IF, &interface, sizeof interface) == 0 &&
@@ -126,6 +128,7 @@ static bool broadcast(const struct prober *prober, const struct envelope *reques
 static bool ask(struct prober *prober, size_t turn, struct complaint *why)
 {
     const struct host *question = &prober->probe->questions[turn % prober->probe->question_count];
+    const struct addr only = prober->probe->link;
     struct envelope request = {
         prober->challenge,
         {.type = question->name_count > 0 ? WIRE_GETNAME : WIRE_GETADDR, .host = *question},
@@ -135,6 +138,8 @@ static bool ask(struct prober *prober, size_t turn, struct complaint *why)
         request.message.nets[request.message.net_count++] = wire_net_number(prober->links[i].net);
     prober->sent_ms[turn] = stopwatch_ms();
     for (size_t i = 0; i < prober->link_count; i++) {
+        if (!addr_is_none(only) && !addr_equal(only, prober->links[i].addr))
+            continue;
         request.message.id = prober->first_id + (uint32_t)(turn * prober->link_count + i);
         request.message.from = prober->links[i].addr;
         if (!broadcast(prober, &request, &prober->links[i]))
@@ -170,11 +175,13 @@ static void receive(const struct prober *prober, int fd, size_t turns)
         memcmp(&answer.nonce, &prober->challenge, sizeof answer.nonce) != 0)
         return;
 
-    const size_t turn = (answer.message.id - prober->first_id) / prober->link_count;
+    const uint32_t request = answer.message.id - prober->first_id;
+    const struct link *link = &prober->links[request % prober->link_count];
+    const size_t turn = request / prober->link_count;
     const size_t question = turn % probe->question_count;
     const struct term term = term_of_question(&probe->questions[question]);
     if (turn < turns && term_leads_to(&term, &answer.message.host))
-        probe->answered(&(struct sighting){question, from, answer.message.host,
+        probe->answered(&(struct sighting){question, link->net, from, answer.message.host,
                                            stopwatch_ms() - prober->sent_ms[turn]},
                         probe->context);
 }

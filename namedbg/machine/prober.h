@@ -9,8 +9,13 @@
 #include "proto/base/host.h"
 #include "proto/config/settings.h"
 
+enum {
+    PROBER_OWNERS_ROUND_MS = 70 /* where only owners matter, who answer at once */
+};
+
 struct sighting {
-    size_t question; /* its index */
+    size_t question;    /* its index */
+    struct network net; /* on which it was asked */
     struct addr from;
     struct host host;
     double delay_ms;
@@ -21,6 +26,8 @@ struct probe {
     const struct host *questions;
     size_t question_count;
     unsigned round_ms; /* there are three rounds */
+    struct addr link;  /* to ask from that one of our addresses alone; else ADDR_NONE */
+    bool whole_wire;   /* to 255.255.255.255, which a host hears whatever its mask */
 
     /* Called for each answer, so for the same one at least once in each round. */
     void (*answered)(const struct sighting *sighting, void *context);

@@ -5,81 +5,54 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "libnsclient/deadline.h"
-#include "namedbg/machine/daemon.h"
 #include "namedbg/machine/file.h"
 #include "proto/local/defaults.h"
 
-enum {
-    FACTS_TIMEOUT_MS = 1000 /* probe must stay useful when the daemon hangs */
-};
-
-static void read_config(struct setup *setup, bool must_exist)
+static void read_config(struct setup *setup, const char *given)
 {
+    const char *daemons = facts_text(&setup->facts, "config");
     struct span content;
-    char *bytes = file_read(setup->config_path, &content);
 
+    setup->config_path = given ? given : daemons[0] != '\0' ? daemons : DEFAULT_CONFIG;
+    settings_init(&setup->on_disk);
+
+    char *bytes = file_read(setup->config_path, &content);
     if (bytes)
-        setup->config_is_bad = !settings_parse(&setup->settings, content, &setup->config_fault);
-    else if (must_exist || errno != ENOENT)
+        setup->config_is_bad = !settings_parse(&setup->on_disk, content, &setup->config_fault);
+    else if (errno != ENOENT || given || strcmp(setup->config_path, DEFAULT_CONFIG) != 0)
         setup->config_is_bad = !text_complain(&setup->config_fault, "%s", strerror(errno));
     if (setup->config_is_bad)
-        settings_init(&setup->settings);
+        settings_init(&setup->on_disk);
     free(bytes);
 }
 
 /* The daemon has the last word, since it may have been given flags. */
-static bool take_fact(const struct local_frame *frame, void *context)
+static void take_from_daemon(struct settings *settings, const struct facts *facts)
 {
-    struct setup *setup = context;
-    const struct span label = text_span(frame->type == LOCAL_VALUE ? frame->label : "");
-    struct complaint ignored;
+    static const char *const names[] = {"port", "hosts", "key-file", "hostname", "interface"};
+    struct complaint unset;
 
-    if (label.length == 0)
-        return true;
-
-    const uint32_t number = (uint32_t)strtoul(frame->text, NULL, 10);
-    const struct contact contact = {frame->addr, number};
-    if (text_is(label, "version"))
-        settings_init(&setup->settings);
-    else if (text_is(label, "name"))
-        name_parse(setup->name, text_span(frame->text));
-    else if (text_is(label, "uptime"))
-        setup->uptime_s = number;
-    else if (text_is(label, "last-heard"))
-        setup->heard = contact;
-    else if (text_is(label, "last-signed"))
-        setup->heard_signed = contact;
-    else if (text_is(label, "last-unsigned"))
-        setup->heard_unsigned = contact;
-    else if (text_is(label, "last-wrong-key"))
-        setup->heard_wrong_key = contact;
-    else
-        settings_set(&setup->settings, frame->label, frame->text, &ignored);
-    setup->link_count += text_is(label, "interface");
-    return true;
+    settings_init(settings);
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        FACTS_EACH (fact, facts, names[i])
+            settings_set(settings, fact->name, fact->text, &unset);
+    settings_set(settings, "no-share-hosts", facts_setting(facts, "no-share-hosts"), &unset);
 }
 
 void setup_discover(struct setup *setup, const struct invocation *invocation)
 {
     struct settings *settings = &setup->settings;
     struct complaint checked_by_main;
-    struct exchange exchange = {
-        .type = LOCAL_INFO,
-        .deadline = deadline_in(FACTS_TIMEOUT_MS),
-        .visit = take_fact,
-        .context = setup,
-    };
 
-    *setup = (struct setup){
-        .config_path = invocation->config_path ? invocation->config_path : DEFAULT_CONFIG,
-    };
-    settings_init(settings);
-    read_config(setup, invocation->config_path != NULL);
+    *setup = (struct setup){0};
+    setup->daemon = facts_read(&setup->facts, invocation);
+    read_config(setup, invocation->config_path);
+
+    *settings = setup->on_disk;
     if (invocation->debug)
         settings->port = DEFAULT_DEBUG_PORT;
-    setup->daemon = daemon_ask(invocation, &exchange);
-
+    if (setup->daemon == TEKNAME_OK)
+        take_from_daemon(settings, &setup->facts);
     if (invocation->port)
         settings_set(settings, "port", invocation->port, &checked_by_main);
     if (invocation->key_file)

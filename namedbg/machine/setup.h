@@ -3,34 +3,20 @@
 #define NAMEDBG_MACHINE_SETUP_H
 
 #include <stdbool.h>
-#include <stdint.h>
 
-#include <tekname.h>
-
-#include "namedbg/commands/command.h"
-#include "proto/base/addr.h"
+#include "namedbg/machine/facts.h"
 #include "proto/config/settings.h"
 
-/* The last datagram of some kind from a neighbour. */
-struct contact {
-    struct addr peer; /* ADDR_NONE if there has been none */
-    uint32_t age_s;
-};
-
 struct setup {
-    struct settings settings; /* the port is never 0 */
-    const char *config_path;
+    enum tekname_status daemon;
+    struct facts facts;
+
+    const char *config_path; /* the one given, or else the one that the daemon reads */
     bool config_is_bad;
     struct complaint config_fault;
+    struct settings on_disk; /* the defaults, if the file is bad */
 
-    enum tekname_status daemon; /* the rest is set only if this is TEKNAME_OK */
-    char name[NAME_SIZE];
-    uint32_t uptime_s;
-    size_t link_count;
-    struct contact heard;
-    struct contact heard_signed;
-    struct contact heard_unsigned;
-    struct contact heard_wrong_key;
+    struct settings settings; /* those that it takes to ask the network; the port is never 0 */
 };
 
 void setup_discover(struct setup *setup, const struct invocation *invocation);

@@ -16,6 +16,15 @@ enum {
 
 typedef void any_fn(void);
 
+/* glibc declares these only since 2.32. */
+typedef enum nss_status by_name4_fn(const char *name, struct gaih_addrtuple **tuple, char *buffer,
+                                    size_t size, int *error, int *host_error, int32_t *ttl);
+typedef enum nss_status by_name2_fn(const char *name, int family, struct hostent *host,
+                                    char *buffer, size_t size, int *error, int *host_error);
+typedef enum nss_status by_addr_fn(const void *address, socklen_t length, int family,
+                                   struct hostent *host, char *buffer, size_t size, int *error,
+                                   int *host_error);
+
 struct call {
     char buffer[BUFFER_SIZE];
     int host_error;
@@ -63,7 +72,7 @@ static enum nss_status by_name4(any_fn *function, const char *name, struct call 
                                 struct source_result *result)
 {
     struct gaih_addrtuple *tuple = NULL;
-    const enum nss_status status = ((nss_gethostbyname4_r *)function)(
+    const enum nss_status status = ((by_name4_fn *)function)(
         name, &tuple, call->buffer, sizeof call->buffer, &errno, &call->host_error, NULL);
 
     if (status == NSS_STATUS_SUCCESS && tuple && tuple->name)
@@ -82,8 +91,8 @@ static enum nss_status by_name2(any_fn *function, const char *name, struct call 
     for (size_t i = 0; i < sizeof families / sizeof *families; i++) {
         struct hostent host;
 
-        status = ((nss_gethostbyname2_r *)function)(name, families[i], &host, call->buffer,
-                                                    sizeof call->buffer, &errno, &call->host_error);
+        status = ((by_name2_fn *)function)(name, families[i], &host, call->buffer,
+                                           sizeof call->buffer, &errno, &call->host_error);
         take_hostent(status, &host, result);
     }
     return result->address_count > 0 ? NSS_STATUS_SUCCESS : status;
@@ -98,9 +107,8 @@ static enum nss_status by_addr(any_fn *function, const char *text, struct call *
     const socklen_t size = family == AF_INET ? sizeof(struct in_addr) : sizeof address;
 
     inet_pton(family, text, &address);
-    return take_hostent(((nss_gethostbyaddr_r *)function)(&address, size, family, &host,
-                                                          call->buffer, sizeof call->buffer, &errno,
-                                                          &call->host_error),
+    return take_hostent(((by_addr_fn *)function)(&address, size, family, &host, call->buffer,
+                                                 sizeof call->buffer, &errno, &call->host_error),
                         &host, result);
 }
 

@@ -83,3 +83,17 @@ void json_host(struct json *json, const struct host *host)
         json_string(json, NULL, host->names[i]);
     json_close(json, ']');
 }
+
+void json_row(struct json *json, const char *key, const struct row *row)
+{
+    if (!row) {
+        json_string(json, key, NULL);
+        return;
+    }
+    json_open(json, key, '{');
+    json_host(json, &row->host);
+    json_string(json, "source", row->source);
+    json_integer(json, "age", row->age_s);
+    json_string(json, "state", row->state);
+    json_close(json, '}');
+}

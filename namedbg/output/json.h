@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "proto/base/host.h"
+#include "namedbg/machine/database.h"
 
 /* Start from all zeros. */
 struct json {
@@ -24,5 +24,8 @@ void json_bool(struct json *json, const char *key, bool value);
 
 /* The members "address", "name" and "aliases". */
 void json_host(struct json *json, const struct host *host);
+
+/* An object with all that the database has on an entry. NULL gives null. */
+void json_row(struct json *json, const char *key, const struct row *row);
 
 #endif

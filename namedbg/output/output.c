@@ -94,15 +94,20 @@ struct names_text output_names(const struct host *host, uint32_t first)
     return names;
 }
 
-bool output_parse_question(struct host *question, const char *operand)
+bool output_is_question(struct host *question, const char *operand)
 {
     struct span name = text_span(operand);
 
     if (name.length > 0 && name.start[name.length - 1] == '.')
         name.length--;
     *question = (struct host){0};
-    if ((addr_parse(&question->addr, operand) && addr_family(question->addr) == FAMILY_IPV4) ||
-        host_add_name(question, name))
+    return (addr_parse(&question->addr, operand) && addr_family(question->addr) == FAMILY_IPV4) ||
+           host_add_name(question, name);
+}
+
+bool output_parse_question(struct host *question, const char *operand)
+{
+    if (output_is_question(question, operand))
         return true;
     output_error("%s: not found: neither an IPv4 address nor a name of 1 to %d letters, digits, _ "
                  "and -",

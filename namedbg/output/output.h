@@ -45,8 +45,10 @@ void output_word(const char *word, int width, enum tone tone);
 /* The names from index `first` on, separated by blanks. */
 struct names_text output_names(const struct host *host, uint32_t first);
 
-/* Reads an operand as an address, or a name with or without a final dot. Says why, if it is
- * neither. */
+/* Reads an operand as an address, or as a name with or without a final dot. */
+bool output_is_question(struct host *question, const char *operand);
+
+/* The same, but says why if it is neither. */
 bool output_parse_question(struct host *question, const char *operand);
 
 #endif

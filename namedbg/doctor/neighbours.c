@@ -1,0 +1,236 @@
+/*
+ * Does the daemon hear anybody, and if not, why? A neighbour with another mask broadcasts to
+ * another address, which our kernel drops unseen, so that no counter of the daemon shows it. But
+ * it still answers a request to 255.255.255.255, and that tells it from a firewall.
+ */
+#include "namedbg/doctor/doctor.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "namedbg/machine/firewall.h"
+#include "namedbg/machine/prober.h"
+#include "namedbg/output/story.h"
+
+#define ARP_TABLE "/proc/net/arp"
+
+enum {
+    RECENT_S = 150,    /* two periods of announcements: a live neighbour has spoken by then */
+    PERIOD_S = 70,     /* one */
+    SWEEP_PREFIX = 24, /* no request asks for "anybody", so we ask for the addresses near ours */
+    SWEEP_SIZE = 256,
+    MAX_CANDIDATES = SWEEP_SIZE + 64,
+    MAX_LINKS_SWEPT = 4, /* each takes a quarter of a second */
+};
+
+struct search {
+    const struct setup *setup;
+    size_t count;
+    struct host candidates[MAX_CANDIDATES];
+    bool found;
+    struct sighting sighting;
+};
+
+/* Who sent the last datagram of that kind; ADDR_NONE if that was long ago. */
+static struct addr recent_contact(const struct setup *setup, const char *kind)
+{
+    const struct fact *fact = facts_next(&setup->facts, kind, NULL);
+
+    return fact && facts_number(&setup->facts, kind) < RECENT_S ? fact->addr : ADDR_NONE;
+}
+
+/* Returns whether anybody was heard and not understood. */
+static bool check_keys(struct findings *findings, const struct setup *setup)
+{
+    static const struct {
+        const char *contact;
+        const char *what;
+        const char *remedy;
+    } mismatches[] = {
+        {"last-wrong-key", "signs with another key",
+         "give both hosts the same key file, and reload them"},
+        {"last-unsigned", "uses no key, so its datagrams are dropped",
+         "give it the key file; or, if it cannot sign, list it in the hosts file"},
+        {"last-signed", "signs with a key, and this host has none",
+         "copy the LAN's key file here, set key-file, and restart the daemon"},
+    };
+    bool any = false;
+
+    for (size_t i = 0; i < sizeof mismatches / sizeof *mismatches; i++) {
+        const struct addr peer = recent_contact(setup, mismatches[i].contact);
+
+        if (addr_is_none(peer))
+            continue;
+        findings_add(findings, "key", LEVEL_FAULT, mismatches[i].remedy, "the neighbour %s %s",
+                     addr_format(peer).text, mismatches[i].what);
+        any = true;
+    }
+    return any;
+}
+
+static const struct row *last_learned(const struct database *database, struct addr heard)
+{
+    const struct row *last = NULL;
+
+    for (size_t i = 0; i < database->count; i++) {
+        const struct row *row = &database->rows[i];
+
+        if (database_is_learned(row) && !database_is_in_state(row, "down") &&
+            (row->age_s < RECENT_S || addr_equal(row->host.addr, heard)) &&
+            (!last || row->age_s < last->age_s))
+            last = row;
+    }
+    return last;
+}
+
+static bool is_ours(const struct setup *setup, struct addr addr)
+{
+    FACTS_EACH (link, &setup->facts, "interface")
+        if (addr_equal(link->addr, addr))
+            return true;
+    return false;
+}
+
+static void add_candidate(struct search *search, struct addr addr)
+{
+    if (search->count < MAX_CANDIDATES && addr_is_unicast(addr) && !is_ours(search->setup, addr))
+        search->candidates[search->count++] = (struct host){.addr = addr};
+}
+
+/* Whoever has talked to this host lately, whatever its address. */
+static void add_arp_table(struct search *search)
+{
+    FILE *table = fopen(ARP_TABLE, "re");
+    char line[OUTPUT_LINE_SIZE];
+    struct addr addr;
+
+    if (!table)
+        return;
+    while (fgets(line, sizeof line, table)) {
+        line[strcspn(line, " ")] = '\0';
+        if (addr_parse(&addr, line))
+            add_candidate(search, addr);
+    }
+    fclose(table);
+}
+
+static void keep_owner(const struct sighting *sighting, void *context)
+{
+    struct search *search = context;
+
+    if (!search->found && addr_equal(sighting->from, sighting->host.addr)) {
+        search->sighting = *sighting;
+        search->found = true;
+    }
+}
+
+static bool anybody_answers(struct search *search, struct addr link, bool whole_wire)
+{
+    struct complaint ignored;
+
+    if (search->count > 0)
+        prober_run(&(struct probe){.settings = &search->setup->settings,
+                                   .questions = search->candidates,
+                                   .question_count = search->count,
+                                   .round_ms = PROBER_OWNERS_ROUND_MS,
+                                   .link = link,
+                                   .whole_wire = whole_wire,
+                                   .answered = keep_owner,
+                                   .context = search},
+                   &ignored);
+    return search->found;
+}
+
+static bool answers_our_broadcast(const struct setup *setup, struct addr peer)
+{
+    struct search search = {.setup = setup};
+
+    add_candidate(&search, peer);
+    return anybody_answers(&search, ADDR_NONE, false);
+}
+
+static bool sweep(struct search *search, struct addr heard)
+{
+    size_t swept = 0;
+
+    FACTS_EACH (link, &search->setup->facts, "interface") {
+        if (addr_family(link->addr) != FAMILY_IPV4 || swept++ >= MAX_LINKS_SWEPT)
+            continue;
+
+        const uint32_t first = addr_to_ipv4(network_of(link->addr, SWEEP_PREFIX).base);
+        search->count = 0;
+        add_candidate(search, heard);
+        for (uint32_t i = 0; i < SWEEP_SIZE; i++)
+            add_candidate(search, addr_from_ipv4(first + i));
+        add_arp_table(search);
+        if (anybody_answers(search, link->addr, true))
+            return true;
+    }
+    return false;
+}
+
+static struct phrase firewall_remedy(const struct setup *setup, const char *otherwise)
+{
+    const uint16_t port = (uint16_t)setup->settings.port;
+    struct phrase command;
+
+    switch (firewall_find(port, &command)) {
+    case FIREWALL_FOUND:
+        return output_phrase("open UDP port %u in the firewall: %s", port, command.text);
+    case FIREWALL_UNKNOWN:
+        return output_phrase("open UDP port %u in the firewall; as root, doctor gives the command",
+                             port);
+    case FIREWALL_NONE:
+        break;
+    }
+    return output_phrase("this host has no firewall; %s", otherwise);
+}
+
+static void explain_silence(struct findings *findings, const struct setup *setup, struct addr heard)
+{
+    const uint32_t uptime_s = facts_number(&setup->facts, "uptime");
+    const uint32_t silence_s = uptime_s < RECENT_S ? uptime_s : RECENT_S;
+    const char *compare = "run nameserver, and namedbg doctor as root, on another host too, and "
+                          "compare the two hosts' networks with ip -brief address";
+    struct search search = {.setup = setup};
+    const bool found = sweep(&search, heard);
+    const struct sighting *peer = &search.sighting;
+
+    if (found && !answers_our_broadcast(setup, peer->from))
+        findings_add_story(findings, "neighbours", LEVEL_FAULT, story_of_masks(peer));
+    else if (found)
+        findings_add(
+            findings, "neighbours", LEVEL_FAULT,
+            firewall_remedy(setup, uptime_s < PERIOD_S
+                                       ? "hosts announce once a minute, so try again"
+                                       : "run namedbg doctor on that host")
+                .text,
+            "%s at %s answers on the wire, but the daemon has not heard it in the last %u s",
+            peer->host.names[0], addr_format(peer->from).text, silence_s);
+    else if (!addr_is_none(heard))
+        findings_add(findings, "neighbours", LEVEL_REMARK, compare,
+                     "%s was heard, but does not answer", addr_format(heard).text);
+    else
+        findings_add(findings, "neighbours", LEVEL_FAULT, firewall_remedy(setup, compare).text,
+                     "no neighbour heard in the last %u s, and none answers: no other host runs "
+                     "nameserver, or it is behind a firewall or on another network",
+                     silence_s);
+}
+
+void doctor_neighbours(struct findings *findings, const struct setup *setup,
+                       const struct database *database)
+{
+    const struct addr heard = recent_contact(setup, "last-heard");
+    const struct row *learned = last_learned(database, heard);
+    const bool misunderstood = check_keys(findings, setup);
+
+    if (learned)
+        findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
+                     addr_format(learned->host.addr).text, learned->age_s);
+    /* One that is in the hosts file is never learned. */
+    else if (answers_our_broadcast(setup, heard))
+        findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
+                     addr_format(heard).text, facts_number(&setup->facts, "last-heard"));
+    else if (!misunderstood)
+        explain_silence(findings, setup, heard);
+}

@@ -1,0 +1,40 @@
+/* What the running daemon says of itself: its reply to LOCAL_INFO. */
+#ifndef NAMEDBG_MACHINE_FACTS_H
+#define NAMEDBG_MACHINE_FACTS_H
+
+#include "namedbg/machine/daemon.h"
+
+enum {
+    FACTS_MAX = 2 * WIRE_MAX_NETS /* one for each address served, and as many again */
+};
+
+struct fact {
+    char name[NAME_SIZE];
+    char text[LOCAL_TEXT_SIZE];
+    struct addr addr; /* that it is about, or ADDR_NONE */
+};
+
+struct facts {
+    size_t count;
+    struct fact items[FACTS_MAX];
+};
+
+/* Leaves none, unless the result is TEKNAME_OK. */
+enum tekname_status facts_read(struct facts *facts, const struct invocation *invocation);
+
+/* The next of that name, or NULL. Give NULL for the first. */
+const struct fact *facts_next(const struct facts *facts, const char *name,
+                              const struct fact *after);
+
+/* Empty or 0 for a fact that is not there, as with an older daemon. */
+const char *facts_text(const struct facts *facts, const char *name);
+uint32_t facts_number(const struct facts *facts, const char *name);
+
+/* The value in force, as settings_show gives it, whether from the file or from a flag. */
+const char *facts_setting(const struct facts *facts, const char *name);
+
+#define FACTS_EACH(item, facts, name)                                                              \
+    for (const struct fact *(item) = facts_next(facts, name, NULL); (item);                        \
+         (item) = facts_next(facts, name, item))
+
+#endif
