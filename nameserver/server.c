@@ -50,7 +50,11 @@ static void fill_random(void *context, void *out, size_t size)
     randombytes_buf(out, size);
 }
 
-static const struct core_io core_io = {send_datagram, publish, wake, log_for_core, fill_random};
+static const struct core_io core_io = {.send = send_datagram,
+                                       .publish = publish,
+                                       .wake = wake,
+                                       .log = log_for_core,
+                                       .random = fill_random};
 
 /* What we tell the core. */
 
@@ -99,10 +103,11 @@ static void on_interfaces_changed(void *context, bool events_were_lost)
 {
     struct server *server = context;
 
-    (void)events_were_lost;
     /* What was heard on the old wire must not pass for news from the new one. */
     lan_catch_up(&server->lan);
     update_identity(server);
+    if (events_were_lost)
+        core_lose_track(server->core, clock_now_ms());
 }
 
 static void on_woken(void *context, uint64_t gap_ms)
@@ -112,6 +117,7 @@ static void on_woken(void *context, uint64_t gap_ms)
     log_limited(server->log, LOG_INFO, "resuming after %" PRIu64 " s", gap_ms / 1000);
     lan_discard(&server->lan);
     update_identity(server);
+    core_lose_track(server->core, clock_now_ms());
 }
 
 static void warn_of_patterns(struct server *server, const char *name, const struct globs *globs)

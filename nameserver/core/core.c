@@ -4,6 +4,7 @@
 
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/belief/identity.h"
+#include "nameserver/core/belief/vetting.h"
 #include "nameserver/core/publish.h"
 #include "nameserver/core/receive.h"
 
@@ -21,8 +22,10 @@ struct core {
 
     struct confirm confirm;
     struct claims claims;
+    struct vetting vetting;
 
     struct waiters waiters;
+    struct referrals referrals;
     struct lookups lookups;
     struct listings listings;
 
@@ -46,8 +49,12 @@ static void wire_together(struct core *core)
                                    .announce = &core->announce,
                                    .confirm = &core->confirm};
 
+    core->vetting.store = store;
+
     waiters_init(&core->waiters, &core->context);
-    core->lookups = (struct lookups){store, &core->searches, &core->confirm, &core->waiters};
+    referrals_init(&core->referrals, store, &core->waiters);
+    core->lookups =
+        (struct lookups){store, &core->searches, &core->confirm, &core->waiters, &core->referrals};
     core->listings = (struct listings){store, &core->facts};
 
     core->receive = (struct receive){.store = store,
@@ -55,7 +62,9 @@ static void wire_together(struct core *core)
                                      .questions = &core->questions,
                                      .responder = &core->responder,
                                      .announce = &core->announce,
-                                     .claims = &core->claims};
+                                     .confirm = &core->confirm,
+                                     .claims = &core->claims,
+                                     .lookups = &core->lookups};
     core->publish.lookups = &core->lookups;
 }
 
@@ -79,6 +88,7 @@ void core_free(struct core *core)
     if (!core)
         return;
     publish_release(&core->publish);
+    referrals_release(&core->referrals);
     waiters_release(&core->waiters);
     responder_release(&core->responder);
     searches_release(&core->searches);
@@ -86,6 +96,12 @@ void core_free(struct core *core)
     store_release(&core->store);
     context_release(&core->context);
     free(core);
+}
+
+static void lose_track(struct core *core, uint32_t interface)
+{
+    claims_distrust(&core->claims, interface);
+    announce_change(&core->announce);
 }
 
 static bool set_identity(struct core *core, const char *name, const struct link *links,
@@ -97,8 +113,10 @@ static bool set_identity(struct core *core, const char *name, const struct link 
     /* Even an address that we do not serve is one that nobody else may claim. */
     claims_review(&core->claims);
     /* Our entries hide parts of the hosts file, and our networks order every answer. */
-    if (change == IDENTITY_CHANGED)
+    if (change == IDENTITY_CHANGED) {
         publish_hosts(&core->publish, NULL);
+        vetting_begin(&core->vetting);
+    }
     return change != IDENTITY_NO_MEMORY;
 }
 
@@ -106,7 +124,7 @@ static void finish_event(struct core *core)
 {
     struct own *own = &core->store.own;
 
-    if (own->outdated)
+    if (core->store.aliases.outdated && own->name[0] != '\0')
         set_identity(core, own->name, own->links, own->link_count);
     publish_changes(&core->publish);
 }
@@ -133,9 +151,29 @@ bool core_set_identity(struct core *core, const char *name, const struct link *l
 {
     core_advance(core, now_ms);
 
+    for (size_t i = 0; i < count; i++)
+        if (own_lost_carrier(&core->store.own, &links[i]))
+            lose_track(core, links[i].index);
+
     const bool done = set_identity(core, name, links, count);
     finish_event(core);
     return done;
+}
+
+void core_lose_track(struct core *core, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    lose_track(core, 0);
+    finish_event(core);
+}
+
+void core_hear_dns(struct core *core, const struct host *question, const struct answer *answer,
+                   uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    vetting_hear_dns(&core->vetting, question, answer);
+    referrals_hear_dns(&core->referrals, question, answer);
+    finish_event(core);
 }
 
 void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms)
@@ -145,7 +183,7 @@ void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms)
 
     core_advance(core, now_ms);
     store->hosts = hosts;
-    store->own.outdated = store->own.name[0] != '\0';
+    store->aliases.outdated = true;
     claims_review(&core->claims);
     publish_hosts(&core->publish, before);
     report_news(&core->context, CORE_NOTICE, "loaded", ADDR_NONE, "%s: %zu %s",

@@ -31,6 +31,13 @@ void core_free(struct core *core);
 bool core_set_identity(struct core *core, const char *name, const struct link *links, size_t count,
                        uint64_t now_ms);
 
+/* After a suspend, or when events were lost: we may be on other LANs than we think. */
+void core_lose_track(struct core *core, uint64_t now_ms);
+
+/* The result of core_io.ask_dns; `answer` is NULL if there is none. */
+void core_hear_dns(struct core *core, const struct host *question, const struct answer *answer,
+                   uint64_t now_ms);
+
 /* The core takes the hosts file over. A large one goes on being published after the call. */
 void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms);
 bool core_is_publishing(const struct core *core);

@@ -22,7 +22,7 @@ static void publish_term(const struct lookups *lookups, const struct term *term)
     if (verdict.outcome != OUTCOME_NOT_FOUND) {
         misses_cancel(&lookups->store->misses, term);
         searches_finish(lookups->searches, term);
-        waiters_wake(lookups->waiters, term);
+        waiters_wake(lookups->waiters, term, WAITERS_ALL);
     }
 }
 

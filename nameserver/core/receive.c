@@ -46,9 +46,11 @@ static void receive_answer(const struct receive *receive, const struct envelope 
                            const struct datagram *datagram)
 {
     struct match match;
+    const struct link *net = questions_match(receive->questions, answer, &match)
+                                 ? own_speaker_on(&receive->store->own, match.net)
+                                 : NULL;
 
-    if (!questions_match(receive->questions, answer, &match) ||
-        !own_speaker_on(&receive->store->own, match.net)) {
+    if (!net) {
         report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
         if (answer->message.id == 0)
             announce_heard_from_afar(receive->announce, &answer->message.host);
@@ -57,7 +59,8 @@ static void receive_answer(const struct receive *receive, const struct envelope 
     claims_hear(receive->claims, &(struct claim){
                                      .host = answer->message.host,
                                      .via = datagram->peer,
-                                     .net = match.net,
+                                     .net = net,
+                                     .match = &match,
                                      .announced = addr_equal(match.prompter, datagram->peer),
                                      .generation = match.generation,
                                  });
@@ -70,17 +73,46 @@ static void receive_announcement(const struct receive *receive, const struct env
     const struct claim claim = {
         .host = announcement->message.host,
         .via = datagram->peer,
-        .net = net->net,
+        .net = net,
         .announced = true,
         .generation = announcement->nonce,
     };
 
     if (announcement->message.id != 0)
         report_drop(context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
-    else if (context->config.keyring)
-        claims_prompt(receive->claims, &claim);
     else
         claims_hear(receive->claims, &claim);
+}
+
+/* A daemon would learn what we pass on from DNS, and give it to its switch. */
+static bool is_from_a_station(const struct receive *receive, const struct message *request,
+                              const struct datagram *datagram)
+{
+    const struct store *store = receive->store;
+    const struct term source = term_of_addr(datagram->peer);
+    struct entries entries;
+
+    learned_find(&store->learned, &source, &entries);
+    for (size_t i = 0; i < entries.count; i++)
+        if (entries.items[i]->announced_again &&
+            store->context->now_ms < entries.items[i]->fresh_until_ms)
+            return false;
+    return !store->context->config.keyring && addr_equal(request->from, datagram->peer);
+}
+
+static void receive_request(const struct receive *receive, const struct envelope *request,
+                            const struct datagram *datagram, const struct link *net)
+{
+    const struct message *message = &request->message;
+
+    if (!message->dotted)
+        responder_handle(receive->responder, request, datagram, net);
+    if (receive->store->context->config.settings->ask_dns &&
+        is_from_a_station(receive, message, datagram))
+        lookup_for_station(receive->lookups, &message->host,
+                           &(struct station){datagram->peer, datagram->port, message->id});
+    else if (message->dotted)
+        report_drop(receive->store->context, COUNTER_DROPPED_NAME, datagram->peer);
 }
 
 void receive_datagram(const struct receive *receive, const struct datagram *datagram)
@@ -112,5 +144,6 @@ void receive_datagram(const struct receive *receive, const struct datagram *data
     else if (is_answer)
         receive_announcement(receive, &envelope, datagram, net);
     else
-        responder_handle(receive->responder, &envelope, datagram, net);
+        receive_request(receive, &envelope, datagram, net);
+    confirm_after_contact(receive->confirm, datagram->peer);
 }

@@ -3,6 +3,7 @@
 #define NAMESERVER_CORE_RECEIVE_H
 
 #include "nameserver/core/belief/claims.h"
+#include "nameserver/core/local/lookup.h"
 #include "nameserver/core/net/responder.h"
 #include "nameserver/core/store/facts.h"
 
@@ -12,7 +13,9 @@ struct receive {
     struct questions *questions;
     struct responder *responder;
     struct announce *announce;
+    struct confirm *confirm;
     struct claims *claims;
+    const struct lookups *lookups;
 };
 
 void receive_datagram(const struct receive *receive, const struct datagram *datagram);

@@ -55,6 +55,21 @@ bool wire_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE]
     return !by_name || host_add_name(question, name_field(in, 0));
 }
 
+bool wire_decode_dotted(struct host *question, const uint8_t in[WIRE_REQ_SIZE])
+{
+    const struct span field = name_field(in, 0);
+    char label[NAME_SIZE];
+
+    if (field.length == 0 || field.length == NAME_SIZE)
+        return false;
+    for (struct span rest = field; rest.length > 0;)
+        if (!name_parse(label, text_cut(&rest, '.')))
+            return false;
+    *question = (struct host){.name_count = 1};
+    memcpy(question->names[0], field.start, field.length);
+    return true;
+}
+
 size_t wire_encode(uint8_t out[WIRE_MAX_SIZE], const struct message *message)
 {
     wire_encode_req(out, (uint16_t)message->type, &message->host);
@@ -72,7 +87,8 @@ static enum wire_fault decode_request(struct message *message, const uint8_t *in
 {
     if (size < WIRE_AT_NETS || size % 4 != 0)
         return WIRE_BAD_SIZE;
-    if (!wire_decode_question(&message->host, in, message->type == WIRE_GETNAME))
+    message->dotted = !wire_decode_question(&message->host, in, message->type == WIRE_GETNAME);
+    if (message->dotted && !wire_decode_dotted(&message->host, in))
         return WIRE_BAD_NAME;
 
     message->from = addr_field(in + WIRE_AT_FROM);
@@ -99,6 +115,7 @@ enum wire_fault wire_decode(struct message *message, const uint8_t *in, size_t s
     message->type = (enum wire_type)type;
     message->id = bytes_get32(in + WIRE_AT_ID);
     message->from = ADDR_NONE;
+    message->dotted = false;
     message->net_count = 0;
     if (type != WIRE_ANSWER)
         return decode_request(message, in, size);

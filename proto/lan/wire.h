@@ -50,6 +50,7 @@ struct message {
     struct addr from; /* this field and those below: requests only */
     size_t net_count;
     uint32_t nets[WIRE_MAX_NETS]; /* see wire_net_number */
+    bool dotted;                  /* the name is one that only DNS could know */
 };
 
 /* What stands for a network in nb_nets; 0, which would end the list, if nothing can. */
@@ -66,6 +67,9 @@ bool wire_decode_entry(struct host *host, const uint8_t in[WIRE_REQ_SIZE]);
 
 /* Reads only the field that a request is about. False if the name is no name. */
 bool wire_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name);
+
+/* For a GETNAME that the above refuses. False unless it holds names joined by dots. */
+bool wire_decode_dotted(struct host *question, const uint8_t in[WIRE_REQ_SIZE]);
 
 /* Returns the size of the datagram. */
 size_t wire_encode(uint8_t out[WIRE_MAX_SIZE], const struct message *message);

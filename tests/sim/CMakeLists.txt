@@ -1,9 +1,9 @@
 add_library(sim STATIC client.c node.c sim.c station.c)
 target_link_libraries(sim PUBLIC core nsclient_static PkgConfig::SODIUM)
 
-foreach(name ageing answering change conflicts database gateways limits lookups model signing switch)
+file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.c)
+foreach(file ${files})
+    string(REGEX REPLACE "test_(.*)\\.c" "\\1" name ${file})
     add_cmocka_test(${name} sim)
 endforeach()
-
-add_cmocka_test(memory sim)
 target_link_options(sim_memory PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)

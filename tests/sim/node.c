@@ -84,6 +84,16 @@ static void fill_random(void *context, void *out, size_t size)
         ((uint8_t *)out)[i] = (uint8_t)sim_random(node->sim, 256);
 }
 
+static void keep_yielded(void *context, const struct yielded *yielded)
+{
+    ((struct node *)context)->yielded = *yielded;
+}
+
+static void keep_badge(void *context, const struct badge *badge)
+{
+    ((struct node *)context)->badge = *badge;
+}
+
 static void tell_identity(struct node *node)
 {
     if (!node->core)
@@ -108,15 +118,21 @@ static void parse_link(struct node *node, struct span word)
 
         snprintf(link->label, sizeof link->label, "%.*s", (int)label.length, label.start);
     }
-    for (const struct link *earlier = node->links; earlier < link; earlier++)
-        if (strcmp(earlier->label, link->label) == 0)
-            link->index = earlier->index;
+    snprintf(link->device, sizeof link->device, "%.*s", (int)strcspn(link->label, ":"),
+             link->label);
+    link->carrier_changes = node->carrier_changes;
 
     snprintf(text, sizeof text, "%.*s", (int)word.length, word.start);
     MUST(network_parse(&link->net, text));
     text[strcspn(text, "/")] = '\0';
     link->addr = sim_addr(text);
     link->broadcast = network_last(link->net);
+    for (const struct link *earlier = node->links; earlier < link; earlier++) {
+        if (strcmp(earlier->device, link->device) == 0) {
+            link->index = earlier->index;
+            link->secondary |= network_equal(earlier->net, link->net);
+        }
+    }
 }
 
 void node_set_links(struct node *node, const char *links)
@@ -177,13 +193,21 @@ void node_set_keys(struct node *node, const char *digits)
 
 void node_switch_on(struct node *node)
 {
-    static const struct core_io io = {send_datagram, publish, wake, log_line, fill_random};
+    static const struct core_io io = {.send = send_datagram,
+                                      .publish = publish,
+                                      .wake = wake,
+                                      .log = log_line,
+                                      .random = fill_random,
+                                      .keep_yielded = keep_yielded,
+                                      .keep_badge = keep_badge};
     const struct core_config config = {
         .io = &io,
         .context = node,
         .settings = &node->settings,
         .keyring = node->keyring.count > 0 ? &node->keyring : NULL,
         .port = SIM_PORT,
+        .yielded = &node->yielded,
+        .badge = node->badge.id != 0 ? &node->badge : NULL,
     };
 
     if (!node->sim->without_tables) {

@@ -35,6 +35,10 @@ struct node {
     struct keyring keyring;
     int side; /* nodes hear only those on the same side of a partition */
 
+    uint32_t carrier_changes; /* of all its links, from the next node_set_links */
+
+    struct yielded yielded;
+    struct badge badge;
     struct table_writer table;
     uint64_t wake_ms;
     char log[SIM_TEXT_SIZE];

@@ -10,16 +10,13 @@ static void announced_entry_is_fresh_for_150_seconds(void **state)
     sim_run(sim, 10);
     node_switch_off(other);
     sim_run(sim, SECONDS(149));
-    sim_record(sim);
-    assert_resolves(host, "b", "10.0.1.2 b");
     sim_run(sim, 900);
-    assert_int_equal(count_sent(sim, host, WIRE_GETNAME, "b"), 0);
     assert_string_equal(state_of(host, "b", "10.0.1.2"), "ok");
     sim_run(sim, 100);
     assert_string_equal(state_of(host, "b", "10.0.1.2"), "stale");
 }
 
-static void asked_entry_is_served_at_once_and_refreshed_after_30_seconds(void **state)
+static void asked_entry_is_confirmed_by_one_round_trip_after_30_seconds(void **state)
 {
     struct sim *sim = *state;
     struct node *host = node_add(sim, "a", "10.0.1.2/24");
@@ -35,7 +32,7 @@ static void asked_entry_is_served_at_once_and_refreshed_after_30_seconds(void **
     sim_record(sim);
     for (int i = 0; i < 10; i++) {
         assert_resolves(host, "far", "10.0.2.2 far");
-        assert_int_equal(sim->waited_ms, 0);
+        assert_int_equal(sim->waited_ms, i == 0 ? 3 : 0);
     }
     sim_run(sim, SECONDS(2));
     assert_int_equal(count_sent(sim, host, WIRE_GETNAME, "far"), 1);
@@ -43,7 +40,7 @@ static void asked_entry_is_served_at_once_and_refreshed_after_30_seconds(void **
     assert_string_equal(state_of(host, "far", "10.0.2.2"), "ok");
 }
 
-static void host_that_is_down_resolves_for_an_hour(void **state)
+static void host_that_is_down_is_not_given_but_is_shown_for_an_hour(void **state)
 {
     struct sim *sim = *state;
     struct node *host = node_add(sim, "a", "10.0.1.1/24");
@@ -52,13 +49,12 @@ static void host_that_is_down_resolves_for_an_hour(void **state)
     sim_run(sim, 10);
     node_switch_off(other);
     sim_run(sim, MINUTES(3));
-    assert_resolves(host, "b", "10.0.1.2 b");
-    sim_run(sim, MINUTES(1));
-    assert_string_equal(state_of(host, "b", "10.0.1.2"), "down");
-    sim_run(sim, MINUTES(56) - SECONDS(1));
-    assert_string_equal(ask(host, WIRE_GETADDR, "10.0.1.2"), "10.0.1.2 b b0 beth0");
-    sim_run(sim, SECONDS(1));
     assert_resolves(host, "b", "NOT_FOUND");
+    assert_string_equal(ask(host, WIRE_GETADDR, "10.0.1.2"), "ERROR");
+    sim_run(sim, MINUTES(56));
+    assert_string_equal(state_of(host, "b", "10.0.1.2"), "down");
+    sim_run(sim, MINUTES(1));
+    assert_string_equal(state_of(host, "b", "10.0.1.2"), "absent");
 }
 
 static struct node *add_host_that_is_down(struct node *observer)
@@ -157,8 +153,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         BOTH(announced_entry_is_fresh_for_150_seconds),
-        BOTH(asked_entry_is_served_at_once_and_refreshed_after_30_seconds),
-        BOTH(host_that_is_down_resolves_for_an_hour),
+        BOTH(asked_entry_is_confirmed_by_one_round_trip_after_30_seconds),
+        BOTH(host_that_is_down_is_not_given_but_is_shown_for_an_hour),
         BOTH(host_that_comes_back_is_up_at_once),
         BOTH(name_of_a_host_that_is_down_passes_on_at_once),
         BOTH(address_of_a_host_that_is_down_passes_on_at_once),

@@ -28,9 +28,9 @@ static void alias_is_cleaned_or_left_out_when_it_is_no_name(void **state)
 
 static void addresses_of_one_interface_share_its_number(void **state)
 {
-    struct node *host = node_add(*state, "a", "e=10.0.1.1/24 e=10.0.1.2/24 f=10.0.2.1/24");
+    struct node *host = node_add(*state, "a", "e=10.0.1.1/24 e=10.0.3.2/24 f=10.0.2.1/24");
 
-    assert_resolves(host, "a0", "10.0.1.1 10.0.1.2 a");
+    assert_resolves(host, "a0", "10.0.1.1 10.0.3.2 a");
     assert_resolves(host, "a1", "10.0.2.1 a");
 }
 
@@ -61,14 +61,18 @@ static void hosts_file_never_replaces_or_adds_to_our_own_entries(void **state)
 static void reserved_names_and_addresses_are_never_learned(void **state)
 {
     static const char *const claims[] = {
-        "127.0.0.2 x",  "0.0.0.0 x",    "224.0.0.1 x", "255.255.255.255 x",  "10.0.1.255 x",
-        "10.0.1.1 x",   "172.17.0.1 x", "10.0.1.5 a",  "10.0.1.5 LocalHost", "10.0.1.5 lp",
-        "10.0.1.5 six", "10.0.1.9 x",   "10.0.1.8 x",  "10.0.1.7 x",
+        "127.0.0.2 x",        "0.0.0.0 x",
+        "224.0.0.1 x",        "255.255.255.255 x",
+        "10.0.1.255 x",       "10.0.1.1 x",
+        "172.17.0.1 x",       "10.0.1.5 a",
+        "10.0.1.5 LocalHost", "10.0.1.5 lp",
+        "10.0.1.5 six",       "10.0.1.5 _gateway",
+        "10.0.1.5 WPAD",      "10.0.1.5 ip6-localhost",
     };
     struct sim *sim = *state;
     struct node *host = node_add(sim, "a", "10.0.1.1/24 !docker0=172.17.0.1/16");
 
-    node_set_hosts(host, "10.0.1.9 lp\nfd00::1 six\n10.0.1.8 dotted.only\n::ffff:10.0.1.7 m.x\n");
+    node_set_hosts(host, "10.0.1.9 lp\nfd00::1 six\n");
     for (size_t i = 0; i < sizeof claims / sizeof *claims; i++) {
         station_announce(sim, "10.0.1.5", claims[i]);
         sim_run(sim, 10);
@@ -126,15 +130,15 @@ static void alias_of_two_hosts_leads_to_the_first_alone(void **state)
     assert_resolves(host, "www", "10.0.1.2 b");
 }
 
-static void addresses_on_our_networks_come_first(void **state)
+static void neighbours_name_gives_only_the_network_that_we_share(void **state)
 {
     struct node *left = node_add(*state, "left", "10.0.1.2/24");
     struct node *right = node_add(*state, "right", "10.0.2.2/24");
 
     node_add(*state, "gw", "10.0.1.1/24 10.0.2.1/24");
     settle(*state);
-    assert_resolves(left, "gw", "10.0.1.1 10.0.2.1 gw");
-    assert_resolves(right, "gw", "10.0.2.1 10.0.1.1 gw");
+    assert_resolves(left, "gw", "10.0.1.1 gw");
+    assert_resolves(right, "gw", "10.0.2.1 gw");
 }
 
 static void delete_removes_learned_and_hosts_entries_but_not_our_own(void **state)
@@ -182,7 +186,7 @@ int main(void)
         BOTH(new_hosts_line_displaces_what_was_learned_until_it_goes_again),
         UNSIGNED(official_name_beats_an_alias_in_either_order),
         UNSIGNED(alias_of_two_hosts_leads_to_the_first_alone),
-        BOTH(addresses_on_our_networks_come_first),
+        BOTH(neighbours_name_gives_only_the_network_that_we_share),
         UNSIGNED(delete_removes_learned_and_hosts_entries_but_not_our_own),
         UNSIGNED(other_users_may_not_delete),
     };

@@ -152,7 +152,7 @@ static void peek_asks_nobody(void **state)
     sim_run(sim, MINUTES(10));
     sim_record(sim);
     assert_string_equal(ask(host, LOCAL_SWITCH_PEEK, "nobody"), "NOT_FOUND");
-    assert_string_equal(ask(host, LOCAL_SWITCH_PEEK, "old"), "10.0.1.2 old");
+    assert_string_equal(ask(host, LOCAL_SWITCH_PEEK, "old"), "NOT_FOUND");
     sim_run(sim, SECONDS(1));
     assert_int_equal(count_sent(sim, host, WIRE_GETNAME, NULL), 0);
 }

@@ -41,7 +41,7 @@ static const struct message answer = {
     .id = 0x01020384};
 static const struct message getname = {
     WIRE_GETNAME, {.name_count = 1, .names = {"far"}}, 0xdeadbeef,
-    IPV4(10, 0, 1, 2), 2, {0x0a000100, 0xc0a80700}};
+    IPV4(10, 0, 1, 2), 2, {0x0a000100, 0xc0a80700}, false};
 static const struct message getaddr = {
     .type = WIRE_GETADDR, .host.addr = IPV4(200, 1, 2, 3), .id = 1, .from = IPV4(10, 0, 1, 2)};
 /* clang-format on */

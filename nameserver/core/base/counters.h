@@ -37,7 +37,15 @@
     X(LIMIT_IDLE, "limit_idle")                                                                    \
     X(LIMIT_TABLE, "limit_table")                                                                  \
     X(LIMIT_LOG, "limit_log")                                                                      \
-    X(LIMIT_MEMORY, "limit_memory")
+    X(LIMIT_MEMORY, "limit_memory")                                                                \
+    X(DROPPED_MISPLACED, "dropped_misplaced")                                                      \
+    X(ASKED_DNS, "asked_dns")                                                                      \
+    X(DNS_QUERIES, "dns_queries")                                                                  \
+    X(DROPPED_DNS_STRANGER, "dropped_dns_stranger")                                                \
+    X(DROPPED_DNS_MALFORMED, "dropped_dns_malformed")                                              \
+    X(LIMIT_DNS_RATE, "limit_dns_rate")                                                            \
+    X(LIMIT_DNS_WAITING, "limit_dns_waiting")                                                      \
+    X(LIMIT_DNS_CONNECTIONS, "limit_dns_connections")
 
 #define COUNTER_CONSTANT(constant, name) COUNTER_##constant,
 

@@ -12,6 +12,11 @@
 
 #define CORE_NEVER UINT64_MAX
 
+enum {
+    YIELDED_MAX_ALIASES = 16, /* past that, the oldest is forgotten */
+    BADGE_MAX_NAMES = HOST_MAX_NAMES,
+};
+
 struct datagram {
     const uint8_t *bytes;
     size_t size;
@@ -24,10 +29,28 @@ struct datagram {
 
 /* What the switch should say about a term. */
 struct verdict {
-    bool known; /* false: we would have to ask the network, and the rest is unset */
+    bool known;   /* false: we would have to ask the network, and the rest is unset */
+    bool pending; /* there is an entry, but it must be confirmed first */
     enum outcome outcome;
     struct answer answer;
     uint64_t until_ms; /* from then on, a use must be reported to the core */
+};
+
+/* The generated aliases that the host of this name has given up. It outlives a reboot. */
+struct yielded {
+    char name[NAME_SIZE];
+    size_t count;
+    char aliases[YIELDED_MAX_ALIASES][NAME_SIZE];
+};
+
+/* Who this host is, and since when it has had its names. It lasts until the next boot. */
+struct badge {
+    uint64_t id; /* never 0 */
+    size_t count;
+    struct {
+        char name[NAME_SIZE];
+        uint64_t since_ms;
+    } names[BADGE_MAX_NAMES];
 };
 
 enum core_level {
@@ -44,6 +67,12 @@ struct core_io {
     void (*wake)(void *context, void *owner);
     void (*log)(void *context, enum core_level level, const char *text);
     void (*random)(void *context, void *out, size_t size); /* must be unpredictable */
+
+    /* The rest may be NULL. */
+    void (*keep_yielded)(void *context, const struct yielded *yielded);
+    void (*keep_badge)(void *context, const struct badge *badge);
+    /* Unless it returns false, core_hear_dns follows within five seconds. */
+    bool (*ask_dns)(void *context, const struct host *question);
 };
 
 /* What the pointers lead to must outlive the core, and may be changed between calls. */
@@ -54,6 +83,10 @@ struct core_config {
     const struct keyring *keyring; /* NULL on an unsigned LAN */
     uint16_t port;
     bool trace;
+
+    /* What an earlier run has kept, or NULL. Only core_new reads them. */
+    const struct yielded *yielded;
+    const struct badge *badge;
 };
 
 #endif

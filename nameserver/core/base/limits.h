@@ -14,6 +14,7 @@ enum {
     MAX_SEARCHES = 4096,
     MAX_SEARCHES_PER_USER = 1024,
     MAX_QUESTIONS = 16384, /* ids that await an answer; four for each search */
+    MAX_REFERRALS = 256,
     MAX_DELAYED_ANSWERS = 1024,
     MAX_REPEATS = 8192, /* over half a second at the rates below */
 
@@ -37,6 +38,8 @@ enum {
 /* For each source of the entries that are checked, or of signed announcements. */
 #define RATE_CHECKS  ((struct rate){PER_SECOND(50), 400})
 #define RATE_PROMPTS ((struct rate){PER_SECOND(50), 400})
+/* Questions to DNS, of all 1989 programs and stations together. */
+#define RATE_REFERRALS ((struct rate){PER_SECOND(100), 400})
 /* Asking for our own names because a distant host says that it has one of them. */
 #define RATE_OWN_PROBES ((struct rate){30, 3})
 

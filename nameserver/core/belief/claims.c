@@ -4,44 +4,30 @@
 
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/report.h"
+#include "nameserver/core/belief/admit.h"
+#include "nameserver/core/belief/clashes.h"
 #include "nameserver/core/belief/disputes.h"
-#include "nameserver/core/store/resolve.h"
 
 enum {
     ANNOUNCED_FRESH_MS = 150000, /* two periods of announcements, with their jitter */
     ASKED_FRESH_MS = 30000,      /* such a host will not tell us when it moves */
     /* Half an entry's life: rare enough to keep a signed LAN quiet. */
     REPROMPT_MS = 1800000,
+    WARY_MS = 1000, /* ample to read all that the socket can hold */
 };
 
-static bool could_learn_name(const struct claims *claims, const char *name)
+static bool is_near(const struct claim *claim)
 {
-    const struct term term = term_of_name(name);
-
-    return !name_is_localhost(name) && !hosts_mentions(claims->store->hosts, &term);
+    return network_contains(claim->net->net, claim->host.addr) &&
+           network_contains(claim->net->net, claim->via);
 }
 
-/* Copies the host without aliases that it may not have. False if it may not be learned at all. */
-static bool admit(const struct claims *claims, const struct host *claimed, struct host *host)
+static void find_rivals(const struct claims *claims, const struct claim *claim,
+                        struct entries *rivals)
 {
-    const struct term addr = term_of_addr(claimed->addr);
+    const bool aside = !is_near(claim) && !addr_equal(claim->host.addr, claim->via);
 
-    *host = (struct host){.addr = claimed->addr};
-    host_add_name(host, text_span(claimed->names[0]));
-    for (uint32_t i = 1; i < claimed->name_count; i++)
-        if (could_learn_name(claims, claimed->names[i]) && !host_has_name(host, claimed->names[i]))
-            host_add_name(host, text_span(claimed->names[i]));
-
-    /* A claim to what is ours never resolves, but is kept so that it can be shown. */
-    if (disputes_with_us(claims->store, host))
-        return own_sees_as_host(&claims->store->own, host->addr);
-    return could_learn_name(claims, host->names[0]) && resolve_could_learn(claims->store, &addr);
-}
-
-static bool is_our_echo(const struct claims *claims, const struct host *host)
-{
-    return name_equal(host->names[0], claims->store->own.name) &&
-           own_had_addr(&claims->store->own, host->addr, claims->store->context->now_ms);
+    disputes_find_rivals(claims->store, &claim->host, aside, rivals);
 }
 
 /* An answer does not say whether it comes from the host itself or from a hosts file. */
@@ -69,77 +55,98 @@ static bool is_live_and_firsthand(const struct entry *entry)
 }
 
 /* Somebody's hosts file counts for nothing against a host that speaks for itself. */
-static bool is_outranked(const struct claims *claims, const struct host *hearsay)
+static bool is_outranked(const struct claims *claims, const struct claim *hearsay)
 {
     struct entries rivals;
 
-    learned_find_rivals(&claims->store->learned, hearsay, &rivals);
+    find_rivals(claims, hearsay, &rivals);
     for (size_t i = 0; i < rivals.count; i++)
         if (is_live_and_firsthand(rivals.items[i]))
             return true;
-    return is_live_and_firsthand(learned_find_same(&claims->store->learned, hearsay)) ||
-           disputes_with_us(claims->store, hearsay);
+    return is_live_and_firsthand(learned_find_same(&claims->store->learned, &hearsay->host)) ||
+           disputes_with_us(claims->store, &hearsay->host);
 }
 
-static struct entry *add(struct claims *claims, const struct host *host)
+static struct entry *add(struct store *store, const struct host *host)
 {
-    struct entry *oldest = learned_next_to_evict(&claims->store->learned);
+    struct entry *oldest = learned_next_to_evict(&store->learned);
 
     if (oldest) {
-        context_count(claims->store->context, COUNTER_LIMIT_LEARNED);
-        disputes_remove(claims->store, oldest);
+        context_count(store->context, COUNTER_LIMIT_LEARNED);
+        disputes_remove(store, oldest);
     }
 
-    struct entry *entry = learned_add(&claims->store->learned, host);
+    struct entry *entry = learned_add(&store->learned, host);
     if (!entry)
         return NULL;
     /* Until disputes_settle finds otherwise. */
     entry->name_taken = true;
     entry->addr_taken = true;
-    entry->against_us = disputes_with_us(claims->store, host);
-    entry->created_ms = claims->store->context->now_ms;
-    report_entry(claims->store->context, "added", host);
+    entry->against_us = disputes_with_us(store, host);
+    entry->created_ms = store->context->now_ms;
+    report_entry(store->context, "added", host);
     return entry;
 }
 
-static void rename_entry(struct claims *claims, struct entry *entry, const struct host *host)
+static void rename_entry(struct store *store, struct entry *entry, const struct host *host)
 {
-    if (!host_equal(&entry->host, host) && learned_set_names(&claims->store->learned, entry, host))
-        report_entry(claims->store->context, "changed", host);
+    const struct host before = entry->host;
+
+    if (host_equal(&before, host) || !learned_set_names(&store->learned, entry, host))
+        return;
+    report_entry(store->context, "changed", host);
+    disputes_after_silence(store, &before);
 }
 
-static void record(struct claims *claims, struct entry *entry, const struct claim *claim,
-                   bool firsthand)
+static void record_source(struct store *store, struct entry *entry, const struct claim *claim,
+                          bool firsthand)
 {
-    const struct link *home = own_net_of(&claims->store->own, entry->host.addr);
-    const uint64_t fresh_until_ms =
-        claims->store->context->now_ms + (claim->announced ? ANNOUNCED_FRESH_MS : ASKED_FRESH_MS);
+    const struct term *asked = claim->match ? &claim->match->term : NULL;
 
-    if (entry->down)
-        report_entry(claims->store->context, "up", &entry->host);
-    entry->down = false;
     entry->via = claim->via;
-    entry->net = home ? home->net : claim->net;
+    entry->net = claim->net->net;
+    entry->interface = claim->net->index;
     entry->firsthand = firsthand;
-    entry->heard_ms = claims->store->context->now_ms;
+    entry->near = is_near(claim);
     if (claim->announced) {
+        entry->announced_again |=
+            entry->announced && store->context->now_ms - entry->heard_ms > CONFIRM_VOLLEY_MS;
         entry->announced = true;
         entry->generation = claim->generation;
     }
-    if (fresh_until_ms > entry->fresh_until_ms)
-        entry->fresh_until_ms = fresh_until_ms;
-    entry->ask_after_ms = entry->fresh_until_ms;
-    learned_establish(&claims->store->learned, entry);
+    if (asked && term_is_name(asked) && host_has_name(&entry->host, asked->name))
+        entry->namings[learned_name_number(entry, asked->name)].asked = true;
+    learned_establish(&store->learned, entry);
+}
+
+static void record_time(struct context *context, struct entry *entry, const struct claim *claim)
+{
+    const uint64_t fresh_ms = claim->announced ? ANNOUNCED_FRESH_MS : ASKED_FRESH_MS;
+
+    /* An owner that is slower than somebody's hosts file gets half the wait to speak up. */
+    if (entry->firsthand || !claim->match)
+        entry->usable_from_ms = 0;
+    else if (entry->down || entry->heard_ms == 0)
+        entry->usable_from_ms = claim->match->began_ms + context->config.settings->nss_wait_ms / 2;
+
+    if (entry->down)
+        report_entry(context, "up", &entry->host);
+    entry->down = false;
+    entry->heard_ms = context->now_ms;
+    if (context->now_ms + fresh_ms >= entry->fresh_until_ms) {
+        entry->fresh_until_ms = context->now_ms + fresh_ms;
+        entry->renew_after_ms = context->now_ms + fresh_ms / 2;
+    }
 }
 
 /* Rivals that are down, or mere hearsay against the host's own word, go without a check. */
-static void displace_weaker_rivals(struct claims *claims, const struct entry *entry)
+static void displace_weaker_rivals(struct claims *claims, const struct claim *claim, bool firsthand)
 {
     struct entries rivals;
 
-    learned_find_rivals(&claims->store->learned, &entry->host, &rivals);
+    find_rivals(claims, claim, &rivals);
     for (size_t i = 0; i < rivals.count; i++)
-        if (rivals.items[i]->down || (entry->firsthand && !rivals.items[i]->firsthand))
+        if (rivals.items[i]->down || (firsthand && !rivals.items[i]->firsthand))
             disputes_remove(claims->store, rivals.items[i]);
 }
 
@@ -151,26 +158,18 @@ static bool is_same_generation(const struct entry *entry, const struct claim *cl
 /* Also those of the same host: it tells of a lost address only by leaving it out. */
 static void doubt_rivals(struct claims *claims, const struct claim *claim, bool is_blocked)
 {
+    const uint64_t now_ms = claims->store->context->now_ms;
     struct entries rivals;
 
-    learned_find_rivals(&claims->store->learned, &claim->host, &rivals);
+    find_rivals(claims, claim, &rivals);
     for (size_t i = 0; i < rivals.count; i++) {
         struct entry *rival = rivals.items[i];
         const bool same_volley =
-            claims->store->context->now_ms - rival->heard_ms <= CONFIRM_VOLLEY_MS &&
-            is_same_generation(rival, claim);
+            now_ms - rival->heard_ms <= CONFIRM_VOLLEY_MS && is_same_generation(rival, claim);
 
         if (is_blocked || !same_volley)
             confirm_doubt(claims->confirm, rival);
     }
-}
-
-/* A host that has taken a name or an address from our hosts file has still left its old one. */
-static void refuse(struct claims *claims, const struct claim *claim)
-{
-    report_drop(claims->store->context, COUNTER_DROPPED_RESERVED, claim->via);
-    if (claim->announced)
-        doubt_rivals(claims, claim, false);
 }
 
 static void defend_our_names(struct claims *claims, struct entry *entry, bool is_new)
@@ -183,97 +182,158 @@ static void defend_our_names(struct claims *claims, struct entry *entry, bool is
         announce_to(claims->announce, entry->via);
 }
 
-void claims_hear(struct claims *claims, const struct claim *claim)
+static void believe(struct claims *claims, const struct claim *claim)
 {
-    struct host host;
-
-    if (is_our_echo(claims, &claim->host))
-        return;
-    if (!admit(claims, &claim->host, &host)) {
-        refuse(claims, claim);
-        return;
-    }
+    struct store *store = claims->store;
     const bool firsthand = is_firsthand(claims, claim);
-    if (!firsthand && is_outranked(claims, &host)) {
-        report_drop(claims->store->context, COUNTER_DROPPED_HEARSAY, claim->via);
+
+    if (!firsthand && is_outranked(claims, claim)) {
+        report_drop(store->context, COUNTER_DROPPED_HEARSAY, claim->via);
         return;
     }
 
-    struct entry *known = learned_find_same(&claims->store->learned, &host);
-    struct entry *entry = known ? known : add(claims, &host);
+    struct entry *known = learned_find_same(&store->learned, &claim->host);
+    struct entry *entry = known ? known : add(store, &claim->host);
     if (!entry)
         return;
-
-    record(claims, entry, claim, firsthand);
-    rename_entry(claims, entry, &host);
-    displace_weaker_rivals(claims, entry);
-    disputes_settle(claims->store, &host);
+    rename_entry(store, entry, &claim->host);
+    record_source(store, entry, claim, firsthand);
+    record_time(store->context, entry, claim);
+    displace_weaker_rivals(claims, claim, firsthand);
+    disputes_settle(store, &claim->host);
     if (!known || claim->announced)
         doubt_rivals(claims, claim, learned_is_blocked(entry));
     defend_our_names(claims, entry, !known);
     confirm_after_hearing(claims->confirm, entry);
-    changes_note_host(&claims->store->changes, &host);
+    clashes_after_hearing(claims->confirm, entry);
+    changes_note_host(&store->changes, &entry->host);
+}
 
-    if (!entry->name_taken && !entry->conflict && own_yield(&claims->store->own, host.names[0]))
-        report_news(claims->store->context, CORE_NOTICE, "changed", host.addr,
-                    "giving up the alias %s, which is the name of %s", host.names[0],
-                    addr_format(host.addr).text);
+/* We may know the address from its own network. Then both are one host's. */
+static void note_kinship(struct store *store, const struct claim *claim)
+{
+    struct entry *entry = learned_find_same(&store->learned, &claim->host);
+
+    if (entry) {
+        entry->kin = claim->via;
+        disputes_settle(store, &claim->host);
+    } else {
+        report_drop(store->context, COUNTER_DROPPED_MISPLACED, claim->via);
+    }
 }
 
 static bool is_up_to_date(const struct claims *claims, const struct claim *claim)
 {
+    const struct context *context = claims->store->context;
     const struct entry *entry = learned_find_same(&claims->store->learned, &claim->host);
 
-    return entry && !entry->down &&
-           claims->store->context->now_ms - entry->heard_ms < REPROMPT_MS &&
-           is_same_generation(entry, claim);
+    return context->config.keyring && entry && !entry->down &&
+           context->now_ms - entry->heard_ms < REPROMPT_MS && is_same_generation(entry, claim);
 }
 
-void claims_prompt(struct claims *claims, const struct claim *claim)
+/* A misplaced address is worth a question only if it may show two entries to be one host's. */
+static bool may_show_kinship(const struct claims *claims, const struct claim *claim)
 {
+    struct entries namesakes;
+
+    learned_find_named(&claims->store->learned, claim->host.names[0], &namesakes);
+    for (size_t i = 0; i < namesakes.count; i++)
+        if (namesakes.items[i]->name_taken && !namesakes.items[i]->conflict)
+            return true;
+    return false;
+}
+
+/* An announcement that may be a recording is only a reason to ask. */
+static void follow_up(struct claims *claims, const struct claim *claim)
+{
+    struct store *store = claims->store;
     const struct term addr = term_of_addr(claim->host.addr);
     const struct question question = {
         .about.addr = claim->host.addr,
         .prompter = claim->via,
         .generation = claim->generation,
     };
-    struct host host;
     struct entries at_addr;
 
-    if (is_our_echo(claims, &claim->host) || is_up_to_date(claims, claim))
-        return;
-    if (!admit(claims, &claim->host, &host)) {
-        refuse(claims, claim);
-        return;
-    }
     if (!rate_allows_party(&claims->prompt_rates, rate_party(claim->via), RATE_PROMPTS,
-                           RATE_PARTIES, claims->store->context->now_ms)) {
-        report_drop(claims->store->context, COUNTER_LIMIT_CHECKS, claim->via);
+                           RATE_PARTIES, store->context->now_ms)) {
+        report_drop(store->context, COUNTER_LIMIT_CHECKS, claim->via);
         return;
     }
 
     /* Only a broadcast reaches both of two hosts that share an address. */
-    learned_find(&claims->store->learned, &addr, &at_addr);
-    const bool shared = at_addr.count > (learned_find_same(&claims->store->learned, &host) ? 1 : 0);
+    learned_find(&store->learned, &addr, &at_addr);
+    const bool shared = is_near(claim) &&
+                        at_addr.count > (learned_find_same(&store->learned, &claim->host) ? 1 : 0);
     questions_ask(claims->questions, &question, shared ? ADDR_NONE : claim->via);
+}
+
+void claims_hear(struct claims *claims, const struct claim *claim)
+{
+    struct store *store = claims->store;
+    const bool proven = claim->match || (!store->context->config.keyring &&
+                                         store->context->now_ms >= claims->wary_until_ms);
+    struct claim admitted = *claim;
+
+    switch (admit(store, &claim->host, claim->via, claim->net, &admitted.host)) {
+    case ADMISSION_GRANTED:
+        if (proven)
+            believe(claims, &admitted);
+        else if (!is_up_to_date(claims, &admitted))
+            follow_up(claims, &admitted);
+        break;
+    case ADMISSION_MISPLACED:
+        if (proven)
+            note_kinship(store, &admitted);
+        else if (may_show_kinship(claims, &admitted))
+            follow_up(claims, &admitted);
+        break;
+    case ADMISSION_RESERVED:
+        /* A host that has taken a name from our hosts file has still left its old one. */
+        report_drop(store->context, COUNTER_DROPPED_RESERVED, claim->via);
+        if (claim->announced)
+            doubt_rivals(claims, &admitted, false);
+        break;
+    case ADMISSION_ECHO:
+        break;
+    }
 }
 
 void claims_review(struct claims *claims)
 {
-    for (size_t i = 0; i < claims->store->learned.slot_count; i++) {
-        struct entry *entry = claims->store->learned.slots[i];
+    struct store *store = claims->store;
+
+    for (size_t i = 0; i < store->learned.slot_count; i++) {
+        struct entry *entry = store->learned.slots[i];
+        const struct link *net = entry ? own_speaker_on(&store->own, entry->net) : NULL;
         struct host host;
 
         if (!entry)
             continue;
-
         /* A dispute with us that has just begun or ended is found out afresh. */
-        const bool disputed = disputes_with_us(claims->store, &entry->host);
-        const bool has_net = own_speaker_on(&claims->store->own, entry->net) != NULL;
-        if (!has_net || !admit(claims, &entry->host, &host) || disputed != entry->against_us ||
-            is_our_echo(claims, &host))
-            disputes_remove(claims->store, entry);
-        else
-            rename_entry(claims, entry, &host);
+        if (!net || admit(store, &entry->host, entry->via, net, &host) != ADMISSION_GRANTED ||
+            disputes_with_us(store, &host) != entry->against_us) {
+            disputes_remove(store, entry);
+            continue;
+        }
+        rename_entry(store, entry, &host);
+        /* The same numbers on another interface need not be the same LAN. */
+        if (net->index != entry->interface)
+            learned_make_stale(&store->learned, entry);
     }
+}
+
+void claims_distrust(struct claims *claims, uint32_t interface)
+{
+    struct store *store = claims->store;
+
+    for (size_t i = 0; i < store->learned.slot_count; i++) {
+        struct entry *entry = store->learned.slots[i];
+
+        if (entry && (interface == 0 || entry->interface == interface))
+            learned_make_stale(&store->learned, entry);
+    }
+    misses_forget_all(&store->misses);
+    questions_close_all(claims->questions);
+    claims->wary_until_ms = store->context->now_ms + WARY_MS;
 }

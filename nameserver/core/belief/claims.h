@@ -12,9 +12,10 @@
 /* "This address has these names." */
 struct claim {
     struct host host;
-    struct addr via;    /* the datagram's source */
-    struct network net; /* our network that it came in on, or was asked for on */
-    bool announced;
+    struct addr via;           /* the datagram's source */
+    const struct link *net;    /* ours that it came in on, or was asked for on */
+    const struct match *match; /* NULL for an announcement */
+    bool announced;            /* or asked for because it was */
     struct nonce generation;
 };
 
@@ -25,14 +26,16 @@ struct claims {
     struct announce *announce;
     struct confirm *confirm;
     struct rate_shares prompt_rates;
+    uint64_t wary_until_ms; /* what we read until then may have been sent before a suspend */
 };
 
+/* An answer to an open question, or an announcement. */
 void claims_hear(struct claims *claims, const struct claim *claim);
-
-/* A signed announcement may be a recording, so it is only a reason to ask. */
-void claims_prompt(struct claims *claims, const struct claim *claim);
 
 /* Drops what our identity or the hosts file no longer allows to be learned. */
 void claims_review(struct claims *claims);
+
+/* The interface, or each if that is 0, may be on another LAN: all learned there becomes stale. */
+void claims_distrust(struct claims *claims, uint32_t interface);
 
 #endif

@@ -3,15 +3,15 @@
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/belief/disputes.h"
-#include "nameserver/core/store/resolve.h"
+#include "nameserver/core/store/reach.h"
 
 enum {
     /* With a fifth lost each way, a live host stays silent one time in 450. */
     REQUESTS = 6,
-    /* So that a move is settled in under a second, and a rename noticed and settled in two. */
+    /* So that a dozing Wi-Fi station has time to answer, and a move is settled within a second. */
     GAP_MS = 150,
-    RETRY_MS = 30000,      /* between checks of a host that is down, however much it is used */
-    LIFETIME_MS = 3600000, /* after it was last heard: a reboot, or a lunch break asleep */
+    RETRY_MS = 30000,      /* between the checks that no program has asked for */
+    LIFETIME_MS = 3600000, /* after it was last heard, so that "down" can be told from "unknown" */
 };
 
 static void step(void *module, struct timer *timer);
@@ -20,14 +20,18 @@ static void rest(struct confirm *confirm, struct entry *entry);
 static void start(struct confirm *confirm, struct entry *entry, struct check check,
                   uint64_t delay_ms)
 {
+    struct context *context = confirm->store->context;
+
     entry->check = check;
     entry->check.running = true;
-    context_after(confirm->store->context, &entry->timer, delay_ms, step, confirm);
+    entry->check.end_ms = context->now_ms + delay_ms + (uint64_t)REQUESTS * GAP_MS;
+    context_after(context, &entry->timer, delay_ms, step, confirm);
 }
 
 static void expire(void *module, struct timer *timer)
 {
-    struct confirm *confirm = module;
+    const struct confirm *confirm = module;
+
     disputes_remove(confirm->store, OWNER_OF(timer, struct entry, timer));
 }
 
@@ -38,29 +42,36 @@ static void reopen_dispute(void *module, struct timer *timer)
     struct entry *entry = OWNER_OF(timer, struct entry, timer);
     struct entries rivals;
 
-    if (!learned_is_blocked(entry)) {
+    if (!disputes_is_open(confirm->store, entry)) {
         rest(confirm, entry);
         return;
     }
-    learned_find_rivals(&confirm->store->learned, &entry->host, &rivals);
+    disputes_find_rivals(confirm->store, &entry->host, learned_is_aside(entry), &rivals);
     for (size_t i = 0; i < rivals.count; i++)
         confirm_doubt(confirm, rivals.items[i]);
     start(confirm, entry, (struct check){.doubted = true}, 2 * CONFIRM_VOLLEY_MS);
 }
 
+static void end_probation(void *module, struct timer *timer)
+{
+    rest(module, OWNER_OF(timer, struct entry, timer));
+}
+
 static void rest(struct confirm *confirm, struct entry *entry)
 {
+    struct context *context = confirm->store->context;
     const uint64_t expiry_ms = entry->heard_ms + LIFETIME_MS;
-    const uint64_t review_ms = entry->fresh_until_ms > confirm->store->context->now_ms
-                                   ? entry->fresh_until_ms
-                                   : confirm->store->context->now_ms + RETRY_MS;
+    const uint64_t review_ms = entry->fresh_until_ms > context->now_ms ? entry->fresh_until_ms
+                                                                       : context->now_ms + RETRY_MS;
 
     entry->check = (struct check){0};
-    if (learned_is_blocked(entry) && review_ms < expiry_ms)
-        timer_set(&confirm->store->context->timers, &entry->timer, review_ms, reopen_dispute,
-                  confirm);
+    changes_note_host(&confirm->store->changes, &entry->host);
+    if (context->now_ms < entry->usable_from_ms)
+        timer_set(&context->timers, &entry->timer, entry->usable_from_ms, end_probation, confirm);
+    else if (disputes_is_open(confirm->store, entry) && review_ms < expiry_ms)
+        timer_set(&context->timers, &entry->timer, review_ms, reopen_dispute, confirm);
     else
-        timer_set(&confirm->store->context->timers, &entry->timer, expiry_ms, expire, confirm);
+        timer_set(&context->timers, &entry->timer, expiry_ms, expire, confirm);
 }
 
 static bool awaits_verdict(const struct entry *entry)
@@ -68,44 +79,55 @@ static bool awaits_verdict(const struct entry *entry)
     return learned_is_blocked(entry) && !entry->conflict;
 }
 
+/* From now on its terms are unknown, and the wait for them has been paid. */
+static void mark_down(struct store *store, struct entry *entry)
+{
+    struct term terms[TERM_MAX_PER_HOST];
+
+    entry->down = true;
+    report_entry(store->context, "down", &entry->host);
+    for (size_t i = 0, count = term_list(terms, &entry->host); i < count; i++)
+        misses_remember(&store->misses, &terms[i]);
+    disputes_after_silence(store, &entry->host);
+}
+
 static void conclude(struct confirm *confirm, struct entry *entry)
 {
-    const struct check check = entry->check;
-
-    if (check.doubted) {
+    if (entry->check.doubted) {
         disputes_remove(confirm->store, entry);
         return;
     }
 
-    if (awaits_verdict(entry)) {
+    if (awaits_verdict(entry))
         disputes_judge(confirm->store, entry);
-    } else if (!check.answered && !entry->down) {
-        entry->down = true;
-        report_entry(confirm->store->context, "down", &entry->host);
-        changes_note_host(&confirm->store->changes, &entry->host);
-    }
+    else if (!entry->check.answered && !entry->down)
+        mark_down(confirm->store, entry);
     rest(confirm, entry);
 }
 
 static bool may_start(struct confirm *confirm, const struct entry *entry)
 {
+    struct context *context = confirm->store->context;
+
     if (rate_allows_party(&confirm->rates, rate_party(entry->via), RATE_CHECKS, RATE_PARTIES,
-                          confirm->store->context->now_ms))
+                          context->now_ms))
         return true;
-    context_count(confirm->store->context, COUNTER_LIMIT_CHECKS);
+    context_count(context, COUNTER_LIMIT_CHECKS);
     return false;
 }
 
 /*
- * Asking by name finds a host that has moved; asking by address tests this very entry. The first
- * request for an address goes to the host alone, since every neighbour may be checking it too.
+ * Asking by name finds a host that has moved, or the owner of a name that we have on hearsay;
+ * asking by address tests this very entry. A neighbour is first asked alone, which spares the
+ * others a broadcast.
  */
-static bool send_request(struct confirm *confirm, struct entry *entry)
+static bool send_request(struct confirm *confirm, const struct entry *entry)
 {
     const struct check *check = &entry->check;
+    const bool neighbour = entry->firsthand && own_net_of(&confirm->store->own, entry->via);
     struct question question = {0};
 
-    if (check->name > 0 && check->name <= entry->host.name_count && check->sent % 2 == 0) {
+    if (check->name > 0 && check->name <= entry->host.name_count && check->sent % 2 == neighbour) {
         host_add_name(&question.about, text_span(entry->host.names[check->name - 1]));
         return questions_ask(confirm->questions, &question, ADDR_NONE);
     }
@@ -117,55 +139,61 @@ static void step(void *module, struct timer *timer)
 {
     struct confirm *confirm = module;
     struct entry *entry = OWNER_OF(timer, struct entry, timer);
+    struct check *check = &entry->check;
 
-    if (entry->check.sent == REQUESTS) {
+    if (check->sent == REQUESTS) {
         conclude(confirm, entry);
-    } else if ((entry->check.sent > 0 || may_start(confirm, entry)) &&
-               send_request(confirm, entry)) {
-        entry->check.sent++;
-        context_after(confirm->store->context, timer, GAP_MS, step, confirm);
+    } else if ((check->sent > 0 || may_start(confirm, entry)) && send_request(confirm, entry)) {
+        check->sent++;
+        timer_set(&confirm->store->context->timers, timer,
+                  check->end_ms - (uint64_t)(REQUESTS - check->sent) * GAP_MS, step, confirm);
     } else {
         /* Silence proves nothing when we could not ask. */
         rest(confirm, entry);
     }
 }
 
-/* 1 + the index of the term among the entry's names, or 0. */
-static uint8_t name_number(const struct entry *entry, const struct term *term)
+uint64_t confirm_for_use(struct confirm *confirm, const struct term *term)
 {
-    for (uint8_t i = 0; i < entry->host.name_count; i++)
-        if (name_equal(entry->host.names[i], term->name))
-            return i + 1;
-    return 0;
-}
-
-/* All of the host's addresses, so that one that was down and so not given can come back. */
-void confirm_after_use(struct confirm *confirm, const struct term *term)
-{
+    struct store *store = confirm->store;
+    uint64_t settled_ms = store->context->now_ms;
+    bool name_is_asked = !term_is_name(term);
     struct entries entries;
-    bool name_is_asked = false;
 
-    resolve_learned(confirm->store, term, &entries);
-    if (entries.count > 0 && term_is_name(term))
-        learned_find_named(&confirm->store->learned, entries.items[0]->host.names[0], &entries);
-
+    reach_select(&store->learned, term, &entries);
     for (size_t i = 0; i < entries.count; i++) {
         struct entry *entry = entries.items[i];
-        const struct check check = {.name = name_is_asked ? 0 : name_number(entry, term)};
 
-        if (confirm->store->context->now_ms < entry->ask_after_ms || entry->name_taken)
-            continue;
-        if (!entry->check.running)
-            start(confirm, entry, check, 0);
-        name_is_asked |= check.name > 0;
-        entry->ask_after_ms = confirm->store->context->now_ms + RETRY_MS;
-        changes_note_host(&confirm->store->changes, &entry->host);
+        if (store->context->now_ms >= entry->renew_after_ms && !entry->check.running) {
+            const size_t name = name_is_asked ? 0 : learned_name_number(entry, term->name) + 1;
+
+            start(confirm, entry, (struct check){.name = (uint8_t)name}, 0);
+            name_is_asked = true;
+        }
+        if (store->context->now_ms >= entry->renew_after_ms) {
+            entry->renew_after_ms = entry->fresh_until_ms;
+            changes_note_host(&store->changes, &entry->host);
+        }
+        if (entry->check.end_ms > settled_ms)
+            settled_ms = entry->check.end_ms;
+        if (entry->usable_from_ms > settled_ms)
+            settled_ms = entry->usable_from_ms;
     }
+    return settled_ms;
+}
+
+void confirm_entry(struct confirm *confirm, struct entry *entry)
+{
+    if (!entry->check.running)
+        start(confirm, entry, (struct check){0}, 0);
 }
 
 void confirm_doubt(struct confirm *confirm, struct entry *entry)
 {
-    if (!entry->check.doubted)
+    /* A program may be waiting for the end of a check that has had no answer so far. */
+    if (entry->check.running && !entry->check.answered)
+        entry->check.doubted = true;
+    else if (!entry->check.doubted)
         start(confirm, entry, (struct check){.doubted = true}, CONFIRM_VOLLEY_MS);
 }
 
@@ -181,4 +209,21 @@ void confirm_after_hearing(struct confirm *confirm, struct entry *entry)
         start(confirm, entry, (struct check){0}, 2 * CONFIRM_VOLLEY_MS);
     entry->check.doubted = false;
     entry->check.answered = entry->check.running;
+}
+
+void confirm_after_contact(struct confirm *confirm, struct addr source)
+{
+    const uint64_t now_ms = confirm->store->context->now_ms;
+    const struct term term = term_of_addr(source);
+    struct entries entries;
+
+    learned_find(&confirm->store->learned, &term, &entries);
+    for (size_t i = 0; i < entries.count; i++) {
+        struct entry *entry = entries.items[i];
+
+        if (entry->down && now_ms >= entry->recheck_after_ms) {
+            entry->recheck_after_ms = now_ms + RETRY_MS;
+            confirm_entry(confirm, entry);
+        }
+    }
 }

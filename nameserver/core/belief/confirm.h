@@ -1,6 +1,6 @@
 /*
- * The life of a learned entry in time: finding out whether its host is still there, and letting
- * it expire. A check is a second's worth of quick requests, and ends at the first answer.
+ * The life of a learned entry in time: fresh, stale, down, gone. A stale entry is given only after
+ * a check, which is a second's worth of quick requests and ends at the first answer.
  */
 #ifndef NAMESERVER_CORE_BELIEF_CONFIRM_H
 #define NAMESERVER_CORE_BELIEF_CONFIRM_H
@@ -24,13 +24,22 @@ struct confirm {
     struct rate_shares rates;
 };
 
-/* A program has been given the term's entries: checks those that are no longer fresh. */
-void confirm_after_use(struct confirm *confirm, const struct term *term);
+/*
+ * A program wants the term: checks those of its entries that are stale, or soon will be. Returns
+ * when the last of them will be settled.
+ */
+uint64_t confirm_for_use(struct confirm *confirm, const struct term *term);
 
-/* A newer claim has the entry's name or address. */
+/* Checks now whether its host is still there. */
+void confirm_entry(struct confirm *confirm, struct entry *entry);
+
+/* A newer claim has the entry's name or address, so silence will remove it. */
 void confirm_doubt(struct confirm *confirm, struct entry *entry);
 
 /* Its host has just been heard from. */
 void confirm_after_hearing(struct confirm *confirm, struct entry *entry);
+
+/* Any datagram is a sign of life: checks an entry at its source that is down. */
+void confirm_after_contact(struct confirm *confirm, struct addr source);
 
 #endif

@@ -1,21 +1,45 @@
 #include "nameserver/core/belief/disputes.h"
 
 #include "nameserver/core/base/report.h"
-#include "proto/base/addr.h"
 
 bool disputes_with_us(const struct store *store, const struct host *host)
 {
     return name_equal(host->names[0], store->own.name) || own_serves_addr(&store->own, host->addr);
 }
 
+void disputes_find_rivals(const struct store *store, const struct host *host, bool aside,
+                          struct entries *rivals)
+{
+    size_t kept = 0;
+
+    learned_find_rivals(&store->learned, host, rivals);
+    for (size_t i = 0; i < rivals->count; i++) {
+        struct entry *rival = rivals->items[i];
+
+        if (!addr_equal(rival->host.addr, host->addr) || (!aside && !learned_is_aside(rival)))
+            rivals->items[kept++] = rival;
+    }
+    rivals->count = kept;
+}
+
+static void find_rivals(const struct store *store, const struct entry *entry,
+                        struct entries *rivals)
+{
+    disputes_find_rivals(store, &entry->host, learned_is_aside(entry), rivals);
+}
+
+static bool speaks_for(const struct entry *speaker, const struct entry *entry)
+{
+    return addr_equal(entry->via, speaker->host.addr) || addr_equal(entry->kin, speaker->via);
+}
+
 /*
- * No message says which addresses belong together. But a host announces all of them, and answers
- * for all of them, from the one source address that faces us.
+ * No version-3 message says which addresses belong together. But a host announces all of them,
+ * and answers for all of them, from the one source address that faces us.
  */
 static bool are_one_host(const struct entry *a, const struct entry *b)
 {
-    return addr_equal(a->via, b->via) || addr_equal(a->via, b->host.addr) ||
-           addr_equal(b->via, a->host.addr);
+    return addr_equal(a->via, b->via) || speaks_for(a, b) || speaks_for(b, a);
 }
 
 /* The entry that keeps this one from its name, or NULL. */
@@ -27,6 +51,9 @@ static const struct entry *name_holder(const struct entry *entry, const struct e
         const struct entry *rival = rivals->items[i];
 
         if (addr_equal(rival->host.addr, entry->host.addr) || rival->name_taken)
+            continue;
+        /* Two clones may both claim one private address, which does not make them one. */
+        if (are_one_host(entry, rival) && learned_is_aside(rival) && !learned_is_aside(entry))
             continue;
         if (are_one_host(entry, rival))
             return NULL;
@@ -50,7 +77,7 @@ static void try_to_unblock(struct store *store, struct entry *entry)
     const struct host *host = &entry->host;
     struct entries rivals;
 
-    learned_find_rivals(&store->learned, host, &rivals);
+    find_rivals(store, entry, &rivals);
     const bool name_freed = entry->name_taken && !name_equal(host->names[0], store->own.name) &&
                             !name_holder(entry, &rivals);
     const bool addr_freed = entry->addr_taken && !own_serves_addr(&store->own, host->addr) &&
@@ -97,49 +124,91 @@ static bool has_answered_since(const struct entry *holder, const struct entry *c
 
 void disputes_judge(struct store *store, struct entry *entry)
 {
+    struct context *context = store->context;
     const char *name = entry->host.names[0];
     const struct addr addr = entry->host.addr;
     const struct addr_text where = addr_format(addr);
     struct entries rivals;
 
-    learned_find_rivals(&store->learned, &entry->host, &rivals);
+    find_rivals(store, entry, &rivals);
     const struct entry *by_name = entry->name_taken ? name_holder(entry, &rivals) : NULL;
     const struct entry *by_addr = entry->addr_taken ? addr_holder(entry, &rivals) : NULL;
 
     if (name_equal(name, store->own.name))
-        report_news(store->context, CORE_WARNING, "conflict", addr,
+        report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: %s also claims our name %s (rename one of the two hosts)",
                     where.text, name);
     else if (own_serves_addr(&store->own, addr))
-        report_news(store->context, CORE_WARNING, "conflict", addr,
+        report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: %s, heard from %s, also claims our address %s", name,
                     addr_format(entry->via).text, where.text);
     else if (has_answered_since(by_name, entry))
-        report_news(store->context, CORE_WARNING, "conflict", addr,
+        report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: both %s and %s claim the name %s; staying with the first",
                     addr_format(by_name->host.addr).text, where.text, name);
     else if (has_answered_since(by_addr, entry))
-        report_news(store->context, CORE_WARNING, "conflict", addr,
+        report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: both %s and %s claim the address %s; staying with the first",
                     by_addr->host.names[0], name, where.text);
     else
         return;
 
     entry->conflict = true;
-    context_count(store->context, COUNTER_CONFLICTS);
+    context_count(context, COUNTER_CONFLICTS);
     changes_note_host(&store->changes, &entry->host);
 }
 
-bool disputes_involve(const struct store *store, const struct host *host)
+static bool has_an_alias_of_ours(const struct store *store, const struct host *host)
+{
+    for (uint32_t i = 0; i < host->name_count; i++)
+        if (aliases_is_configured(&store->aliases, host->names[i]))
+            return true;
+    return false;
+}
+
+bool disputes_is_open(const struct store *store, const struct entry *entry)
+{
+    return learned_is_blocked(entry) ||
+           (entry->firsthand && !entry->down && has_an_alias_of_ours(store, &entry->host));
+}
+
+void disputes_after_silence(struct store *store, const struct host *host)
+{
+    store->aliases.outdated |= has_an_alias_of_ours(store, host);
+}
+
+static void find_holder(const struct store *store, const struct entry *loser, struct host *holder)
+{
+    struct entries rivals;
+
+    find_rivals(store, loser, &rivals);
+    const struct entry *entry =
+        loser->name_taken ? name_holder(loser, &rivals) : addr_holder(loser, &rivals);
+    *holder = entry ? entry->host : loser->host;
+    for (size_t i = store->own.entry_count; loser->against_us && i-- > 0;) {
+        const struct own_entry *ours = &store->own.entries[i];
+
+        if (loser->name_taken ? ours->speaks : addr_equal(ours->host.addr, loser->host.addr))
+            *holder = ours->host;
+    }
+}
+
+bool disputes_involve(const struct store *store, const struct host *host, struct host *holder)
 {
     const struct entry *same = learned_find_same(&store->learned, host);
     struct entries rivals;
 
-    learned_find_rivals(&store->learned, host, &rivals);
+    *holder = *host;
+    if (same && same->conflict) {
+        find_holder(store, same, holder);
+        return true;
+    }
+    disputes_find_rivals(store, host, same && learned_is_aside(same), &rivals);
     for (size_t i = 0; i < rivals.count; i++)
-        if (rivals.items[i]->conflict)
+        if (rivals.items[i]->conflict &&
+            (rivals.items[i]->name_taken || addr_equal(rivals.items[i]->host.addr, host->addr)))
             return true;
-    return same && same->conflict;
+    return false;
 }
 
 void disputes_remove(struct store *store, struct entry *entry)
@@ -149,4 +218,5 @@ void disputes_remove(struct store *store, struct entry *entry)
     learned_remove(&store->learned, entry);
     report_entry(store->context, "removed", &host);
     disputes_settle(store, &host);
+    disputes_after_silence(store, &host);
 }

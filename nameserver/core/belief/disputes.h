@@ -14,14 +14,27 @@
 /* Whether the host claims our official name, or an address that we serve. */
 bool disputes_with_us(const struct store *store, const struct host *host);
 
-/* Unblocks whichever entries with the host's name or address can be, and publishes them. */
+/*
+ * The entries with the host's official name or its address, but not both. Nobody contests an
+ * address that is `aside` (see learned_is_aside), and such an address contests nobody's.
+ */
+void disputes_find_rivals(const struct store *store, const struct host *host, bool aside,
+                          struct entries *rivals);
+
+/* Unblocks whichever entries with the host's name or address can be. */
 void disputes_settle(struct store *store, const struct host *host);
 
 /* Declares a conflict if the holder that blocks the entry is known to be alive. */
 void disputes_judge(struct store *store, struct entry *entry);
 
-/* Whether the host is a party to a conflict, on either side. */
-bool disputes_involve(const struct store *store, const struct host *host);
+/* Whether it matters to somebody else, or to us, that the entry's host is still there. */
+bool disputes_is_open(const struct store *store, const struct entry *entry);
+
+/* The host is down or gone, and may have kept one of our aliases from us. */
+void disputes_after_silence(struct store *store, const struct host *host);
+
+/* Whether the host is a party to a conflict, on either side. If so, *holder is who prevails. */
+bool disputes_involve(const struct store *store, const struct host *host, struct host *holder);
 
 /* Removes a learned entry, and passes on what it held. Removes no other entry. */
 void disputes_remove(struct store *store, struct entry *entry);

@@ -38,11 +38,10 @@ static bool has_joined_a_network(const struct own *own, const struct own *before
 enum identity_change identity_set(struct store *store, struct announce *announce, const char *name,
                                   const struct link *links, size_t count)
 {
-    const struct surroundings around = {store->context, store->hosts, &store->learned};
     struct own before = store->own;
     struct own next;
 
-    if (!own_derive(&before, &around, name, links, count, &next)) {
+    if (!own_derive(&before, &store->aliases, name, links, count, &next)) {
         context_count(store->context, COUNTER_LIMIT_MEMORY);
         return IDENTITY_NO_MEMORY;
     }

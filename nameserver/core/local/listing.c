@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "nameserver/core/base/report.h"
+#include "nameserver/core/belief/clashes.h"
 #include "nameserver/core/belief/disputes.h"
 #include "nameserver/core/store/resolve.h"
 
@@ -19,7 +20,9 @@ struct row {
     const char *source;
     const char *state;
     uint64_t age_ms;
-    bool blocked;
+    bool withheld; /* disputed, or down */
+    bool in_conflict;
+    struct host holder; /* who prevails in it */
 };
 
 static size_t section_size(const struct store *store, enum section section)
@@ -31,8 +34,6 @@ static size_t section_size(const struct store *store, enum section section)
 
 static const char *state_of(const struct store *store, const struct entry *entry)
 {
-    if (disputes_involve(store, &entry->host))
-        return "conflict";
     if (learned_is_blocked(entry))
         return "checking";
     if (entry->down)
@@ -50,16 +51,20 @@ static bool read_row(const struct store *store, enum section section, size_t pos
     if (section == SECTION_OWN) {
         row->host = store->own.entries[position].host;
         row->source = "own";
-        row->state = disputes_involve(store, &row->host) ? "conflict" : "ok";
-        return true;
-    }
+    } else {
+        const struct entry *entry = store->learned.slots[position];
 
-    const struct entry *entry = store->learned.slots[position];
-    if (entry)
-        *row = (struct row){entry->host, entry->announced ? "announced" : "asked",
-                            state_of(store, entry), store->context->now_ms - entry->heard_ms,
-                            learned_is_blocked(entry)};
-    return entry != NULL;
+        if (!entry)
+            return false;
+        row->host = entry->host;
+        row->source = entry->announced ? "announced" : "asked";
+        row->state = state_of(store, entry);
+        row->age_ms = store->context->now_ms - entry->heard_ms;
+        row->withheld = learned_is_blocked(entry) || entry->down;
+    }
+    row->in_conflict = disputes_involve(store, &row->host, &row->holder) ||
+                       clashes_involve(store, &row->host, &row->holder);
+    return true;
 }
 
 static bool switch_would_give(const struct store *store, const struct host *host)
@@ -68,14 +73,19 @@ static bool switch_would_give(const struct store *store, const struct host *host
     struct verdict verdict;
 
     resolve_verdict(store, &term, &verdict);
-    return verdict.outcome == OUTCOME_DONE && !name_is_localhost(host->names[0]);
+    if (verdict.outcome != OUTCOME_DONE || name_is_reserved(host->names[0]))
+        return false;
+    for (uint32_t i = 0; i < verdict.answer.addr_count; i++)
+        if (addr_equal(verdict.answer.addrs[i], host->addr))
+            return true;
+    return false;
 }
 
 static bool belongs(const struct store *store, enum local_type type, const struct row *row)
 {
     if (type == LOCAL_LIST)
         return true;
-    return !row->blocked && (type != LOCAL_SWITCH_LIST || switch_would_give(store, &row->host));
+    return !row->withheld && (type != LOCAL_SWITCH_LIST || switch_would_give(store, &row->host));
 }
 
 static bool next_entry(const struct store *store, struct listing *listing, struct frames *out)
@@ -85,12 +95,15 @@ static bool next_entry(const struct store *store, struct listing *listing, struc
             struct row row;
 
             if (!read_row(store, listing->section, listing->position++, &row) ||
+                (addr_family(row.host.addr) & listing->families) == 0 ||
                 !belongs(store, listing->type, &row))
                 continue;
             frames_add_entry(out, &row.host);
             if (listing->type == LOCAL_LIST)
                 frames_add_note(out, LOCAL_DETAIL, (uint32_t)(row.age_ms / 1000), row.source,
-                                row.state);
+                                row.in_conflict ? "conflict" : row.state);
+            if (listing->type == LOCAL_LIST && row.in_conflict)
+                frames_add_value(out, row.holder.addr, "holder", row.holder.names[0]);
             return true;
         }
     }

@@ -1,69 +1,157 @@
 #include "nameserver/core/local/lookup.h"
 
+#include <string.h>
+
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/belief/disputes.h"
 #include "nameserver/core/store/resolve.h"
-#include "proto/base/addr.h"
 
-static enum outcome search(const struct lookups *lookups, const struct lookup *lookup,
-                           struct waiter *waiter)
+static uint64_t later_of(uint64_t a_ms, uint64_t b_ms)
 {
-    if (!waiter || lookups->store->own.entry_count == 0)
+    return a_ms > b_ms ? a_ms : b_ms;
+}
+
+static bool lan_could_know(const struct store *store, const struct term *term)
+{
+    return store->own.entry_count > 0 && resolve_could_learn(store, term) &&
+           !(term_is_name(term) && strchr(term->name, '.'));
+}
+
+static bool could_be_ours(const struct store *store, const struct term *term)
+{
+    if (term_is_name(term))
+        return !name_is_reserved(term->name);
+    return resolve_could_learn(store, term) &&
+           (addr_is_private(term_addr(term)) || own_net_of(&store->own, term_addr(term)));
+}
+
+static enum outcome search_for_switch(const struct lookups *lookups, const struct lookup *lookup,
+                                      struct waiter *waiter)
+{
+    const struct term term = term_of_question(&lookup->question);
+
+    if (!could_be_ours(lookups->store, &term))
+        return OUTCOME_NOT_OURS;
+    if (!waiter || !lan_could_know(lookups->store, &term))
         return OUTCOME_NOT_FOUND;
 
-    const struct term term = term_of_question(&lookup->question);
     const uint64_t until_ms =
-        searches_start(lookups->searches, &lookup->question, lookup->pace, lookup->uid);
+        searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid);
     if (until_ms == 0)
         return OUTCOME_BUSY;
     waiters_add(lookups->waiters, waiter, &term, until_ms);
     return OUTCOME_NOT_FOUND;
 }
 
-static bool could_be_ours(const struct lookups *lookups, const struct term *term)
+/* What the LAN is told of a term that our hosts file mentions. */
+static enum outcome find_shared(const struct store *store, const struct term *term,
+                                struct answer *answer)
 {
-    if (term_is_name(term))
-        return !name_is_localhost(term->name);
-    return resolve_could_learn(lookups->store, term) &&
-           (addr_is_private(term_addr(term)) || own_net_of(&lookups->store->own, term_addr(term)));
+    struct candidates found;
+
+    resolve_own(store, term, NULL, &found);
+    if (found.count == 0)
+        resolve_shared(store, term, &found);
+    *answer = (struct answer){0};
+    for (size_t i = 0; i < found.count; i++)
+        host_add_to_answer(&found.hosts[i], answer);
+    return found.count > 0 ? OUTCOME_DONE : OUTCOME_NOT_FOUND;
 }
 
 static enum outcome find_for_switch(const struct lookups *lookups, const struct lookup *lookup,
                                     struct waiter *waiter, struct answer *answer)
 {
+    struct store *store = lookups->store;
     const struct term term = term_of_question(&lookup->question);
     struct verdict verdict;
 
-    resolve_verdict(lookups->store, &term, &verdict);
+    if (lookup->for_others && hosts_mentions(store->hosts, &term))
+        return find_shared(store, &term, answer);
+    resolve_verdict(store, &term, &verdict);
     *answer = verdict.answer;
-    if (!verdict.known) {
-        if (!could_be_ours(lookups, &term))
-            return OUTCOME_NOT_OURS;
-        return search(lookups, lookup, resolve_could_learn(lookups->store, &term) ? waiter : NULL);
-    }
+    if (!verdict.known)
+        return search_for_switch(lookups, lookup, waiter);
+    if (!waiter || store->context->now_ms < verdict.until_ms)
+        return verdict.outcome;
 
-    /* What has grown old is given at once all the same, and asked for in the background. */
-    if (waiter && lookups->store->context->now_ms >= verdict.until_ms) {
-        if (verdict.outcome == OUTCOME_DONE)
-            confirm_after_use(lookups->confirm, &term);
-        else if (searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid) !=
-                 0)
-            misses_remember(&lookups->store->misses, &term);
-    }
+    /* An answer or a miss that is growing old is given at once, and renewed in the background. */
+    if (verdict.pending)
+        waiters_add(lookups->waiters, waiter, &term, confirm_for_use(lookups->confirm, &term) + 1);
+    else if (verdict.outcome == OUTCOME_DONE)
+        confirm_for_use(lookups->confirm, &term);
+    else if (searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid) != 0)
+        misses_remember(&store->misses, &term);
     return verdict.outcome;
+}
+
+/* Returns when to give up on DNS, or 0 if it is not asked. */
+static uint64_t refer(const struct lookups *lookups, const struct host *question,
+                      const struct station *station)
+{
+    const struct store *store = lookups->store;
+    const struct core_config *config = &store->context->config;
+    const struct term term = term_of_question(question);
+
+    if (!config->settings->ask_dns || !config->io->ask_dns ||
+        (term_is_name(&term) ? name_is_reserved(term.name) : !addr_is_unicast(question->addr)))
+        return 0;
+    return referrals_start(lookups->referrals, question,
+                           lan_could_know(store, &term) ? config->settings->nss_wait_ms + 1 : 0,
+                           station);
+}
+
+static enum outcome find_on_schedule(const struct lookups *lookups, const struct lookup *lookup,
+                                     struct waiter *waiter, struct answer *answer)
+{
+    const struct term term = term_of_question(&lookup->question);
+    const bool found = resolve_answer(lookups->store, &term, answer);
+
+    if (!waiter)
+        return found || (lookup->of_1989 && referrals_answer(lookups->referrals, &term, answer))
+                   ? OUTCOME_DONE
+                   : OUTCOME_NOT_FOUND;
+
+    uint64_t until_ms = confirm_for_use(lookups->confirm, &term);
+    if (found)
+        return OUTCOME_DONE;
+    if (lan_could_know(lookups->store, &term)) {
+        const uint64_t end_ms =
+            searches_start(lookups->searches, &lookup->question, PACE_SCHEDULE, lookup->uid);
+
+        if (end_ms == 0)
+            return OUTCOME_BUSY;
+        until_ms = later_of(until_ms, end_ms);
+    }
+    if (lookup->of_1989)
+        until_ms = later_of(until_ms, refer(lookups, &lookup->question, NULL));
+    if (until_ms > lookups->store->context->now_ms)
+        waiters_add(lookups->waiters, waiter, &term, until_ms);
+    return OUTCOME_NOT_FOUND;
 }
 
 enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
                          struct waiter *waiter, struct answer *answer)
 {
-    const struct term term = term_of_question(&lookup->question);
+    if (waiter)
+        waiter->kind = lookup->of_1989 ? WAITERS_OF_1989 : WAITERS_OF_TODAY;
+    return lookup->pace == PACE_SWITCH ? find_for_switch(lookups, lookup, waiter, answer)
+                                       : find_on_schedule(lookups, lookup, waiter, answer);
+}
 
-    if (lookup->pace == PACE_SWITCH)
-        return find_for_switch(lookups, lookup, waiter, answer);
-    if (!resolve_answer(lookups->store, &term, answer))
-        return search(lookups, lookup, resolve_could_learn(lookups->store, &term) ? waiter : NULL);
-    confirm_after_use(lookups->confirm, &term);
-    return OUTCOME_DONE;
+void lookup_for_station(const struct lookups *lookups, const struct host *question,
+                        const struct station *station)
+{
+    const struct term term = term_of_question(question);
+    struct answer answer;
+
+    if (hosts_mentions(lookups->store->hosts, &term) ||
+        resolve_answer(lookups->store, &term, &answer) || refer(lookups, question, station) == 0)
+        return;
+
+    /* An owner answers the station alone, so we must ask for ourselves. */
+    confirm_for_use(lookups->confirm, &term);
+    if (lan_could_know(lookups->store, &term))
+        searches_start(lookups->searches, question, PACE_SWITCH, LOOKUP_NO_USER);
 }
 
 enum outcome lookup_delete(struct store *store, const struct host *question)

@@ -6,9 +6,12 @@
 #include <stdint.h>
 
 #include "nameserver/core/belief/confirm.h"
+#include "nameserver/core/local/referrals.h"
 #include "nameserver/core/local/waiters.h"
 #include "nameserver/core/net/searches.h"
 #include "nameserver/core/store/store.h"
+
+#define LOOKUP_NO_USER UINT32_MAX /* the uid of a lookup that is made for another machine */
 
 /* All that a lookup may set in motion. */
 struct lookups {
@@ -16,6 +19,7 @@ struct lookups {
     struct searches *searches;
     struct confirm *confirm;
     struct waiters *waiters;
+    struct referrals *referrals;
 };
 
 struct lookup {
@@ -23,6 +27,8 @@ struct lookup {
     enum family families; /* that the program can take */
     enum pace pace;
     uint32_t uid;
+    bool for_others; /* of the hosts file, it gets what is shared rather than what `files` gives */
+    bool of_1989;    /* it may go on to DNS, and its name may be dotted */
 };
 
 /*
@@ -31,6 +37,10 @@ struct lookup {
  */
 enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
                          struct waiter *waiter, struct answer *answer);
+
+/* With ask-dns, answers a 1989 station from DNS if it turns out that the LAN does not know. */
+void lookup_for_station(const struct lookups *lookups, const struct host *question,
+                        const struct station *station);
 
 /* Forgets learned entries, and hosts-file entries until the next load. Our own stay. */
 enum outcome lookup_delete(struct store *store, const struct host *question);

@@ -41,12 +41,15 @@ void waiters_remove(struct waiters *waiters, struct waiter *waiter)
     timer_stop(&waiters->context->timers, &waiter->timer);
 }
 
-void waiters_wake(struct waiters *waiters, const struct term *term)
+void waiters_wake(struct waiters *waiters, const struct term *term, enum waiters_kind kinds)
 {
-    for (struct map_node *node; (node = map_find(&waiters->index, term));) {
+    for (struct map_node *node = map_find(&waiters->index, term), *next; node; node = next) {
         struct waiter *waiter = OWNER_OF(node, struct waiter, node);
 
-        waiters_remove(waiters, waiter);
-        context_wake(waiters->context, waiter->owner);
+        next = map_find_next(node);
+        if (waiter->kind & kinds) {
+            waiters_remove(waiters, waiter);
+            context_wake(waiters->context, waiter->owner);
+        }
     }
 }

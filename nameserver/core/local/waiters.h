@@ -6,9 +6,17 @@
 
 #include "nameserver/core/base/context.h"
 
+/* A value is also a set. */
+enum waiters_kind {
+    WAITERS_OF_TODAY = 1,
+    WAITERS_OF_1989 = 2, /* only these are ever given what DNS says */
+    WAITERS_ALL = WAITERS_OF_TODAY | WAITERS_OF_1989,
+};
+
 /* Start from all zeros, but for the owner. */
 struct waiter {
     void *owner; /* for core_io.wake */
+    enum waiters_kind kind;
     struct map_node node;
     struct timer timer; /* set as long as it waits */
 };
@@ -28,6 +36,6 @@ bool waiters_is_waiting(const struct waiter *waiter);
 /* Without waking it. Harmless if it does not wait. */
 void waiters_remove(struct waiters *waiters, struct waiter *waiter);
 
-void waiters_wake(struct waiters *waiters, const struct term *term);
+void waiters_wake(struct waiters *waiters, const struct term *term, enum waiters_kind kinds);
 
 #endif

@@ -32,14 +32,6 @@ static void announce_on(struct announce *announce, const struct own_entry *speak
     }
 }
 
-static bool is_on_an_earlier_entry(const struct own *own, size_t index, const char *name)
-{
-    for (size_t i = 0; i < index; i++)
-        if (host_has_name(&own->entries[i].host, name))
-            return true;
-    return false;
-}
-
 static void probe(struct announce *announce, const char *name)
 {
     struct question question = {0};
@@ -54,7 +46,7 @@ static void probe_all_names(struct announce *announce)
 
     for (size_t i = 0; i < own->entry_count; i++)
         for (uint32_t n = 0; n < own->entries[i].host.name_count; n++)
-            if (!is_on_an_earlier_entry(own, i, own->entries[i].host.names[n]))
+            if (own_is_first_with(own, i, n))
                 probe(announce, own->entries[i].host.names[n]);
 }
 
@@ -64,7 +56,7 @@ static void next_round(void *module, struct timer *timer)
     const size_t round = announce->round++;
 
     for (size_t i = 0; i < announce->own->entry_count; i++)
-        if (announce->own->entries[i].first_on_net)
+        if (announce->own->entries[i].speaks)
             announce_on(announce, &announce->own->entries[i]);
     if (round < ROUNDS_WITH_PROBES)
         probe_all_names(announce);

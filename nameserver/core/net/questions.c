@@ -14,7 +14,6 @@ enum {
 struct request {
     struct map_node node; /* indexed by the id */
     struct list link;
-    struct term term;
     struct nonce challenge;
     uint64_t open_until_ms;
     struct match match;
@@ -37,10 +36,15 @@ static void discard_oldest(struct questions *questions)
     free(request);
 }
 
-void questions_release(struct questions *questions)
+void questions_close_all(struct questions *questions)
 {
     while (!list_is_empty(&questions->by_age))
         discard_oldest(questions);
+}
+
+void questions_release(struct questions *questions)
+{
+    questions_close_all(questions);
     map_release(&questions->by_id);
 }
 
@@ -75,11 +79,12 @@ static bool send_on(struct questions *questions, const struct question *question
 
     *request = (struct request){
         .node.term = term_of_number(envelope->message.id),
-        .term = term_of_question(&question->about),
         .challenge = envelope->nonce,
         .open_until_ms = questions->context->now_ms +
                          (question->open_ms > OPEN_MS ? question->open_ms : OPEN_MS),
-        .match = {net->net, question->prompter, question->generation},
+        .match = {term_of_question(&question->about),
+                  question->began_ms > 0 ? question->began_ms : questions->context->now_ms,
+                  net->net, question->prompter, question->generation},
     };
     make_room(questions);
     map_insert(&questions->by_id, &request->node);
@@ -99,7 +104,7 @@ bool questions_ask(struct questions *questions, const struct question *question,
     };
 
     for (size_t i = 0; i < own->entry_count; i++)
-        if (own->entries[i].first_on_net)
+        if (own->entries[i].speaks)
             request.message.nets[request.message.net_count++] =
                 wire_net_number(own->entries[i].link->net);
     if (neighbours_net)
@@ -109,7 +114,7 @@ bool questions_ask(struct questions *questions, const struct question *question,
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct link *link = own->entries[i].link;
 
-        if (own->entries[i].first_on_net)
+        if (own->entries[i].speaks)
             sent &= send_on(questions, question, &request, link, link->broadcast);
     }
     return sent;
@@ -141,7 +146,7 @@ bool questions_match(struct questions *questions, const struct envelope *answer,
     MAP_EACH (node, &questions->by_id, &id) {
         struct request *request = OWNER_OF(node, struct request, node);
 
-        if (is_open(questions, request) && term_leads_to(&request->term, host) &&
+        if (is_open(questions, request) && term_leads_to(&request->match.term, host) &&
             memcmp(&request->challenge, &answer->nonce, sizeof request->challenge) == 0 &&
             is_news(questions, request, host)) {
             *match = request->match;

@@ -14,6 +14,7 @@
 
 struct question {
     struct host about;    /* one name, or an address */
+    uint64_t began_ms;    /* when it was first asked, if that was before */
     uint64_t open_ms;     /* how long answers count, if that is more than a second */
     struct addr prompter; /* the source of the signed announcement that we follow up, if any */
     struct nonce generation;
@@ -21,6 +22,8 @@ struct question {
 
 /* What is known about an answer from the request that it matches. */
 struct match {
+    struct term term;
+    uint64_t began_ms;
     struct network net;
     struct addr prompter;
     struct nonce generation;
@@ -42,6 +45,9 @@ void questions_release(struct questions *questions);
  */
 bool questions_ask(struct questions *questions, const struct question *question,
                    struct addr neighbour);
+
+/* No answer to what has been asked so far will count. */
+void questions_close_all(struct questions *questions);
 
 /* True, once, for an answer whose id, challenge and content fit an open request. */
 bool questions_match(struct questions *questions, const struct envelope *answer,

@@ -16,7 +16,7 @@ enum {
 enum standing {
     STANDING_NONE,
     STANDING_OWNER,
-    STANDING_DEPUTY, /* for an alias, or for a line of the hosts file */
+    STANDING_DEPUTY, /* for a generated alias, or for a line of the hosts file */
 };
 
 struct reply {
@@ -99,13 +99,11 @@ static bool pick_from_hosts_file(const struct responder *responder, const struct
     struct candidates found;
     bool picked = false;
 
-    resolve_hosts(responder->store, term, &found);
+    resolve_shared(responder->store, term, &found);
     for (size_t i = 0; i < found.count; i++) {
         const struct addr addr = found.hosts[i].addr;
 
-        /* An address of ours that is left here belongs to an interface that we ignore. */
-        if (!own_sees_as_host(&responder->store->own, addr) ||
-            own_has_addr(&responder->store->own, addr))
+        if (addr_family(addr) != addr_family(net->addr))
             continue;
         if (!picked ||
             (network_contains(net->net, addr) && !network_contains(net->net, host->addr)))
@@ -123,14 +121,12 @@ static enum standing pick_entry(const struct responder *responder, const struct 
     resolve_own(responder->store, term, net, &found);
     if (found.count > 0) {
         *host = found.hosts[0];
-        return !term_is_name(term) || name_equal(term->name, responder->store->own.name)
+        return !term_is_name(term) || name_equal(term->name, responder->store->own.name) ||
+                       aliases_is_configured(&responder->store->aliases, term->name)
                    ? STANDING_OWNER
                    : STANDING_DEPUTY;
     }
-    return !responder->context->config.settings->no_share_hosts &&
-                   pick_from_hosts_file(responder, term, net, host)
-               ? STANDING_DEPUTY
-               : STANDING_NONE;
+    return pick_from_hosts_file(responder, term, net, host) ? STANDING_DEPUTY : STANDING_NONE;
 }
 
 static void answer(struct responder *responder, struct reply *reply, enum standing standing,
@@ -166,7 +162,7 @@ static bool has_visited(const struct message *request, const struct link *net)
 static bool is_next_net(const struct own_entry *entry, const struct message *request,
                         const struct link *arrival)
 {
-    return entry->first_on_net && entry->link != arrival && !has_visited(request, entry->link);
+    return entry->speaks && entry->link != arrival && !has_visited(request, entry->link);
 }
 
 static bool has_next_net(const struct responder *responder, const struct message *request,

@@ -13,6 +13,7 @@ struct search {
     struct map_node node;
     struct host about;
     uint32_t uid;
+    uint64_t began_ms; /* or its latest burst */
 
     struct timer schedule; /* the next of the -r broadcasts, or the end */
     uint64_t end_ms;
@@ -64,6 +65,7 @@ static void broadcast(struct searches *searches, const struct search *search)
     const uint64_t end_ms =
         search->end_ms > search->burst_end_ms ? search->end_ms : search->burst_end_ms;
     const struct question question = {.about = search->about,
+                                      .began_ms = search->began_ms,
                                       .open_ms = end_ms - searches->context->now_ms};
 
     questions_ask(searches->questions, &question, ADDR_NONE);
@@ -162,8 +164,10 @@ uint64_t searches_start(struct searches *searches, const struct host *about, enu
         search->burst_left = BURST_BROADCASTS - 1;
         space_burst(searches, search);
     }
-    if (!running || new_burst)
+    if (!running || new_burst) {
+        search->began_ms = context->now_ms;
         broadcast(searches, search);
+    }
     if (!running)
         context_after(context, &search->schedule, settings->timeout_ms, continue_schedule,
                       searches);

@@ -97,6 +97,49 @@ bool learned_is_blocked(const struct entry *entry)
     return entry->name_taken || entry->addr_taken;
 }
 
+bool learned_is_aside(const struct entry *entry)
+{
+    return !entry->near && !addr_equal(entry->host.addr, entry->via);
+}
+
+size_t learned_name_number(const struct entry *entry, const char *name)
+{
+    size_t number = 0;
+
+    while (number + 1 < entry->host.name_count && !name_equal(entry->host.names[number], name))
+        number++;
+    return number;
+}
+
+void learned_make_stale(struct learned *learned, struct entry *entry)
+{
+    entry->fresh_until_ms = 0;
+    entry->renew_after_ms = 0;
+    changes_note_host(learned->changes, &entry->host);
+}
+
+/* What an entry's terms lead to depends on the others with its name or its address. */
+static void note_change(struct learned *learned, const struct host *host)
+{
+    struct entries rivals;
+
+    changes_note_host(learned->changes, host);
+    learned_find_rivals(learned, host, &rivals);
+    for (size_t i = 0; i < rivals.count; i++)
+        changes_note_host(learned->changes, &rivals.items[i]->host);
+}
+
+static void carry_namings_over(struct entry *entry, const struct host *host, uint64_t now_ms)
+{
+    struct naming namings[HOST_MAX_NAMES] = {{0}};
+
+    for (uint32_t i = 0; i < host->name_count; i++)
+        namings[i] = host_has_name(&entry->host, host->names[i])
+                         ? entry->namings[learned_name_number(entry, host->names[i])]
+                         : (struct naming){.learned_ms = now_ms, .since_ms = (int64_t)now_ms};
+    memcpy(entry->namings, namings, sizeof namings);
+}
+
 static bool is_crowded(const struct learned *learned, const struct term *term)
 {
     struct entries entries;
@@ -109,7 +152,7 @@ static void unindex(struct learned *learned, struct entry *entry)
 {
     if (!entry->handles)
         return;
-    changes_note_host(learned->changes, &entry->host);
+    note_change(learned, &entry->host);
     for (size_t i = 0; i <= entry->host.name_count; i++)
         if (entry->handles[i].entry)
             map_remove(&learned->index, &entry->handles[i].node);
@@ -131,7 +174,8 @@ bool learned_set_names(struct learned *learned, struct entry *entry, const struc
         return false;
     }
     unindex(learned, entry);
-    changes_note_host(learned->changes, host);
+    note_change(learned, host);
+    carry_namings_over(entry, host, learned->context->now_ms);
     entry->host = *host;
     entry->handles = handles;
     for (size_t i = 0; i < count; i++) {

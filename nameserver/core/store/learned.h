@@ -21,21 +21,40 @@ struct check {
     bool doubted; /* a newer claim contradicts the entry, so silence removes it */
     uint8_t sent;
     uint8_t name; /* 1 + the index of a name to ask for in turn with the address, or 0 */
+    uint64_t end_ms;
+};
+
+/* What we know about one name of an entry. */
+struct naming {
+    uint64_t learned_ms;
+    int64_t since_ms; /* from when the host has had it, as far as we know; may precede our boot */
+    bool asked;       /* the entry was the answer when we asked for this name */
+    bool clashes;     /* another live host has it too */
 };
 
 struct entry {
     struct host host;
 
+    struct naming namings[HOST_MAX_NAMES];
+
     /* How we know. */
     struct addr via;    /* the source of the last datagram that said so */
-    struct network net; /* our network that it belongs to, or came in by */
+    struct addr kin;    /* a source on another of our networks that has claimed it too, if any */
+    struct network net; /* ours that it came in by */
+    uint32_t interface;
+    bool near; /* both the address and the source are on that network */
     bool announced;
+    bool announced_again;    /* as a daemon does, and a 1989 station does not */
     bool firsthand;          /* from the host itself, not from somebody's hosts file */
     struct nonce generation; /* of the signed announcement that we last followed up */
+
+    /* When. */
     uint64_t created_ms;
     uint64_t heard_ms;
+    uint64_t usable_from_ms;
+    uint64_t renew_after_ms; /* a use from then on starts a check */
     uint64_t fresh_until_ms;
-    uint64_t ask_after_ms; /* a use from then on starts a check */
+    uint64_t recheck_after_ms; /* while it is down */
 
     /* How it stands. */
     bool down;
@@ -98,6 +117,18 @@ void learned_find_rivals(const struct learned *learned, const struct host *host,
                          struct entries *found);
 /* The one with both, or NULL. */
 struct entry *learned_find_same(const struct learned *learned, const struct host *host);
+
+/* The index of a name that the entry has. */
+size_t learned_name_number(const struct entry *entry, const char *name);
+
+/* From now on it is given only after a check. */
+void learned_make_stale(struct learned *learned, struct entry *entry);
+
+/*
+ * Whether the address is neither on a network that we share nor one that the host has spoken from.
+ * It may be on a private network, of which there are many with the same numbers.
+ */
+bool learned_is_aside(const struct entry *entry);
 
 /* Whether another entry, or this machine, holds its name or its address. */
 bool learned_is_blocked(const struct entry *entry);

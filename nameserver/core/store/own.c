@@ -1,55 +1,11 @@
 #include "nameserver/core/store/own.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include "proto/base/addr.h"
 
 enum {
     ECHO_MS = 3000 /* longer than any datagram of ours stays on its way back to us */
 };
-
-static bool was_yielded(const struct own *own, const char *alias)
-{
-    for (size_t i = 0; i < own->yielded_count && i < OWN_MAX_YIELDED; i++)
-        if (name_equal(own->yielded[i], alias))
-            return true;
-    return false;
-}
-
-static bool is_anothers_name(const struct surroundings *around, const struct own *own,
-                             const char *alias)
-{
-    const struct term term = term_of_name(alias);
-    struct hosts_line *lines[ANSWER_MAX_ADDRS];
-    struct entries entries;
-
-    for (size_t i = 0, count = hosts_find(around->hosts, &term, lines); i < count; i++)
-        if (name_equal(lines[i]->names[0], alias) && !own_has_addr(own, lines[i]->addr) &&
-            addr_is_unicast(lines[i]->addr))
-            return true;
-
-    learned_find_named(around->learned, alias, &entries);
-    for (size_t i = 0; i < entries.count; i++)
-        if (!own_has_addr(own, entries.items[i]->host.addr))
-            return true;
-    return false;
-}
-
-static void add_alias(const struct surroundings *around, const struct own *own, struct host *host,
-                      const char *suffix)
-{
-    char alias[NAME_SIZE + LINK_LABEL_SIZE];
-
-    snprintf(alias, sizeof alias, "%s%s", own->name, suffix);
-    for (char *c = alias; *c != '\0'; c++)
-        if (!name_allows(*c))
-            *c = '-';
-    if (strlen(alias) < NAME_SIZE && !host_has_name(host, alias) && !was_yielded(own, alias) &&
-        !is_anothers_name(around, own, alias))
-        host_add_name(host, text_span(alias));
-}
 
 /* The position of the link's interface among those that we serve. */
 static unsigned interface_number(const struct own *own, const struct link *link)
@@ -74,23 +30,17 @@ const struct link *own_speaker_on(const struct own *own, struct network net)
     return NULL;
 }
 
-static void add_entry(const struct surroundings *around, struct own *own, const struct link *link)
+static void add_entry(struct aliases_held *aliases, struct own *own, const struct link *link)
 {
     struct own_entry entry = {
         .host.addr = link->addr,
         .link = link,
-        .first_on_net = !own_speaker_on(own, link->net),
+        .speaks = !own_speaker_on(own, link->net),
     };
-    const char last = own->name[strlen(own->name) - 1];
-    char number[LINK_LABEL_SIZE];
+    const struct machine machine = {own->name, own->links, own->link_count};
 
     host_add_name(&entry.host, text_span(own->name));
-    /* node1 must not answer to node10. */
-    if (last < '0' || last > '9') {
-        snprintf(number, sizeof number, "%u", interface_number(own, link));
-        add_alias(around, own, &entry.host, number);
-    }
-    add_alias(around, own, &entry.host, link->label);
+    aliases_add(aliases, &machine, link, interface_number(own, link), &entry.host);
     own->entries[own->entry_count++] = entry;
 }
 
@@ -108,11 +58,10 @@ static void remember_lost_addresses(const struct own *own, uint64_t now_ms, stru
     }
 }
 
-bool own_derive(const struct own *own, const struct surroundings *around, const char *name,
+bool own_derive(const struct own *own, struct aliases_held *aliases, const char *name,
                 const struct link *links, size_t count, struct own *next)
 {
     *next = *own;
-    next->outdated = false;
     next->links = calloc(count + 1, sizeof *next->links);
     next->entries =
         calloc(count < WIRE_MAX_NETS ? count + 1 : WIRE_MAX_NETS, sizeof *next->entries);
@@ -121,8 +70,6 @@ bool own_derive(const struct own *own, const struct surroundings *around, const 
         return false;
     }
 
-    if (!name_equal(name, own->name))
-        next->yielded_count = 0;
     name_parse(next->name, text_span(name));
     for (size_t i = 0; i < count; i++)
         next->links[i] = links[i];
@@ -130,9 +77,11 @@ bool own_derive(const struct own *own, const struct surroundings *around, const 
 
     next->entry_count = 0;
     for (size_t i = 0; i < count && next->entry_count < WIRE_MAX_NETS; i++)
-        if (links[i].served && !own_serves_addr(next, links[i].addr))
-            add_entry(around, next, &next->links[i]);
-    remember_lost_addresses(own, around->context->now_ms, next);
+        if (links[i].served && addr_family(links[i].addr) == FAMILY_IPV4 &&
+            !own_serves_addr(next, links[i].addr))
+            add_entry(aliases, next, &next->links[i]);
+    remember_lost_addresses(own, aliases->context->now_ms, next);
+    aliases->outdated = false;
     return true;
 }
 
@@ -152,6 +101,7 @@ bool own_looks_alike(const struct own *a, const struct own *b)
         const struct own_entry *y = &b->entries[i];
 
         if (!host_equal(&x->host, &y->host) || x->link->index != y->link->index ||
+            x->link->secondary != y->link->secondary ||
             !network_equal(x->link->net, y->link->net) ||
             !addr_equal(x->link->broadcast, y->link->broadcast))
             return false;
@@ -159,13 +109,12 @@ bool own_looks_alike(const struct own *a, const struct own *b)
     return true;
 }
 
-bool own_yield(struct own *own, const char *alias)
+bool own_lost_carrier(const struct own *own, const struct link *link)
 {
-    if (name_equal(alias, own->name) || !own_has_name(own, alias))
-        return false;
-    name_parse(own->yielded[own->yielded_count++ % OWN_MAX_YIELDED], text_span(alias));
-    own->outdated = true;
-    return true;
+    for (size_t i = 0; i < own->entry_count; i++)
+        if (own->entries[i].link->index == link->index)
+            return own->entries[i].link->carrier_changes != link->carrier_changes;
+    return false;
 }
 
 bool own_has_addr(const struct own *own, struct addr addr)
@@ -192,6 +141,22 @@ bool own_serves_addr(const struct own *own, struct addr addr)
     return false;
 }
 
+bool own_serves_family(const struct own *own, enum family family)
+{
+    for (size_t i = 0; i < own->entry_count; i++)
+        if (addr_family(own->entries[i].host.addr) == family)
+            return true;
+    return false;
+}
+
+bool own_is_first_with(const struct own *own, size_t index, uint32_t number)
+{
+    for (size_t i = 0; i < index; i++)
+        if (host_has_name(&own->entries[i].host, own->entries[index].host.names[number]))
+            return false;
+    return true;
+}
+
 bool own_has_name(const struct own *own, const char *name)
 {
     for (size_t i = 0; i < own->entry_count; i++)
@@ -213,6 +178,21 @@ bool own_sees_as_host(const struct own *own, struct addr addr)
     return addr_is_unicast(addr);
 }
 
+const struct link *own_home_of(const struct own *own, struct addr addr)
+{
+    const struct link *home = NULL;
+
+    for (size_t i = 0; i < own->link_count; i++) {
+        const struct link *link = &own->links[i];
+
+        if (network_contains(link->net, addr) &&
+            (!home || link->net.bits > home->net.bits ||
+             (link->net.bits == home->net.bits && link->served && !home->served)))
+            home = link;
+    }
+    return home;
+}
+
 const struct link *own_net_of(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count; i++)
@@ -226,8 +206,13 @@ const struct link *own_net_of_arrival(const struct own *own, uint32_t interface,
     for (size_t i = 0; i < own->link_count; i++) {
         const struct link *link = &own->links[i];
 
-        if (link->served && link->index == interface && network_contains(link->net, source))
-            return own_speaker_on(own, link->net);
+        if (!link->served || link->index != interface || !network_contains(link->net, source))
+            continue;
+
+        /* Two links that both use 169.254 are not one network, and only the first has the route. */
+        const struct link *speaker = own_speaker_on(own, link->net);
+        return speaker && (speaker->index == interface || !addr_is_link_local(source)) ? speaker
+                                                                                       : NULL;
     }
     return NULL;
 }

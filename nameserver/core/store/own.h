@@ -5,19 +5,16 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nameserver/core/store/hosts.h"
-#include "nameserver/core/store/learned.h"
-#include "proto/config/link.h"
+#include "nameserver/core/store/aliases.h"
 
 enum {
-    OWN_MAX_FORMER = 16,  /* addresses lost at once whose echo we still recognise */
-    OWN_MAX_YIELDED = 16, /* aliases that turned out to be other hosts' names */
+    OWN_MAX_FORMER = 16 /* addresses lost at once whose echo we still recognise */
 };
 
 struct own_entry {
     struct host host;
     const struct link *link;
-    bool first_on_net; /* and so the one that speaks for us there */
+    bool speaks; /* for us, on its network: it is the first there */
 };
 
 /* Start from all zeros. */
@@ -33,39 +30,33 @@ struct own {
         uint64_t until_ms;
     } former[OWN_MAX_FORMER];
     size_t former_count;
-    char yielded[OWN_MAX_YIELDED][NAME_SIZE];
-    size_t yielded_count;
-    bool outdated; /* the aliases must be worked out again */
 };
 
-/* What our entries depend on, beside the machine itself. */
-struct surroundings {
-    const struct context *context;
-    const struct hosts *hosts;
-    const struct learned *learned;
-};
-
-/*
- * Makes *next: the same machine under this name and these links. False if memory is short.
- * An alias is left out if it was yielded, or is an official name elsewhere in the database.
- */
-bool own_derive(const struct own *own, const struct surroundings *around, const char *name,
+/* Makes *next: the same machine under this name and these links. False if memory is short. */
+bool own_derive(const struct own *own, struct aliases_held *aliases, const char *name,
                 const struct link *links, size_t count, struct own *next);
 void own_release(struct own *own);
 
 /* Whether the neighbours would notice no difference. */
 bool own_looks_alike(const struct own *a, const struct own *b);
 
-/* Gives up an alias until the host is renamed. False if it is no alias of ours. */
-bool own_yield(struct own *own, const char *alias);
+/* Whether a link that we serve has been without carrier since we were last told of it. */
+bool own_lost_carrier(const struct own *own, const struct link *link);
 
 bool own_has_addr(const struct own *own, struct addr addr);                  /* served or not */
 bool own_had_addr(const struct own *own, struct addr addr, uint64_t now_ms); /* or a moment ago */
 bool own_serves_addr(const struct own *own, struct addr addr);
+bool own_serves_family(const struct own *own, enum family family);
 bool own_has_name(const struct own *own, const char *name); /* official or alias */
+
+/* Whether no entry before the one at `index` has that entry's name with this number. */
+bool own_is_first_with(const struct own *own, size_t index, uint32_t number);
 
 /* Whether one host could have this address: not a broadcast address of our networks, say. */
 bool own_sees_as_host(const struct own *own, struct addr addr);
+
+/* The link, served or not, whose network the kernel would look for the address in; or NULL. */
+const struct link *own_home_of(const struct own *own, struct addr addr);
 
 /* The link that speaks for us on a network, or NULL if we do not serve it. */
 const struct link *own_speaker_on(const struct own *own, struct network net);

@@ -1,5 +1,24 @@
 #include "nameserver/core/store/resolve.h"
 
+#include "nameserver/core/store/reach.h"
+
+/* A name leads to each interface's primary address, and to a link-local one only for want of any.
+ */
+static bool is_outdone(const struct own *own, const struct own_entry *entry, const char *name)
+{
+    for (size_t i = 0; i < own->entry_count; i++) {
+        const struct own_entry *other = &own->entries[i];
+
+        if (other->link->index != entry->link->index || !host_has_name(&other->host, name) ||
+            other->link->secondary)
+            continue;
+        if (entry->link->secondary ||
+            (addr_is_link_local(entry->host.addr) && !addr_is_link_local(other->host.addr)))
+            return true;
+    }
+    return false;
+}
+
 void resolve_own(const struct store *store, const struct term *term, const struct link *net,
                  struct candidates *found)
 {
@@ -9,7 +28,8 @@ void resolve_own(const struct store *store, const struct term *term, const struc
             const struct own_entry *entry = &store->own.entries[i];
             const bool on_net = net && network_equal(entry->link->net, net->net);
 
-            if (on_net == wanted_on_net && term_leads_to(term, &entry->host))
+            if (on_net == wanted_on_net && term_leads_to(term, &entry->host) &&
+                (on_net || !term_is_name(term) || !is_outdone(&store->own, entry, term->name)))
                 found->hosts[found->count++] = entry->host;
         }
     }
@@ -39,79 +59,68 @@ void resolve_hosts(const struct store *store, const struct term *term, struct ca
     }
 }
 
-/*
- * A new name at an address that another name still holds is most often a renamed host or a
- * reused lease. The name leads there at once, unless the old holder proves to be alive.
- */
-static bool is_usable(const struct entry *entry, const struct term *term)
+/* An address of ours that is left in a line belongs to an interface that we ignore. */
+bool resolve_may_share(const struct store *store, struct addr addr)
 {
-    return term_is_name(term) ? !entry->name_taken && !entry->conflict : !learned_is_blocked(entry);
+    return !store->context->config.settings->no_share_hosts &&
+           own_sees_as_host(&store->own, addr) && !own_has_addr(&store->own, addr);
 }
 
-/* An official name beats an alias, then a live host one that is down. */
-static int merit(const struct entry *entry, const struct term *term)
+void resolve_shared(const struct store *store, const struct term *term, struct candidates *found)
 {
-    return 2 * name_equal(entry->host.names[0], term->name) + !entry->down;
-}
+    size_t kept = 0;
 
-static bool are_given_together(const struct entry *a, const struct entry *b)
-{
-    return a->down == b->down && name_equal(a->host.names[0], b->host.names[0]);
-}
-
-void resolve_learned(const struct store *store, const struct term *term, struct entries *found)
-{
-    size_t usable = 0;
-    size_t best = 0;
-
-    learned_find(&store->learned, term, found);
+    resolve_hosts(store, term, found);
     for (size_t i = 0; i < found->count; i++)
-        if (is_usable(found->items[i], term))
-            found->items[usable++] = found->items[i];
-    for (size_t i = 1; i < usable; i++)
-        if (merit(found->items[i], term) > merit(found->items[best], term))
-            best = i;
-
-    /* The first of the best comes before every other entry of its kind. */
-    found->count = 0;
-    for (size_t i = best; i < usable; i++)
-        if (found->count == 0 || are_given_together(found->items[0], found->items[i]))
-            found->items[found->count++] = found->items[i];
+        if (resolve_may_share(store, found->hosts[i].addr))
+            found->hosts[kept++] = found->hosts[i];
+    found->count = kept;
 }
 
-/* Also says from when on a use should refresh the answer. */
-static bool find_answer(const struct store *store, const struct term *term, struct answer *answer,
-                        uint64_t *until_ms)
+static void find_learned(const struct store *store, const struct term *term,
+                         struct candidates *found, struct verdict *verdict)
+{
+    const uint64_t now_ms = store->context->now_ms;
+    struct entries entries;
+
+    reach_select(&store->learned, term, &entries);
+    for (size_t i = 0; i < entries.count; i++) {
+        const struct entry *entry = entries.items[i];
+
+        if (now_ms >= entry->usable_from_ms && now_ms < entry->fresh_until_ms)
+            found->hosts[found->count++] = entry->host;
+        if (entry->renew_after_ms < verdict->until_ms)
+            verdict->until_ms = entry->renew_after_ms;
+    }
+    verdict->pending = entries.count > 0 && found->count == 0;
+}
+
+/* Fills in the answer, whether it is pending, and from when on a use should renew it. */
+static bool find_answer(const struct store *store, const struct term *term, struct verdict *verdict)
 {
     struct candidates found;
-    struct entries learned = {0};
 
+    *verdict = (struct verdict){.until_ms = CORE_NEVER};
     resolve_own(store, term, NULL, &found);
     if (found.count == 0)
         resolve_hosts(store, term, &found);
     if (found.count == 0)
-        resolve_learned(store, term, &learned);
+        find_learned(store, term, &found, verdict);
 
-    *until_ms = CORE_NEVER;
-    for (size_t i = 0; i < learned.count; i++) {
-        found.hosts[found.count++] = learned.items[i]->host;
-        if (learned.items[i]->ask_after_ms < *until_ms)
-            *until_ms = learned.items[i]->ask_after_ms;
-    }
-
-    *answer = (struct answer){0};
     for (int wanted_near = 1; wanted_near >= 0; wanted_near--)
         for (size_t i = 0; i < found.count; i++)
             if ((own_net_of(&store->own, found.hosts[i].addr) != NULL) == wanted_near)
-                host_add_to_answer(&found.hosts[i], answer);
+                host_add_to_answer(&found.hosts[i], &verdict->answer);
     return found.count > 0;
 }
 
 bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer)
 {
-    uint64_t until_ms;
+    struct verdict verdict;
+    const bool found = find_answer(store, term, &verdict);
 
-    return find_answer(store, term, answer, &until_ms);
+    *answer = verdict.answer;
+    return found;
 }
 
 bool resolve_could_learn(const struct store *store, const struct term *term)
@@ -119,7 +128,7 @@ bool resolve_could_learn(const struct store *store, const struct term *term)
     if (hosts_mentions(store->hosts, term))
         return false;
     if (term_is_name(term))
-        return !name_is_localhost(term->name) && !name_equal(term->name, store->own.name);
+        return !name_is_reserved(term->name) && !name_equal(term->name, store->own.name);
     return own_sees_as_host(&store->own, term_addr(term)) &&
            !own_has_addr(&store->own, term_addr(term));
 }
@@ -139,13 +148,18 @@ static bool matches_files(const struct store *store, const struct term *term,
 
 void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict)
 {
-    const bool found = find_answer(store, term, &verdict->answer, &verdict->until_ms);
+    const bool found = find_answer(store, term, verdict);
 
     verdict->known = true;
     if (hosts_mentions(store->hosts, term) && !matches_files(store, term, &verdict->answer)) {
         verdict->outcome = OUTCOME_NOT_OURS;
+        verdict->pending = false;
+        verdict->until_ms = CORE_NEVER;
     } else if (found) {
         verdict->outcome = OUTCOME_DONE;
+    } else if (verdict->pending) {
+        verdict->outcome = OUTCOME_NOT_FOUND;
+        verdict->until_ms = 0;
     } else {
         verdict->outcome = OUTCOME_NOT_FOUND;
         verdict->until_ms = misses_ask_after(&store->misses, term);

@@ -11,18 +11,19 @@ struct candidates {
     struct host hosts[ANSWER_MAX_ADDRS];
 };
 
-/* Our own entries for the term, one on `net` first; `net` may be NULL. */
+/* Our own entries for the term, those on `net` first; `net` may be NULL. */
 void resolve_own(const struct store *store, const struct term *term, const struct link *net,
                  struct candidates *found);
 void resolve_hosts(const struct store *store, const struct term *term, struct candidates *found);
 
-/* The learned entries that a lookup would give: undisputed, and all of one host. */
-void resolve_learned(const struct store *store, const struct term *term, struct entries *found);
+/* Of the latter, those that other machines are told. */
+void resolve_shared(const struct store *store, const struct term *term, struct candidates *found);
+bool resolve_may_share(const struct store *store, struct addr addr);
 
 /* A line of the hosts file, less what our own entries hold. False if nothing is left. */
 bool resolve_line(const struct store *store, const struct hosts_line *line, struct host *host);
 
-/* The answer of the strongest source that has one. */
+/* The answer of the strongest source that has one. A learned entry counts only while fresh. */
 bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer);
 
 /* Whether there is any point in asking the network. */

@@ -5,8 +5,11 @@ bool store_init(struct store *store, struct context *context)
     *store = (struct store){
         .context = context,
         .hosts = hosts_new(&context->seed),
+        .aliases = {context, &store->hosts, &store->learned},
         .changes.context = context,
     };
+    if (context->config.yielded)
+        store->aliases.yielded = *context->config.yielded;
     learned_init(&store->learned, context, &store->changes);
     misses_init(&store->misses, context, &store->changes);
     return store->hosts != NULL;

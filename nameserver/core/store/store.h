@@ -11,6 +11,7 @@
 struct store {
     struct context *context;
     struct own own;
+    struct aliases_held aliases;
     struct hosts *hosts;
     struct learned learned;
     struct misses misses;

@@ -1,0 +1,163 @@
+#include "nameserver/core/local/referrals.h"
+
+#include <stdlib.h>
+
+#include "nameserver/core/base/limits.h"
+#include "nameserver/core/net/transmit.h"
+#include "nameserver/core/store/resolve.h"
+
+enum {
+    DNS_MS = 6000,    /* the shell promises a result within five seconds */
+    PICK_UP_MS = 500, /* for the woken to fetch the answer */
+    RETRY_MS = 100,   /* while an old entry for the term is being confirmed */
+    MAX_STATIONS = 4, /* for one term at one time; any more will ask again */
+};
+
+struct referral {
+    struct map_node node;
+    struct timer timer; /* the end of the LAN's turn, and then of the referral */
+    struct host question;
+    uint64_t end_ms;
+    bool lan_could_know;
+    size_t station_count;
+    struct station stations[MAX_STATIONS];
+    struct host result; /* without a name until there is one */
+};
+
+void referrals_init(struct referrals *referrals, const struct store *store, struct waiters *waiters)
+{
+    *referrals = (struct referrals){.store = store, .waiters = waiters};
+    map_init(&referrals->index, &store->context->seed);
+}
+
+static struct referral *find(const struct referrals *referrals, const struct term *term)
+{
+    struct map_node *node = map_find(&referrals->index, term);
+
+    return node ? OWNER_OF(node, struct referral, node) : NULL;
+}
+
+static void discard(void *module, struct timer *timer)
+{
+    struct referrals *referrals = module;
+    struct referral *referral = OWNER_OF(timer, struct referral, timer);
+
+    timer_stop(&referrals->store->context->timers, timer);
+    map_remove(&referrals->index, &referral->node);
+    free(referral);
+}
+
+void referrals_release(struct referrals *referrals)
+{
+    for (struct map_node *node; (node = map_walk(&referrals->index, NULL));)
+        discard(referrals, &OWNER_OF(node, struct referral, node)->timer);
+    map_release(&referrals->index);
+}
+
+static void end_the_lans_turn(void *module, struct timer *timer)
+{
+    const struct referrals *referrals = module;
+    struct context *context = referrals->store->context;
+    const struct referral *referral = OWNER_OF(timer, struct referral, timer);
+    struct verdict verdict;
+
+    resolve_verdict(referrals->store, &referral->node.term, &verdict);
+    if (verdict.outcome == OUTCOME_DONE || context->now_ms >= referral->end_ms) {
+        discard(module, timer);
+    } else if (verdict.pending) {
+        context_after(context, timer, RETRY_MS, end_the_lans_turn, module);
+    } else {
+        context_after(context, timer, DNS_MS, discard, module);
+        context_count(context, COUNTER_ASKED_DNS);
+        if (!context->config.io->ask_dns(context->config.context, &referral->question))
+            discard(module, timer);
+    }
+}
+
+static struct referral *create(struct referrals *referrals, const struct host *question,
+                               uint64_t lan_ms)
+{
+    struct context *context = referrals->store->context;
+
+    if (referrals->index.count == MAX_REFERRALS ||
+        !rate_allows(&referrals->rate, RATE_REFERRALS, context->now_ms)) {
+        context_count(context, COUNTER_LIMIT_LOOKUPS);
+        return NULL;
+    }
+
+    struct referral *referral = context_allocate(context, sizeof *referral);
+    if (!referral)
+        return NULL;
+    referral->node.term = term_of_question(question);
+    referral->question = *question;
+    referral->end_ms = context->now_ms + lan_ms + DNS_MS;
+    referral->lan_could_know = lan_ms > 0;
+    map_insert(&referrals->index, &referral->node);
+    context_after(context, &referral->timer, lan_ms, end_the_lans_turn, referrals);
+    return referral;
+}
+
+uint64_t referrals_start(struct referrals *referrals, const struct host *question, uint64_t lan_ms,
+                         const struct station *station)
+{
+    const struct term term = term_of_question(question);
+    struct referral *referral = find(referrals, &term);
+
+    if (referral && referral->result.name_count > 0) {
+        discard(referrals, &referral->timer);
+        referral = NULL;
+    }
+    if (!referral && !(referral = create(referrals, question, lan_ms)))
+        return 0;
+    if (station && referral->station_count < MAX_STATIONS)
+        referral->stations[referral->station_count++] = *station;
+    return referral->end_ms;
+}
+
+static void tell_stations(const struct store *store, const struct referral *referral)
+{
+    for (size_t i = 0; i < referral->station_count; i++) {
+        const struct station *station = &referral->stations[i];
+        const struct envelope answer = {
+            .message = {.type = WIRE_ANSWER, .host = referral->result, .id = station->id}};
+
+        transmit(store->context, &answer, own_net_of(&store->own, station->addr), station->addr,
+                 station->port);
+        context_count(store->context, COUNTER_ANSWERED);
+    }
+}
+
+void referrals_hear_dns(struct referrals *referrals, const struct host *question,
+                        const struct answer *answer)
+{
+    const struct term term = term_of_question(question);
+    struct referral *referral = find(referrals, &term);
+    struct answer from_lan;
+
+    if (!referral || referral->timer.fire != discard || referral->result.name_count > 0)
+        return;
+    /* Without an answer, a program waits on for the LAN, as it would have in 1989. */
+    if (answer || !referral->lan_could_know)
+        waiters_wake(referrals->waiters, &term, WAITERS_OF_1989);
+    if (!answer || resolve_answer(referrals->store, &term, &from_lan)) {
+        discard(referrals, &referral->timer);
+        return;
+    }
+
+    referral->result = answer->host;
+    referral->result.addr = term_is_name(&term) ? answer->addrs[0] : question->addr;
+    tell_stations(referrals->store, referral);
+    context_after(referrals->store->context, &referral->timer, PICK_UP_MS, discard, referrals);
+}
+
+bool referrals_answer(const struct referrals *referrals, const struct term *term,
+                      struct answer *answer)
+{
+    const struct referral *referral = find(referrals, term);
+
+    if (!referral || referral->result.name_count == 0)
+        return false;
+    *answer = (struct answer){0};
+    host_add_to_answer(&referral->result, answer);
+    return true;
+}

@@ -1,0 +1,124 @@
+#include "nameserver/core/store/aliases.h"
+
+#include <stdio.h>
+#include <string.h>
+
+bool aliases_is_configured(const struct aliases_held *aliases, const char *name)
+{
+    const struct aliases *configured = &aliases->context->config.settings->aliases;
+
+    for (size_t i = 0; i < configured->count; i++)
+        if (name_equal(configured->names[i], name))
+            return true;
+    return false;
+}
+
+static bool was_yielded(const struct yielded *yielded, const char *name, const char *alias)
+{
+    for (size_t i = 0; i < yielded->count && name_equal(yielded->name, name); i++)
+        if (name_equal(yielded->aliases[i], alias))
+            return true;
+    return false;
+}
+
+void aliases_yield(struct aliases_held *aliases, const char *name, const char *alias)
+{
+    const struct core_config *config = &aliases->context->config;
+    struct yielded *yielded = &aliases->yielded;
+
+    if (!name_equal(yielded->name, name))
+        *yielded = (struct yielded){0};
+    if (yielded->count == YIELDED_MAX_ALIASES)
+        memmove(yielded->aliases[0], yielded->aliases[1], --yielded->count * NAME_SIZE);
+    name_parse(yielded->name, text_span(name));
+    name_parse(yielded->aliases[yielded->count++], text_span(alias));
+    aliases->outdated = true;
+    if (config->io->keep_yielded)
+        config->io->keep_yielded(config->context, yielded);
+}
+
+static bool is_elsewhere(const struct machine *machine, struct addr addr)
+{
+    for (size_t i = 0; i < machine->link_count; i++)
+        if (addr_equal(machine->links[i].addr, addr))
+            return false;
+    return addr_is_unicast(addr);
+}
+
+static bool is_a_name_in_the_file(const struct hosts *hosts, const struct machine *machine,
+                                  const char *alias)
+{
+    const struct term term = term_of_name(alias);
+    struct hosts_line *lines[ANSWER_MAX_ADDRS];
+
+    for (size_t i = 0, count = hosts_find(hosts, &term, lines); i < count; i++) {
+        struct host host;
+
+        hosts_entry(lines[i], &host);
+        if (name_equal(host.names[0], alias) && is_elsewhere(machine, host.addr))
+            return true;
+    }
+    return false;
+}
+
+/* Mere hearsay does not take away what the administrator has asked for. */
+static bool is_a_learned_name(const struct learned *learned, const struct machine *machine,
+                              const char *alias, bool configured)
+{
+    struct entries entries;
+
+    learned_find_named(learned, alias, &entries);
+    for (size_t i = 0; i < entries.count; i++) {
+        const struct entry *entry = entries.items[i];
+
+        if (is_elsewhere(machine, entry->host.addr) &&
+            (!configured || (entry->firsthand && !entry->down)))
+            return true;
+    }
+    return false;
+}
+
+static void add_generated(struct aliases_held *aliases, const struct machine *machine,
+                          const char *suffix, struct host *host)
+{
+    char alias[NAME_SIZE + LINK_LABEL_SIZE];
+
+    snprintf(alias, sizeof alias, "%s%s", machine->name, suffix);
+    for (char *c = alias; *c != '\0'; c++)
+        if (!name_allows(*c))
+            *c = '-';
+    if (strlen(alias) >= NAME_SIZE || host_has_name(host, alias) ||
+        was_yielded(&aliases->yielded, machine->name, alias) ||
+        is_a_name_in_the_file(*aliases->hosts, machine, alias))
+        return;
+
+    if (is_a_learned_name(aliases->learned, machine, alias, false))
+        aliases_yield(aliases, machine->name, alias);
+    else
+        host_add_name(host, text_span(alias));
+}
+
+void aliases_add(struct aliases_held *aliases, const struct machine *machine,
+                 const struct link *link, unsigned interface_number, struct host *host)
+{
+    const struct settings *settings = aliases->context->config.settings;
+    const char last = machine->name[strlen(machine->name) - 1];
+    char number[LINK_LABEL_SIZE];
+
+    for (size_t i = 0; i < settings->aliases.count; i++) {
+        const char *alias = settings->aliases.names[i];
+
+        if (!host_has_name(host, alias) &&
+            !is_a_learned_name(aliases->learned, machine, alias, true))
+            host_add_name(host, text_span(alias));
+    }
+    if (settings->no_aliases)
+        return;
+
+    /* node1 must not answer to node10. */
+    snprintf(number, sizeof number, "%u", interface_number);
+    if (last < '0' || last > '9')
+        add_generated(aliases, machine, number, host);
+    /* eth0:1 names an address of eth0. Any other label would pass for a device of its own. */
+    add_generated(aliases, machine, strchr(link->label, ':') ? link->label : link->device, host);
+}

@@ -1,0 +1,127 @@
+#include "nameserver/core/store/reach.h"
+
+#include <string.h>
+
+/* Of a host's addresses in one family, only the best kind is given. */
+enum reach {
+    REACH_TOLD, /* somebody has said so */
+    REACH_FAR,  /* it has answered us from there, through a gateway */
+    REACH_NEAR, /* on a network that we share, and heard there */
+};
+
+static enum reach reach_of(const struct entry *entry)
+{
+    if (entry->near)
+        return REACH_NEAR;
+    return addr_equal(entry->host.addr, entry->via) ? REACH_FAR : REACH_TOLD;
+}
+
+/* Every virtual machine of some hypervisors is 10.0.2.15, which then leads to none of them. */
+static bool is_ambiguous(const struct learned *learned, const struct entry *entry)
+{
+    const struct term addr = term_of_addr(entry->host.addr);
+    struct entries claimants;
+
+    learned_find(learned, &addr, &claimants);
+    return learned_is_aside(entry) && claimants.count > 1;
+}
+
+/* The last alias names the interface: dbeth0, or dbeth0-1 for an address labelled eth0:1. */
+static bool is_on_another_interface(const struct host *host, const struct host *speaker)
+{
+    const char *ours = host->names[host->name_count - 1];
+    const char *theirs = speaker->names[speaker->name_count - 1];
+    const size_t length = strlen(theirs);
+
+    return host->name_count > 1 && !host_has_name(speaker, ours) &&
+           !(strncmp(ours, theirs, length) == 0 && ours[length] == '-');
+}
+
+static bool name_leads_to(const struct learned *learned, const struct entry *entry, size_t number)
+{
+    struct host spoken_from = entry->host;
+
+    if (addr_equal(entry->host.addr, entry->via) || entry->namings[number].asked)
+        return true;
+
+    spoken_from.addr = entry->via;
+    const struct entry *speaker = learned_find_same(learned, &spoken_from);
+    if (!speaker)
+        return false;
+    if (entry->near && is_on_another_interface(&entry->host, &speaker->host))
+        return true;
+    return !host_has_name(&speaker->host, entry->host.names[number]) &&
+           !is_ambiguous(learned, entry);
+}
+
+/*
+ * A new name at an address that another name still holds is most often a renamed host or a
+ * reused lease. The name leads there at once, unless the old holder proves to be alive.
+ */
+static bool is_usable(const struct learned *learned, const struct entry *entry,
+                      const struct term *term)
+{
+    if (!term_is_name(term))
+        return !learned_is_blocked(entry) && !is_ambiguous(learned, entry);
+    return !entry->name_taken && !entry->conflict &&
+           name_leads_to(learned, entry, learned_name_number(entry, term->name));
+}
+
+/* An official name beats an alias, a live host one that is down, and then the earlier the later. */
+static bool has_better_title(const struct entry *a, const struct entry *b, const struct term *term)
+{
+    if (!term_is_name(term))
+        return b->down && !a->down;
+
+    const size_t in_a = learned_name_number(a, term->name);
+    const size_t in_b = learned_name_number(b, term->name);
+    if ((in_a == 0) != (in_b == 0))
+        return in_a == 0;
+    if (a->down != b->down)
+        return b->down;
+    return a->namings[in_a].since_ms < b->namings[in_b].since_ms;
+}
+
+static bool has_better_address(const struct entry *a, const struct entry *b)
+{
+    if (reach_of(a) != reach_of(b))
+        return reach_of(a) > reach_of(b);
+    return a->interface == b->interface && addr_is_link_local(b->host.addr) &&
+           !addr_is_link_local(a->host.addr);
+}
+
+static bool is_outdone(const struct entry *entry, const struct entries *siblings)
+{
+    for (size_t i = 0; i < siblings->count; i++)
+        if (has_better_address(siblings->items[i], entry))
+            return true;
+    return false;
+}
+
+void reach_select(const struct learned *learned, const struct term *term, struct entries *found)
+{
+    struct entries usable = {0};
+    struct entries siblings = {0};
+    const struct entry *best = NULL;
+
+    learned_find(learned, term, found);
+    for (size_t i = 0; i < found->count; i++) {
+        struct entry *entry = found->items[i];
+
+        if (!is_usable(learned, entry, term))
+            continue;
+        usable.items[usable.count++] = entry;
+        if (!best || has_better_title(entry, best, term))
+            best = entry;
+    }
+
+    for (size_t i = 0; best && i < usable.count; i++)
+        if (!usable.items[i]->down &&
+            name_equal(usable.items[i]->host.names[0], best->host.names[0]))
+            siblings.items[siblings.count++] = usable.items[i];
+
+    found->count = 0;
+    for (size_t i = 0; i < siblings.count && found->count < ANSWER_MAX_ADDRS; i++)
+        if (!is_outdone(siblings.items[i], &siblings))
+            found->items[found->count++] = siblings.items[i];
+}

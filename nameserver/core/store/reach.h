@@ -1,0 +1,14 @@
+/*
+ * Which learned addresses a name or an address may lead to. One rule decides: a name leads to an
+ * address that the host has spoken from, or has given when asked for that name. The exception is an
+ * interface that its aliases tell apart from the one that the host speaks from.
+ */
+#ifndef NAMESERVER_CORE_STORE_REACH_H
+#define NAMESERVER_CORE_STORE_REACH_H
+
+#include "nameserver/core/store/learned.h"
+
+/* The entries that a lookup would give if they were fresh: undisputed, and all of one host. */
+void reach_select(const struct learned *learned, const struct term *term, struct entries *found);
+
+#endif
