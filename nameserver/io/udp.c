@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "nameserver/io/socket_address.h"
+#include "proto/base/socket_address.h"
 
 enum {
     /* The first announcements of 250 hosts, and as much unsent while ARP looks for dead ones. */
@@ -113,10 +113,13 @@ bool udp_receive(int fd, uint8_t buffer[UDP_MAX_SIZE], struct datagram *datagram
     };
     if (get_control(&packet, IPPROTO_IP, IP_PKTINFO, &ipv4, sizeof ipv4)) {
         datagram->interface = (uint32_t)ipv4.ipi_ifindex;
+        datagram->local = addr_from_bytes(FAMILY_IPV4, &ipv4.ipi_spec_dst);
         /* The destination in the header, against the local address that would reply. */
         datagram->broadcast = ipv4.ipi_addr.s_addr != ipv4.ipi_spec_dst.s_addr;
     } else if (get_control(&packet, IPPROTO_IPV6, IPV6_PKTINFO, &ipv6, sizeof ipv6)) {
         datagram->interface = ipv6.ipi6_ifindex;
+        datagram->local =
+            addr_on_interface(addr_from_bytes(FAMILY_IPV6, &ipv6.ipi6_addr), ipv6.ipi6_ifindex);
         datagram->broadcast = IN6_IS_ADDR_MULTICAST(&ipv6.ipi6_addr);
     }
     return true;

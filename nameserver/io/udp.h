@@ -16,7 +16,7 @@ enum {
 /* Returns the socket, or -1. */
 int udp_open(enum family family, uint16_t port);
 
-/* The datagram points into the buffer. */
+/* The datagram points into the buffer. Unless it is a broadcast, `local` is where it went. */
 bool udp_receive(int fd, uint8_t buffer[UDP_MAX_SIZE], struct datagram *datagram);
 bool udp_send(int fd, const struct datagram *datagram);
 

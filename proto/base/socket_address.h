@@ -1,6 +1,6 @@
 /* Between our addresses and the socket calls', for either family. */
-#ifndef NAMESERVER_IO_SOCKET_ADDRESS_H
-#define NAMESERVER_IO_SOCKET_ADDRESS_H
+#ifndef PROTO_BASE_SOCKET_ADDRESS_H
+#define PROTO_BASE_SOCKET_ADDRESS_H
 
 #include <netinet/in.h>
 #include <stdint.h>

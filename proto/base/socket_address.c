@@ -1,4 +1,4 @@
-#include "nameserver/io/socket_address.h"
+#include "proto/base/socket_address.h"
 
 union socket_address socket_address_of(struct addr addr, uint16_t port)
 {
