@@ -3,13 +3,18 @@
 
 RELEASE=$LAN/release
 
-# Once in a test, before any of the below. The first test of a build tree to call it builds 0.1.
+has_release_in_history() {
+    git -c "safe.directory=$SOURCE" -C "$SOURCE" cat-file -e de327c9 2>/dev/null
+}
+
+# Before the first sandbox, in which dpkg would not know this machine's libraries.
+if [ "${LAN_SANDBOX:-}" != yes ] && has_release_in_history; then
+    "$SOURCE/tests/support/build_release.sh" "$1/release-0.1" >/dev/null
+fi
+
+# Once in a test, before with_release.
 needs_release() {
-    local output
-    needs_programs git
-    git -c "safe.directory=$SOURCE" -C "$SOURCE" cat-file -e de327c9 2>/dev/null ||
-        skip 'the git history with release 0.1 is not here'
-    output=$("$SOURCE/tests/support/build_release.sh" "$BUILD/release-0.1" 2>&1) || fail "$output"
+    has_release_in_history || skip 'the git history with release 0.1 is not here'
     mkdir "$RELEASE"
     cp -RP "$BUILD"/release-0.1/build/{bin,lib} "$RELEASE"
 }
