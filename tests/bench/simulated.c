@@ -1,4 +1,9 @@
-/* What is too large for real daemons: 2,500 cores on 50 networks, and a very full table. */
+/*
+ * What is too large for real daemons.
+ *
+ *   bench_simulated unsigned|signed   2,500 cores on 50 networks
+ *   bench_simulated table             updates of a very full table
+ */
 #include <malloc.h>
 #include <string.h>
 
@@ -14,10 +19,11 @@ enum {
 };
 
 /* A binary tree: host 1 of each network but the first is the gateway to its parent. */
-static struct sim *build_campus(void)
+static struct sim *build_campus(bool signing)
 {
     struct sim *sim = sim_new(1);
 
+    sim->signing = signing;
     sim->without_tables = true;
     for (unsigned net = 0; net < NETS; net++) {
         for (unsigned host = 1; host <= HOSTS_PER_NET; host++) {
@@ -73,9 +79,9 @@ static double kib_per_core(struct sim *sim, size_t first, size_t count)
     return (before - heap_kib()) / (double)count;
 }
 
-static void measure_campus(void)
+static void measure_campus(bool signing)
 {
-    struct sim *sim = build_campus();
+    struct sim *sim = build_campus(signing);
     const size_t sent_before = sim->sent_count;
 
     sim_run(sim, MINUTES(10));
@@ -83,7 +89,7 @@ static void measure_campus(void)
            (double)(sim->sent_count - sent_before) / 10 / (double)sim->node_count);
     printf("datagrams for a first lookup on another network  %8.1f\n",
            datagrams_per_lookup(sim, true));
-    printf("datagrams for a miss                             %8.1f\n",
+    printf("datagrams for a miss                             %8.2f\n",
            datagrams_per_lookup(sim, false));
 
     struct node *last = sim->nodes[sim->node_count - 1];
@@ -132,9 +138,13 @@ static void measure_updates(uint32_t terms)
     free(memory);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
-    measure_campus();
+    MUST(argc == 2);
+    if (strcmp(argv[1], "table") != 0) {
+        measure_campus(strcmp(argv[1], "signed") == 0);
+        return EXIT_SUCCESS;
+    }
     for (uint32_t terms = 1000; terms <= 100000; terms *= 10)
         measure_updates(terms);
     return EXIT_SUCCESS;

@@ -1,0 +1,116 @@
+# shellcheck shell=bash
+# Many real daemons on one wire. The hosts of the crowd NAME are NAME1, NAME2 and so on.
+
+# add_crowd NAME COUNT NET: with the host NAME, which runs no daemon and counts the broadcasts.
+add_crowd() {
+    local i
+    for ((i = 1; i <= $2; i++)); do
+        echo "$3.$i" >>"$1.addresses"
+        echo "$1$i" >>"$1.names"
+        add_host "$1$i" "$3.$i/24"
+    done
+    add_host "$1" "$3.254/24"
+    on "$1" nft 'table inet heard {
+        chain prerouting { type filter hook prerouting priority 0; udp dport 515 counter; }
+    }'
+}
+
+# for_each NAME COMMAND...: with each of its hosts as the first argument.
+for_each() {
+    local host
+    for host in $(<"$1.names"); do
+        "$2" "$host" "${@:3}"
+    done
+}
+
+launch_behind_gate() {
+    spawn "$1" flock --shared --no-fork "$LAN/$2.gate" nameserver -f 2>"$LAN/$1/log" 9>&-
+}
+
+all_wait_at_gate() {
+    [ "$(grep -c -e "-> FLOCK .*:$(stat -c %i "$1.gate") " /proc/locks)" -eq "$(wc -l <"$1.names")" ]
+}
+
+# start_crowd NAME: the daemons wait for a lock, and so start together.
+start_crowd() {
+    exec 9>"$1.gate"
+    flock 9
+    for_each "$1" launch_behind_gate "$1"
+    wait_for all_wait_at_gate "$1"
+    exec 9>&-
+}
+
+# What a host gives for each name of its crowd, one to a line.
+answers_of() { on "$1" lan_resolver follow <"$2.names"; }
+
+# per_host NAME TOTAL
+per_host() { calculate "$2 / $(wc -l <"$1.names")"; }
+
+# total NAME COUNTER
+total() { for_each "$1" counter "$2" | awk '{ sum += $1 } END { print sum }'; }
+
+broadcasts() { on "$1" nft list table inet heard | grep -oP 'packets \K\d+'; }
+
+resolves_all() { answers_of "$1" "$2" | cmp - "$2.addresses"; }
+wait_until_right() { wait_for resolves_all "$@"; }
+
+# measure_start NAME: leaves the broadcasts of an average host in NAME.start.
+measure_start() {
+    local started size
+    size=$(wc -l <"$1.names")
+    doing "starting $size daemons together, until their picture is whole"
+    start_crowd "$1"
+    started=$EPOCHREALTIME
+    for_each "$1" wait_until_right "$1"
+    row "$size hosts: all pairs checked right" "$(calculate "$EPOCHREALTIME - $started" 1)" \
+        's after the start'
+    for_each "$1" wait_until_whole
+    row "$size hosts: all checked whole" "$(calculate "$EPOCHREALTIME - $started" 1)" \
+        's after the start'
+    per_host "$1" "$(broadcasts "$1")" >"$1.start"
+    row "$size hosts: broadcast by each until then" "$(<"$1.start")" datagrams
+    row "$size hosts: sent by each until then" "$(per_host "$1" "$(total "$1" sent)")" datagrams
+    target "$size hosts: conflicts" "$(total "$1" conflicts)" '' == 0
+}
+
+# measure_idle NAME MINUTES
+measure_idle() {
+    local size sent received
+    size=$(wc -l <"$1.names")
+    sent=$(total "$1" sent)
+    received=$(total "$1" received)
+    doing "watching $size idle daemons for $2 minutes"
+    sleep "$2m"
+    target "$size hosts: sent by each, idle" "$(per_host "$1" "($(total "$1" sent) - $sent) / $2")" \
+        'a minute' '<=' 3
+    row "$size hosts: received by each, idle" \
+        "$(per_host "$1" "($(total "$1" received) - $received) / $2")" 'a minute'
+}
+
+# compare_crowds [COMMAND]: of 10 and of 250 hosts, to each of which the command is first applied.
+# Like most machines, they have link-local IPv6 addresses too.
+compare_crowds() {
+    local few
+    doing 'making 260 hosts'
+    add_crowd few 10 10.0.2
+    add_crowd many 250 10.0.1
+    for_each few enable_ipv6 eth0
+    for_each many enable_ipv6 eth0
+    enable_ipv6 few eth0
+    enable_ipv6 many eth0
+    for_each few "${1:-true}"
+    for_each many "${1:-true}"
+
+    (
+        measure_start few
+        measure_idle few 3
+        exit "$missed"
+    ) >few.figures &
+    few=$!
+    measure_start many
+    measure_idle many 3
+    wait "$few" || missed=1
+    cat few.figures
+    # In a storm, what each host broadcasts grows with their number.
+    ratio 'broadcasts of a host at the start: 250 hosts / 10' many.start few.start '<=' 2
+}
