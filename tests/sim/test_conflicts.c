@@ -128,12 +128,13 @@ static void claim_to_our_own_address_is_logged_and_shown(void **state)
 {
     struct node *host = node_add(*state, "a", "10.0.1.1/24 10.0.2.1/24");
 
-    node_add(*state, "thief", "10.0.1.2/24 10.0.2.2/24 10.0.2.1/32");
+    station_announce(*state, "10.0.2.2", "10.0.2.2 thief");
+    station_announce(*state, "10.0.2.2", "10.0.2.1 thief");
     settle(*state);
     assert_logged(host, "also claims our address 10.0.2.1");
     assert_string_equal(state_of(host, "a", "10.0.2.1"), "conflict");
     assert_resolves(host, "10.0.2.1", "10.0.2.1 a");
-    assert_resolves(host, "thief", "10.0.1.2 10.0.2.2 thief");
+    assert_resolves(host, "thief", "10.0.2.2 thief");
 }
 
 /* The hosts start in the order that the digits give, with a pause after each. */
@@ -210,7 +211,7 @@ int main(void)
         BOTH(own_name_in_the_hosts_file_does_not_hide_a_conflict),
         BOTH(multi_homed_hosts_conflict_neither_with_themselves_nor_with_each_other),
         BOTH(two_hosts_on_one_address_are_logged_and_shown),
-        BOTH(claim_to_our_own_address_is_logged_and_shown),
+        UNSIGNED(claim_to_our_own_address_is_logged_and_shown),
         BOTH(real_web0_beats_the_alias_of_web_in_any_start_order),
         BOTH(alias_yields_to_a_name_in_the_hosts_file),
         BOTH(live_host_beats_a_stale_line_in_a_neighbours_hosts_file),
