@@ -27,9 +27,7 @@ launch_behind_gate() {
     spawn "$1" flock --shared --no-fork "$LAN/$2.gate" nameserver -f 2>"$LAN/$1/log" 9>&-
 }
 
-all_wait_at_gate() {
-    [ "$(grep -c -e "-> FLOCK .*:$(stat -c %i "$1.gate") " /proc/locks)" -eq "$(wc -l <"$1.names")" ]
-}
+all_wait_at_gate() { [ "$(pgrep -cf "^flock .*/$1.gate")" -eq "$(wc -l <"$1.names")" ]; }
 
 # start_crowd NAME: the daemons wait for a lock, and so start together.
 start_crowd() {

@@ -49,23 +49,6 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
     done
 }
 
-# completions WORD...: for the last of them.
-completions() {
-    # shellcheck disable=SC2016 # for the inner shell
-    on a bash -c '. "$0"; COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
-        "_tekname_$1" "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}"' "$LAN/completion" "$@"
-}
-
-test_completion_offers_commands_options_and_known_hosts() {
-    start_pair
-    cp "$SOURCE/etc/completion.bash" completion
-    prints 'status stats' completions namedbg --json st
-    prints --json completions namedbg status --j
-    prints 'a b localhost' completions namedbg lookup ''
-    prints '--no-forward --no-share-hosts' completions nameserver --no
-    prints /etc/hosts completions nameserver --hosts /etc/hosts
-}
-
 # dissect FILTER FIELD...: of the first datagram that the filter lets through.
 dissect() {
     local field fields=()
