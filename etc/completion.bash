@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Bash completion for namedbg(8) and nameserver(8). Commands and options are read from --help.
+# Bash completion for namedbg(8) and nameserver(8). Commands, options and what they take are read
+# from --help.
 
 _tekname_offer() {
     mapfile -t COMPREPLY < <(compgen "$@" -- "${COMP_WORDS[COMP_CWORD]}")
@@ -11,20 +12,34 @@ _tekname_offer_files() {
 }
 
 _tekname_offer_options() {
-    _tekname_offer -W "$("$1" --help | grep '^  -' | grep -oE ' --?[a-z][a-z-]*')"
+    _tekname_offer -W "$("$1" --help | grep '^  -' | grep -oE ' --?[a-z][a-z0-9-]*')"
+}
+
+# _tekname_offer_value PROGRAM OPTION: fails if that is no option which takes a value.
+_tekname_offer_value() {
+    local value
+    [[ $2 =~ ^-[a-z0-9-]+$ ]] || return
+    value=$("$1" --help | sed -nE "s/^  (-., )?$2(, --[a-z-]+)? ([^ ]+).*/\3/p")
+    case $2:$value in
+    *:) return 1 ;;
+    *:FILE | *:PATH) _tekname_offer_files ;;
+    *:PATTERN) _tekname_offer -W "$(ls /sys/class/net)" ;;
+    *:*'|'*) _tekname_offer -W "${value//|/ }" ;;
+    --user:*) _tekname_offer -u ;;
+    esac
+    return 0
 }
 
 _tekname_namedbg() {
     local word command='' commands
+    ! _tekname_offer_value "$1" "$3" || return 0
     commands=$("$1" --help | awk '/^  [a-z]/ { print $1 }')
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         [[ -n $command || $'\n'$commands$'\n' != *$'\n'$word$'\n'* ]] || command=$word
     done
 
-    case $3:$2:$command in
-    -l:* | -c:* | --socket:* | --file:* | --key-file:*) _tekname_offer_files ;;
-    -p:* | --port:*) ;;
-    *:-*:*) _tekname_offer_options "$1" ;;
+    case $2:$command in
+    -*:*) _tekname_offer_options "$1" ;;
     *:) _tekname_offer -W "$commands" ;;
     *:keygen) _tekname_offer_files ;;
     *:lookup | *:delete | *:probe | *:trace)
@@ -34,13 +49,7 @@ _tekname_namedbg() {
 }
 
 _tekname_nameserver() {
-    case $3 in
-    -l | -c | --socket | --hosts | --key-file) _tekname_offer_files ;;
-    --interface | --ignore-interface) _tekname_offer -W "$(ls /sys/class/net)" ;;
-    --user) _tekname_offer -u ;;
-    -p | -r | -t | --port | --tries | --timeout | --nss-wait | --hostname) ;;
-    *) _tekname_offer_options "$1" ;;
-    esac
+    _tekname_offer_value "$1" "$3" || _tekname_offer_options "$1"
 }
 
 complete -F _tekname_namedbg namedbg

@@ -5,7 +5,6 @@
 #include "namedbg/machine/database.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/story.h"
-#include "proto/base/addr.h"
 
 struct lookup {
     const char *operand;
@@ -52,19 +51,27 @@ static enum tekname_status find(const struct invocation *invocation, struct look
     return status;
 }
 
+static void add_entries(struct json *json, const struct lookup *lookup, enum family family)
+{
+    json_open_family(json, "entries", family);
+    for (size_t i = 0; i < lookup->count; i++) {
+        if (addr_family(lookup->entries[i].addr) != family)
+            continue;
+        json_open(json, NULL, '{');
+        json_host(json, &lookup->entries[i]);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
 static void report_json(struct json *json, const struct lookup *lookup, bool found)
 {
     json_open(json, NULL, '{');
     json_string(json, "query", lookup->operand);
     json_bool(json, "found", found);
     json_row(json, "down", lookup->is_down ? &lookup->down : NULL);
-    json_open(json, "entries", '[');
-    for (size_t i = 0; found && i < lookup->count; i++) {
-        json_open(json, NULL, '{');
-        json_host(json, &lookup->entries[i]);
-        json_close(json, '}');
-    }
-    json_close(json, ']');
+    add_entries(json, lookup, FAMILY_IPV4);
+    add_entries(json, lookup, FAMILY_IPV6);
     json_close(json, '}');
 }
 
@@ -88,7 +95,7 @@ enum exit_status command_lookup(const struct invocation *invocation)
         if (invocation->json)
             report_json(&json, &lookup, status == EXIT_DONE);
         for (size_t n = 0; !invocation->json && n < lookup.count; n++)
-            printf("%-15s %s\n", addr_format(lookup.entries[n].addr).text,
+            printf("%-15s %s\n", output_addr(lookup.entries[n].addr).text,
                    output_names(&lookup.entries[n], 0).text);
     }
     if (invocation->json) {

@@ -1,11 +1,12 @@
 /* namedbg probe: who on the network answers for a name or an address? */
 #include <stdio.h>
+#include <string.h>
+#include <sys/param.h>
 
 #include "namedbg/machine/prober.h"
 #include "namedbg/machine/setup.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/story.h"
-#include "proto/base/addr.h"
 
 enum {
     ROUND_MS = 330,      /* a second in all */
@@ -31,14 +32,41 @@ static void keep_first(const struct sighting *sighting, void *context)
 
 static void print_table(const struct sightings *sightings)
 {
+    size_t width = strlen("255.255.255.255");
+
+    for (size_t i = 0; i < sightings->count; i++) {
+        const size_t from = strlen(output_addr(sightings->items[i].from).text);
+        const size_t addr = strlen(output_addr(sightings->items[i].host.addr).text);
+
+        width = MAX(width, MAX(from, addr));
+    }
     if (sightings->count > 0)
-        printf("%-15s  %10s  %-15s  %s\n", "FROM", "DELAY", "ADDRESS", "NAMES");
+        printf("%-*s  %10s  %-*s  %s\n", (int)width, "FROM", "DELAY", (int)width, "ADDRESS",
+               "NAMES");
     for (size_t i = 0; i < sightings->count; i++) {
         const struct sighting *sighting = &sightings->items[i];
 
-        printf("%-15s  %7.2f ms  %-15s  %s\n", addr_format(sighting->from).text, sighting->delay_ms,
-               addr_format(sighting->host.addr).text, output_names(&sighting->host, 0).text);
+        printf("%-*s  %7.2f ms  %-*s  %s\n", (int)width, output_addr(sighting->from).text,
+               sighting->delay_ms, (int)width, output_addr(sighting->host.addr).text,
+               output_names(&sighting->host, 0).text);
     }
+}
+
+static void add_answers(struct json *json, const struct sightings *sightings, enum family family)
+{
+    json_open_family(json, "answers", family);
+    for (size_t i = 0; i < sightings->count; i++) {
+        const struct sighting *sighting = &sightings->items[i];
+
+        if (addr_family(sighting->host.addr) != family)
+            continue;
+        json_open(json, NULL, '{');
+        json_string(json, "from", output_addr(sighting->from).text);
+        json_decimal(json, "delay_ms", sighting->delay_ms);
+        json_host(json, &sighting->host);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
 }
 
 static void print_json(const char *query, const struct sightings *sightings,
@@ -50,15 +78,8 @@ static void print_json(const char *query, const struct sightings *sightings,
     json_string(&json, "query", query);
     json_string(&json, "problem", problem ? problem->what.text : NULL);
     json_string(&json, "remedy", problem ? problem->remedy.text : NULL);
-    json_open(&json, "answers", '[');
-    for (size_t i = 0; i < sightings->count; i++) {
-        json_open(&json, NULL, '{');
-        json_string(&json, "from", addr_format(sightings->items[i].from).text);
-        json_decimal(&json, "delay_ms", sightings->items[i].delay_ms);
-        json_host(&json, &sightings->items[i].host);
-        json_close(&json, '}');
-    }
-    json_close(&json, ']');
+    add_answers(&json, sightings, FAMILY_IPV4);
+    add_answers(&json, sightings, FAMILY_IPV6);
     json_close(&json, '}');
 }
 

@@ -5,7 +5,6 @@
 #include "namedbg/machine/database.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/output.h"
-#include "proto/base/addr.h"
 
 enum column {
     COLUMN_ADDRESS,
@@ -28,7 +27,7 @@ static struct cells cells_of(const struct row *row)
     const size_t size = sizeof(struct names_text);
     struct cells cells = {.text[COLUMN_ALIASES] = "-", .text[COLUMN_AGE] = "-"};
 
-    snprintf(cells.text[COLUMN_ADDRESS], size, "%s", addr_format(row->host.addr).text);
+    snprintf(cells.text[COLUMN_ADDRESS], size, "%s", output_addr(row->host.addr).text);
     snprintf(cells.text[COLUMN_NAME], size, "%s", row->host.names[0]);
     if (row->host.name_count > 1)
         snprintf(cells.text[COLUMN_ALIASES], size, "%s", output_names(&row->host, 1).text);
@@ -76,15 +75,22 @@ static void print_table(const struct database *database)
         print_row(widths, cells_of(&database->rows[i]));
 }
 
+static void add_entries(struct json *json, const struct database *database, enum family family)
+{
+    json_open_family(json, "entries", family);
+    for (size_t i = 0; i < database->count; i++)
+        if (addr_family(database->rows[i].host.addr) == family)
+            json_row(json, NULL, &database->rows[i]);
+    json_close(json, ']');
+}
+
 static void print_json(const struct database *database)
 {
     struct json json = {0};
 
     json_open(&json, NULL, '{');
-    json_open(&json, "entries", '[');
-    for (size_t i = 0; i < database->count; i++)
-        json_row(&json, NULL, &database->rows[i]);
-    json_close(&json, ']');
+    add_entries(&json, database, FAMILY_IPV4);
+    add_entries(&json, database, FAMILY_IPV6);
     json_close(&json, '}');
 }
 

@@ -27,7 +27,7 @@ static void print_step(const struct step *step)
     output_word(nsswitch_status_names[result->status], 8, tones[result->status]);
     printf("  %9.3f ms  %-8s", result->time_ms, nsswitch_action_names[step->action]);
     for (size_t i = 0; i < result->address_count; i++)
-        printf(" %s", result->addresses[i]);
+        printf(" %s", output_addr(result->addresses[i]).text);
     output_line(" %s", result->status == NSSWITCH_SUCCESS ? result->name : result->note);
     fflush(stdout);
 }
@@ -47,7 +47,7 @@ static void add_step(struct json *json, const struct step *step)
         json_string(json, "name", result->name);
         json_open(json, "addresses", '[');
         for (size_t i = 0; i < result->address_count; i++)
-            json_string(json, NULL, result->addresses[i]);
+            json_string(json, NULL, output_addr(result->addresses[i]).text);
         json_close(json, ']');
     }
     json_close(json, '}');

@@ -7,7 +7,6 @@
 #include "namedbg/machine/daemon.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/output.h"
-#include "proto/base/addr.h"
 
 static void print_text(const struct local_frame *event, struct timespec now)
 {
@@ -17,7 +16,7 @@ static void print_text(const struct local_frame *event, struct timespec now)
     printf("%02d:%02d:%02d.%03ld  ", local.tm_hour, local.tm_min, local.tm_sec,
            now.tv_nsec / 1000000);
     output_word(event->label, 8, strcmp(event->label, "conflict") == 0 ? TONE_BAD : TONE_PLAIN);
-    printf("  %-15s  %s\n", !addr_is_none(event->addr) ? addr_format(event->addr).text : "",
+    printf("  %-15s  %s\n", !addr_is_none(event->addr) ? output_addr(event->addr).text : "",
            event->text);
 }
 
@@ -29,7 +28,7 @@ static void print_json(const struct local_frame *event, struct timespec now)
     json_decimal(&json, "time", (double)now.tv_sec + (double)now.tv_nsec / 1e9);
     json_string(&json, "event", event->label);
     json_string(&json, "address",
-                !addr_is_none(event->addr) ? addr_format(event->addr).text : NULL);
+                !addr_is_none(event->addr) ? output_addr(event->addr).text : NULL);
     json_string(&json, "text", event->text);
     json_close(&json, '}');
 }

@@ -53,7 +53,7 @@ static void check_conflicts(struct findings *findings, const struct database *da
         findings_add(findings, "claims", LEVEL_FAULT,
                      "give one of the two hosts another name or address",
                      "conflict: %s at %s shares its name or address with another host",
-                     row->host.names[0], addr_format(row->host.addr).text);
+                     row->host.names[0], output_addr(row->host.addr).text);
     }
     if (conflicts == 0)
         findings_add(findings, "claims", LEVEL_OK, NULL, "no two hosts share a name or an address");

@@ -6,7 +6,6 @@
 #include "namedbg/doctor/doctor.h"
 
 #include "namedbg/machine/prober.h"
-#include "proto/base/addr.h"
 
 enum {
     MAX_NAMES = 256, /* each costs six broadcasts */
@@ -83,8 +82,8 @@ static void report(struct findings *findings, const struct inquiry *inquiry, con
             findings_add(findings, "hosts", LEVEL_FAULT, "remove the line, or correct its address",
                          "%s:%zu gives %s as %s, which hides the live host at %s", path,
                          inquiry->names[i].line, name_at(inquiry, i),
-                         addr_format(inquiry->questions[2 * i + 1].addr).text,
-                         addr_format(inquiry->names[i].live_addr).text);
+                         output_addr(inquiry->questions[2 * i + 1].addr).text,
+                         output_addr(inquiry->names[i].live_addr).text);
     if (inquiry->cut_short)
         findings_add(findings, "hosts", LEVEL_REMARK, "check any other with namedbg probe NAME",
                      "only the first %zu short names of %s were checked", inquiry->count, path);

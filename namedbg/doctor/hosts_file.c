@@ -95,7 +95,7 @@ static void check_sharing(struct findings *findings, const struct setup *setup,
                      "%s:%zu: %.*s is not shared with the LAN: as in 1989, only the first line for "
                      "%s counts",
                      setup->settings.hosts, line->number, (int)name.length, name.start,
-                     addr_format(line->addr).text);
+                     output_addr(line->addr).text);
     }
 }
 

@@ -62,7 +62,7 @@ static bool check_keys(struct findings *findings, const struct setup *setup)
         if (addr_is_none(peer))
             continue;
         findings_add(findings, "key", LEVEL_FAULT, mismatches[i].remedy, "the neighbour %s %s",
-                     addr_format(peer).text, mismatches[i].what);
+                     output_addr(peer).text, mismatches[i].what);
         any = true;
     }
     return any;
@@ -206,10 +206,10 @@ static void explain_silence(struct findings *findings, const struct setup *setup
                                        : "run namedbg doctor on that host")
                 .text,
             "%s at %s answers on the wire, but the daemon has not heard it in the last %u s",
-            peer->host.names[0], addr_format(peer->from).text, silence_s);
+            peer->host.names[0], output_addr(peer->from).text, silence_s);
     else if (!addr_is_none(heard))
         findings_add(findings, "neighbours", LEVEL_REMARK, compare,
-                     "%s was heard, but does not answer", addr_format(heard).text);
+                     "%s was heard, but does not answer", output_addr(heard).text);
     else
         findings_add(findings, "neighbours", LEVEL_FAULT, firewall_remedy(setup, compare).text,
                      "no neighbour heard in the last %u s, and none answers: no other host runs "
@@ -226,11 +226,11 @@ void doctor_neighbours(struct findings *findings, const struct setup *setup,
 
     if (learned)
         findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
-                     addr_format(learned->host.addr).text, learned->age_s);
+                     output_addr(learned->host.addr).text, learned->age_s);
     /* One that is in the hosts file is never learned. */
     else if (answers_our_broadcast(setup, heard))
         findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
-                     addr_format(heard).text, facts_number(&setup->facts, "last-heard"));
+                     output_addr(heard).text, facts_number(&setup->facts, "last-heard"));
     else if (!misunderstood)
         explain_silence(findings, setup, heard);
 }

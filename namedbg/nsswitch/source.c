@@ -1,6 +1,5 @@
 #include "namedbg/nsswitch/source.h"
 
-#include <arpa/inet.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <netdb.h>
@@ -8,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "namedbg/output/output.h"
 #include "namedbg/output/stopwatch.h"
 
 enum {
@@ -50,11 +50,12 @@ bool source_loads(struct span source, struct complaint *why)
     return find_function(source, "gethostbyname2_r") || text_complain(why, "%s", dlerror());
 }
 
-static void add_address(struct source_result *result, int family, const void *address)
+static void add_address(struct source_result *result, int family, const void *bytes, uint32_t zone)
 {
-    if (result->address_count < SOURCE_MAX_ADDRESSES &&
-        inet_ntop(family, address, result->addresses[result->address_count], INET6_ADDRSTRLEN))
-        result->address_count++;
+    const struct addr addr = addr_from_bytes(family == AF_INET ? FAMILY_IPV4 : FAMILY_IPV6, bytes);
+
+    if (result->address_count < SOURCE_MAX_ADDRESSES)
+        result->addresses[result->address_count++] = addr_on_interface(addr, zone);
 }
 
 static enum nss_status take_hostent(enum nss_status status, const struct hostent *host,
@@ -64,7 +65,7 @@ static enum nss_status take_hostent(enum nss_status status, const struct hostent
         return status;
     snprintf(result->name, sizeof result->name, "%s", host->h_name ? host->h_name : "");
     for (char **address = host->h_addr_list; address && *address; address++)
-        add_address(result, host->h_addrtype, *address);
+        add_address(result, host->h_addrtype, *address, 0);
     return status;
 }
 
@@ -78,7 +79,7 @@ static enum nss_status by_name4(any_fn *function, const char *name, struct call 
     if (status == NSS_STATUS_SUCCESS && tuple && tuple->name)
         snprintf(result->name, sizeof result->name, "%s", tuple->name);
     for (; status == NSS_STATUS_SUCCESS && tuple; tuple = tuple->next)
-        add_address(result, tuple->family, tuple->addr);
+        add_address(result, tuple->family, tuple->addr, tuple->scopeid);
     return status;
 }
 
@@ -98,25 +99,17 @@ static enum nss_status by_name2(any_fn *function, const char *name, struct call 
     return result->address_count > 0 ? NSS_STATUS_SUCCESS : status;
 }
 
-static enum nss_status by_addr(any_fn *function, const char *text, struct call *call,
+static enum nss_status by_addr(any_fn *function, struct addr addr, struct call *call,
                                struct source_result *result)
 {
-    struct in6_addr address;
+    struct in6_addr bytes;
     struct hostent host;
-    const int family = strchr(text, ':') ? AF_INET6 : AF_INET;
-    const socklen_t size = family == AF_INET ? sizeof(struct in_addr) : sizeof address;
+    const socklen_t size = addr_to_bytes(addr, &bytes);
+    const int family = addr_family(addr) == FAMILY_IPV4 ? AF_INET : AF_INET6;
+    const enum nss_status status = ((by_addr_fn *)function)(
+        &bytes, size, family, &host, call->buffer, sizeof call->buffer, &errno, &call->host_error);
 
-    inet_pton(family, text, &address);
-    return take_hostent(((by_addr_fn *)function)(&address, size, family, &host, call->buffer,
-                                                 sizeof call->buffer, &errno, &call->host_error),
-                        &host, result);
-}
-
-static bool is_address(const char *text)
-{
-    struct in6_addr address;
-
-    return inet_pton(AF_INET, text, &address) == 1 || inet_pton(AF_INET6, text, &address) == 1;
+    return take_hostent(status, &host, result);
 }
 
 static const char *explain(struct span source, enum nss_status status, int host_error)
@@ -139,7 +132,8 @@ static enum nsswitch_status status_of(enum nss_status status)
 
 void source_call(struct span source, const char *query, struct source_result *result)
 {
-    const bool reverse = is_address(query);
+    struct addr addr;
+    const bool reverse = output_is_addr(&addr, query);
     any_fn *newer = reverse ? NULL : find_function(source, "gethostbyname4_r");
     any_fn *function =
         newer ? newer : find_function(source, reverse ? "gethostbyaddr_r" : "gethostbyname2_r");
@@ -153,9 +147,9 @@ void source_call(struct span source, const char *query, struct source_result *re
 
     call.host_error = 0;
     const double start_ms = stopwatch_ms();
-    const enum nss_status status = (reverse ? by_addr
-                                    : newer ? by_name4
-                                            : by_name2)(function, query, &call, result);
+    const enum nss_status status =
+        reverse ? by_addr(function, addr, &call, result)
+                : (newer ? by_name4 : by_name2)(function, query, &call, result);
     result->time_ms = stopwatch_ms() - start_ms;
     result->status = status_of(status);
     snprintf(result->note, sizeof result->note, "%s", explain(source, status, call.host_error));

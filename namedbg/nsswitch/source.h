@@ -2,10 +2,10 @@
 #ifndef NAMEDBG_NSSWITCH_SOURCE_H
 #define NAMEDBG_NSSWITCH_SOURCE_H
 
-#include <netinet/in.h>
 #include <stdbool.h>
 
 #include "namedbg/nsswitch/nsswitch.h"
+#include "proto/base/addr.h"
 
 enum {
     SOURCE_MAX_ADDRESSES = 32,
@@ -18,7 +18,7 @@ struct source_result {
     double time_ms;
     char name[SOURCE_TEXT_SIZE];
     size_t address_count;
-    char addresses[SOURCE_MAX_ADDRESSES][INET6_ADDRSTRLEN];
+    struct addr addresses[SOURCE_MAX_ADDRESSES];
 };
 
 /* False, with the loader's words in the complaint, if glibc could not use the source. */

@@ -4,7 +4,6 @@
 #include <stdio.h>
 
 #include "namedbg/output/output.h"
-#include "proto/base/addr.h"
 
 static void quote(const char *string)
 {
@@ -74,9 +73,14 @@ void json_bool(struct json *json, const char *key, bool value)
     printf("%s", value ? "true" : "false");
 }
 
+void json_open_family(struct json *json, const char *key, enum family family)
+{
+    json_open(json, output_phrase("%s%s", key, family == FAMILY_IPV6 ? "6" : "").text, '[');
+}
+
 void json_host(struct json *json, const struct host *host)
 {
-    json_string(json, "address", addr_format(host->addr).text);
+    json_string(json, "address", output_addr(host->addr).text);
     json_string(json, "name", host->names[0]);
     json_open(json, "aliases", '[');
     for (uint32_t i = 1; i < host->name_count; i++)

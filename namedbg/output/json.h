@@ -22,6 +22,12 @@ void json_integer(struct json *json, const char *key, uint64_t value);
 void json_decimal(struct json *json, const char *key, double value);
 void json_bool(struct json *json, const char *key, bool value);
 
+/*
+ * Opens the array for one family. What is IPv6 goes under a key of its own, the same with a 6, so
+ * that a script which knows only IPv4 meets nothing else.
+ */
+void json_open_family(struct json *json, const char *key, enum family family);
+
 /* The members "address", "name" and "aliases". */
 void json_host(struct json *json, const struct host *host);
 

@@ -1,6 +1,7 @@
 #include "namedbg/output/output.h"
 
 #include <errno.h>
+#include <net/if.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -83,6 +84,21 @@ void output_word(const char *word, int width, enum tone tone)
         printf("%-*s", width, word);
 }
 
+struct addr_text output_addr(struct addr addr)
+{
+    struct addr_text shown = addr_format(addr);
+    const size_t length = strlen(shown.text);
+    char interface[IF_NAMESIZE];
+
+    if (addr.zone == 0)
+        return shown;
+    if (!if_indextoname(addr.zone, interface))
+        snprintf(interface, sizeof interface, "%u", addr.zone);
+    shown.text[length] = '%';
+    text_escape(shown.text + length + 1, sizeof shown.text - length - 1, interface);
+    return shown;
+}
+
 struct names_text output_names(const struct host *host, uint32_t first)
 {
     struct names_text names = {""};
@@ -94,6 +110,18 @@ struct names_text output_names(const struct host *host, uint32_t first)
     return names;
 }
 
+bool output_is_addr(struct addr *addr, const char *operand)
+{
+    const char *zone = strchr(operand, '%');
+    const int length = (int)strcspn(operand, "%");
+    struct addr bare;
+
+    if (!addr_parse(&bare, output_phrase("%.*s", length, operand).text) || addr_is_none(bare))
+        return false;
+    *addr = addr_on_interface(bare, zone ? if_nametoindex(zone + 1) : 0);
+    return !zone || addr->zone != 0;
+}
+
 bool output_is_question(struct host *question, const char *operand)
 {
     struct span name = text_span(operand);
@@ -101,16 +129,14 @@ bool output_is_question(struct host *question, const char *operand)
     if (name.length > 0 && name.start[name.length - 1] == '.')
         name.length--;
     *question = (struct host){0};
-    return (addr_parse(&question->addr, operand) && addr_family(question->addr) == FAMILY_IPV4) ||
-           host_add_name(question, name);
+    return output_is_addr(&question->addr, operand) || host_add_name(question, name);
 }
 
 bool output_parse_question(struct host *question, const char *operand)
 {
     if (output_is_question(question, operand))
         return true;
-    output_error("%s: not found: neither an IPv4 address nor a name of 1 to %d letters, digits, _ "
-                 "and -",
+    output_error("%s: not found: neither an address nor a name of 1 to %d letters, digits, _ and -",
                  operand, NAME_SIZE - 1);
     return false;
 }

@@ -42,8 +42,14 @@ enum exit_status output_file_error(const char *verb, const char *path);
 /* Padded to the width; coloured only on a terminal, and never with NO_COLOR. */
 void output_word(const char *word, int width, enum tone tone);
 
+/* With its zone, if it has one: fe80::1%eth0. */
+struct addr_text output_addr(struct addr addr);
+
 /* The names from index `first` on, separated by blanks. */
 struct names_text output_names(const struct host *host, uint32_t first);
+
+/* Reads what output_addr writes. */
+bool output_is_addr(struct addr *addr, const char *operand);
 
 /* Reads an operand as an address, or as a name with or without a final dot. */
 bool output_is_question(struct host *question, const char *operand);

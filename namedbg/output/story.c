@@ -16,13 +16,13 @@ struct phrase story_of_down(const struct row *row)
 
     return output_phrase("down, last heard %u %s ago at %s",
                          in_seconds ? row->age_s : row->age_s / MINUTE_S, in_seconds ? "s" : "min",
-                         addr_format(row->host.addr).text);
+                         output_addr(row->host.addr).text);
 }
 
 struct story story_of_dispute(const struct row *row)
 {
     const char *name = row->host.names[0];
-    const struct addr_text where = addr_format(row->host.addr);
+    const struct addr_text where = output_addr(row->host.addr);
 
     if (addr_equal(row->holder_addr, row->host.addr))
         return (struct story){
@@ -32,7 +32,7 @@ struct story story_of_dispute(const struct row *row)
         };
     return (struct story){
         output_phrase("conflict: %s holds the name %s, and %s claims it too",
-                      addr_format(row->holder_addr).text, name, where.text),
+                      output_addr(row->holder_addr).text, name, where.text),
         output_phrase(
             "rename the host at %s, with hostnamectl set-hostname; nothing needs a restart",
             where.text),
@@ -44,7 +44,7 @@ struct story story_of_masks(const struct sighting *sighting)
     return (struct story){
         output_phrase("%s at %s is on this wire, but does not hear the broadcasts of our network "
                       "%s: its mask or its broadcast address differs",
-                      sighting->host.names[0], addr_format(sighting->from).text,
+                      sighting->host.names[0], output_addr(sighting->from).text,
                       network_format(sighting->net).text),
         output_phrase("compare ip address on the two hosts, and give them one mask"),
     };

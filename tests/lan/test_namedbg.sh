@@ -118,4 +118,33 @@ test_colour_and_the_waiting_line_are_for_terminals_only() {
     not grep asking <(on a namedbg lookup nobody 2>&1)
 }
 
+# completions PROGRAM WORD...: for the last of them.
+completions() {
+    # shellcheck disable=SC2016 # for the inner shell
+    bash -c '. "$0"; COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+        "_tekname_$1" "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}"' \
+        "$SOURCE/etc/completion.bash" "$@"
+}
+
+test_completion_offers_commands_options_and_known_hosts() {
+    start_pair
+    prints 'status stats' completions namedbg --json st
+    prints --json completions namedbg status --j
+    TEKNAME_SOCKET=$LAN/a/run/tekname/socket prints 'a b localhost' completions namedbg lookup ''
+}
+
+test_completion_knows_what_each_option_takes() {
+    prints --ipv6 completions nameserver --ip
+    prints '--dns-listen --dns-zone' completions nameserver --ask-dns --dns
+    prints 'auto yes no' completions nameserver --ipv6 ''
+    prints 1989 completions nameserver --protocol 1
+    prints '' completions nameserver --dns-listen ''
+    prints '' completions nameserver -t ''
+    prints lo completions nameserver --ignore-interface lo
+    prints root completions nameserver --user roo
+    prints /etc/hosts completions namedbg -l /etc/hosts
+    prints '' completions namedbg -p ''
+    prints doctor completions namedbg -d doc
+}
+
 run_tests "$@"
