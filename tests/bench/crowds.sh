@@ -1,15 +1,28 @@
 # shellcheck shell=bash
 # Many real daemons on one wire. The hosts of the crowd NAME are NAME1, NAME2 and so on.
 
-# add_crowd NAME COUNT NET: with the host NAME, which runs no daemon and counts the broadcasts.
+# join_wire HOST ADDRESS [COMMAND]: connects it, and applies the command to it.
+join_wire() {
+    connect "$1" "$2"
+    "${3:-true}" "$1"
+}
+
+# add_crowd NAME COUNT NET [COMMAND]: with the host NAME, which only counts the broadcasts.
+# The kernel takes up to a second to bring up a link, so they are joined side by side.
 add_crowd() {
-    local i
+    local i joiner joiners=()
+    add_host "$1"
+    join_wire "$1" "$3.254/24" "${@:4}"
     for ((i = 1; i <= $2; i++)); do
         echo "$3.$i" >>"$1.addresses"
         echo "$1$i" >>"$1.names"
-        add_host "$1$i" "$3.$i/24"
+        add_host "$1$i"
+        join_wire "$1$i" "$3.$i/24" "${@:4}" &
+        joiners+=("$!")
     done
-    add_host "$1" "$3.254/24"
+    for joiner in "${joiners[@]}"; do
+        wait "$joiner"
+    done
     on "$1" nft 'table inet heard {
         chain prerouting { type filter hook prerouting priority 0; udp dport 515 counter; }
     }'
@@ -85,17 +98,15 @@ measure_idle() {
         "$(per_host "$1" "($(total "$1" received) - $received) / $2")" 'a minute'
 }
 
+# Like most machines, it gets a link-local IPv6 address too.
+add_ipv6() { enable_ipv6 "$1" eth0; }
+
 # compare_crowds [COMMAND]: of 10 and of 250 hosts, to each of which the command is first applied.
-# Like most machines, they have link-local IPv6 addresses too.
 compare_crowds() {
     local few
     doing 'making 260 hosts'
-    add_crowd few 10 10.0.2
-    add_crowd many 250 10.0.1
-    for_each few enable_ipv6 eth0
-    for_each many enable_ipv6 eth0
-    enable_ipv6 few eth0
-    enable_ipv6 many eth0
+    add_crowd few 10 10.0.2 add_ipv6
+    add_crowd many 250 10.0.1 add_ipv6
     for_each few "${1:-true}"
     for_each many "${1:-true}"
 
