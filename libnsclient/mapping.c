@@ -10,8 +10,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "libnsclient/deadline.h"
-
 /* Added to the count of users by the one thread that may change the other fields. */
 #define REPLACING (UINT_MAX / 2 + 1)
 
@@ -119,15 +117,4 @@ enum reading mapping_read(struct mapping *mapping, const struct query *query, st
         pthread_setcancelstate(cancel_state, NULL);
     }
     return reading;
-}
-
-enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct term *term,
-                          struct answer *answer)
-{
-    const struct query query = {
-        .socket_path = socket_path, .term = *term, .now_ms = deadline_now()};
-    bool agreed;
-    const enum reading reading = mapping_read(mapping, &query, answer, &agreed);
-
-    return reading == READING_UNUSABLE ? READING_ASK : reading;
 }

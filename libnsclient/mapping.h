@@ -36,8 +36,4 @@ struct query {
 enum reading mapping_read(struct mapping *mapping, const struct query *query, struct answer *answer,
                           bool *agreed);
 
-/* For a caller without a hosts file. Gives READING_ASK in place of READING_UNUSABLE. */
-enum reading mapping_find(struct mapping *mapping, const char *socket_path, const struct term *term,
-                          struct answer *answer);
-
 #endif

@@ -6,11 +6,14 @@
 # generate_hosts SEED: few enough names and addresses that many are repeated.
 generate_hosts() {
     local line count starts=('' '' ' ' $'\t') gaps=(' ' $'\t' '   ') ends=('' '' $'\r' ' # note' '#x')
+    local scopes=(fe80 ff02)
     RANDOM=$1
     for ((line = 0; line < 60; line++)); do
         printf '%s' "${starts[RANDOM % 4]}"
-        case $((RANDOM % 16)) in
+        case $((RANDOM % 20)) in
         0) printf 'fd00::%d' $((RANDOM % 4)) ;;
+        7 | 8) printf '2001:DB8:0::%x' $((RANDOM % 40)) ;;
+        9) printf '%s::%d' "${scopes[RANDOM % 2]}" $((RANDOM % 4)) ;;
         1) printf '::ffff:10.0.1.%d' $((RANDOM % 90)) ;;
         2) printf '127.0.%d.1' $((RANDOM % 2)) ;;
         3) printf '0.0.0.0' ;;
@@ -35,11 +38,16 @@ generate_hosts() {
 }
 
 look_all_up() {
-    local database
+    local database hints
     echo "hosts: $1" >"$LAN/a/etc/nsswitch.conf"
     for database in hosts ahosts ahostsv4 ahostsv6; do
         echo "$database"
         on a getent "$database" "${@:2}" || true
+    done
+    for hints in AF_UNSPEC AF_INET AF_INET6 'AF_INET6 AI_V4MAPPED' 'AF_INET6 AI_V4MAPPED AI_ALL'; do
+        echo "$hints"
+        # shellcheck disable=SC2086 # several words
+        on a lan_resolver ask $hints "${@:2}" AI_CANONNAME "${@:2}" AI_ADDRCONFIG "${@:2}"
     done
 }
 
@@ -48,7 +56,7 @@ assert_parity() {
     local multi keys
     mapfile -t keys < <(sed 's/#.*//; /^\s*10\.0\.1\.25[6-9]/d' "$LAN/a/etc/hosts" |
         tr -s '[:space:]' '\n' | sed '/^$/d; p; s/.*/\U&/' | sort -u)
-    start_daemon a --nss-wait 0 --user root
+    start_daemon a --nss-wait 0 --user root "$@"
     for multi in on off; do
         echo "multi $multi" >"$LAN/a/etc/host.conf"
         look_all_up files "${keys[@]}" >expected
@@ -61,8 +69,8 @@ assert_parity() {
 }
 
 add_dual_stack_host() {
-    add_host a 10.0.1.1/24
-    on a ip address add fd00::a/64 dev eth0 nodad
+    needs_ipv6
+    add_host a 10.0.1.1/24,fd00::a/64
 }
 
 test_typical_files_resolve_exactly_as_with_files_alone() {
@@ -81,6 +89,29 @@ test_generated_files_resolve_exactly_as_with_files_alone() {
         generate_hosts "$seed" >"$LAN/a/etc/hosts"
         echo "seed $seed"
         assert_parity
+        [ "$answered_by_us" -ge 10 ] || fail "the module gave only $answered_by_us"
+    done
+}
+
+test_files_resolve_exactly_as_with_files_alone_on_a_host_of_one_family() {
+    needs_ipv6
+    add_host a 10.0.1.1/24
+    on a ip address del fe80::1/128 dev lo
+    generate_hosts 21 >"$LAN/a/etc/hosts"
+    assert_parity
+    on a ip address flush dev eth0
+    connect a fd00::a/64
+    assert_parity
+}
+
+# The daemon has read another file, so the module must work it all out from its own.
+test_files_resolve_exactly_as_with_files_alone_when_the_daemon_has_a_copy() {
+    local seed
+    add_dual_stack_host
+    for seed in {1..5}; do
+        generate_hosts "$seed" >"$LAN/a/etc/hosts"
+        cp "$LAN/a/etc/hosts" copy
+        assert_parity --hosts "$LAN/copy"
         [ "$answered_by_us" -ge 10 ] || fail "the module gave only $answered_by_us"
     done
 }
@@ -106,6 +137,19 @@ test_fully_qualified_name_of_this_host_survives() {
 start_alone() {
     echo 'hosts: tekname' >"$LAN/a/etc/nsswitch.conf"
     start_daemon a --user root "$@"
+}
+
+test_ipv6_line_is_ours_in_each_family() {
+    add_dual_stack_host
+    printf '%s\n' 'fd00::9 six' '10.0.1.9 four' >"$LAN/a/etc/hosts"
+    start_alone
+    prints $'fd00::9\n10.0.1.9' on a lan_resolver ask six four
+    prints $'EAI_NODATA\n10.0.1.9' on a lan_resolver ask AF_INET six four
+    prints $'fd00::9\nEAI_NODATA' on a lan_resolver ask AF_INET6 six four
+    prints $'fd00::9\n::ffff:10.0.1.9' on a lan_resolver ask AF_INET6 AI_V4MAPPED six four
+    prints $'six\nEAI_NONAME' on a lan_resolver name fd00::9 fd00::8
+    prints 0 counter a lookups
+    wait_for prints 1 on a lan_resolver sealed six
 }
 
 test_edits_take_effect_and_known_names_never_vanish_meanwhile() {

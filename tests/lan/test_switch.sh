@@ -80,6 +80,19 @@ test_dns_outage_before_us_stays_an_outage() {
     verdicts 'files dns tekname' | diff expected -
 }
 
+test_neighbour_is_searched_for_whatever_the_family_and_flags() {
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    start_daemon b
+    start_daemon a
+    switch_is tekname
+    prints EAI_NONAME on a lan_resolver ask AF_INET6 nobody
+    prints 1 counter a lookups
+    prints EAI_NODATA on a lan_resolver ask AF_INET6 b
+    prints $'::ffff:10.0.1.2\n::ffff:10.0.1.2' on a lan_resolver ask AF_INET6 AI_V4MAPPED b AI_ALL b
+    prints $'b 10.0.1.2\nb 10.0.1.2' on a lan_resolver ask AI_CANONNAME AI_ADDRCONFIG b AF_INET b
+}
+
 test_dual_stack_server_learns_the_name_of_an_ipv4_peer() {
     start_pair
     prints b on a lan_resolver name ::ffff:10.0.1.2

@@ -112,8 +112,9 @@ static void *run(void *context)
 static void fill_database(struct fake_daemon *daemon)
 {
     char longest[sizeof "10.0.1.8" + HOST_MAX_NAMES * NAME_SIZE] = "10.0.1.8";
-    const char *const lines[] = {"10.0.1.9 lp", longest, "10.0.1.7 short.example.org short",
-                                 "10.0.1.20 pool", "10.0.1.21 pool"};
+    const char *const lines[] = {
+        "10.0.1.9 lp",    longest,          "10.0.1.7 short.example.org short",
+        "10.0.1.20 pool", "10.0.1.21 pool", "fd00::6 six"};
     struct hosts *hosts = hosts_new(&seed);
     struct complaint why;
 

@@ -43,6 +43,7 @@ struct fake_daemon {
  *   10.0.1.8 and eight names of 31 characters, aaa... to hhh...
  *   10.0.1.7 short.example.org short
  *   10.0.1.20 pool, and 10.0.1.21 pool
+ *   fd00::6 six
  */
 int fake_daemon_start(void **state);
 int fake_daemon_stop(void **state);

@@ -93,6 +93,35 @@ static void count_entry(const struct tekname_host *entry, void *context)
     *(size_t *)context += entry->addr_count;
 }
 
+static void count_ipv6_entry(const struct tekname_host2 *entry, void *context)
+{
+    *(size_t *)context += entry->addrs[0].any.sa_family == AF_INET6;
+}
+
+static void ipv6_host_is_there_for_the_second_functions_alone(void **state)
+{
+    struct tekname_host narrow;
+    struct tekname_host2 host;
+    size_t ipv4_entries = 0;
+    size_t ipv6_entries = 0;
+
+    (void)state;
+    assert_int_equal(tekname_by_name(NULL, "six", AMPLE_MS, &narrow), TEKNAME_NOT_FOUND);
+    assert_int_equal(tekname_by_name2(NULL, "six", AF_INET, AMPLE_MS, &host), TEKNAME_NOT_FOUND);
+    assert_int_equal(tekname_list(NULL, AMPLE_MS, count_entry, &ipv4_entries), TEKNAME_OK);
+    assert_int_equal(tekname_list2(NULL, AMPLE_MS, count_ipv6_entry, &ipv6_entries), TEKNAME_OK);
+    assert_int_equal(ipv4_entries, 5);
+    assert_int_equal(ipv6_entries, 1);
+
+    assert_int_equal(tekname_by_name2(NULL, "six", AF_UNSPEC, AMPLE_MS, &host), TEKNAME_OK);
+    const union tekname_address addr = host.addrs[0];
+    assert_int_equal(addr.in6.sin6_addr.s6_addr[15], 6);
+    assert_int_equal(tekname_by_addr2(NULL, &addr.any, AMPLE_MS, &host), TEKNAME_OK);
+    assert_string_equal(host.name, "six");
+    assert_int_equal(tekname_delete_addr2(NULL, &addr.any, AMPLE_MS), TEKNAME_OK);
+    assert_int_equal(tekname_by_name2(NULL, "six", AF_INET6, AMPLE_MS, &host), TEKNAME_NOT_FOUND);
+}
+
 static void handle_keeps_one_connection_and_makes_another_after_a_hang_up(void **state)
 {
     struct fake_daemon *daemon = *state;
@@ -185,6 +214,7 @@ int main(void)
         WITH_DAEMON(second_functions_give_the_families_asked_for_with_the_scope),
         WITH_DAEMON(other_family_is_refused),
         WITH_DAEMON(second_functions_tell_an_old_daemon_from_a_busy_one),
+        WITH_DAEMON(ipv6_host_is_there_for_the_second_functions_alone),
         WITH_DAEMON(handle_keeps_one_connection_and_makes_another_after_a_hang_up),
         WITH_DAEMON(each_way_of_failing_has_its_status_and_raises_no_signal),
         WITH_DAEMON(signals_neither_cut_a_wait_short_nor_prolong_it),

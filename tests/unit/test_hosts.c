@@ -104,6 +104,20 @@ static void address_that_is_also_written_mapped_is_not_plain(void **state)
     assert_null(hosts_find_plain(*state, &term));
 }
 
+static void ipv6_line_is_an_entry_if_it_can_name_a_host(void **state)
+{
+    static const char *const lines[] = {"::1 a",     "fe00::0 b", "ff02::1 c",
+                                        "fe80::1 d", ":: e",      "FD00:0::9 f"};
+    const struct hosts *hosts = *state;
+    struct complaint why;
+
+    for (size_t i = 0; i < sizeof lines / sizeof *lines; i++)
+        assert_int_equal(hosts_add_line(*state, text_span(lines[i]), i + 1, &why), HOSTS_OK);
+    assert_int_equal(hosts_term_count(hosts), 12);
+    assert_int_equal(hosts->line_count, 1);
+    assert_addr_is(hosts->lines[0]->addr, "fd00::9");
+}
+
 static void line_that_would_take_too_long_is_too_large(void **state)
 {
     static char line[HOSTS_MAX_LINE_SIZE + 1];
@@ -173,6 +187,7 @@ int main(void)
         WITH_HOSTS(utf16_is_named_as_such),
         WITH_HOSTS(byte_order_mark_is_named_if_it_hides_a_line),
         WITH_HOSTS(address_that_is_also_written_mapped_is_not_plain),
+        WITH_HOSTS(ipv6_line_is_an_entry_if_it_can_name_a_host),
         WITH_HOSTS(line_that_would_take_too_long_is_too_large),
         WITH_HOSTS(blocklist_is_remembered_as_one_address),
         WITH_HOSTS(name_on_many_lines_gives_the_first_32_in_order),

@@ -172,6 +172,13 @@ static enum hosts_fault check_start(struct span *text, struct complaint *why)
     return HOSTS_BAD_LINE;
 }
 
+/* The IPv6 lines that every system starts with name no host, and a line cannot give a zone. */
+static bool can_be_entry(struct addr addr, enum hosts_form form)
+{
+    return form == HOSTS_FORM_SINGLE && (addr_family(addr) == FAMILY_IPV4 ||
+                                         (addr_is_unicast(addr) && !addr_is_link_local(addr)));
+}
+
 static enum hosts_fault add_words(struct hosts *hosts, struct span text, size_t number,
                                   struct complaint *why)
 {
@@ -188,9 +195,7 @@ static enum hosts_fault add_words(struct hosts *hosts, struct span text, size_t 
         text_complain(why, "\"%.*s\" is not an address", shown, word.start);
         return HOSTS_BAD_LINE;
     }
-    if (!index_line(hosts, addr,
-                    form == HOSTS_FORM_SINGLE && addr_family(addr) == FAMILY_IPV4 && one_line, text,
-                    number)) {
+    if (!index_line(hosts, addr, one_line && can_be_entry(addr, form), text, number)) {
         text_complain(why, "out of memory");
         return HOSTS_NO_MEMORY;
     }

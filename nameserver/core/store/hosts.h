@@ -20,7 +20,7 @@ enum {
     HOSTS_MAX_LINE_SIZE = 256 * 1024,
 };
 
-/* The first line for an IPv4 address, with those of its names that the protocol can carry. */
+/* The first line for an address, with those of its names that the protocol can carry. */
 struct hosts_line {
     size_t position; /* among the entries */
     struct addr addr;
