@@ -1,5 +1,5 @@
-set(sources connection.c deadline.c exchange.c mapping.c own_hosts.c switch.c table_reader.c
-    tekname.c)
+set(sources connection.c deadline.c exchange.c hosts_scan.c mapping.c own_hosts.c switch.c
+    table_reader.c tekname.c)
 
 # For the module and namedbg, which also use the headers that are not installed.
 add_library(nsclient_static STATIC ${sources})

@@ -11,6 +11,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
+#include "libnsclient/hosts_scan.h"
 #include "proto/local/table.h"
 
 /* Start from all zeros. */
@@ -18,15 +19,10 @@ struct own_hosts {
     table_word stamp;
     table_word stamped_in; /* the period of the clock */
 
+    table_word scanned_stamp; /* a census pays only in a process that comes back for more */
     atomic_bool counting;
     table_word census_stamp; /* of the file that was counted */
     table_word census[CENSUS_WORDS];
-};
-
-enum mention {
-    MENTION_NONE,
-    MENTION_PLAIN, /* on one line, which an entry can carry to the letter */
-    MENTION_OTHER, /* or we cannot tell */
 };
 
 /* The file's hosts_text_stamp, at most a few milliseconds old. */

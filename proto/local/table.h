@@ -27,7 +27,7 @@ enum {
     TABLE_MAGIC = 0x746b6e74,
     TABLE_VERSION = 2,
     TABLE_BUCKETS = 65536,      /* never rehashed; three to a chain with 100,000 hosts */
-    TABLE_MAX_CHAIN = 32,       /* bounds a lookup, whatever the file holds */
+    TABLE_MAX_CHAIN = 64,       /* bounds a lookup, whatever the file holds */
     TABLE_LEASE_MS = 1600,      /* three renewals may be late, and a dead daemon shows within 2 s */
     TABLE_LAST_LEASE_MS = 2000, /* after a clean stop: time for a successor to start */
     TABLE_NET_WORDS = sizeof(struct network) / sizeof(uint32_t),

@@ -1,8 +1,29 @@
 /* The hosts file, and what the core then makes of it. */
 #include "tests/fuzz/input.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "libnsclient/hosts_scan.h"
 #include "nameserver/core/store/hosts.h"
 #include "tests/sim/sim.h"
+
+/* The module's quick pass over the text must find every term that the daemon has. */
+static void scan_must_agree(const struct hosts *hosts, const uint8_t *data, size_t size)
+{
+    const int fd = memfd_create("hosts", MFD_CLOEXEC);
+    struct hosts_cursor cursor = {0};
+    struct term term;
+
+    MUST(fd >= 0 && write(fd, data, size) == (ssize_t)size);
+    for (int i = 0; i < 16 && hosts_next_term(hosts, &cursor, &term); i++) {
+        struct hosts_scan scan = {.term = &term};
+
+        MUST(lseek(fd, 0, SEEK_SET) == 0 && hosts_scan_file(&scan, fd));
+        MUST(scan.mention != MENTION_NONE);
+    }
+    close(fd);
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -25,6 +46,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         must_be_valid(&host);
         MUST(hosts_find(hosts, &term, found) == 1 && found[0] == hosts->lines[i]);
     }
+
+    scan_must_agree(hosts, data, size);
 
     struct sim *sim = sim_new(1);
     struct node *node = node_add(sim, "a", "10.0.1.1/24");

@@ -26,8 +26,8 @@ struct hosts *hosts_new(const struct hash_seed *seed)
 {
     struct hosts *hosts = calloc(1, sizeof *hosts);
 
-    if (hosts)
-        map_init(&hosts->mentions, seed);
+    for (size_t i = 0; hosts && i < HOSTS_SHARDS; i++)
+        map_init(&hosts->mentions[i], seed);
     return hosts;
 }
 
@@ -39,7 +39,8 @@ void hosts_free(struct hosts *hosts)
         earlier = block->earlier;
         free(block);
     }
-    map_release(&hosts->mentions);
+    for (size_t i = 0; i < HOSTS_SHARDS; i++)
+        map_release(&hosts->mentions[i]);
     free(hosts->lines);
     free(hosts);
 }
@@ -62,6 +63,12 @@ static void *allocate(struct hosts *hosts, size_t size)
     return block->bytes + block->used - size;
 }
 
+/* By the high bits of the hash, since a map goes by the low ones. */
+static size_t shard_of(const struct hosts *hosts, const struct term *term)
+{
+    return term_hash(term, &hosts->mentions[0].seed) / (UINT32_MAX / HOSTS_SHARDS + 1);
+}
+
 /* Keeps no more mentions of one term than it takes to answer for it. */
 static bool mention(struct hosts *hosts, const struct term *term, struct hosts_line *line,
                     size_t number)
@@ -69,7 +76,7 @@ static bool mention(struct hosts *hosts, const struct term *term, struct hosts_l
     size_t count = 0;
     size_t entries = 0;
 
-    MAP_EACH (node, &hosts->mentions, term) {
+    MAP_EACH (node, &hosts->mentions[shard_of(hosts, term)], term) {
         const struct mention *earlier = OWNER_OF(node, struct mention, node);
 
         if (earlier->number == number)
@@ -84,7 +91,8 @@ static bool mention(struct hosts *hosts, const struct term *term, struct hosts_l
     if (!added)
         return false;
     *added = (struct mention){.node.term = *term, .line = line, .number = number};
-    map_insert(&hosts->mentions, &added->node);
+    map_insert(&hosts->mentions[shard_of(hosts, term)], &added->node);
+    hosts->mention_count++;
     hosts->term_count += count == 0;
     return true;
 }
@@ -152,7 +160,7 @@ static bool fits(const struct hosts *hosts, struct span text, size_t number, str
     if (text.length > HOSTS_MAX_LINE_SIZE)
         return text_complain(why, "line %zu is longer than %d KiB", number,
                              HOSTS_MAX_LINE_SIZE / 1024);
-    return hosts->mentions.count <= HOSTS_MAX_MENTIONS ||
+    return hosts->mention_count <= HOSTS_MAX_MENTIONS ||
            text_complain(why, "more than %d names and addresses", HOSTS_MAX_MENTIONS);
 }
 
@@ -221,15 +229,17 @@ enum hosts_fault hosts_add_line(struct hosts *hosts, struct span text, size_t nu
 
 bool hosts_mentions(const struct hosts *hosts, const struct term *term)
 {
-    return map_find(&hosts->mentions, term) != NULL;
+    return map_find(&hosts->mentions[shard_of(hosts, term)], term) != NULL;
 }
 
 bool hosts_next_term(const struct hosts *hosts, struct hosts_cursor *cursor, struct term *term)
 {
-    for (const struct map_node *node; (node = map_walk(&hosts->mentions, cursor->last));) {
-        cursor->last = node;
-        if (!map_find_next(node)) {
-            *term = node->term;
+    while (cursor->shard < HOSTS_SHARDS) {
+        cursor->last = map_walk(&hosts->mentions[cursor->shard], cursor->last);
+        if (!cursor->last) {
+            cursor->shard++;
+        } else if (!map_find_next(cursor->last)) {
+            *term = cursor->last->term;
             return true;
         }
     }
@@ -246,7 +256,7 @@ size_t hosts_find(const struct hosts *hosts, const struct term *term,
 {
     size_t count = 0;
 
-    MAP_EACH (node, &hosts->mentions, term) {
+    MAP_EACH (node, &hosts->mentions[shard_of(hosts, term)], term) {
         struct hosts_line *line = OWNER_OF(node, struct mention, node)->line;
 
         if (!line || line->deleted)
@@ -261,7 +271,7 @@ size_t hosts_find(const struct hosts *hosts, const struct term *term,
 
 const struct hosts_line *hosts_find_plain(const struct hosts *hosts, const struct term *term)
 {
-    struct map_node *node = map_find(&hosts->mentions, term);
+    struct map_node *node = map_find(&hosts->mentions[shard_of(hosts, term)], term);
 
     if (!node || map_find_next(node))
         return NULL;

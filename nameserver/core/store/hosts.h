@@ -18,6 +18,8 @@ enum {
     HOSTS_MAX_MENTIONS = 1000000,
     /* A line is taken in at one go, and must not keep a request waiting. */
     HOSTS_MAX_LINE_SIZE = 256 * 1024,
+    /* One map of a million would take a tenth of a second to grow. */
+    HOSTS_SHARDS = 32,
 };
 
 /* The first line for an address, with those of its names that the protocol can carry. */
@@ -31,7 +33,8 @@ struct hosts_line {
 };
 
 struct hosts {
-    struct map mentions;
+    struct map mentions[HOSTS_SHARDS];
+    size_t mention_count;
     struct hosts_line **lines;
     size_t line_count;
     size_t line_capacity;
@@ -41,6 +44,7 @@ struct hosts {
 
 /* A place in a walk over the terms. Start from all zeros. */
 struct hosts_cursor {
+    size_t shard;
     const struct map_node *last;
 };
 
