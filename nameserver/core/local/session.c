@@ -110,7 +110,8 @@ static void add_every_address(const struct store *store, const struct answer *an
         const struct term term = term_of_addr(answer->addrs[i]);
         struct answer there;
 
-        if (!resolve_answer(store, &term, &there))
+        if (!resolve_answer(store, &term, &there) ||
+            !name_equal(there.host.names[0], answer->host.names[0]))
             there.host = answer->host;
         there.host.addr = answer->addrs[i];
         frames_add_entry(out, &there.host);
@@ -162,7 +163,9 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         frames_add_error(out);
         return;
     }
-    if (!local_decode_question(&lookup->question, frame, kind->by_name, lookup->families)) {
+    lookup->of_1989 = is_from_1989(session);
+    if (!local_decode_question(&lookup->question, frame, kind->by_name, lookup->families) &&
+        !(kind->type == WIRE_GETNAME && wire_decode_dotted(&lookup->question, frame))) {
         finish(session, OUTCOME_NOT_FOUND, NULL, out);
         return;
     }
