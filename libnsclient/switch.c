@@ -92,7 +92,7 @@ static void pause_briefly(void)
  */
 static enum switch_result follow(struct search *search, enum reading reading)
 {
-    const uint64_t last_try = search->query.now_ms + TABLE_LAST_LEASE_MS;
+    uint64_t last_try = DEADLINE_NEVER;
     enum switch_result result;
 
     while (needs_daemon(search, reading, &result)) {
@@ -108,6 +108,8 @@ static enum switch_result follow(struct search *search, enum reading reading)
         *search->answer = exchange.answer;
         if (status != TEKNAME_NO_DAEMON || reading != READING_STALE || deadline_left(last_try) == 0)
             return result_of(status, exchange.outcome);
+        if (last_try == DEADLINE_NEVER)
+            last_try = deadline_in(TABLE_LAST_LEASE_MS);
         pause_briefly();
         reading = read_table(search);
     }
