@@ -50,11 +50,25 @@ static void fill_random(void *context, void *out, size_t size)
     randombytes_buf(out, size);
 }
 
-static const struct core_io core_io = {.send = send_datagram,
-                                       .publish = publish,
-                                       .wake = wake,
-                                       .log = log_for_core,
-                                       .random = fill_random};
+static void keep_yielded(void *context, const struct yielded *yielded)
+{
+    keepsakes_write_yielded(&((struct server *)context)->keepsakes, yielded);
+}
+
+static void keep_badge(void *context, const struct badge *badge)
+{
+    keepsakes_write_badge(&((struct server *)context)->keepsakes, badge);
+}
+
+static const struct core_io core_io = {
+    .send = send_datagram,
+    .publish = publish,
+    .wake = wake,
+    .log = log_for_core,
+    .random = fill_random,
+    .keep_yielded = keep_yielded,
+    .keep_badge = keep_badge,
+};
 
 /* What we tell the core. */
 
@@ -319,6 +333,21 @@ static bool start_serving(struct server *server)
     return privilege_drop(&server->account, server->log);
 }
 
+/* With what the last run has left for it. */
+static struct core *make_core(struct server *server, struct core_config config)
+{
+    struct yielded yielded;
+    struct badge badge;
+
+    if (strcmp(server->settings.socket, DEFAULT_SOCKET) == 0)
+        privilege_make_directory(&server->account, DEFAULT_RUN_DIR);
+    keepsakes_open(&server->keepsakes, server->settings.socket, server->options->debug,
+                   &server->account, server->log);
+    config.yielded = keepsakes_read_yielded(&server->keepsakes, &yielded);
+    config.badge = keepsakes_read_badge(&server->keepsakes, &badge);
+    return core_new(&config, clock_now_ms());
+}
+
 bool server_open(struct server *server)
 {
     struct core_config config = {
@@ -336,7 +365,7 @@ bool server_open(struct server *server)
         !succeeded(server, "make the event loop", uv_loop_init(&server->loop)))
         return false;
 
-    server->core = core_new(&config, clock_now_ms());
+    server->core = make_core(server, config);
     if (!server->core)
         return log_error(server->log, "out of memory");
     clients_init(&server->clients, server->core, &server->clock, server->log);

@@ -10,6 +10,7 @@
 #include "nameserver/config/options.h"
 #include "nameserver/io/clients.h"
 #include "nameserver/io/interfaces.h"
+#include "nameserver/io/keepsakes.h"
 #include "nameserver/io/lan.h"
 #include "nameserver/io/table_file.h"
 
@@ -26,6 +27,7 @@ struct server {
     struct core *core;
 
     struct key_file key_file;
+    struct keepsakes keepsakes;
     struct clock clock;
     struct lan lan;
     struct interfaces interfaces;

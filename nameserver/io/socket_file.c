@@ -59,16 +59,6 @@ bool socket_file_is_free(const char *path, const struct account *account, struct
     return true;
 }
 
-/* The directory becomes the account's, so that we can still tidy it after giving up root. */
-static void prepare_run_dir(const struct account *account)
-{
-    const mode_t saved_umask = umask(0);
-
-    if (mkdir(DEFAULT_RUN_DIR, 0755) == 0 || errno == EEXIST)
-        privilege_hand_over(account, AT_FDCWD, DEFAULT_RUN_DIR);
-    umask(saved_umask);
-}
-
 static bool link_leads_to(const char *path)
 {
     char target[SETTINGS_SOCKET_SIZE] = "";
@@ -98,10 +88,6 @@ static bool bind_for_everyone(int fd, const char *path)
 int socket_file_listen(const char *path, const struct account *account, struct stat *made,
                        struct log *log)
 {
-    const bool is_default = strcmp(path, DEFAULT_SOCKET) == 0;
-
-    if (is_default)
-        prepare_run_dir(account);
     if (!socket_file_is_free(path, account, log))
         return -1;
     unlink(path);
@@ -117,7 +103,7 @@ int socket_file_listen(const char *path, const struct account *account, struct s
     }
 
     privilege_hand_over(account, AT_FDCWD, path);
-    if (is_default)
+    if (strcmp(path, DEFAULT_SOCKET) == 0)
         make_link(path, log);
     return fd;
 }

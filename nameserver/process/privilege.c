@@ -65,6 +65,15 @@ void privilege_hand_over(const struct account *account, int at, const char *path
         return;
 }
 
+void privilege_make_directory(const struct account *account, const char *path)
+{
+    const mode_t saved_umask = umask(0);
+
+    if (mkdir(path, 0755) == 0 || errno == EEXIST)
+        privilege_hand_over(account, AT_FDCWD, path);
+    umask(saved_umask);
+}
+
 static bool change_ids(const struct account *account, struct log *log)
 {
     const uid_t uid = account->uid;

@@ -26,6 +26,9 @@ bool privilege_may_replace(const struct account *account, const char *path,
 /* Gives a file that we have just made to the account, where the system lets us. */
 void privilege_hand_over(const struct account *account, int at, const char *path);
 
+/* Makes the directory if need be, and hands it over, so that we can write there without root. */
+void privilege_make_directory(const struct account *account, const char *path);
+
 bool privilege_drop(const struct account *account, struct log *log);
 
 #endif

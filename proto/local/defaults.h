@@ -3,6 +3,7 @@
 #define PROTO_LOCAL_DEFAULTS_H
 
 #define DEFAULT_RUN_DIR      "/run/tekname"
+#define DEFAULT_STATE_DIR    "/var/lib/tekname"
 #define DEFAULT_SOCKET       DEFAULT_RUN_DIR "/socket"
 #define DEFAULT_DEBUG_SOCKET "/tmp/name_debug"
 #define DEFAULT_CONFIG       "/etc/tekname.conf"

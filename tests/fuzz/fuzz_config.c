@@ -1,7 +1,8 @@
-/* The configuration file and the key file. */
+/* The configuration file, the key file, and the daemon's memos. */
 #include "tests/fuzz/input.h"
 
 #include "proto/config/keyring.h"
+#include "proto/config/memo.h"
 #include "proto/config/settings.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -27,5 +28,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     if (keyring_parse(&keyring, file, &why))
         MUST(keyring.count >= 1 && keyring.count <= KEYRING_MAX_SECRETS);
+
+    struct memo memo;
+    char text[MEMO_MAX_SIZE];
+    if (memo_parse(&memo, "memo", file))
+        MUST(memo_parse(&memo, "memo", (struct span){text, memo_format(text, "memo", &memo)}));
     return 0;
 }

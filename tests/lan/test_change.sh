@@ -15,10 +15,14 @@ test_daemon_that_starts_before_its_network_joins_it() {
     resolves b a 10.0.1.1
 }
 
+renumber_b() {
+    on b ip address flush dev eth0
+    on b ip address add "$1" dev eth0
+}
+
 test_neighbours_follow_a_new_address_and_a_new_name() {
     start_pair
-    on b ip address flush dev eth0
-    on b ip address add 10.0.1.22/24 dev eth0
+    renumber_b 10.0.1.22/24
     wait_for resolves a b 10.0.1.22
     on b hostname renamed.example.org
     wait_for prints '10.0.1.22 renamed renamed0 renamedeth0' on a getent hosts 10.0.1.22
@@ -29,13 +33,15 @@ test_neighbours_follow_a_new_address_and_a_new_name() {
     wait_for logged b 'hostname not set!! .keeping the name renamed'
 }
 
-test_second_address_comes_and_goes() {
+test_second_address_comes_and_goes_and_only_the_first_is_the_name() {
     start_pair
     on b ip address add 10.0.1.3/24 brd + dev eth0 label eth0:1
-    wait_for resolves a b '10.0.1.2 10.0.1.3'
-    resolves a beth0-1 10.0.1.3
+    wait_for resolves a beth0-1 10.0.1.3
+    resolves a b 10.0.1.2
+    resolves b b 10.0.1.2
+    says '^10.0.1.3 +b ' on a getent hosts 10.0.1.3
     on b ip address del 10.0.1.3/24 dev eth0
-    wait_for resolves a b 10.0.1.2
+    wait_for resolves a beth0-1 ''
 }
 
 test_address_is_served_whatever_its_label() {
@@ -101,12 +107,12 @@ test_changes_lost_in_a_netlink_overrun_are_caught_up() {
     start_pair
     kill -STOP "${daemon_of[b]}"
     seq -f 'address replace 10.9.9.9/32 dev lo metric %.0f' 5000 | on b ip -batch -
-    on b ip address add 10.0.1.3/24 dev eth0
+    renumber_b 10.0.1.3/24
     netlink_overran
     kill -CONT "${daemon_of[b]}"
-    wait_for resolves a b '10.0.1.2 10.0.1.3'
-    on b ip address del 10.0.1.3/24 dev eth0
-    wait_for resolves a b 10.0.1.2
+    wait_for resolves a b 10.0.1.3
+    renumber_b 10.0.1.4/24
+    wait_for resolves a b 10.0.1.4
 }
 
 test_clone_is_a_conflict_and_askers_stay_with_the_first() {

@@ -1,0 +1,58 @@
+#!/bin/bash
+# What the daemon keeps for its next run.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+ALIASES=$LAN/db/var/lib/tekname/aliases
+
+give_up_db0() {
+    start_daemon db
+    resolves db db0 10.0.1.1
+    start_daemon db0
+    wait_for resolves db db0 10.0.1.2
+    stop_daemon db0
+    stop_daemon db
+}
+
+add_db_and_db0() {
+    add_host db 10.0.1.1/24
+    add_host db0 10.0.1.2/24
+}
+
+test_alias_that_was_given_up_stays_so_across_a_reboot() {
+    add_db_and_db0
+    give_up_db0
+    rm -r "$LAN/db/run/tekname"
+    start_daemon db
+    resolves db db0 ''
+    resolves db dbeth0 10.0.1.1
+}
+
+test_damaged_file_is_ignored_and_then_replaced() {
+    add_db_and_db0
+    give_up_db0
+    truncate -s -1 "$ALIASES"
+    give_up_db0
+    logged db 'ignoring /var/lib/tekname/aliases'
+    start_daemon db
+    resolves db db0 ''
+}
+
+test_unwritable_directory_costs_one_line() {
+    add_db_and_db0
+    on db mount -t tmpfs -o ro none /var/lib
+    give_up_db0
+    prints 1 grep -c 'cannot write /var/lib/tekname/aliases' "$LAN/db/log"
+}
+
+test_mount_of_the_run_directory_and_the_link_of_1989_outlive_a_restart() {
+    start_pair
+    on a mkdir /tmp/view
+    on a mount --bind /run/tekname /tmp/view
+    stop_daemon a
+    start_daemon a
+    exits 0 10.0.1.2 on a namedbg -l /tmp/view/socket lookup b
+    exits 0 10.0.1.2 on a namedbg -l /tmp/name_socket lookup b
+}
+
+run_tests "$@"
