@@ -7,6 +7,7 @@
 #include "namedbg/machine/setup.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/story.h"
+#include "proto/base/term.h"
 
 enum {
     ROUND_MS = 330,      /* a second in all */
@@ -76,8 +77,7 @@ static void print_json(const char *query, const struct sightings *sightings,
 
     json_open(&json, NULL, '{');
     json_string(&json, "query", query);
-    json_string(&json, "problem", problem ? problem->what.text : NULL);
-    json_string(&json, "remedy", problem ? problem->remedy.text : NULL);
+    json_story(&json, problem);
     add_answers(&json, sightings, FAMILY_IPV4);
     add_answers(&json, sightings, FAMILY_IPV6);
     json_close(&json, '}');
@@ -96,6 +96,51 @@ static bool find_other_mask(struct probe probe, struct story *problem)
     if (sightings.count > 0)
         *problem = story_of_masks(&sightings.items[0]);
     return sightings.count > 0;
+}
+
+/* Only the daemon knows who was first. */
+static bool find_known_conflict(const struct invocation *invocation, const struct host *question,
+                                struct story *problem)
+{
+    const struct term term = term_of_question(question);
+    struct database database;
+    struct conflicts conflicts;
+    bool found = false;
+
+    database_read(&database, invocation);
+    conflicts_find(&conflicts, &database);
+    for (size_t i = 0; i < conflicts.count && !found; i++) {
+        found = term_leads_to(&term, &conflicts.items[i].loser->host);
+        *problem = story_of_conflict(&conflicts.items[i]);
+    }
+    database_release(&database);
+    return found;
+}
+
+/* Any other answer is a line of a hosts file, or an address on a network that we do not share. */
+static bool is_neighbours_own(const struct sighting *sighting)
+{
+    return addr_equal(sighting->from, sighting->host.addr) &&
+           network_contains(sighting->net, sighting->from);
+}
+
+static bool are_rivals(const struct sighting *a, const struct sighting *b)
+{
+    return is_neighbours_own(a) && is_neighbours_own(b) && network_equal(a->net, b->net) &&
+           addr_equal(a->from, b->from) != name_equal(a->host.names[0], b->host.names[0]);
+}
+
+static bool find_rivals(const struct sightings *sightings, struct story *problem)
+{
+    for (size_t a = 0; a < sightings->count; a++) {
+        for (size_t b = a + 1; b < sightings->count; b++) {
+            if (are_rivals(&sightings->items[a], &sightings->items[b])) {
+                *problem = story_of_rivals(&sightings->items[a], &sightings->items[b]);
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 enum exit_status command_probe(const struct invocation *invocation)
@@ -130,7 +175,10 @@ enum exit_status command_probe(const struct invocation *invocation)
         return status;
     }
 
-    const bool has_problem = sightings.count == 0 && find_other_mask(probe, &problem);
+    const bool has_problem = sightings.count == 0
+                                 ? find_other_mask(probe, &problem)
+                                 : find_known_conflict(invocation, &question, &problem) ||
+                                       find_rivals(&sightings, &problem);
     if (invocation->json) {
         print_json(query, &sightings, has_problem ? &problem : NULL);
     } else {

@@ -84,24 +84,42 @@ static void add_entries(struct json *json, const struct database *database, enum
     json_close(json, ']');
 }
 
-static void print_json(const struct database *database)
+static void print_json(const struct database *database, const struct conflicts *conflicts)
 {
     struct json json = {0};
 
     json_open(&json, NULL, '{');
     add_entries(&json, database, FAMILY_IPV4);
     add_entries(&json, database, FAMILY_IPV6);
+    json_open(&json, "conflicts", '[');
+    for (size_t i = 0; i < conflicts->count; i++) {
+        const struct story story = story_of_conflict(&conflicts->items[i]);
+
+        json_open(&json, NULL, '{');
+        json_story(&json, &story);
+        json_close(&json, '}');
+    }
+    json_close(&json, ']');
     json_close(&json, '}');
+}
+
+static void print_text(const struct database *database, const struct conflicts *conflicts)
+{
+    print_table(database);
+    for (size_t i = 0; i < conflicts->count; i++)
+        story_tell(story_of_conflict(&conflicts->items[i]));
 }
 
 enum exit_status command_status(const struct invocation *invocation)
 {
     struct database database;
+    struct conflicts conflicts;
     const enum exit_status status =
         daemon_exit_status(invocation, database_read(&database, invocation));
 
+    conflicts_find(&conflicts, &database);
     if (status == EXIT_DONE)
-        (invocation->json ? print_json : print_table)(&database);
+        (invocation->json ? print_json : print_text)(&database, &conflicts);
     database_release(&database);
     return status;
 }

@@ -3,10 +3,6 @@
 #include "libnsclient/deadline.h"
 #include "libnsclient/mapping.h"
 
-enum {
-    MAX_CONFLICTS_SHOWN = 20 /* a screenful */
-};
-
 static void check_table(struct findings *findings, const struct invocation *invocation)
 {
     const struct query query = {.socket_path = invocation->socket,
@@ -42,20 +38,12 @@ static bool check_network(struct findings *findings, const struct setup *setup)
 
 static void check_conflicts(struct findings *findings, const struct database *database)
 {
-    size_t conflicts = 0;
+    struct conflicts conflicts;
 
-    for (size_t i = 0; i < database->count && conflicts < MAX_CONFLICTS_SHOWN; i++) {
-        const struct row *row = &database->rows[i];
-
-        if (!database_is_in_state(row, "conflict"))
-            continue;
-        conflicts++;
-        findings_add(findings, "claims", LEVEL_FAULT,
-                     "give one of the two hosts another name or address",
-                     "conflict: %s at %s shares its name or address with another host",
-                     row->host.names[0], output_addr(row->host.addr).text);
-    }
-    if (conflicts == 0)
+    conflicts_find(&conflicts, database);
+    for (size_t i = 0; i < conflicts.count; i++)
+        findings_add_story(findings, "claims", LEVEL_FAULT, story_of_conflict(&conflicts.items[i]));
+    if (conflicts.count == 0)
         findings_add(findings, "claims", LEVEL_OK, NULL, "no two hosts share a name or an address");
 }
 

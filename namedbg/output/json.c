@@ -99,5 +99,19 @@ void json_row(struct json *json, const char *key, const struct row *row)
     json_string(json, "source", row->source);
     json_integer(json, "age", row->age_s);
     json_string(json, "state", row->state);
+    if (addr_is_none(row->holder_addr)) {
+        json_string(json, "holder", NULL);
+    } else {
+        json_open(json, "holder", '{');
+        json_string(json, "address", output_addr(row->holder_addr).text);
+        json_string(json, "name", row->holder_name);
+        json_close(json, '}');
+    }
     json_close(json, '}');
+}
+
+void json_story(struct json *json, const struct story *story)
+{
+    json_string(json, "problem", story ? story->what.text : NULL);
+    json_string(json, "remedy", story ? story->remedy.text : NULL);
 }

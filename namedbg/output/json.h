@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "namedbg/machine/database.h"
+#include "namedbg/output/story.h"
 
 /* Start from all zeros. */
 struct json {
@@ -33,5 +33,8 @@ void json_host(struct json *json, const struct host *host);
 
 /* An object with all that the database has on an entry. NULL gives null. */
 void json_row(struct json *json, const char *key, const struct row *row);
+
+/* The members "problem" and "remedy". NULL gives null for both. */
+void json_story(struct json *json, const struct story *story);
 
 #endif

@@ -1,5 +1,7 @@
 #include "namedbg/output/story.h"
 
+#include <string.h>
+
 enum {
     MINUTE_S = 60,
     MOST_SECONDS_SHOWN = 2 * MINUTE_S,
@@ -19,23 +21,63 @@ struct phrase story_of_down(const struct row *row)
                          output_addr(row->host.addr).text);
 }
 
-struct story story_of_dispute(const struct row *row)
+/* This host is called that, and any other by whatever tells it from its rival. */
+static const char *called(const struct row *row, const char *otherwise)
 {
-    const char *name = row->host.names[0];
-    const struct addr_text where = output_addr(row->host.addr);
+    return strcmp(row->source, "own") == 0 ? "this host" : otherwise;
+}
 
-    if (addr_equal(row->holder_addr, row->host.addr))
+struct story story_of_conflict(const struct conflict *conflict)
+{
+    const struct row *loser = conflict->loser;
+    const struct row *holder = conflict->holder;
+    const char *name = loser->host.names[0];
+    const struct addr_text where = output_addr(loser->host.addr);
+
+    switch (conflict->kind) {
+    case CONFLICT_NAME:
         return (struct story){
-            output_phrase("conflict: %s holds the address %s, and another host, %s, has it too",
-                          row->holder_name, where.text, name),
-            output_phrase("give %s another address, or switch it off", name),
+            output_phrase("conflict: %s at %s claims the name %s, which %s holds", name, where.text,
+                          name, called(holder, output_addr(holder->host.addr).text)),
+            output_phrase("rename %s; nothing needs a restart",
+                          called(loser, output_phrase("the host at %s", where.text).text)),
+        };
+    case CONFLICT_ALIAS:
+        return (struct story){
+            output_phrase("conflict: %s at %s claims %s%s, which %s holds", name, where.text,
+                          conflict->name ? "the alias " : "an alias",
+                          conflict->name ? conflict->name : "",
+                          called(holder, holder->host.names[0])),
+            output_phrase("take the alias off one of the two, and reload its daemon"),
+        };
+    case CONFLICT_ADDRESS:
+        return (struct story){
+            output_phrase("conflict: %s claims the address %s, which %s holds", name, where.text,
+                          called(holder, holder->host.names[0])),
+            output_phrase("give %s another address", called(loser, name)),
+        };
+    case CONFLICT_UNTOLD:
+        break;
+    }
+    return (struct story){
+        output_phrase("conflict: %s at %s shares its name or address with another host", name,
+                      where.text),
+        output_phrase("give one of the two hosts another name or address"),
+    };
+}
+
+struct story story_of_rivals(const struct sighting *a, const struct sighting *b)
+{
+    if (addr_equal(a->from, b->from))
+        return (struct story){
+            output_phrase("conflict: both %s and %s answer at %s", a->host.names[0],
+                          b->host.names[0], output_addr(a->from).text),
+            output_phrase("give one of them another address"),
         };
     return (struct story){
-        output_phrase("conflict: %s holds the name %s, and %s claims it too",
-                      output_addr(row->holder_addr).text, name, where.text),
-        output_phrase(
-            "rename the host at %s, with hostnamectl set-hostname; nothing needs a restart",
-            where.text),
+        output_phrase("conflict: both %s and %s answer as %s", output_addr(a->from).text,
+                      output_addr(b->from).text, a->host.names[0]),
+        output_phrase("rename one of them"),
     };
 }
 
