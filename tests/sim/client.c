@@ -25,7 +25,9 @@ static struct host question_of(const char *query)
     struct host question = {0};
 
     /* Not host_add_name, so that tests can send what is no name. */
-    if (!addr_parse(&question.addr, query)) {
+    if (strchr(query, '%')) {
+        question.addr = sim_addr(query);
+    } else if (!addr_parse(&question.addr, query)) {
         memcpy(question.names[0], query, strnlen(query, NAME_SIZE));
         question.name_count = 1;
     }
@@ -40,7 +42,8 @@ struct session *client_begin(struct node *node, uint32_t uid, uint16_t type, con
 
     if (!session)
         return NULL;
-    wire_encode_req(session_inbox(session, &room), type, &question);
+    local_encode_request(session_inbox(session, &room), type & ~LOCAL_BOTH,
+                         type & LOCAL_BOTH ? FAMILY_BOTH : FAMILY_IPV4, &question);
     session_received(session, WIRE_REQ_SIZE);
     return session;
 }
@@ -50,15 +53,16 @@ static bool pump(struct node *node, struct session *session,
                  bool (*take)(const struct local_frame *frame, void *context), void *context)
 {
     struct frames frames;
+    struct addr held = ADDR_NONE;
     bool done = false;
 
     do {
-        core_pump(node->core, session, node->sim->now_ms, &frames);
+        core_pump(node->core, session, node_now(node), &frames);
         for (size_t i = 0; i < frames.count; i++) {
             struct local_frame frame;
 
             MUST(!done && local_decode_reply(&frame, frames.bytes[i]));
-            done = take(&frame, context);
+            done = local_join(&frame, &held) && take(&frame, context);
         }
     } while (frames.count > 0);
     sim_note_deadline(node);
@@ -73,10 +77,19 @@ struct rendering {
     char text[SIM_TEXT_SIZE];
 };
 
+static void render_addr(char *text, struct addr addr)
+{
+    append(text, "%s", addr_format(addr).text);
+    if (addr.zone != 0)
+        append(text, "%%%u", addr.zone);
+}
+
 static void render_answer(char *text, const struct answer *answer)
 {
-    for (uint32_t i = 0; i < answer->addr_count; i++)
-        append(text, "%s ", addr_format(answer->addrs[i]).text);
+    for (uint32_t i = 0; i < answer->addr_count; i++) {
+        render_addr(text, answer->addrs[i]);
+        append(text, " ");
+    }
     append(text, "%s", answer->host.names[0]);
 }
 
@@ -89,7 +102,7 @@ static bool render(const struct local_frame *frame, void *context)
     char *text = rendering->text;
 
     if (frame->type == WIRE_ANSWER && whole_entries) {
-        append(text, "%s", addr_format(frame->host.addr).text);
+        render_addr(text, frame->host.addr);
         for (uint32_t i = 0; i < frame->host.name_count; i++)
             append(text, " %s", frame->host.names[i]);
         if (type < LOCAL_FIND_NAME && type != WIRE_STATUS)
@@ -109,7 +122,7 @@ static bool render(const struct local_frame *frame, void *context)
 
 const char *client_poll(struct node *node, struct session *session, uint16_t type)
 {
-    struct rendering rendering = {.type = type};
+    struct rendering rendering = {.type = (uint16_t)(type & ~LOCAL_BOTH)};
 
     return pump(node, session, render, &rendering) ? sim_text(node->sim, "%s", rendering.text)
                                                    : NULL;
@@ -136,11 +149,11 @@ static const char *read_table(struct node *node, const struct term *term, char *
 
     if (!node->table.table)
         return NULL;
-    core_advance(node->core, node->sim->now_ms);
-    table_writer_renew(&node->table, node->sim->now_ms);
+    core_advance(node->core, node_now(node));
+    table_writer_renew(&node->table, node_now(node));
 
     const enum reading reading =
-        table_reader_find(node->table.table, size, term, node->sim->now_ms, &answer);
+        table_reader_find(node->table.table, size, term, node_now(node), &answer);
     MUST(reading != READING_UNUSABLE);
     if (reading == READING_FOUND) {
         render_answer(text, &answer);
@@ -157,8 +170,8 @@ const char *resolve(struct node *node, const char *query)
     const struct term term = term_of_question(&question);
     char text[SIM_TEXT_SIZE] = "";
     const char *from_table = read_table(node, &term, text);
-    const char *from_socket =
-        ask(node, term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR, query);
+    const char *from_socket = ask(
+        node, LOCAL_BOTH + (term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR), query);
 
     /* So every test of a lookup is also a test that the change behind it was published. */
     if (from_table && (strcmp(from_table, from_socket) != 0 || node->sim->waited_ms > 0)) {
@@ -172,6 +185,7 @@ struct search {
     struct host wanted;
     bool at_it;
     char state[LOCAL_TEXT_SIZE];
+    char holder[SIM_TEXT_SIZE];
 };
 
 static bool find_state(const struct local_frame *frame, void *context)
@@ -183,16 +197,50 @@ static bool find_state(const struct local_frame *frame, void *context)
                         name_equal(frame->host.names[0], search->wanted.names[0]);
     else if (frame->type == LOCAL_DETAIL && search->at_it)
         memcpy(search->state, frame->text, sizeof search->state);
+    else if (frame->type == LOCAL_VALUE && search->at_it)
+        append(search->holder, "%s %s", addr_format(frame->addr).text, frame->text);
     return frame->type == LOCAL_END;
 }
 
-const char *state_of(struct node *node, const char *name, const char *addr)
+static struct search search_list(struct node *node, const char *name, const char *addr)
 {
     struct search search = {.wanted = question_of(name), .state = "absent"};
 
     search.wanted.addr = sim_addr(addr);
-    MUST(pump(node, client_begin(node, 0, LOCAL_LIST, ""), find_state, &search));
+    MUST(pump(node, client_begin(node, 0, LOCAL_BOTH + LOCAL_LIST, ""), find_state, &search));
+    return search;
+}
+
+const char *state_of(struct node *node, const char *name, const char *addr)
+{
+    const struct search search = search_list(node, name, addr);
+
     return sim_text(node->sim, "%s", search.state);
+}
+
+const char *holder_of(struct node *node, const char *name, const char *addr)
+{
+    const struct search search = search_list(node, name, addr);
+
+    return sim_text(node->sim, "%s", search.holder[0] != '\0' ? search.holder : "none");
+}
+
+static bool find_fact(const struct local_frame *frame, void *context)
+{
+    struct local_frame *wanted = context;
+
+    if (frame->type == LOCAL_VALUE && strcmp(frame->label, wanted->label) == 0)
+        *wanted = *frame;
+    return frame->type == LOCAL_END;
+}
+
+const char *fact_of(struct node *node, const char *name)
+{
+    struct local_frame wanted = {.text = "absent"};
+
+    snprintf(wanted.label, sizeof wanted.label, "%s", name);
+    MUST(pump(node, client_begin(node, 0, LOCAL_BOTH + LOCAL_INFO, ""), find_fact, &wanted));
+    return sim_text(node->sim, "%s", wanted.text);
 }
 
 uint64_t counter(struct node *node, enum counter which)

@@ -11,12 +11,18 @@
 #include "tests/support/must.h"
 
 enum {
-    TABLE_SIZE = 16 * 1024 * 1024 /* untouched pages cost nothing */
+    TABLE_SIZE = 16 * 1024 * 1024, /* untouched pages cost nothing */
+    BOOT_MS = 5000,                /* from power to the daemon's start */
 };
 
 struct addr sim_addr(const char *text)
 {
-    return must_parse_addr(text);
+    const size_t length = strcspn(text, "%");
+    char bare[ADDR_TEXT_SIZE];
+
+    snprintf(bare, sizeof bare, "%.*s", (int)length, text);
+    return addr_on_interface(must_parse_addr(bare),
+                             text[length] == '%' ? (uint32_t)(text[length + 1] - '0') : 0);
 }
 
 uint32_t sim_net(const char *text)
@@ -36,20 +42,7 @@ const char *sim_text(struct sim *sim, const char *format, ...)
 
 static void send_datagram(void *context, const struct datagram *datagram)
 {
-    const struct node *node = context;
-    struct packet packet = {
-        .sender = node,
-        .from = addr_is_none(datagram->local) ? node->links[0].addr : datagram->local,
-        .to = datagram->peer,
-        .from_port = SIM_PORT,
-        .to_port = datagram->port,
-        .size = datagram->size,
-    };
-
-    for (size_t i = 0; i < node->link_count; i++)
-        packet.broadcast |= addr_equal(datagram->peer, node->links[i].broadcast);
-    memcpy(packet.bytes, datagram->bytes, datagram->size);
-    sim_transmit(node->sim, &packet);
+    node_send(context, datagram);
 }
 
 static void publish(void *context, const struct term *term, const struct verdict *verdict)
@@ -94,70 +87,64 @@ static void keep_badge(void *context, const struct badge *badge)
     ((struct node *)context)->badge = *badge;
 }
 
-static void tell_identity(struct node *node)
+uint64_t node_now(const struct node *node)
 {
-    if (!node->core)
-        return;
-    core_set_identity(node->core, node->name, node->links, node->link_count, node->sim->now_ms);
-    if (node->table.table)
-        table_writer_set_networks(&node->table, node->links, node->link_count);
-    sim_note_deadline(node);
+    return node->sim->now_ms - node->booted_ms;
 }
 
-static void parse_link(struct node *node, struct span word)
+static void tell_identity(struct node *node)
 {
-    struct link *link = &node->links[node->link_count++];
-    char text[sizeof(struct addr_text)];
+    struct link *links = must_resize(NULL, node->link_count + 1, sizeof *links);
 
-    *link = (struct link){.index = (uint32_t)node->link_count, .served = word.start[0] != '!'};
-    if (!link->served)
-        text_cut(&word, '!');
-    snprintf(link->label, sizeof link->label, "eth%u", (link->index - 1) % SIM_MAX_LINKS);
-    if (memchr(word.start, '=', word.length)) {
-        const struct span label = text_cut(&word, '=');
+    for (size_t i = 0; i < node->link_count; i++)
+        links[i] = node->links[i];
+    link_choose(links, node->link_count, &node->settings);
+    core_set_identity(node->core, node->name, links, node->link_count, node_now(node));
+    if (node->table.table)
+        table_writer_set_networks(&node->table, links, node->link_count);
+    sim_note_deadline(node);
+    free(links);
+}
 
-        snprintf(link->label, sizeof link->label, "%.*s", (int)label.length, label.start);
-    }
-    snprintf(link->device, sizeof link->device, "%.*s", (int)strcspn(link->label, ":"),
-             link->label);
-    link->carrier_changes = node->carrier_changes;
+void node_reload(struct node *node)
+{
+    if (node->core)
+        tell_identity(node);
+    else if (node->is_on)
+        station_start(node);
+}
 
-    snprintf(text, sizeof text, "%.*s", (int)word.length, word.start);
-    MUST(network_parse(&link->net, text));
-    text[strcspn(text, "/")] = '\0';
-    link->addr = sim_addr(text);
-    link->broadcast = network_last(link->net);
-    for (const struct link *earlier = node->links; earlier < link; earlier++) {
-        if (strcmp(earlier->device, link->device) == 0) {
-            link->index = earlier->index;
-            link->secondary |= network_equal(earlier->net, link->net);
-        }
-    }
+void node_set(struct node *node, const char *setting, const char *value)
+{
+    struct complaint why;
+
+    MUST(settings_set(&node->settings, setting, value, &why));
+    node_reload(node);
 }
 
 void node_set_links(struct node *node, const char *links)
 {
-    struct span rest = text_span(links);
-
-    node->link_count = 0;
-    for (struct span word; (word = text_word(&rest)).length > 0;) {
-        node->links = must_resize(node->links, node->link_count + 1, sizeof *node->links);
-        parse_link(node, word);
-    }
-    tell_identity(node);
+    wires_plug(node, links);
+    node_reload(node);
 }
 
 void node_rename(struct node *node, const char *name)
 {
     MUST(name_parse(node->name, text_span(name)));
-    tell_identity(node);
+    node_reload(node);
 }
 
-void node_set_hosts(struct node *node, const char *file)
+void node_lose_track(struct node *node)
+{
+    core_lose_track(node->core, node_now(node));
+    sim_note_deadline(node);
+}
+
+static void tell_hosts(struct node *node)
 {
     struct hash_seed seed;
     struct complaint why;
-    struct span rest = text_span(file);
+    struct span rest = text_span(node->hosts_file);
 
     fill_random(node, &seed, sizeof seed);
     struct hosts *hosts = hosts_new(&seed);
@@ -168,8 +155,17 @@ void node_set_hosts(struct node *node, const char *file)
         }
     }
     if (hosts)
-        core_set_hosts(node->core, hosts, node->sim->now_ms);
+        core_set_hosts(node->core, hosts, node_now(node));
     sim_note_deadline(node);
+}
+
+void node_set_hosts(struct node *node, const char *file)
+{
+    const size_t size = strlen(file) + 1;
+
+    node->hosts_file = memcpy(must_resize(node->hosts_file, size, 1), file, size);
+    if (node->core)
+        tell_hosts(node);
 }
 
 void sim_make_keyring(struct keyring *keyring, const char *digits)
@@ -185,13 +181,11 @@ void node_set_keys(struct node *node, const char *digits)
     const bool restart = node->core && (node->keyring.count > 0) != (digits[0] != '\0');
 
     sim_make_keyring(&node->keyring, digits);
-    if (restart) {
-        node_switch_off(node);
-        node_switch_on(node);
-    }
+    if (restart)
+        node_restart(node);
 }
 
-void node_switch_on(struct node *node)
+static void make_core(struct node *node)
 {
     static const struct core_io io = {.send = send_datagram,
                                       .publish = publish,
@@ -219,32 +213,86 @@ void node_switch_on(struct node *node)
         fill_random(node, &seed, sizeof seed);
         table_writer_init(&node->table, memory, TABLE_SIZE, &seed);
     }
-    node->core = core_new(&config, node->sim->now_ms);
+    node->core = core_new(&config, node_now(node));
     MUST(node->core != NULL);
     node->wake_ms = CORE_NEVER;
-    tell_identity(node);
 }
 
-void node_switch_off(struct node *node)
+void node_start(struct node *node)
+{
+    if (!node->is_station)
+        make_core(node);
+    node->is_on = true;
+    node_reload(node);
+    if (node->core && node->hosts_file)
+        tell_hosts(node);
+}
+
+static void halt(struct node *node)
 {
     core_free(node->core);
     node->core = NULL;
+    node->is_on = false;
     if (node->table.table)
         munmap(node->table.table, TABLE_SIZE);
     node->table.table = NULL;
 }
 
-struct node *node_add(struct sim *sim, const char *name, const char *links)
+void node_stop(struct node *node)
+{
+    halt(node);
+}
+
+void node_restart(struct node *node)
+{
+    node_stop(node);
+    node_start(node);
+}
+
+void node_switch_off(struct node *node)
+{
+    halt(node);
+    node->badge = (struct badge){0};
+}
+
+void node_switch_on(struct node *node)
+{
+    node->booted_ms = node->sim->now_ms - BOOT_MS;
+    node_start(node);
+}
+
+void node_sleep(struct node *node, uint64_t ms)
+{
+    node->asleep_until_ms = node->sim->now_ms + ms;
+}
+
+static struct node *add(struct sim *sim, const char *name, const char *links, bool is_station)
 {
     struct node *node = must_resize(NULL, 1, sizeof *node);
 
-    *node = (struct node){.sim = sim};
+    *node = (struct node){.sim = sim, .is_station = is_station};
     sim->nodes = must_grow(sim->nodes, sim->node_count, sizeof(struct node *));
     sim->nodes[sim->node_count++] = node;
     settings_init(&node->settings);
+    node->settings.protocol_1989 = sim->protocol_1989;
     node_set_keys(node, sim->signing ? "1" : "");
     node_rename(node, name);
     node_set_links(node, links);
-    node_switch_on(node);
+    node_start(node);
     return node;
+}
+
+struct node *node_add(struct sim *sim, const char *name, const char *links)
+{
+    return add(sim, name, links, false);
+}
+
+struct node *station_add(struct sim *sim, const char *name, const char *links)
+{
+    return add(sim, name, links, true);
+}
+
+struct node *peer_add(struct sim *sim, const char *name, const char *links)
+{
+    return add(sim, name, links, sim->old_peers);
 }

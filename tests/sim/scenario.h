@@ -9,16 +9,22 @@
 #include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
-static inline int new_unsigned_lan(void **state)
-{
-    *state = sim_new(1989);
-    return 0;
-}
+enum lan_kind {
+    LAN_SIGNED = 1,
+    LAN_VERSION_3 = 2,
+    LAN_OLD_PEERS = 4,
+};
 
-static inline int new_signed_lan(void **state)
+/* On entry, `*state` points to the test's set of kinds. */
+static inline int new_lan(void **state)
 {
-    new_unsigned_lan(state);
-    ((struct sim *)*state)->signing = true;
+    const unsigned kinds = *(unsigned *)*state;
+    struct sim *sim = sim_new(1989);
+
+    sim->signing = (kinds & LAN_SIGNED) != 0;
+    sim->protocol_1989 = (kinds & LAN_VERSION_3) != 0;
+    sim->old_peers = (kinds & LAN_OLD_PEERS) != 0;
+    *state = sim;
     return 0;
 }
 
@@ -29,9 +35,18 @@ static inline int free_lan(void **state)
 }
 
 /* clang-format off */
-#define UNSIGNED(test) {#test, test, new_unsigned_lan, free_lan, NULL}
-#define SIGNED(test)   {#test " (signed)", test, new_signed_lan, free_lan, NULL}
-#define BOTH(test)     UNSIGNED(test), SIGNED(test)
+#define ON_LAN(test, note, kinds) {#test note, test, new_lan, free_lan, &(unsigned){kinds}}
+
+#define UNSIGNED(test)      ON_LAN(test, "", 0)
+#define SIGNED(test)        ON_LAN(test, " (signed)", LAN_SIGNED)
+#define UNSIGNED_V3(test)   ON_LAN(test, " (version 3)", LAN_VERSION_3)
+#define SIGNED_V3(test)     ON_LAN(test, " (version 3, signed)", LAN_VERSION_3 | LAN_SIGNED)
+#define WITH_STATIONS(test) ON_LAN(test, " (with stations)", LAN_OLD_PEERS)
+
+#define BOTH(test)       UNSIGNED(test), SIGNED(test)
+#define BOTH_V3(test)    UNSIGNED_V3(test), SIGNED_V3(test)
+#define EVERY_WAY(test)  BOTH(test), BOTH_V3(test)
+#define EVERY_PEER(test) EVERY_WAY(test), WITH_STATIONS(test)
 /* clang-format on */
 
 #define assert_resolves(node, query, expected) assert_string_equal(resolve(node, query), expected)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/support/must.h"
+#include "tests/support/addrs.h"
 
 /* A datagram that arrives at a node, or, without one, the node's deadline. */
 struct event {
@@ -14,17 +14,23 @@ struct event {
     struct flight *flight;
 };
 
-/* One copy of the bytes for all who will receive them. */
-struct flight {
-    size_t references;
-    struct packet packet;
-};
-
 struct sim *sim_new(uint64_t seed)
 {
     struct sim *sim = must_resize(NULL, 1, sizeof *sim);
 
     *sim = (struct sim){.now_ms = MINUTES(1), .random_state = seed};
+    map_init(&sim->plugs, &(struct hash_seed)FIXED_SEED);
+    return sim;
+}
+
+struct sim *sim_like(const struct sim *other, uint64_t seed)
+{
+    struct sim *sim = sim_new(seed);
+
+    sim->signing = other->signing;
+    sim->protocol_1989 = other->protocol_1989;
+    sim->without_tables = other->without_tables;
+    sim->old_peers = other->old_peers;
     return sim;
 }
 
@@ -41,11 +47,15 @@ void sim_free(struct sim *sim)
     for (size_t i = 0; i < sim->node_count; i++) {
         node_switch_off(sim->nodes[i]);
         free(sim->nodes[i]->links);
+        free(sim->nodes[i]->plugs);
+        free(sim->nodes[i]->hosts_file);
         free(sim->nodes[i]);
     }
+    wires_free(sim);
     free(sim->nodes);
     free(sim->events);
     free(sim->sent);
+    free(sim->cards);
     free(sim);
 }
 
@@ -91,34 +101,54 @@ static struct event pop(struct sim *sim)
 
 void sim_note_deadline(struct node *node)
 {
-    const uint64_t deadline_ms = core_deadline(node->core);
+    const uint64_t own_ms = core_deadline(node->core);
 
-    if (deadline_ms < node->wake_ms) {
-        node->wake_ms = deadline_ms;
-        push(node->sim, (struct event){.at_ms = deadline_ms, .node = node});
+    if (own_ms != CORE_NEVER && own_ms + node->booted_ms < node->wake_ms) {
+        node->wake_ms = own_ms + node->booted_ms;
+        push(node->sim, (struct event){.at_ms = node->wake_ms, .node = node});
     }
 }
 
-static void happen(struct sim *sim, const struct event *event)
+static void arrive(struct node *node, const struct packet *packet, uint32_t interface)
 {
-    struct node *node = event->node;
+    const struct datagram datagram = {
+        .bytes = packet->bytes,
+        .size = packet->size,
+        .peer = addr_on_interface(packet->from, interface),
+        .port = packet->from_port,
+        .interface = interface,
+        .broadcast = packet->broadcast,
+    };
 
-    if (event->flight) {
-        const struct packet *packet = &event->flight->packet;
-        const struct datagram datagram = {
-            .bytes = packet->bytes,
-            .size = packet->size,
-            .peer = packet->from,
-            .port = packet->from_port,
-            .interface = event->interface,
-            .broadcast = packet->broadcast,
-        };
-        core_receive(node->core, &datagram, sim->now_ms);
-    } else if (event->at_ms == node->wake_ms) {
-        node->wake_ms = CORE_NEVER;
-        core_advance(node->core, sim->now_ms);
+    if (node->is_station) {
+        station_receive(node, packet);
+    } else {
+        core_receive(node->core, &datagram, node_now(node));
+        sim_note_deadline(node);
     }
-    sim_note_deadline(node);
+}
+
+static void happen(struct sim *sim, struct event event)
+{
+    struct node *node = event.node;
+
+    if (!node->is_on || (!event.flight && event.at_ms != node->wake_ms))
+        return;
+
+    if (sim->now_ms < node->asleep_until_ms) {
+        event.at_ms = node->asleep_until_ms;
+        if (event.flight)
+            event.flight->references++;
+        else
+            node->wake_ms = event.at_ms;
+        push(sim, event);
+    } else if (event.flight) {
+        arrive(node, &event.flight->packet, event.interface);
+    } else {
+        node->wake_ms = CORE_NEVER;
+        core_advance(node->core, node_now(node));
+        sim_note_deadline(node);
+    }
 }
 
 void sim_run(struct sim *sim, uint64_t ms)
@@ -130,8 +160,7 @@ void sim_run(struct sim *sim, uint64_t ms)
 
         if (event.at_ms > sim->now_ms)
             sim->now_ms = event.at_ms;
-        if (event.node->core)
-            happen(sim, &event);
+        happen(sim, event);
         release(event.flight);
     }
     sim->now_ms = end_ms;
@@ -146,9 +175,10 @@ void sim_record(struct sim *sim)
 {
     sim->recording = true;
     sim->sent_count = 0;
+    sim->card_count = 0;
 }
 
-static void deliver(struct sim *sim, struct flight *flight, struct node *node, uint32_t interface)
+void sim_deliver(struct sim *sim, struct flight *flight, struct node *node, uint32_t interface)
 {
     const struct node *sender = flight->packet.sender;
     const unsigned copies =
@@ -158,41 +188,10 @@ static void deliver(struct sim *sim, struct flight *flight, struct node *node, u
         (sim->loss_percent > 0 && sim_random(sim, 100) < sim->loss_percent))
         return;
     for (unsigned i = 0; i < copies; i++) {
-        const uint64_t at_ms = sim->now_ms + 1 + sim_random(sim, sim->jitter_ms + 1);
+        const uint64_t at_ms =
+            sim->now_ms + 1 + node->delay_ms + sim_random(sim, sim->jitter_ms + 1);
 
         flight->references++;
         push(sim, (struct event){at_ms, 0, node, interface, flight});
     }
-}
-
-static bool reaches(const struct packet *packet, const struct link *link)
-{
-    return packet->broadcast ? memcmp(link->addr.bytes, packet->from.bytes, ADDR_SIZE - 1) == 0
-                             : addr_equal(link->addr, packet->to);
-}
-
-void sim_transmit(struct sim *sim, const struct packet *packet)
-{
-    struct flight *flight = must_resize(NULL, 1, sizeof *flight);
-
-    *flight = (struct flight){1, *packet};
-    flight->packet.at_ms = sim->now_ms;
-    if (sim->recording) {
-        sim->sent = must_grow(sim->sent, sim->sent_count, sizeof *packet);
-        sim->sent[sim->sent_count] = flight->packet;
-    }
-    sim->sent_count++;
-
-    for (size_t n = 0; n < sim->node_count && packet->to_port == SIM_PORT; n++) {
-        struct node *node = sim->nodes[n];
-        uint32_t last_interface = 0;
-
-        for (size_t i = 0; i < node->link_count; i++) {
-            if (reaches(packet, &node->links[i]) && node->links[i].index != last_interface) {
-                last_interface = node->links[i].index;
-                deliver(sim, flight, node, last_interface);
-            }
-        }
-    }
-    release(flight);
 }

@@ -1,8 +1,7 @@
 /*
  * Real cores on a simulated network and a virtual clock.
  *
- * Addresses with the same first three numbers share a wire, whatever their masks. Unicast reaches
- * any address, as if every gateway routed. Everything follows from the seed.
+ * Everything follows from the seed. wires.c says what reaches whom.
  *
  * Functions that return text use a buffer that lasts until the next such call.
  */
@@ -12,6 +11,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "nameserver/core/base/map.h"
 #include "nameserver/core/core.h"
 #include "nameserver/core/table_writer.h"
 #include "proto/lan/envelope.h"
@@ -22,24 +22,35 @@
 enum {
     SIM_PORT = 515,
     SIM_MAX_LINKS = 64,
+    SIM_MAX_DATAGRAM = 1500,
     SIM_TEXT_SIZE = 4096,
 };
 
 struct node {
     struct sim *sim;
-    struct core *core; /* NULL while switched off */
+    struct core *core; /* NULL while switched off, and in a station */
+    bool is_station;   /* see station_add */
+    bool is_on;
     char name[NAME_SIZE];
     struct link *links;
+    struct plug *plugs; /* one for each link */
     size_t link_count;
-    struct settings settings; /* tests change these directly */
-    struct keyring keyring;
-    int side; /* nodes hear only those on the same side of a partition */
+    char *hosts_file;
 
+    /* Tests change these directly. */
+    struct settings settings; /* then call node_reload, if it bears on names or links */
+    int side;                 /* nodes hear only those on the same side of a partition */
+    unsigned delay_ms;        /* of all that it receives */
     uint32_t carrier_changes; /* of all its links, from the next node_set_links */
+    bool routes;              /* unicast between its wires */
+    bool masquerades;         /* what it routes onto its first wire seems to come from itself */
 
+    struct keyring keyring;
     struct yielded yielded;
     struct badge badge;
     struct table_writer table;
+    uint64_t booted_ms; /* its own clock counts from then */
+    uint64_t asleep_until_ms;
     uint64_t wake_ms;
     char log[SIM_TEXT_SIZE];
 };
@@ -48,13 +59,20 @@ struct node {
 struct packet {
     uint64_t at_ms;
     const struct node *sender; /* NULL if a test made it up */
+    struct wire *wire;         /* that it started on; NULL means that of its source */
     struct addr from;
     struct addr to;
     uint16_t from_port;
     uint16_t to_port;
     bool broadcast;
     size_t size;
-    uint8_t bytes[ENVELOPE_MAX_SIZE + 1];
+    uint8_t bytes[SIM_MAX_DATAGRAM];
+};
+
+/* One copy of the bytes for all who will receive them. */
+struct flight {
+    size_t references;
+    struct packet packet;
 };
 
 struct sim {
@@ -63,26 +81,34 @@ struct sim {
     uint64_t random_state;
 
     bool signing;        /* nodes started from now on have key 1 */
-    bool without_tables; /* and no shared table */
+    bool protocol_1989;  /* and send version 3 alone */
+    bool without_tables; /* and have no shared table */
+    bool old_peers;      /* peer_add makes stations */
     unsigned loss_percent;
     unsigned copy_percent;
     unsigned jitter_ms; /* on top of the 1 ms that every datagram takes */
 
     bool recording;
-    struct packet *sent; /* while recording */
-    size_t sent_count;   /* always */
+    struct packet *sent;  /* messages of version 3, and junk; while recording */
+    size_t sent_count;    /* always */
+    struct packet *cards; /* the same for all newer messages */
+    size_t card_count;
 
     struct node **nodes;
     size_t node_count;
+    struct wire *wires;
+    struct map plugs; /* by address */
+    uint64_t journeys;
     struct event *events;
     size_t event_count;
     uint64_t event_serial;
     char text[SIM_TEXT_SIZE];
 };
 
-/* sim.c: the network and the clock. */
+/* sim.c: the clock. */
 
 struct sim *sim_new(uint64_t seed);
+struct sim *sim_like(const struct sim *other, uint64_t seed); /* as empty, and of the same kind */
 void sim_free(struct sim *sim);
 uint32_t sim_random(struct sim *sim, uint32_t bound);
 void sim_run(struct sim *sim, uint64_t ms);
@@ -93,14 +119,34 @@ void sim_suspend(struct sim *sim, uint64_t ms);
 /* Forgets what was sent so far, and records from now on. */
 void sim_record(struct sim *sim);
 
-/* Puts a datagram on the wire of its source, or on its way to its destination. */
-void sim_transmit(struct sim *sim, const struct packet *packet);
+/* Lets a datagram arrive, or be lost. */
+void sim_deliver(struct sim *sim, struct flight *flight, struct node *node, uint32_t interface);
 
 /* Call after handing a node's core anything. */
 void sim_note_deadline(struct node *node);
 
-/* node.c: the hosts. Links read "10.0.1.1/24 wlan0=10.0.2.1/24 !docker0=172.17.0.1/16". */
+/* wires.c: the network. */
 
+/* Puts a datagram on its wire, or on its way to its destination. */
+void sim_transmit(struct sim *sim, const struct packet *packet);
+
+/* Sends from the node's port, by its interfaces and routes. */
+void node_send(const struct node *node, const struct datagram *datagram);
+
+/* The wire of that name; or, for "10.0.1.0", the one that such addresses are on by default. */
+struct wire *sim_wire(struct sim *sim, const char *name);
+
+/* Gives the node these links, and tells it nothing. */
+void wires_plug(struct node *node, const char *links);
+void wires_free(struct sim *sim);
+
+/*
+ * node.c: the hosts. Links read "10.0.1.1/24 wlan0=10.0.2.1/24 !docker0=172.17.0.1/16", where ! is
+ * one that is not served. Commas join addresses of one interface, and @ names its wire:
+ * "10.0.1.1/24,fe80::1/64,fd00:1::1/64 192.168.56.1/24@private".
+ */
+
+/* A zone is written as a number: fe80::1%2. */
 struct addr sim_addr(const char *text);
 
 /* The number that stands in a request for the network that begins at this address. */
@@ -110,8 +156,25 @@ __attribute__((format(printf, 2, 3))) const char *sim_text(struct sim *sim, cons
                                                            ...);
 
 struct node *node_add(struct sim *sim, const char *name, const char *links);
+
+/* A power cut, and a boot. */
 void node_switch_off(struct node *node);
 void node_switch_on(struct node *node);
+
+/* The daemon alone stops, and in good order. */
+void node_stop(struct node *node);
+void node_start(struct node *node);
+void node_restart(struct node *node);
+
+/* For so long the daemon does not run, and what arrives waits in its socket. */
+void node_sleep(struct node *node, uint64_t ms);
+
+/* The node's own clock, which is the simulation's until it boots again. */
+uint64_t node_now(const struct node *node);
+
+void node_reload(struct node *node);
+void node_set(struct node *node, const char *setting, const char *value); /* and reloads */
+void node_lose_track(struct node *node);
 void node_set_links(struct node *node, const char *links);
 void node_rename(struct node *node, const char *name);
 void node_set_hosts(struct node *node, const char *file);
@@ -122,14 +185,23 @@ void sim_make_keyring(struct keyring *keyring, const char *digits);
 
 /* client.c: local programs. A query is a name or an address. */
 
-/* Sends a request and runs the clock until its reply is whole. */
+/* Sends a request and runs the clock until its reply is whole. The type may have LOCAL_BOTH. */
 const char *ask(struct node *node, uint16_t type, const char *query);
 
-/* As the module would: the table, then the socket. Gives "address... name", or the outcome. */
+/*
+ * As the module would for both families: the table, then the socket. Gives "address... name", or
+ * the outcome.
+ */
 const char *resolve(struct node *node, const char *query);
 
 /* The STATE of `namedbg status`, or "absent". */
 const char *state_of(struct node *node, const char *name, const char *addr);
+
+/* "address name" of who prevails in the entry's conflict, or "none". */
+const char *holder_of(struct node *node, const char *name, const char *addr);
+
+/* The value that LOCAL_INFO gives, or "absent". */
+const char *fact_of(struct node *node, const char *name);
 uint64_t counter(struct node *node, enum counter which);
 
 /* The parts of ask, for requests that overlap. NULL from client_poll means "not yet". */
@@ -147,6 +219,21 @@ void station_send(struct sim *sim, const char *from, uint16_t port, const char *
 void station_announce(struct sim *sim, const char *from, const char *entry);
 void station_answer(struct sim *sim, const char *from, const struct packet *request,
                     const char *entry);
+
+/*
+ * A host of 1989. It announces every interface on every network when it starts or changes, and at
+ * no other time. It answers with its first entry that fits, whoever asks, and forwards nothing.
+ */
+struct node *station_add(struct sim *sim, const char *name, const char *links);
+void station_start(const struct node *station);
+void station_receive(const struct node *station, const struct packet *packet);
+
+/* A station if sim->old_peers, else a daemon. */
+struct node *peer_add(struct sim *sim, const char *name, const char *links);
+
+/* Whether it is newer than version 3. */
+bool packet_is_card(const struct packet *packet);
+size_t count_cards(const struct sim *sim, const struct node *sender);
 
 struct message packet_message(const struct packet *packet);
 

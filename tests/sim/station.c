@@ -1,9 +1,9 @@
-/* Datagrams that a test makes up, and looks at those that were recorded. */
+/* Hosts of 1989, datagrams that a test makes up, and looks at those that were recorded. */
 #include "tests/sim/sim.h"
 
 #include <string.h>
 
-#include "proto/base/addr.h"
+#include "proto/base/bytes.h"
 #include "tests/support/must.h"
 
 static struct addr take_addr(struct span *rest)
@@ -91,6 +91,81 @@ void station_answer(struct sim *sim, const char *from, const struct packet *requ
     envelope.message.type = WIRE_ANSWER;
     envelope.message.host = sim_host(entry);
     send_envelope(sim, packet, &envelope);
+}
+
+/* The name, the name with the interface's number, and the name with the interface's name. */
+static struct host entry_of(const struct node *station, const struct link *link)
+{
+    struct host host = {.addr = link->addr};
+    char alias[NAME_SIZE + LINK_LABEL_SIZE];
+
+    host_add_name(&host, text_span(station->name));
+    snprintf(alias, sizeof alias, "%s%u", station->name, link->index - 1);
+    host_add_name(&host, text_span(alias));
+    snprintf(alias, sizeof alias, "%s%s", station->name, link->device);
+    host_add_name(&host, text_span(alias));
+    return host;
+}
+
+static void send_answer(const struct node *station, struct datagram datagram,
+                        const struct link *about, uint32_t id)
+{
+    const struct envelope answer = {.message = {WIRE_ANSWER, entry_of(station, about), .id = id}};
+    uint8_t bytes[ENVELOPE_MAX_SIZE];
+
+    datagram.bytes = bytes;
+    datagram.size = envelope_seal(bytes, &answer, NULL);
+    datagram.port = SIM_PORT;
+    node_send(station, &datagram);
+}
+
+void station_start(const struct node *station)
+{
+    const struct link *end = station->links + station->link_count;
+
+    for (const struct link *on = station->links; on < end; on++)
+        for (const struct link *about = station->links; about < end; about++)
+            send_answer(station, (struct datagram){.peer = on->broadcast, .interface = on->index},
+                        about, 0);
+}
+
+void station_receive(const struct node *station, const struct packet *packet)
+{
+    struct envelope request;
+
+    if (envelope_open(&request, packet->bytes, packet->size, NULL) != ENVELOPE_OK ||
+        request.message.type == WIRE_ANSWER)
+        return;
+
+    const struct term term = term_of_question(&request.message.host);
+    for (size_t i = 0; i < station->link_count; i++) {
+        const struct host entry = entry_of(station, &station->links[i]);
+
+        if (term_leads_to(&term, &entry)) {
+            send_answer(station, (struct datagram){.peer = request.message.from},
+                        &station->links[i], request.message.id);
+            return;
+        }
+    }
+}
+
+bool packet_is_card(const struct packet *packet)
+{
+    enum {
+        CARD_VERSION = 4,
+        SIGNED_BIT = 0x8000,
+    };
+
+    return packet->size >= 2 && (bytes_get16(packet->bytes) & ~SIGNED_BIT) == CARD_VERSION;
+}
+
+size_t count_cards(const struct sim *sim, const struct node *sender)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < sim->card_count; i++)
+        count += sim->cards[i].sender == sender;
+    return count;
 }
 
 struct message packet_message(const struct packet *packet)

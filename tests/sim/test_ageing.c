@@ -152,15 +152,15 @@ static void time_counts_across_a_suspend(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        BOTH(announced_entry_is_fresh_for_150_seconds),
-        BOTH(asked_entry_is_confirmed_by_one_round_trip_after_30_seconds),
-        BOTH(host_that_is_down_is_not_given_but_is_shown_for_an_hour),
-        BOTH(host_that_comes_back_is_up_at_once),
-        BOTH(name_of_a_host_that_is_down_passes_on_at_once),
-        BOTH(address_of_a_host_that_is_down_passes_on_at_once),
-        BOTH(host_that_is_down_may_come_back_named_after_its_alias),
-        BOTH(move_beyond_a_gateway_is_found_by_the_refresh),
-        BOTH(live_neighbour_never_expires),
+        EVERY_WAY(announced_entry_is_fresh_for_150_seconds),
+        EVERY_WAY(asked_entry_is_confirmed_by_one_round_trip_after_30_seconds),
+        EVERY_WAY(host_that_is_down_is_not_given_but_is_shown_for_an_hour),
+        EVERY_WAY(host_that_comes_back_is_up_at_once),
+        EVERY_WAY(name_of_a_host_that_is_down_passes_on_at_once),
+        EVERY_WAY(address_of_a_host_that_is_down_passes_on_at_once),
+        EVERY_WAY(host_that_is_down_may_come_back_named_after_its_alias),
+        EVERY_WAY(move_beyond_a_gateway_is_found_by_the_refresh),
+        EVERY_WAY(live_neighbour_never_expires),
         UNSIGNED(time_counts_across_a_suspend),
     };
 

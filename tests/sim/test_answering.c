@@ -190,7 +190,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         UNSIGNED(every_entry_is_announced_on_every_network_three_times_in_three_seconds),
-        BOTH(idle_host_sends_one_datagram_a_minute_with_jitter),
+        EVERY_WAY(idle_host_sends_one_datagram_a_minute_with_jitter),
         UNSIGNED(owner_answers_at_once_with_its_address_on_that_network),
         UNSIGNED(alias_and_hosts_entry_are_answered_after_20_to_60_ms),
         UNSIGNED(forwarded_request_is_answered_to_the_asker_at_our_port),

@@ -202,20 +202,20 @@ static void change_to_an_ignored_interface_sends_nothing(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        BOTH(new_host_resolves_within_100_ms_despite_a_remembered_miss),
-        BOTH(new_host_on_a_reused_address_resolves_within_100_ms),
-        BOTH(daemon_may_start_before_its_network),
-        BOTH(joining_a_network_forgets_the_misses),
-        BOTH(leaving_a_network_forgets_what_was_learned_there),
-        BOTH(moved_host_has_only_its_new_address_within_two_seconds),
-        BOTH(address_that_is_added_before_the_old_one_goes_replaces_it),
-        BOTH(two_moves_in_quick_succession_end_at_the_last_address),
-        BOTH(two_hosts_may_swap_addresses),
-        BOTH(lost_far_address_of_a_neighbour_goes_within_two_seconds),
-        BOTH(renamed_host_has_only_its_new_name_within_two_seconds),
-        BOTH(old_name_goes_even_if_the_new_one_may_not_be_learned),
-        BOTH(two_interfaces_on_one_network_speak_once),
-        BOTH(change_to_an_ignored_interface_sends_nothing),
+        EVERY_WAY(new_host_resolves_within_100_ms_despite_a_remembered_miss),
+        EVERY_WAY(new_host_on_a_reused_address_resolves_within_100_ms),
+        EVERY_WAY(daemon_may_start_before_its_network),
+        EVERY_WAY(joining_a_network_forgets_the_misses),
+        EVERY_WAY(leaving_a_network_forgets_what_was_learned_there),
+        EVERY_WAY(moved_host_has_only_its_new_address_within_two_seconds),
+        EVERY_WAY(address_that_is_added_before_the_old_one_goes_replaces_it),
+        EVERY_WAY(two_moves_in_quick_succession_end_at_the_last_address),
+        EVERY_WAY(two_hosts_may_swap_addresses),
+        EVERY_WAY(lost_far_address_of_a_neighbour_goes_within_two_seconds),
+        EVERY_WAY(renamed_host_has_only_its_new_name_within_two_seconds),
+        EVERY_WAY(old_name_goes_even_if_the_new_one_may_not_be_learned),
+        EVERY_WAY(two_interfaces_on_one_network_speak_once),
+        EVERY_WAY(change_to_an_ignored_interface_sends_nothing),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -128,8 +128,7 @@ static void claim_to_our_own_address_is_logged_and_shown(void **state)
 {
     struct node *host = node_add(*state, "a", "10.0.1.1/24 10.0.2.1/24");
 
-    station_announce(*state, "10.0.2.2", "10.0.2.2 thief");
-    station_announce(*state, "10.0.2.2", "10.0.2.1 thief");
+    peer_add(*state, "thief", "10.0.2.2/24,10.0.2.1/24");
     settle(*state);
     assert_logged(host, "also claims our address 10.0.2.1");
     assert_string_equal(state_of(host, "a", "10.0.2.1"), "conflict");
@@ -138,13 +137,13 @@ static void claim_to_our_own_address_is_logged_and_shown(void **state)
 }
 
 /* The hosts start in the order that the digits give, with a pause after each. */
-static void assert_real_web0_wins(bool signing, const char *order, uint64_t pause_ms, bool far)
+static void assert_real_web0_wins(const struct sim *kind, const char *order, uint64_t pause_ms,
+                                  bool far)
 {
     const char *const names[] = {"web", "web0", "observer"};
     const char *const links[] = {"10.0.1.2/24", far ? "10.0.2.3/24" : "10.0.1.3/24", "10.0.1.4/24"};
-    struct sim *sim = sim_new(pause_ms);
+    struct sim *sim = sim_like(kind, pause_ms);
 
-    sim->signing = signing;
     node_add(sim, "gw", "10.0.1.1/24 10.0.2.1/24");
     for (; *order != '\0'; order++) {
         sim_run(sim, pause_ms);
@@ -168,8 +167,8 @@ static void real_web0_beats_the_alias_of_web_in_any_start_order(void **state)
 
     for (size_t i = 0; i < sizeof orders / sizeof *orders; i++) {
         for (int far = 0; far <= 1; far++) {
-            assert_real_web0_wins(sim->signing, orders[i], 0, far);
-            assert_real_web0_wins(sim->signing, orders[i], SECONDS(10), far);
+            assert_real_web0_wins(sim, orders[i], 0, far);
+            assert_real_web0_wins(sim, orders[i], SECONDS(10), far);
         }
     }
 }
@@ -204,17 +203,17 @@ static void live_host_beats_a_stale_line_in_a_neighbours_hosts_file(void **state
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        BOTH(first_holder_keeps_a_name_and_everybody_says_conflict),
-        BOTH(conflict_ends_when_the_clone_is_renamed),
-        BOTH(clone_inherits_the_name_when_the_first_holder_goes),
-        BOTH(conflict_is_found_across_a_gateway_by_both_hosts),
-        BOTH(own_name_in_the_hosts_file_does_not_hide_a_conflict),
-        BOTH(multi_homed_hosts_conflict_neither_with_themselves_nor_with_each_other),
-        BOTH(two_hosts_on_one_address_are_logged_and_shown),
-        UNSIGNED(claim_to_our_own_address_is_logged_and_shown),
-        BOTH(real_web0_beats_the_alias_of_web_in_any_start_order),
-        BOTH(alias_yields_to_a_name_in_the_hosts_file),
-        BOTH(live_host_beats_a_stale_line_in_a_neighbours_hosts_file),
+        EVERY_WAY(first_holder_keeps_a_name_and_everybody_says_conflict),
+        EVERY_WAY(conflict_ends_when_the_clone_is_renamed),
+        EVERY_WAY(clone_inherits_the_name_when_the_first_holder_goes),
+        EVERY_WAY(conflict_is_found_across_a_gateway_by_both_hosts),
+        EVERY_WAY(own_name_in_the_hosts_file_does_not_hide_a_conflict),
+        EVERY_WAY(multi_homed_hosts_conflict_neither_with_themselves_nor_with_each_other),
+        EVERY_WAY(two_hosts_on_one_address_are_logged_and_shown),
+        WITH_STATIONS(claim_to_our_own_address_is_logged_and_shown),
+        EVERY_WAY(real_web0_beats_the_alias_of_web_in_any_start_order),
+        EVERY_WAY(alias_yields_to_a_name_in_the_hosts_file),
+        EVERY_WAY(live_host_beats_a_stale_line_in_a_neighbours_hosts_file),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -77,9 +77,8 @@ static void parallel_gateways_each_forward_once(void **state)
 
 static void every_host_of_a_random_graph_is_found(void **state)
 {
-    (void)state;
-    for (uint64_t seed = 0; seed < 25; seed++) {
-        struct sim *sim = sim_new(seed);
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        struct sim *sim = sim_like(*state, seed);
         const unsigned nets = 3 + sim_random(sim, 8);
 
         sim->jitter_ms = 4;
@@ -237,17 +236,17 @@ static void healed_partition_recovers_by_itself(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        BOTH(every_host_of_a_chain_is_found),
-        BOTH(nothing_circles_in_a_ring),
-        BOTH(parallel_gateways_each_forward_once),
-        UNSIGNED(every_host_of_a_random_graph_is_found),
+        EVERY_WAY(every_host_of_a_chain_is_found),
+        EVERY_WAY(nothing_circles_in_a_ring),
+        EVERY_WAY(parallel_gateways_each_forward_once),
+        EVERY_WAY(every_host_of_a_random_graph_is_found),
         UNSIGNED(gateway_adds_all_its_networks_and_skips_the_visited),
         UNSIGNED(request_is_not_forwarded_when_the_list_would_overflow),
         UNSIGNED(owner_announcements_and_no_forward_stop_at_the_gateway),
         UNSIGNED(peer_that_numbers_networks_differently_and_reuses_its_id_starts_no_storm),
-        BOTH(announced_neighbour_resolves_despite_a_fifth_lost_each_way),
-        BOTH(copied_reordered_and_late_answers_do_no_harm),
-        BOTH(healed_partition_recovers_by_itself),
+        EVERY_WAY(announced_neighbour_resolves_despite_a_fifth_lost_each_way),
+        EVERY_WAY(copied_reordered_and_late_answers_do_no_harm),
+        EVERY_WAY(healed_partition_recovers_by_itself),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

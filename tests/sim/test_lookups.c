@@ -175,15 +175,15 @@ static void client_that_leaves_does_not_end_the_lookup(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        BOTH(latecomer_finds_a_host_by_name_and_by_address),
+        EVERY_WAY(latecomer_finds_a_host_by_name_and_by_address),
         UNSIGNED(unknown_name_takes_three_broadcasts_and_nine_seconds),
         UNSIGNED(schedule_follows_tries_and_timeout),
         UNSIGNED(request_names_our_address_there_and_all_our_networks),
         UNSIGNED(hopeless_requests_fail_at_once),
         UNSIGNED(lookups_of_one_name_share_their_broadcasts),
-        BOTH(answer_to_the_first_broadcast_still_counts_after_the_third),
-        BOTH(answer_needs_the_id_and_the_content_of_an_open_question),
-        BOTH(announcement_ends_a_pending_lookup),
+        EVERY_WAY(answer_to_the_first_broadcast_still_counts_after_the_third),
+        EVERY_WAY(answer_needs_the_id_and_the_content_of_an_open_question),
+        EVERY_WAY(announcement_ends_a_pending_lookup),
         UNSIGNED(client_that_leaves_does_not_end_the_lookup),
     };
 

@@ -69,7 +69,7 @@ static void failed_allocations_cost_answers_but_give_no_wrong_one(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        BOTH(failed_allocations_cost_answers_but_give_no_wrong_one),
+        EVERY_WAY(failed_allocations_cost_answers_but_give_no_wrong_one),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

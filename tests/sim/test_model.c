@@ -119,11 +119,10 @@ static void check_name(const struct model *model, int name)
     resolve(model->observer, text);
 }
 
-static void run_history(uint64_t seed, bool signing)
+static void run_history(const struct sim *kind, uint64_t seed)
 {
-    struct model model = {.sim = sim_new(seed), .name_in_file = NONE};
+    struct model model = {.sim = sim_like(kind, seed), .name_in_file = NONE};
 
-    model.sim->signing = signing;
     model.sim->jitter_ms = 3;
     model.observer = node_add(model.sim, "observer", "10.0.1.1/24");
     model.observer->settings.timeout_ms = 20;
@@ -149,16 +148,14 @@ static void run_history(uint64_t seed, bool signing)
 
 static void two_seconds_after_any_change_every_answer_is_right(void **state)
 {
-    const struct sim *sim = *state;
-
-    for (uint64_t seed = 0; seed < 30; seed++)
-        run_history(seed, sim->signing);
+    for (uint64_t seed = 0; seed < 10; seed++)
+        run_history(*state, seed);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        BOTH(two_seconds_after_any_change_every_answer_is_right),
+        EVERY_WAY(two_seconds_after_any_change_every_answer_is_right),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

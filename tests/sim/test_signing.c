@@ -154,12 +154,19 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         SIGNED(hosts_with_another_key_or_none_are_strangers),
+        SIGNED_V3(hosts_with_another_key_or_none_are_strangers),
         SIGNED(replay_plants_no_name_even_in_a_restarted_daemon),
+        SIGNED_V3(replay_plants_no_name_even_in_a_restarted_daemon),
         SIGNED(answer_with_the_right_id_but_another_challenge_is_dropped),
+        SIGNED_V3(answer_with_the_right_id_but_another_challenge_is_dropped),
         SIGNED(replay_keeps_no_dead_host_alive),
+        SIGNED_V3(replay_keeps_no_dead_host_alive),
         SIGNED(replay_neither_holds_nor_brings_back_an_old_address),
+        SIGNED_V3(replay_neither_holds_nor_brings_back_an_old_address),
         SIGNED(key_changes_host_by_host_without_a_failed_lookup),
+        SIGNED_V3(key_changes_host_by_host_without_a_failed_lookup),
         SIGNED(unchanged_announcement_prompts_nobody),
+        SIGNED_V3(unchanged_announcement_prompts_nobody),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -167,7 +167,7 @@ int main(void)
         UNSIGNED(wait_follows_nss_wait_whatever_the_schedule),
         UNSIGNED(miss_is_forgotten_after_a_minute),
         UNSIGNED(use_after_ten_seconds_asks_in_the_background_and_renews_the_miss),
-        BOTH(late_answer_is_kept_and_cancels_the_miss),
+        EVERY_WAY(late_answer_is_kept_and_cancels_the_miss),
         UNSIGNED(requests_of_1989_ignore_a_remembered_miss),
         UNSIGNED(peek_asks_nobody),
     };
