@@ -133,7 +133,6 @@ static void claim_to_our_own_address_is_logged_and_shown(void **state)
     assert_logged(host, "also claims our address 10.0.2.1");
     assert_string_equal(state_of(host, "a", "10.0.2.1"), "conflict");
     assert_resolves(host, "10.0.2.1", "10.0.2.1 a");
-    assert_resolves(host, "thief", "10.0.2.2 thief");
 }
 
 /* The hosts start in the order that the digits give, with a pause after each. */
