@@ -31,7 +31,9 @@ static void publish(void *context, const struct term *term, const struct verdict
 
 static void wake(void *context, void *owner)
 {
-    clients_wake(&((struct server *)context)->clients, owner);
+    /* The front's waiters have no owner: dns_flush finds them. */
+    if (owner)
+        clients_wake(&((struct server *)context)->clients, owner);
 }
 
 static void log_for_core(void *context, enum core_level level, const char *text)
@@ -60,6 +62,11 @@ static void keep_badge(void *context, const struct badge *badge)
     keepsakes_write_badge(&((struct server *)context)->keepsakes, badge);
 }
 
+static bool ask_dns(void *context, const struct host *question)
+{
+    return dns_ask(((struct server *)context)->dns, question);
+}
+
 static const struct core_io core_io = {
     .send = send_datagram,
     .publish = publish,
@@ -68,6 +75,7 @@ static const struct core_io core_io = {
     .random = fill_random,
     .keep_yielded = keep_yielded,
     .keep_badge = keep_badge,
+    .ask_dns = ask_dns,
 };
 
 /* What we tell the core. */
@@ -102,8 +110,10 @@ static void update_identity(struct server *server)
     const struct survey *survey = &server->interfaces.survey;
     const bool was_read = interfaces_read(&server->interfaces, &server->settings);
 
-    if (was_read)
+    if (was_read) {
         lan_follow(&server->lan, survey->links, survey->count);
+        dns_set_identity(server->dns, server->name, survey->links, survey->count);
+    }
     server->identity_is_stale =
         !was_read || !core_set_identity(server->core, server->name, survey->links, survey->count,
                                         clock_now_ms());
@@ -209,6 +219,7 @@ static void on_before_sleep(uv_prepare_t *prepare)
 {
     struct server *server = prepare->data;
 
+    dns_flush(server->dns);
     clients_flush(&server->clients);
     if (!core_is_publishing(server->core))
         table_file_vouch_for_hosts(&server->table_file, server->hosts_file.stamp);
@@ -369,7 +380,10 @@ bool server_open(struct server *server)
     if (!server->core)
         return log_error(server->log, "out of memory");
     clients_init(&server->clients, server->core, &server->clock, server->log);
-    return start_serving(server);
+    server->dns = dns_new(&server->loop, server->core, &server->settings, &server->clock);
+    if (!server->dns)
+        return log_error(server->log, "out of memory");
+    return dns_listen(server->dns, server->log) && start_serving(server);
 }
 
 void server_run(struct server *server)
@@ -391,6 +405,7 @@ void server_close(struct server *server)
     table_file_close(&server->table_file);
     if (server->core) {
         clients_stop(&server->clients);
+        dns_stop(server->dns);
         uv_walk(&server->loop, close_handle, NULL);
         uv_run(&server->loop, UV_RUN_DEFAULT);
         uv_loop_close(&server->loop);
@@ -398,6 +413,7 @@ void server_close(struct server *server)
 
     /* The port goes first, so that whoever sees the socket gone can start a successor. */
     lan_close(&server->lan);
+    dns_free(server->dns);
     if (server->socket_made.st_ino != 0) {
         socket_file_remove_link(server->settings.socket);
         socket_file_remove(server->settings.socket, &server->socket_made);

@@ -8,6 +8,7 @@
 #include "nameserver/config/hosts_file.h"
 #include "nameserver/config/key_file.h"
 #include "nameserver/config/options.h"
+#include "nameserver/dns/dns.h"
 #include "nameserver/io/clients.h"
 #include "nameserver/io/interfaces.h"
 #include "nameserver/io/keepsakes.h"
@@ -34,6 +35,7 @@ struct server {
     struct hosts_file hosts_file;
     struct table_file table_file;
     struct clients clients;
+    struct dns *dns;
     struct stat socket_made;
 
     uv_loop_t loop;

@@ -10,12 +10,13 @@
 
 #include "nameserver/core/base/quota.h"
 #include "nameserver/core/local/session.h"
+#include "nameserver/dns/dns.h"
 
 enum {
     MAX_CONNECTIONS = 4096,
     USER_SHARE = 4, /* one user, root too, gets a quarter of them */
-    /* Kept back for the hosts file, the interface list and the daemon's own sockets. */
-    SPARE_DESCRIPTORS = 32,
+    /* Kept back for the hosts file, the interface list, DNS and the daemon's own sockets. */
+    SPARE_DESCRIPTORS = 32 + DNS_MAX_DESCRIPTORS,
     ACCEPTS_PER_TURN = 64,
 
     STALL_MS = 30000, /* in mid-request, or with a reply unread */
@@ -239,9 +240,9 @@ static uint32_t affordable_connections(void)
     }
     if (limit.rlim_cur >= wanted)
         return MAX_CONNECTIONS;
-    return limit.rlim_cur > SPARE_DESCRIPTORS + USER_SHARE
-               ? (uint32_t)limit.rlim_cur - SPARE_DESCRIPTORS
-               : USER_SHARE;
+    if (limit.rlim_cur / 2 >= SPARE_DESCRIPTORS)
+        return (uint32_t)limit.rlim_cur - SPARE_DESCRIPTORS;
+    return limit.rlim_cur / 2 > USER_SHARE ? (uint32_t)limit.rlim_cur / 2 : USER_SHARE;
 }
 
 void clients_init(struct clients *clients, struct core *core, struct clock *clock, struct log *log)

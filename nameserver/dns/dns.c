@@ -1,0 +1,103 @@
+#include "nameserver/dns/dns.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "nameserver/dns/listener.h"
+#include "nameserver/dns/upstream.h"
+
+/* One more for a connection that has yet to be made way for, and one for resolv.conf. */
+_Static_assert(DNS_MAX_DESCRIPTORS >= 2 * SETTINGS_MAX_ENDPOINTS + STREAMS_MAX +
+                                          UPSTREAM_MAX_RUNNING * INQUIRY_MAX_SOCKETS + 2,
+               "local clients must leave us enough");
+
+struct dns {
+    const struct settings *settings;
+    struct clock *clock;
+    struct front front;
+    struct streams streams;
+    struct upstream upstream;
+    size_t listener_count;
+    struct listener listeners[];
+};
+
+struct dns *dns_new(uv_loop_t *loop, struct core *core, const struct settings *settings,
+                    struct clock *clock)
+{
+    struct dns *dns = calloc(1, sizeof *dns + settings->dns_listen.count * sizeof *dns->listeners);
+
+    if (!dns)
+        return NULL;
+    dns->settings = settings;
+    dns->clock = clock;
+    front_init(&dns->front, core, settings->dns_zone);
+    streams_init(&dns->streams, loop, &dns->front, clock);
+    upstream_init(&dns->upstream, loop, settings, &dns->front, clock);
+    return dns;
+}
+
+bool dns_listen(struct dns *dns, struct log *log)
+{
+    const struct endpoints *endpoints = &dns->settings->dns_listen;
+
+    for (size_t i = 0; i < endpoints->count; i++)
+        if (!listener_open(&dns->listeners[dns->listener_count++], endpoints->items[i],
+                           &dns->streams, log))
+            return false;
+    return true;
+}
+
+/* For namedbg doctor: the first address that we listen on in vain, as yet. */
+static void note_absent_address(const struct dns *dns)
+{
+    const struct endpoints *endpoints = &dns->settings->dns_listen;
+
+    for (size_t i = 0; i < endpoints->count; i++) {
+        const struct addr addr = endpoints->items[i].addr;
+
+        if (addr_is_unicast(addr) && front_origin(&dns->front, addr) != ORIGIN_HERE) {
+            char text[SETTINGS_TEXT_SIZE];
+
+            snprintf(text, sizeof text, "%s: this machine does not have that address",
+                     value_format_endpoint(endpoints->items[i]).text);
+            core_set_fact(dns->front.core, "dns-unserved", text);
+            return;
+        }
+    }
+    core_set_fact(dns->front.core, "dns-unserved", NULL);
+}
+
+void dns_set_identity(struct dns *dns, const char *name, const struct link *links, size_t count)
+{
+    front_set_identity(&dns->front, name, links, count);
+    note_absent_address(dns);
+}
+
+void dns_flush(struct dns *dns)
+{
+    if (dns->front.waiting_count > 0)
+        front_flush(&dns->front, clock_read(dns->clock));
+}
+
+bool dns_ask(struct dns *dns, const struct host *question)
+{
+    return upstream_ask(&dns->upstream, question);
+}
+
+void dns_stop(struct dns *dns)
+{
+    if (!dns)
+        return;
+    upstream_stop(&dns->upstream);
+    streams_stop(&dns->streams);
+    front_release(&dns->front);
+}
+
+void dns_free(struct dns *dns)
+{
+    if (!dns)
+        return;
+    for (size_t i = 0; i < dns->listener_count; i++)
+        listener_release(&dns->listeners[i]);
+    free(dns);
+}

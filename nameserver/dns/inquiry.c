@@ -1,0 +1,327 @@
+#include "nameserver/dns/inquiry.h"
+
+#include <ares.h>
+#include <netdb.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_SERVERS = INQUIRY_MAX_SOCKETS / 2,
+    /* For each server, and twice that in the second round. A third has its turn within our 5 s. */
+    TRY_MS = 1000,
+    TRIES = 2,
+};
+
+struct watch {
+    uv_poll_t poll;
+    ares_socket_t fd;
+    struct inquiry *inquiry;
+    struct list link;
+};
+
+struct inquiry {
+    uv_timer_t timer;
+    const struct inquirer *inquirer;
+    void *owner;
+    struct host question;
+
+    ares_channel channel;
+    struct list watches;
+    struct ares_options system; /* for the search list and ndots */
+    int step;                   /* how many forms of the name have been tried */
+
+    bool over;
+    enum inquiry_result result;
+    struct answer answer;
+};
+
+/* c-ares on the event loop. */
+
+static void free_data(uv_handle_t *handle)
+{
+    free(handle->data);
+}
+
+void inquiry_cancel(struct inquiry *inquiry)
+{
+    if (inquiry->channel)
+        ares_destroy(inquiry->channel);
+    ares_destroy_options(&inquiry->system);
+    uv_close((uv_handle_t *)&inquiry->timer, free_data);
+}
+
+static void on_timer(uv_timer_t *timer);
+
+static void set_timer(struct inquiry *inquiry)
+{
+    struct timeval wait = {0};
+
+    if (!inquiry->over)
+        ares_timeout(inquiry->channel, NULL, &wait);
+    uv_timer_start(&inquiry->timer, on_timer,
+                   (uint64_t)wait.tv_sec * 1000 + ((uint64_t)wait.tv_usec + 999) / 1000, 0);
+}
+
+/* The end is seen to here, since a channel cannot be destroyed from its own callback. */
+static void on_timer(uv_timer_t *timer)
+{
+    struct inquiry *inquiry = timer->data;
+
+    if (inquiry->over) {
+        inquiry_cancel(inquiry); /* whose memory lasts until the loop goes on */
+        inquiry->inquirer->ended(inquiry->owner, inquiry->result, &inquiry->answer);
+        return;
+    }
+    ares_process_fd(inquiry->channel, ARES_SOCKET_BAD, ARES_SOCKET_BAD);
+    set_timer(inquiry);
+}
+
+static void on_ready(uv_poll_t *poll, int status, int events)
+{
+    const struct watch *watch = poll->data;
+    struct inquiry *inquiry = watch->inquiry;
+
+    /* c-ares learns of an error, such as a closed port, by reading. */
+    ares_process_fd(inquiry->channel,
+                    status < 0 || (events & UV_READABLE) ? watch->fd : ARES_SOCKET_BAD,
+                    events & UV_WRITABLE ? watch->fd : ARES_SOCKET_BAD);
+    set_timer(inquiry);
+}
+
+static struct watch *watch_of(struct inquiry *inquiry, ares_socket_t fd)
+{
+    LIST_EACH (item, &inquiry->watches)
+        if (OWNER_OF(item, struct watch, link)->fd == fd)
+            return OWNER_OF(item, struct watch, link);
+
+    struct watch *watch = malloc(sizeof *watch);
+    if (!watch || uv_poll_init(inquiry->inquirer->loop, &watch->poll, fd) != 0) {
+        free(watch);
+        return NULL;
+    }
+    watch->poll.data = watch;
+    watch->fd = fd;
+    watch->inquiry = inquiry;
+    list_append(&inquiry->watches, &watch->link);
+    return watch;
+}
+
+/* A socket that we cannot watch is a server that does not answer. */
+static void on_socket_state(void *data, ares_socket_t fd, int readable, int writable)
+{
+    struct watch *watch = watch_of(data, fd);
+    const int events = (readable ? UV_READABLE : 0) | (writable ? UV_WRITABLE : 0);
+
+    if (watch && events != 0) {
+        uv_poll_start(&watch->poll, events, on_ready);
+    } else if (watch) {
+        list_remove(&watch->link);
+        uv_close((uv_handle_t *)&watch->poll, free_data);
+    }
+}
+
+/* Whom to ask. */
+
+static bool is_our_front(const struct inquirer *inquirer, const struct ares_addr_port_node *server)
+{
+    const struct endpoints *ours = &inquirer->settings->dns_listen;
+    const enum family family = server->family == AF_INET ? FAMILY_IPV4 : FAMILY_IPV6;
+    const struct addr addr = addr_from_bytes(family, &server->addr);
+    const struct addr any = addr_from_bytes(addr_family(addr), ADDR_NONE.bytes);
+    const int port = server->udp_port != 0 ? server->udp_port : NS_DEFAULTPORT;
+
+    /* To send to the wildcard is to send to loopback. */
+    const struct addr to = addr_equal(addr, any) ? front_loopback(addr_family(addr)) : addr;
+    for (size_t i = 0; i < ours->count; i++) {
+        const struct endpoint *endpoint = &ours->items[i];
+
+        if (endpoint->port == port &&
+            (addr_equal(endpoint->addr, to) ||
+             (addr_equal(endpoint->addr, any) && front_origin(inquirer->front, to) == ORIGIN_HERE)))
+            return true;
+    }
+    return false;
+}
+
+static bool choose_servers(const struct inquiry *inquiry)
+{
+    struct ares_addr_port_node *listed = NULL;
+    struct ares_addr_port_node chosen[MAX_SERVERS];
+    size_t count = 0;
+
+    ares_get_servers_ports(inquiry->channel, &listed);
+    for (const struct ares_addr_port_node *server = listed; server; server = server->next) {
+        if (count == MAX_SERVERS || is_our_front(inquiry->inquirer, server))
+            continue;
+        chosen[count] = *server;
+        chosen[count].next = NULL;
+        if (count > 0)
+            chosen[count - 1].next = &chosen[count];
+        count++;
+    }
+    ares_free_data(listed);
+    return count > 0 && ares_set_servers_ports(inquiry->channel, chosen) == ARES_SUCCESS;
+}
+
+/* What to ask, and what to make of the reply. */
+
+static void conclude(struct inquiry *inquiry, int status)
+{
+    inquiry->over = true;
+    if (inquiry->answer.addr_count > 0)
+        inquiry->result = INQUIRY_FOUND;
+    else if (status == ARES_SUCCESS || status == ARES_ENOTFOUND || status == ARES_ENODATA)
+        inquiry->result = INQUIRY_NOT_FOUND;
+    else
+        inquiry->result = INQUIRY_UNANSWERED;
+}
+
+/* Loopback and 0.0.0.0, as blocklists give them, would lead a station to itself. */
+static int read_addresses(struct inquiry *inquiry, const unsigned char *bytes, int size)
+{
+    struct ares_addrttl records[ANSWER_MAX_ADDRS];
+    struct host host = inquiry->question;
+    int count = ANSWER_MAX_ADDRS;
+    const int status = ares_parse_a_reply(bytes, size, NULL, records, &count);
+
+    for (int i = 0; status == ARES_SUCCESS && i < count; i++) {
+        host.addr = addr_from_bytes(FAMILY_IPV4, &records[i].ipaddr);
+        if (addr_is_unicast(host.addr))
+            host_add_to_answer(&host, &inquiry->answer);
+    }
+    return status == ARES_SUCCESS && count == 0 ? ARES_ENODATA : status;
+}
+
+/* DNS has the zone only from a front, ours or a neighbour's: it would be the LAN's old news. */
+static bool is_in_zone(const struct settings *settings, const char *name)
+{
+    const size_t length = strlen(name);
+    const size_t zone_length = strlen(settings->dns_zone);
+
+    if (length < zone_length)
+        return false;
+    const char *tail = name + length - zone_length;
+    return (tail == name || tail[-1] == '.') && name_equal(tail, settings->dns_zone);
+}
+
+/* As libc does it: the name as it stands comes first if it has ndots dots, and otherwise last. */
+static bool next_form(struct inquiry *inquiry, char form[NS_MAXDNAME])
+{
+    const struct ares_options *system = &inquiry->system;
+    const char *name = inquiry->question.names[0];
+    const int domains = name[strlen(name) - 1] == '.' ? 0 : system->ndomains;
+    int dots = 0;
+
+    if (inquiry->step > domains)
+        return false;
+    for (const char *c = name; *c != '\0'; c++)
+        dots += *c == '.';
+
+    const int index = inquiry->step++ - (dots >= system->ndots);
+    const bool as_it_stands = index < 0 || index == domains;
+    snprintf(form, NS_MAXDNAME, "%s.%s", name, as_it_stands ? "" : system->domains[index]);
+    for (size_t length = strlen(form); length > 0 && form[length - 1] == '.'; length--)
+        form[length - 1] = '\0';
+    return true;
+}
+
+static void on_addresses(void *data, int status, int timeouts, unsigned char *bytes, int size);
+
+/* Not ares_search, which cannot be told to leave our zone out. */
+static void ask_next_form(struct inquiry *inquiry)
+{
+    char form[NS_MAXDNAME];
+
+    while (next_form(inquiry, form)) {
+        if (!is_in_zone(inquiry->inquirer->settings, form)) {
+            ares_query(inquiry->channel, form, ns_c_in, ns_t_a, on_addresses, inquiry);
+            return;
+        }
+    }
+    conclude(inquiry, ARES_ENOTFOUND);
+}
+
+/* Only a clear no leads on: after a failure, the next domain could give the wrong machine. */
+static void on_addresses(void *data, int status, int timeouts, unsigned char *bytes, int size)
+{
+    (void)timeouts;
+    if (status == ARES_SUCCESS)
+        status = read_addresses(data, bytes, size);
+    if (status == ARES_ENOTFOUND || status == ARES_ENODATA || status == ARES_EBADNAME)
+        ask_next_form(data);
+    else
+        conclude(data, status);
+}
+
+/* The whole name if it fits, or else its first label. */
+static bool take_name(struct host *host, const char *name)
+{
+    const size_t length = strlen(name) < NAME_SIZE ? strlen(name) : strcspn(name, ".");
+
+    if (length == 0 || length >= NAME_SIZE)
+        return false;
+    for (size_t i = 0; i < length; i++)
+        if (!name_allows(name[i]) && name[i] != '.')
+            return false;
+    memcpy(host->names[host->name_count++], name, length);
+    return true;
+}
+
+static void on_name(void *data, int status, int timeouts, struct hostent *entry)
+{
+    struct inquiry *inquiry = data;
+    struct host host = {.addr = inquiry->question.addr};
+
+    (void)timeouts;
+    if (status == ARES_SUCCESS && take_name(&host, entry->h_name))
+        host_add_to_answer(&host, &inquiry->answer);
+    conclude(inquiry, status);
+}
+
+static void ask(struct inquiry *inquiry)
+{
+    uint8_t bytes[ADDR_SIZE];
+    const int size = (int)addr_to_bytes(inquiry->question.addr, bytes);
+
+    if (!choose_servers(inquiry)) {
+        inquiry->over = true;
+        inquiry->result = INQUIRY_NO_SERVER;
+    } else if (inquiry->question.name_count > 0) {
+        ask_next_form(inquiry);
+    } else {
+        ares_gethostbyaddr(inquiry->channel, bytes, size, AF_INET, on_name, inquiry);
+    }
+}
+
+struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct host *question,
+                              void *owner)
+{
+    struct inquiry *inquiry = malloc(sizeof *inquiry);
+    char dns_alone[] = "b"; /* and not the hosts file, which the core has its own rules for */
+    struct ares_options options = {
+        .timeout = TRY_MS,
+        .tries = TRIES,
+        .lookups = dns_alone,
+        .sock_state_cb = on_socket_state,
+        .sock_state_cb_data = inquiry,
+    };
+    const int chosen =
+        ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_LOOKUPS | ARES_OPT_SOCK_STATE_CB;
+    int saved;
+
+    if (!inquiry)
+        return NULL;
+    *inquiry = (struct inquiry){.inquirer = inquirer, .owner = owner, .question = *question};
+    list_init(&inquiry->watches);
+    uv_timer_init(inquirer->loop, &inquiry->timer);
+    inquiry->timer.data = inquiry;
+    if (ares_init_options(&inquiry->channel, &options, chosen) != ARES_SUCCESS ||
+        ares_save_options(inquiry->channel, &inquiry->system, &saved) != ARES_SUCCESS) {
+        inquiry_cancel(inquiry);
+        return NULL;
+    }
+    ask(inquiry);
+    set_timer(inquiry);
+    return inquiry;
+}
