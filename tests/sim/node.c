@@ -87,6 +87,13 @@ static void keep_badge(void *context, const struct badge *badge)
     ((struct node *)context)->badge = *badge;
 }
 
+static bool ask_dns(void *context, const struct host *question)
+{
+    struct node *node = context;
+
+    return node->ask_dns && node->ask_dns(node, question);
+}
+
 uint64_t node_now(const struct node *node)
 {
     return node->sim->now_ms - node->booted_ms;
@@ -193,7 +200,8 @@ static void make_core(struct node *node)
                                       .log = log_line,
                                       .random = fill_random,
                                       .keep_yielded = keep_yielded,
-                                      .keep_badge = keep_badge};
+                                      .keep_badge = keep_badge,
+                                      .ask_dns = ask_dns};
     const struct core_config config = {
         .io = &io,
         .context = node,

@@ -44,6 +44,7 @@ struct node {
     uint32_t carrier_changes; /* of all its links, from the next node_set_links */
     bool routes;              /* unicast between its wires */
     bool masquerades;         /* what it routes onto its first wire seems to come from itself */
+    bool (*ask_dns)(struct node *node, const struct host *question); /* NULL: there is no DNS */
 
     struct keyring keyring;
     struct yielded yielded;
