@@ -244,6 +244,8 @@ static void on_signal(uv_signal_t *handle, int number)
 {
     struct server *server = handle->data;
 
+    /* It may end a stop, and the table that we leave behind must not vouch for the past. */
+    clock_read(&server->clock);
     if (number == SIGHUP) {
         reload(server);
         return;

@@ -84,6 +84,16 @@ test_after_a_sleep_neither_a_queued_datagram_nor_a_queued_request_gives_the_old_
     not grep '^10.0.1.2' answer
 }
 
+test_daemon_that_wakes_only_to_stop_leaves_nothing_old_in_its_table() {
+    fall_asleep_at_home
+    move_away
+    sleep_on
+    kill -TERM "${daemon_of[laptop]}"
+    stop_daemon laptop CONT
+    logged laptop 'resuming after'
+    resolves laptop nas ''
+}
+
 test_after_a_sleep_at_home_the_first_lookup_succeeds() {
     fall_asleep_at_home
     sleep_on
