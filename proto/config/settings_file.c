@@ -3,17 +3,32 @@
 
 #include "proto/config/settings.h"
 
+static bool find_value(struct span *text, bool is_list, struct complaint *why)
+{
+    struct span typed = text_trim(*text);
+
+    *text = value_trim(typed);
+    bool understood = value_unwrap(text, why);
+    if (!understood && is_list) {
+        *text = value_before_comment(*text); /* Each item may have quotes of its own. */
+        understood = true;
+    }
+    if ((understood && text->length > 0) || typed.length == 0 || (typed.start[0] & 0x80) == 0)
+        return understood;
+
+    /* Release 0.1 took a stray curly quote or no-break space for the value, and so it started. */
+    *text = text_word(&typed);
+    return true;
+}
+
 static bool set_from_text(struct settings *settings, const char *name, struct span text,
                           struct complaint *why)
 {
     const struct setting *setting = setting_named(name);
     char value[SETTINGS_PATH_SIZE] = "";
 
-    if (!value_unwrap(&text, why)) {
-        if (setting && !setting_is_list(setting))
-            return false;
-        text = value_before_comment(text); /* Each item may have quotes of its own. */
-    }
+    if (!find_value(&text, setting && setting_is_list(setting), why))
+        return false;
     if (text.length >= sizeof value)
         return text_complain(why, "the value is longer than %zu bytes", sizeof value - 1);
     memcpy(value, text.start, text.length);
@@ -48,7 +63,7 @@ static bool parse_line(struct settings *settings, struct span line, struct compl
     if (!memchr(line.start, '=', line.length) || !parse_name(name, text_cut(&value, '=')))
         return text_complain(why, "expected name = value, found \"%.*s\"",
                              line.length < 64 ? (int)line.length : 64, line.start);
-    return set_from_text(settings, name, value_trim(value), &cause) ||
+    return set_from_text(settings, name, value, &cause) ||
            text_complain(why, "%s: %s", name, cause.text);
 }
 
@@ -58,12 +73,12 @@ bool settings_parse(struct settings *settings, struct span file, struct complain
         return false;
 
     while (file.length > 0) {
-        const struct span line = value_trim(text_cut(&file, '\n'));
+        const struct span line = text_trim(text_cut(&file, '\n'));
 
         why->line++;
         if (!text_is_one_line(line, why))
             return false;
-        if (line.length > 0 && line.start[0] != '#' && !parse_line(settings, line, why))
+        if (value_before_comment(line).length > 0 && !parse_line(settings, line, why))
             return false;
     }
     return true;

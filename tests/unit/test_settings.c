@@ -108,6 +108,8 @@ static void each_way_of_typing_a_value_means_the_same(void **state)
         {"interface = ;", "interface", ";"},
         {"dns-listen = 127.0.0.1, 127.0.0.1:53 ::1", "dns-listen", "127.0.0.1:53 [::1]:53"},
         {"dns-listen = [\"[::]:54\", [fd00::1]]", "dns-listen", "[::]:54 [fd00::1]:53"},
+        {"interface = \u00a0 # none", "interface", "\\xc2\\xa0"},
+        {"hosts = \u201c/a", "hosts", "\\xe2\\x80\\x9c/a"},
         {"", "port", ""},
     };
 
