@@ -36,6 +36,19 @@ static bool check_network(struct findings *findings, const struct setup *setup)
     return count > 0;
 }
 
+static void check_dns(struct findings *findings, const struct facts *facts)
+{
+    const char *unserved = facts_text(facts, "dns-unserved");
+    const char *wanted = facts_setting(facts, "dns-listen");
+
+    if (unserved[0] != '\0')
+        findings_add(findings, "dns", LEVEL_FAULT,
+                     "give this host that address, or correct dns-listen and restart the daemon",
+                     "DNS is not served at %s", unserved);
+    else if (wanted[0] != '\0')
+        findings_add(findings, "dns", LEVEL_OK, NULL, "serving DNS at %s", wanted);
+}
+
 static void check_conflicts(struct findings *findings, const struct database *database)
 {
     struct conflicts conflicts;
@@ -61,6 +74,7 @@ void doctor_daemon(struct findings *findings, const struct invocation *invocatio
     } else {
         findings_add(findings, "daemon", LEVEL_OK, NULL, "answers on %s", invocation->socket);
         check_table(findings, invocation);
+        check_dns(findings, &setup->facts);
     }
     if (status == TEKNAME_OK && check_network(findings, setup)) {
         doctor_neighbours(findings, setup, &database);

@@ -1,16 +1,13 @@
 #include "namedbg/machine/prober.h"
 
 #include <errno.h>
-#include <netinet/in.h>
-#include <poll.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "libnsclient/deadline.h"
 #include "namedbg/machine/file.h"
-#include "namedbg/machine/tap.h"
+#include "namedbg/machine/sockets.h"
 #include "namedbg/output/stopwatch.h"
 #include "nameserver/netlink/survey.h"
 #include "proto/base/term.h"
@@ -24,8 +21,7 @@ enum {
 struct prober {
     const struct probe *probe;
     struct keyring keyring;
-    int fd;
-    int tap; /* or -1 */
+    struct sockets sockets;
     struct link links[WIRE_MAX_NETS];
     size_t link_count;
     uint32_t first_id;
@@ -88,41 +84,14 @@ static bool find_links(struct prober *prober, struct complaint *why)
     return prober->link_count > 0;
 }
 
-static bool open_socket(struct prober *prober, struct complaint *why)
-{
-    const struct sockaddr_in own = {.sin_family = AF_INET,
-                                    .sin_port = htons((uint16_t)prober->probe->settings->port)};
-    const int on = 1;
-
-    prober->fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    if (prober->fd < 0 || setsockopt(prober->fd, SOL_SOCKET, SO_BROADCAST, &on, sizeof on) != 0)
-        return text_complain(why, "cannot open a socket: %s", strerror(errno));
-
-    /*
-     * Hosts beyond a gateway answer to the daemon's port, and a firewall may open no other. If we
-     * can neither overhear that port nor have it, any will do for the neighbours.
-     */
-    prober->tap = tap_open(ntohs(own.sin_port));
-    if (prober->tap < 0)
-        (void)!bind(prober->fd, (const struct sockaddr *)&own, sizeof own);
-    return true;
-}
-
 static bool broadcast(const struct prober *prober, const struct envelope *request,
                       const struct link *link)
 {
     uint8_t bytes[ENVELOPE_MAX_SIZE];
     const size_t size = envelope_seal(bytes, request, keyring_of(prober));
-    const uint32_t interface = htonl(link->index);
-    const struct sockaddr_in to = {
-        .sin_family = AF_INET,
-        .sin_port = htons((uint16_t)prober->probe->settings->port),
-        .sin_addr.s_addr =
-            htonl(prober->probe->whole_wire ? INADDR_BROADCAST : addr_to_ipv4(link->broadcast))};
+    const struct addr to = prober->probe->whole_wire ? addr_from_ipv4(UINT32_MAX) : link->broadcast;
 
-    /* Despite its name it also steers broadcasts, and unlike SO_BINDTODEVICE needs no root. */
-    return setsockopt(prober->fd, IPPROTO_IP, IP_UNICAST_IF, &interface, sizeof interface) == 0 &&
-           sendto(prober->fd, bytes, size, 0, (const struct sockaddr *)&to, sizeof to) >= 0;
+    return sockets_send(&prober->sockets, link, to, bytes, size);
 }
 
 static bool ask(struct prober *prober, size_t turn, struct complaint *why)
@@ -149,28 +118,12 @@ static bool ask(struct prober *prober, size_t turn, struct complaint *why)
     return true;
 }
 
-static ssize_t receive_from_socket(int fd, uint8_t *payload, size_t size, struct addr *source)
-{
-    struct sockaddr_in from = {0};
-    socklen_t from_size = sizeof from;
-    const ssize_t received =
-        recvfrom(fd, payload, size, MSG_DONTWAIT, (struct sockaddr *)&from, &from_size);
-
-    *source = addr_from_bytes(FAMILY_IPV4, &from.sin_addr);
-    return received;
-}
-
-static void receive(const struct prober *prober, int fd, size_t turns)
+static void receive(const struct prober *prober, const struct arrival *arrival, size_t turns)
 {
     const struct probe *probe = prober->probe;
-    uint8_t bytes[ENVELOPE_MAX_SIZE + 1];
-    struct addr from;
     struct envelope answer;
 
-    const ssize_t size = fd == prober->tap ? tap_receive(fd, bytes, sizeof bytes, &from)
-                                           : receive_from_socket(fd, bytes, sizeof bytes, &from);
-    if (size < 0 ||
-        envelope_open(&answer, bytes, (size_t)size, keyring_of(prober)) != ENVELOPE_OK ||
+    if (envelope_open(&answer, arrival->bytes, arrival->size, keyring_of(prober)) != ENVELOPE_OK ||
         answer.message.type != WIRE_ANSWER ||
         memcmp(&answer.nonce, &prober->challenge, sizeof answer.nonce) != 0)
         return;
@@ -181,24 +134,18 @@ static void receive(const struct prober *prober, int fd, size_t turns)
     const size_t question = turn % probe->question_count;
     const struct term term = term_of_question(&probe->questions[question]);
     if (turn < turns && term_leads_to(&term, &answer.message.host))
-        probe->answered(&(struct sighting){question, link->net, from, answer.message.host,
+        probe->answered(&(struct sighting){question, link->net, arrival->from, answer.message.host,
                                            stopwatch_ms() - prober->sent_ms[turn]},
                         probe->context);
 }
 
-static void listen_for(const struct prober *prober, size_t turns, uint64_t ms)
+static void listen_for(struct prober *prober, size_t turns, uint64_t ms)
 {
-    struct pollfd watched[] = {{prober->fd, POLLIN, 0}, {prober->tap, POLLIN, 0}};
-    const size_t count = sizeof watched / sizeof *watched;
     const uint64_t deadline = deadline_in(ms);
+    struct arrival arrival;
 
-    for (int left; (left = deadline_left(deadline)) > 0;) {
-        if (poll(watched, count, left) <= 0)
-            continue;
-        for (size_t i = 0; i < count; i++)
-            if (watched[i].revents != 0)
-                receive(prober, watched[i].fd, turns);
-    }
+    while (sockets_receive(&prober->sockets, deadline, &arrival))
+        receive(prober, &arrival, turns);
 }
 
 static bool run_rounds(struct prober *prober, struct complaint *why)
@@ -223,24 +170,21 @@ static bool run_rounds(struct prober *prober, struct complaint *why)
 
 enum exit_status prober_run(const struct probe *probe, struct complaint *why)
 {
-    struct prober prober = {.probe = probe, .fd = -1, .tap = -1};
+    struct prober prober = {.probe = probe};
     enum exit_status status = EXIT_DONE;
 
     if (sodium_init() < 0) {
         text_complain(why, "cannot initialise libsodium");
         return EXIT_FAILED;
     }
+    sockets_open(&prober.sockets, (uint16_t)probe->settings->port);
     if (probe->settings->key_file[0] != '\0')
         status = load_keys(&prober.keyring, probe->settings->key_file, why);
-    if (status == EXIT_DONE &&
-        !(find_links(&prober, why) && open_socket(&prober, why) && run_rounds(&prober, why)))
+    if (status == EXIT_DONE && !(find_links(&prober, why) && run_rounds(&prober, why)))
         status = EXIT_FAILED;
 
     sodium_memzero(&prober.keyring, sizeof prober.keyring);
     free(prober.sent_ms);
-    if (prober.fd >= 0)
-        close(prober.fd);
-    if (prober.tap >= 0)
-        close(prober.tap);
+    sockets_close(&prober.sockets);
     return status;
 }

@@ -12,7 +12,7 @@
 #include "proto/base/addr.h"
 
 /* A descriptor that the caller polls and closes, or -1. It takes CAP_NET_RAW. */
-int tap_open(uint16_t port);
+int tap_open(enum family family, uint16_t port);
 
 /* Does not block. Returns the size of the payload, cut to `size`, or -1 if there is none. */
 ssize_t tap_receive(int fd, uint8_t *payload, size_t size, struct addr *source);

@@ -147,4 +147,13 @@ test_completion_knows_what_each_option_takes() {
     prints doctor completions namedbg -d doc
 }
 
+test_the_manual_explains_every_counter() {
+    local name
+    add_host a
+    start_daemon a
+    for name in $(on a namedbg stats | cut -d ' ' -f 1); do
+        says "^\.It Cm (.* )?$name( |\$)" cat "$SOURCE/man/namedbg.8"
+    done
+}
+
 run_tests "$@"
