@@ -158,22 +158,26 @@ test_long_lived_process_follows_changes_restarts_and_growth() {
     start_long_lived_process
     gives b 10.0.1.2
     gives lp -
-    on b lan_station announce 10.0.1.255 10.0.1.9 lp
+    add_host lp 10.0.1.9/24
+    on lp lan_station announce 10.0.1.255 10.0.1.9 lp
     wait_for shows a ' lp '
     gives lp 10.0.1.9
 
     not stop_daemon a KILL
     start_daemon a
     gives lp -
-    on b lan_station names 10.0.1.255 2000
-    wait_for shows a junk1999
+    awk 'BEGIN { for (i = 0; i < 2000; i++) printf "11.0.%d.%d many%d\n", i / 256, i % 256, i }' \
+        >>"$LAN/a/etc/hosts"
+    switch_is tekname
+    wait_for resolves a many1999 11.0.7.207
+    wait_for prints 1 on a lan_resolver sealed many1999
     local requests
     requests=$(counter a local_requests)
-    gives junk1999 11.0.7.208
+    gives many1999 11.0.7.207
     prints $((requests + 1)) counter a local_requests
 
     not stop_daemon a KILL
-    wait_for gives junk1999 -
+    wait_for gives many1999 -
 }
 
 # Each `counter` is one request itself.
@@ -202,6 +206,27 @@ test_table_that_is_removed_comes_back() {
     rm "$LAN/a/run/tekname/socket.table"
     wait_for prints 1 on a lan_resolver sealed b
     end_lookups
+}
+
+# Before glibc 2.32, this much was all that <nss.h> had for a module.
+test_module_compiles_without_the_prototypes_of_a_recent_glibc() {
+    needs_programs cc
+    mkdir old
+    cat >old/nss.h <<'EOT'
+#pragma once
+#include <stdint.h>
+enum nss_status {
+    NSS_STATUS_TRYAGAIN = -2, NSS_STATUS_UNAVAIL, NSS_STATUS_NOTFOUND, NSS_STATUS_SUCCESS
+};
+struct gaih_addrtuple {
+    struct gaih_addrtuple *next;
+    char *name;
+    int family;
+    uint32_t addr[4], scopeid;
+};
+EOT
+    cc -fsyntax-only -Werror -Wmissing-prototypes -D_GNU_SOURCE -I old -I "$SOURCE" \
+        -I "$SOURCE/libnsclient/include" "$SOURCE"/nss_tekname/*.c
 }
 
 run_tests "$@"

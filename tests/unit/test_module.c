@@ -252,17 +252,6 @@ static void hostent_has_one_family_and_nothing_that_needs_a_scope(void **state)
     assert_string_equal(call.host.h_name, "dual");
 }
 
-static void unknown_ipv6_address_is_not_ours_by_the_table_alone(void **state)
-{
-    struct fake_daemon *daemon = *state;
-    struct call call;
-
-    fake_daemon_publish(daemon, "lp", 1);
-    by_addr(&call, "fd00::99", AF_INET6);
-    assert_failure(&call, NSS_STATUS_UNAVAIL, ENOENT, HOST_NOT_FOUND);
-    assert_int_equal(daemon->connections, 0);
-}
-
 static void daemon_that_knows_only_ipv4_is_asked_in_its_own_words(void **state)
 {
     struct fake_daemon *daemon = *state;
@@ -398,7 +387,6 @@ int main(void)
         WITH_DAEMON(tuple_that_the_caller_supplies_is_filled_in),
         WITH_DAEMON(tuples_have_both_families_and_the_scope),
         WITH_DAEMON(hostent_has_one_family_and_nothing_that_needs_a_scope),
-        WITH_DAEMON(unknown_ipv6_address_is_not_ours_by_the_table_alone),
         WITH_DAEMON(daemon_that_knows_only_ipv4_is_asked_in_its_own_words),
         WITH_DAEMON(enumeration_repeats_an_entry_after_erange_and_keeps_no_descriptor),
         WITH_DAEMON(table_answers_without_the_socket_and_follows_a_restart),

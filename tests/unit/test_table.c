@@ -109,6 +109,16 @@ static void table_is_believed_for_under_two_seconds_after_its_last_renewal(void 
     assert_int_equal(find(writer, 1, NOW_MS), READING_UNUSABLE);
 }
 
+static void unknown_ipv6_address_is_not_ours(void **state)
+{
+    const struct table_writer *writer = *state;
+    const struct term term = term_of_addr(must_parse_addr("fd00::99"));
+    struct answer answer;
+
+    assert_int_equal(table_reader_find(writer->table, SIZE, &term, NOW_MS, &answer),
+                     READING_NOT_OURS);
+}
+
 static void census_makes_a_miss_of_what_it_rules_out(void **state)
 {
     static struct census census;
@@ -243,6 +253,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WITH_TABLE(each_verdict_reads_back_until_its_time),
         WITH_TABLE(table_is_believed_for_under_two_seconds_after_its_last_renewal),
+        WITH_TABLE(unknown_ipv6_address_is_not_ours),
         WITH_TABLE(census_makes_a_miss_of_what_it_rules_out),
         WITH_TABLE(daemon_that_has_left_vouches_briefly_for_hosts_and_never_for_misses),
         WITH_TABLE(table_of_another_version_is_not_read),
