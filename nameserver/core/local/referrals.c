@@ -11,6 +11,13 @@ enum {
     PICK_UP_MS = 500, /* for the woken to fetch the answer */
     RETRY_MS = 100,   /* while an old entry for the term is being confirmed */
     MAX_STATIONS = 4, /* for one term at one time; any more will ask again */
+    BURST_MS = 500,   /* a station counts the time between its tries in whole seconds */
+};
+
+struct caller {
+    struct station station;
+    uint64_t asked_ms;
+    bool is_daemon;
 };
 
 struct referral {
@@ -19,8 +26,9 @@ struct referral {
     struct host question;
     uint64_t end_ms;
     bool lan_could_know;
-    size_t station_count;
-    struct station stations[MAX_STATIONS];
+    bool answered; /* and kept only for the woken to fetch the result */
+    size_t caller_count;
+    struct caller callers[MAX_STATIONS];
     struct host result; /* without a name until there is one */
 };
 
@@ -74,57 +82,100 @@ static void end_the_lans_turn(void *module, struct timer *timer)
     }
 }
 
-static struct referral *create(struct referrals *referrals, const struct host *question,
-                               uint64_t lan_ms)
+static struct referral *create(struct referrals *referrals, const struct term *term)
+{
+    struct referral *referral = context_allocate(referrals->store->context, sizeof *referral);
+
+    if (!referral)
+        return NULL;
+    referral->node.term = *term;
+    map_insert(&referrals->index, &referral->node);
+    return referral;
+}
+
+/* One that has been answered begins again but keeps its result, which some have yet to fetch. */
+static struct referral *find_or_begin(struct referrals *referrals, const struct host *question,
+                                      uint64_t lan_ms)
 {
     struct context *context = referrals->store->context;
+    const struct term term = term_of_question(question);
+    struct referral *referral = find(referrals, &term);
 
-    if (referrals->index.count == MAX_REFERRALS ||
+    if (referral && !referral->answered)
+        return referral;
+    if ((!referral && referrals->index.count == MAX_REFERRALS) ||
         !rate_allows(&referrals->rate, RATE_REFERRALS, context->now_ms)) {
         context_count(context, COUNTER_LIMIT_LOOKUPS);
         return NULL;
     }
-
-    struct referral *referral = context_allocate(context, sizeof *referral);
-    if (!referral)
+    if (!referral && !(referral = create(referrals, &term)))
         return NULL;
-    referral->node.term = term_of_question(question);
+
     referral->question = *question;
     referral->end_ms = context->now_ms + lan_ms + DNS_MS;
     referral->lan_could_know = lan_ms > 0;
-    map_insert(&referrals->index, &referral->node);
+    referral->answered = false;
+    referral->caller_count = 0;
     context_after(context, &referral->timer, lan_ms, end_the_lans_turn, referrals);
     return referral;
+}
+
+/* A daemon that we have not met yet shows itself by the quick tries that it makes for its switch.
+ */
+static void add_caller(struct referral *referral, const struct station *station, uint64_t now_ms)
+{
+    for (size_t i = 0; i < referral->caller_count; i++) {
+        struct caller *caller = &referral->callers[i];
+
+        if (!addr_equal(caller->station.addr, station->addr) ||
+            caller->station.port != station->port)
+            continue;
+        caller->is_daemon |=
+            caller->station.id != station->id && now_ms - caller->asked_ms < BURST_MS;
+        caller->station = *station;
+        caller->asked_ms = now_ms;
+        return;
+    }
+    if (referral->caller_count < MAX_STATIONS)
+        referral->callers[referral->caller_count++] = (struct caller){*station, now_ms, false};
 }
 
 uint64_t referrals_start(struct referrals *referrals, const struct host *question, uint64_t lan_ms,
                          const struct station *station)
 {
-    const struct term term = term_of_question(question);
-    struct referral *referral = find(referrals, &term);
+    struct referral *referral = find_or_begin(referrals, question, lan_ms);
 
-    if (referral && referral->result.name_count > 0) {
-        discard(referrals, &referral->timer);
-        referral = NULL;
-    }
-    if (!referral && !(referral = create(referrals, question, lan_ms)))
+    if (!referral)
         return 0;
-    if (station && referral->station_count < MAX_STATIONS)
-        referral->stations[referral->station_count++] = *station;
+    if (station)
+        add_caller(referral, station, referrals->store->context->now_ms);
     return referral->end_ms;
 }
 
 static void tell_stations(const struct store *store, const struct referral *referral)
 {
-    for (size_t i = 0; i < referral->station_count; i++) {
-        const struct station *station = &referral->stations[i];
+    for (size_t i = 0; i < referral->caller_count; i++) {
+        const struct station *station = &referral->callers[i].station;
         const struct envelope answer = {
             .message = {.type = WIRE_ANSWER, .host = referral->result, .id = station->id}};
 
+        if (referral->callers[i].is_daemon)
+            continue;
         transmit(store->context, &answer, own_net_of(&store->own, station->addr), station->addr,
                  station->port);
         context_count(store->context, COUNTER_ANSWERED);
     }
+}
+
+/* The name that DNS has for an address may be a LAN host's, and a station would remember it. */
+static bool lan_knows_better(const struct store *store, const struct term *term,
+                             const struct answer *from_dns)
+{
+    const struct term name = term_of_name(from_dns->host.names[0]);
+    struct answer from_lan;
+
+    return resolve_answer(store, term, &from_lan) || resolve_answer(store, &name, &from_lan) ||
+           name_is_reserved(name.name);
 }
 
 void referrals_hear_dns(struct referrals *referrals, const struct host *question,
@@ -132,18 +183,20 @@ void referrals_hear_dns(struct referrals *referrals, const struct host *question
 {
     const struct term term = term_of_question(question);
     struct referral *referral = find(referrals, &term);
-    struct answer from_lan;
 
-    if (!referral || referral->timer.fire != discard || referral->result.name_count > 0)
+    if (!referral || referral->timer.fire != discard || referral->answered)
         return;
+
+    const bool usable = answer && !lan_knows_better(referrals->store, &term, answer);
     /* Without an answer, a program waits on for the LAN, as it would have in 1989. */
-    if (answer || !referral->lan_could_know)
+    if (usable || !referral->lan_could_know)
         waiters_wake(referrals->waiters, &term, WAITERS_OF_1989);
-    if (!answer || resolve_answer(referrals->store, &term, &from_lan)) {
+    if (!usable) {
         discard(referrals, &referral->timer);
         return;
     }
 
+    referral->answered = true;
     referral->result = answer->host;
     referral->result.addr = term_is_name(&term) ? answer->addrs[0] : question->addr;
     tell_stations(referrals->store, referral);

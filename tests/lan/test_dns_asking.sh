@@ -1,0 +1,234 @@
+#!/bin/bash
+# ask-dns and the check of aliases, against dnsmasq. tests/sim/test_referrals.c has their timing.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+# shellcheck source=tests/lan/dns.sh
+. "$SOURCE/tests/lan/dns.sh"
+
+# The site's DNS, on host ns at 10.0.1.53, with these further records. Host a is to use it.
+set_up_site() {
+    add_host a 10.0.1.1/24
+    add_host ns 10.0.1.53/24
+    start_site_dns ns vax.corp.example,10.9.0.1 www.example.org,192.0.2.80 "$@"
+    set_resolv_conf a 'nameserver 10.0.1.53' 'search lab.example corp.example'
+}
+
+# One short round on the LAN, so that an ERROR comes soon.
+start_asker() { start_daemon a --ask-dns -r 1 -t 1 "$@"; }
+
+program_gets() { prints "$2" on a lan_inquirer "$1"; }
+station_gets() { prints "$2" on old lan_inquirer "$1" 10.0.1.89 10.0.1.255; }
+both_get() { program_gets "$@" && station_gets "$@"; }
+dns_was_asked() { grep -F "] $1 from" "$LAN/${2:-ns}/dnsmasq"; }
+
+test_dns_is_not_asked_until_that_is_set() {
+    set_up_site
+    start_daemon a -r 1 -t 1
+    program_gets vax ERROR
+    program_gets www.example.org ERROR
+    not grep -E 'query.*(vax|www)' "$LAN/ns/dnsmasq"
+}
+
+test_program_and_station_get_short_names_dotted_names_and_addresses() {
+    set_up_site a-name-that-is-too-long.corp.example,10.9.0.2 exactly-thirty-one.corp.example,10.9.0.3
+    add_host old 10.0.1.89/24
+    start_asker
+    both_get vax '10.9.0.1 vax'
+    dns_was_asked vax.lab.example
+    both_get www.example.org '192.0.2.80 www.example.org'
+    both_get exactly-thirty-one.corp.example '10.9.0.3 exactly-thirty-one.corp.example'
+    both_get 10.9.0.1 '10.9.0.1 vax.corp.example'
+    both_get 10.9.0.2 '10.9.0.2 a-name-that-is-too-long'
+    both_get 10.9.0.3 '10.9.0.3 exactly-thirty-one.corp.example'
+    program_gets nobody ERROR
+    program_gets 10.9.0.99 ERROR
+}
+
+test_search_goes_as_in_libc() {
+    set_up_site x.y.corp.example,10.9.0.4 x.y,10.9.0.5 solo,10.9.0.6
+    start_asker
+    program_gets x.y '10.9.0.5 x.y'
+    program_gets solo '10.9.0.6 solo'
+    set_resolv_conf a 'nameserver 10.0.1.53' 'domain corp.example' 'options ndots:2'
+    program_gets x.y '10.9.0.4 x.y'
+}
+
+test_what_would_mislead_is_not_passed_on() {
+    set_up_site ads.example.org,0.0.0.0 me.example.org,127.0.0.1 \
+        a.of-a-very-long-domain.corp.example,10.9.0.7
+    echo '10.9.0.8 only.in.hosts' >>"$LAN/a/etc/hosts"
+    start_asker
+    program_gets ads.example.org ERROR
+    program_gets me.example.org ERROR
+    program_gets only.in.hosts ERROR
+    # Its first label is the name of a host on the LAN.
+    program_gets 10.9.0.7 ERROR
+    dns_was_asked 7.0.9.10.in-addr.arpa
+}
+
+test_host_on_the_lan_wins() {
+    set_up_site b.corp.example,10.9.0.2
+    add_host b 10.0.1.2/24
+    add_host old 10.0.1.89/24
+    start_daemon b --no-aliases
+    start_asker
+    says '^10.0.1.2 b$' on a lan_inquirer b
+    on a namedbg delete b
+    station_gets b '10.0.1.2 b'
+    # By the time of this answer, the LAN's turn for b is over too.
+    station_gets vax '10.9.0.1 vax'
+    not dns_was_asked b.corp.example
+}
+
+test_result_reaches_no_switch_and_no_front() {
+    needs_programs dig
+    set_up_site
+    add_host b 10.0.1.2/24
+    start_asker --dns-listen 10.0.1.1
+    start_daemon b -r 1 -t 1
+    program_gets vax '10.9.0.1 vax'
+    resolves a vax ''
+    says 'status: NXDOMAIN' on b dig @10.0.1.1 vax.lan.internal
+
+    # To a, the requests of b's daemon look like those of a station.
+    resolves b vax ''
+    prints ERROR on b lan_inquirer vax
+    resolves b vax ''
+    not grep vax <(on a namedbg status && on b namedbg status)
+}
+
+test_resolv_conf_is_followed() {
+    set_up_site
+    add_host ns2 10.0.1.54/24
+    start_site_dns ns2 vax.new.example,10.8.0.1
+    start_asker
+    program_gets vax '10.9.0.1 vax'
+    set_resolv_conf a 'nameserver 10.0.1.54' 'search new.example'
+    program_gets vax '10.8.0.1 vax'
+}
+
+test_long_reply_is_fetched_by_tcp() {
+    local records
+    mapfile -t records < <(seq -f 'pool.example.org,10.9.1.%.0f' 1 60)
+    set_up_site "${records[@]}"
+    start_asker
+    says '^10\.9\.1\.[0-9]+ pool.example.org$' on a lan_inquirer pool.example.org
+    prints 2 grep -c 'query.A. pool' "$LAN/ns/dnsmasq"
+}
+
+test_dead_server_delays_nothing_else() {
+    local waiter
+    set_up_site
+    add_host b 10.0.1.2/24
+    add_host dead 10.0.1.54/24
+    start_site_dns dead
+    kill -STOP "${dnsmasq_of[dead]}"
+    set_resolv_conf a 'nameserver 10.0.1.54'
+    start_daemon b
+    start_asker
+
+    spawn a lan_inquirer www.example.org >late
+    waiter=$!
+    wait_for prints 1 counter a asked_dns
+    program_gets b '10.0.1.2 b'
+    set_resolv_conf a 'nameserver 10.0.1.53'
+    program_gets vax.corp.example '10.9.0.1 vax.corp.example'
+    not test -s late
+    wait "$waiter"
+    prints ERROR cat late
+
+    set_resolv_conf a 'nameserver 10.0.1.54' 'nameserver 10.0.1.53'
+    program_gets www.example.org '192.0.2.80 www.example.org'
+
+    # The daemon is stopped with this one open.
+    spawn a lan_inquirer last.example.org &>/dev/null
+    wait_for prints 4 counter a asked_dns
+}
+
+test_more_questions_than_run_at_once_all_get_their_turn() {
+    local records waiters=() i
+    mapfile -t records < <(seq 1 40 | sed 's/.*/n&.example.org,10.9.1.&/')
+    set_up_site "${records[@]}"
+    start_asker
+    kill -STOP "${daemon_of[a]}"
+    for i in {1..40}; do
+        spawn a lan_inquirer "n$i.example.org" >"answer$i"
+        waiters+=($!)
+    done
+    wait_for prints 40 sh -c "nsenter --target ${holder_of[a]} --net ss -Hxl | awk '/tekname.socket/ { print \$3 }'"
+    kill -CONT "${daemon_of[a]}"
+    wait "${waiters[@]}"
+    for i in {1..40}; do
+        prints "10.9.1.$i n$i.example.org" cat "answer$i"
+    done
+}
+
+test_our_own_front_is_never_asked() {
+    local listen
+    set_up_site
+    for listen in 0.0.0.0 127.0.0.1,10.0.1.1; do
+        start_asker --dns-listen "$listen"
+        set_resolv_conf a 'nameserver 127.0.0.1' 'nameserver 10.0.1.1' 'nameserver 0.0.0.0'
+        program_gets www.example.org ERROR
+        echo 'nameserver 10.0.1.53' >>"$LAN/a/etc/resolv.conf"
+        program_gets www.example.org '192.0.2.80 www.example.org'
+        prints 0 counter a dns_queries
+        stop_daemon a
+    done
+}
+
+test_no_loop_forms_through_a_resolver_that_forwards_to_the_front() {
+    set_up_site
+    start_dnsmasq a --server=10.0.1.53 --server=/lan.internal/127.0.0.1#5300 \
+        --rev-server=10.0.1.0/24,127.0.0.1#5300
+    set_resolv_conf a 'nameserver 127.0.0.1' 'search lan.internal corp.example'
+    start_asker --dns-listen 127.0.0.1:5300
+    program_gets vax '10.9.0.1 vax'
+    program_gets nobody.lan.internal ERROR
+    prints 0 counter a dns_queries
+
+    # An address does come back to the front, and ends there.
+    program_gets 10.0.1.77 ERROR
+    prints 1 counter a dns_queries
+    prints 3 counter a asked_dns
+}
+
+# db has two interfaces, and so the aliases db0 and db1. Its neighbour a asks us before DNS.
+set_up_db() {
+    set_up_site db0.corp.example,10.0.1.7 db1.corp.example,10.9.0.11
+    echo 'hosts: tekname files dns' >"$LAN/a/etc/nsswitch.conf"
+    add_host db "$@"
+    cp "$LAN"/{a,db}/etc/resolv.conf
+    start_daemon a
+}
+
+db1_is_the_machine_that_dns_knows() {
+    wait_for logged db 'giving up the alias db1, which DNS has at 10.9.0.11'
+    wait_for resolves a db1 10.9.0.11
+    says ' db0' on db namedbg status
+    not logged db 'alias db0'
+}
+
+test_alias_that_dns_has_elsewhere_is_given_up_at_the_start() {
+    set_up_db 10.0.1.7/24 10.0.2.7/24
+    start_daemon db
+    db1_is_the_machine_that_dns_knows
+}
+
+test_alias_is_checked_when_an_interface_brings_it() {
+    set_up_db 10.0.1.7/24
+    start_daemon db
+    connect db 10.0.2.7/24
+    db1_is_the_machine_that_dns_knows
+}
+
+test_alias_is_not_lost_to_what_a_cache_remembers_of_the_zone() {
+    set_up_site a0.lan.internal,10.0.1.200
+    set_resolv_conf a 'nameserver 10.0.1.53' 'search lan.internal corp.example'
+    start_daemon a
+    wait_for dns_was_asked a0
+    not dns_was_asked a0.lan.internal
+    resolves a a0 10.0.1.1
+}
+
+run_tests "$@"
