@@ -74,7 +74,7 @@ test_want_of_descriptors_is_waited_out() {
     resolves a b 10.0.1.2
 
     prlimit --pid "${daemon_of[a]}" --nofile=1024:
-    wait_for resolves b a '10.0.1.1 10.0.1.11'
+    wait_for shows b '^10.0.1.11 +a '
     # A daemon that spun would have been refused thousands of times, not twice a second.
     wait_for exceeds limit_connections 0
     not exceeds limit_connections 100 2>/dev/null
@@ -94,7 +94,7 @@ test_full_run_means_the_socket_until_there_is_room() {
     wait_for prints 1 on a lan_resolver sealed b
     on b lan_station names 10.0.1.255 1000
     wait_for exceeds limit_table 0
-    wait_for resolves a junk999 11.0.3.232
+    wait_for prints junk999 on a lan_resolver name 11.0.3.232
 }
 
 test_hundred_kills_under_load_give_no_wrong_answer_and_no_hung_client() {

@@ -15,11 +15,13 @@ test_getent_and_ping_work_across_a_gateway() {
     exits 2 '' on a getent hosts nobody
 }
 
-test_gateway_is_given_with_the_near_address_first() {
+test_gateway_is_given_with_the_near_address_alone() {
     add_two_networks
     start_daemons a c gw
-    wait_for prints $'10.0.1.254 gw gw0 gweth0\n10.0.2.254 gw gw1 gweth1' on a namedbg lookup gw
-    wait_for prints $'10.0.2.254 gw gw1 gweth1\n10.0.1.254 gw gw0 gweth0' on c namedbg lookup gw
+    resolves a gweth1 10.0.2.254
+    resolves c gweth0 10.0.1.254
+    prints '10.0.1.254 gw gw0 gweth0' on a namedbg lookup gw
+    prints '10.0.2.254 gw gw1 gweth1' on c namedbg lookup gw
 }
 
 test_hosts_file_of_one_machine_serves_the_others() {

@@ -2,12 +2,8 @@
 # A signed LAN, with real daemons.
 # shellcheck source=tests/lan/harness.sh
 . "$(dirname "$0")/harness.sh"
-
-# give_keys HOST FILE...: root's alone, as keygen leaves them, and written in place.
-give_keys() {
-    (umask 077 && cat "${@:2}" >"$LAN/$1/etc/tekname.key")
-    echo 'key-file = /etc/tekname.key' >"$LAN/$1/etc/tekname.conf"
-}
+# shellcheck source=tests/lan/scenes.sh
+. "$SOURCE/tests/lan/scenes.sh"
 
 start_signed_lan() {
     local host

@@ -3,13 +3,19 @@
  *
  *   lan_station ask TO FROM NAME            prints the size, id, address and names of the answer
  *   lan_station announce TO ADDRESS NAME...
+ *   lan_station serve TO DELAY_MS ADDRESS NAME...
+ *                                           answers for this entry until it is killed, and prints
+ *                                           "ready" first; it announces to TO, unless that is -
  *   lan_station names TO COUNT              announces so many distinct hosts
  *   lan_station junk TO COUNT               sends so many malformed datagrams
  */
 #include <arpa/inet.h>
 #include <poll.h>
+#include <signal.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include <tekname/nameserver.h>
@@ -64,13 +70,68 @@ static void ask(struct station *station, const char *from, const char *name)
     putchar('\n');
 }
 
-static void announce(struct station *station, const char *addr, char **names)
+/* The words are an address and its names. */
+static struct nb_broad answer_of(char **words)
 {
-    struct nb_broad message = message_of(NSR_ANSWER, inet_addr(addr), names[0]);
+    struct nb_broad message = message_of(NSR_ANSWER, inet_addr(words[0]), words[1]);
 
-    for (size_t i = 0; i < MAXALIASES && names[i + 1]; i++)
-        snprintf(message.nb_req.nr_aliases[i], MAXHOSTNAMESIZE, "%s", names[i + 1]);
+    for (size_t i = 0; i < MAXALIASES && words[i + 2]; i++)
+        snprintf(message.nb_req.nr_aliases[i], MAXHOSTNAMESIZE, "%s", words[i + 2]);
+    return message;
+}
+
+static void announce(struct station *station, char **words)
+{
+    const struct nb_broad message = answer_of(words);
+
     transmit(station, &message, ANSWER_SIZE);
+}
+
+static bool asks_for(const struct ns_req *request, char **words)
+{
+    if (ntohs(request->nr_vers) != NS_VERSION)
+        return false;
+    if (ntohs(request->nr_type) == NSR_GETADDR)
+        return request->nr_addr == inet_addr(words[0]);
+    for (size_t i = 1; ntohs(request->nr_type) == NSR_GETNAME && words[i]; i++)
+        if (strncasecmp(request->nr_host, words[i], MAXHOSTNAMESIZE) == 0)
+            return true;
+    return false;
+}
+
+/* A process for each answer, so that the delays of several do not add up. */
+static void answer_later(struct station *station, const struct nb_broad *request, unsigned delay_ms,
+                         char **words)
+{
+    struct nb_broad answer = answer_of(words);
+
+    if (fork() != 0)
+        return;
+    usleep(delay_ms * 1000);
+    answer.nb_reqid = request->nb_reqid;
+    station->to.sin_addr.s_addr = request->nb_from;
+    transmit(station, &answer, ANSWER_SIZE);
+    _exit(EXIT_SUCCESS);
+}
+
+static void serve(struct station *station, unsigned delay_ms, char **words)
+{
+    const struct sockaddr_in port = {AF_INET, htons(PORT), {INADDR_ANY}, {0}};
+
+    MUST(bind(station->fd, (const struct sockaddr *)&port, sizeof port) == 0);
+    signal(SIGCHLD, SIG_IGN);
+    if (station->to.sin_addr.s_addr != INADDR_NONE)
+        announce(station, words);
+    puts("ready");
+    fflush(stdout);
+
+    for (;;) {
+        struct nb_broad request;
+        const ssize_t size = recv(station->fd, &request, sizeof request, 0);
+
+        if (size >= (ssize_t)offsetof(struct nb_broad, nb_nets) && asks_for(&request.nb_req, words))
+            answer_later(station, &request, delay_ms, words);
+    }
 }
 
 /* With every alias in use and at its longest, which costs the receiver most. */
@@ -125,7 +186,9 @@ int main(int argc, char **argv)
     if (strcmp(argv[1], "ask") == 0 && argc == 5)
         ask(&station, argv[3], argv[4]);
     else if (strcmp(argv[1], "announce") == 0 && argc >= 5)
-        announce(&station, argv[3], argv + 4);
+        announce(&station, argv + 3);
+    else if (strcmp(argv[1], "serve") == 0 && argc >= 6)
+        serve(&station, (unsigned)strtoul(argv[3], NULL, 10), argv + 4);
     else if (strcmp(argv[1], "names") == 0)
         flood_with_names(&station, (uint32_t)strtoul(argv[3], NULL, 10));
     else if (strcmp(argv[1], "junk") == 0)
