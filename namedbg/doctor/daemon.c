@@ -1,5 +1,7 @@
 #include "namedbg/doctor/doctor.h"
 
+#include <string.h>
+
 #include "libnsclient/deadline.h"
 #include "libnsclient/mapping.h"
 
@@ -39,6 +41,7 @@ static bool check_network(struct findings *findings, const struct setup *setup)
 static void check_dns(struct findings *findings, const struct facts *facts)
 {
     const char *unserved = facts_text(facts, "dns-unserved");
+    const char *trouble = facts_text(facts, "dns-trouble");
     const char *wanted = facts_setting(facts, "dns-listen");
 
     if (unserved[0] != '\0')
@@ -47,6 +50,10 @@ static void check_dns(struct findings *findings, const struct facts *facts)
                      "DNS is not served at %s", unserved);
     else if (wanted[0] != '\0')
         findings_add(findings, "dns", LEVEL_OK, NULL, "serving DNS at %s", wanted);
+    if (trouble[0] != '\0' && strcmp(facts_setting(facts, "ask-dns"), "yes") == 0)
+        findings_add(findings, "dns", LEVEL_REMARK,
+                     "name a DNS server that works in /etc/resolv.conf",
+                     "ask-dns finds nothing: %s", trouble);
 }
 
 static void check_conflicts(struct findings *findings, const struct database *database)

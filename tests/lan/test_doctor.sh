@@ -121,6 +121,13 @@ test_doctor_gives_the_command_for_iptables() {
     follow_the_remedy 'iptables -I INPUT -p udp --dport 515 -j ACCEPT'
 }
 
+test_doctor_gives_the_command_for_iptables_without_nftables() {
+    needs_programs iptables-legacy
+    iptables-legacy -S &>/dev/null || skip "this kernel has no ip_tables for us"
+    behind_a_firewall iptables-legacy -P INPUT DROP
+    finds a fault neighbours '' ': iptables -I INPUT -p udp --dport 515 -j ACCEPT$'
+}
+
 test_doctor_prefers_the_front_end_that_manages_the_rules() {
     needs_programs nft
     behind_a_firewall nft 'add table inet firewalld
@@ -220,6 +227,20 @@ test_doctor_names_a_hosts_line_that_is_skipped_or_not_shared() {
     exits 2 'nobody answered' on b namedbg probe printer
     finds a remark hosts '/etc/hosts:3: printer is not shared.*1989' 'to line 2'
     never_says a 'byte-order|:[4-7]: '
+}
+
+test_doctor_reports_a_dns_listen_address_until_it_is_served() {
+    start_pair --dns-listen 127.0.0.1 --dns-listen 10.0.9.1:5353
+    finds a fault dns 'not served at 10.0.9.1:5353: .*does not have that address' dns-listen
+    on a ip address add 10.0.9.1/32 dev eth0
+    wait_for finds a ok dns 'serving DNS at 127.0.0.1.* 10.0.9.1:5353'
+}
+
+test_doctor_says_when_ask_dns_has_nobody_to_ask() {
+    add_host a 10.0.1.1/24
+    echo 'nameserver 127.0.0.1' >"$LAN/a/etc/resolv.conf"
+    start_daemon a --dns-listen 127.0.0.1 --ask-dns
+    wait_for finds a remark dns 'ask-dns finds nothing: .*our own front' resolv.conf
 }
 
 run_tests "$@"
