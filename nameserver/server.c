@@ -52,6 +52,14 @@ static void fill_random(void *context, void *out, size_t size)
     randombytes_buf(out, size);
 }
 
+static void publish_census(void *context, const struct census *census)
+{
+    struct table_file *file = &((struct server *)context)->table_file;
+
+    if (table_file_is_open(file))
+        table_writer_set_census(&file->writer, census);
+}
+
 static void keep_yielded(void *context, const struct yielded *yielded)
 {
     keepsakes_write_yielded(&((struct server *)context)->keepsakes, yielded);
@@ -73,6 +81,7 @@ static const struct core_io core_io = {
     .wake = wake,
     .log = log_for_core,
     .random = fill_random,
+    .publish_census = publish_census,
     .keep_yielded = keep_yielded,
     .keep_badge = keep_badge,
     .ask_dns = ask_dns,
@@ -392,6 +401,7 @@ void server_run(struct server *server)
 {
     server->clock = (struct clock){.woke = on_woken, .context = server, .last_ms = clock_now_ms()};
     uv_run(&server->loop, UV_RUN_DEFAULT);
+    core_leave(server->core, clock_now_ms());
 }
 
 static void close_handle(uv_handle_t *handle, void *unused)

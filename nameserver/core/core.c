@@ -4,9 +4,14 @@
 
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/belief/identity.h"
+#include "nameserver/core/belief/outlook.h"
 #include "nameserver/core/belief/vetting.h"
 #include "nameserver/core/publish.h"
 #include "nameserver/core/receive.h"
+
+enum {
+    WARY_MS = 1000 /* ample to read all that was queued on the socket before we lost track */
+};
 
 /* From the bottom floor up. No other file sees this: each module is wired to what it may touch. */
 struct core {
@@ -15,6 +20,10 @@ struct core {
     struct store store;
     struct facts facts;
 
+    struct picture picture;
+
+    struct pages pages;
+    struct cards cards;
     struct questions questions;
     struct searches searches;
     struct responder responder;
@@ -22,6 +31,9 @@ struct core {
 
     struct confirm confirm;
     struct claims claims;
+    struct strangers strangers;
+    struct neighbours neighbours;
+    struct outlook outlook;
     struct vetting vetting;
 
     struct waiters waiters;
@@ -33,37 +45,72 @@ struct core {
     struct publish publish;
 };
 
-static void wire_together(struct core *core)
+static void wire_net(struct core *core)
+{
+    const struct store *store = &core->store;
+
+    pages_init(&core->pages, &store->own, &core->picture);
+    core->cards = (struct cards){.store = store, .picture = &core->picture, .pages = &core->pages};
+    questions_init(&core->questions, &core->context, &store->own);
+    searches_init(&core->searches, &core->questions, &core->store.misses, &core->picture);
+    responder_init(&core->responder, store);
+    core->announce = (struct announce){.context = &core->context,
+                                       .own = &store->own,
+                                       .questions = &core->questions,
+                                       .picture = &core->picture};
+}
+
+static void wire_belief(struct core *core)
 {
     struct store *store = &core->store;
-
-    questions_init(&core->questions, &core->context, &store->own);
-    searches_init(&core->searches, &core->questions, &store->misses);
-    responder_init(&core->responder, store);
-    core->announce = (struct announce){
-        .context = &core->context, .own = &store->own, .questions = &core->questions};
 
     core->confirm = (struct confirm){.store = store, .questions = &core->questions};
     core->claims = (struct claims){.store = store,
                                    .questions = &core->questions,
                                    .announce = &core->announce,
-                                   .confirm = &core->confirm};
-
+                                   .confirm = &core->confirm,
+                                   .cards = &core->cards};
+    strangers_init(&core->strangers, &core->cards, &core->questions);
+    core->neighbours = (struct neighbours){.store = store,
+                                           .roster = &core->picture.roster,
+                                           .pages = &core->pages,
+                                           .cards = &core->cards,
+                                           .claims = &core->claims,
+                                           .strangers = &core->strangers};
+    core->outlook = (struct outlook){.store = store,
+                                     .picture = &core->picture,
+                                     .pages = &core->pages,
+                                     .cards = &core->cards,
+                                     .announce = &core->announce,
+                                     .confirm = &core->confirm};
     core->vetting.store = store;
+}
+
+static void wire_local_and_top(struct core *core)
+{
+    struct store *store = &core->store;
 
     waiters_init(&core->waiters, &core->context);
     referrals_init(&core->referrals, store, &core->waiters);
-    core->lookups =
-        (struct lookups){store, &core->searches, &core->confirm, &core->waiters, &core->referrals};
-    core->listings = (struct listings){store, &core->facts};
+    core->lookups = (struct lookups){.store = store,
+                                     .searches = &core->searches,
+                                     .confirm = &core->confirm,
+                                     .waiters = &core->waiters,
+                                     .referrals = &core->referrals,
+                                     .picture = &core->picture};
+    core->listings = (struct listings){store, &core->facts, &core->picture};
 
     core->receive = (struct receive){.store = store,
                                      .facts = &core->facts,
+                                     .picture = &core->picture,
+                                     .pages = &core->pages,
                                      .questions = &core->questions,
                                      .responder = &core->responder,
                                      .announce = &core->announce,
                                      .confirm = &core->confirm,
                                      .claims = &core->claims,
+                                     .strangers = &core->strangers,
+                                     .neighbours = &core->neighbours,
                                      .lookups = &core->lookups};
     core->publish.lookups = &core->lookups;
 }
@@ -79,7 +126,10 @@ struct core *core_new(const struct core_config *config, uint64_t now_ms)
         free(core);
         return NULL;
     }
-    wire_together(core);
+    picture_init(&core->picture, &core->context, core->store.standing.badge.id);
+    wire_net(core);
+    wire_belief(core);
+    wire_local_and_top(core);
     return core;
 }
 
@@ -90,9 +140,13 @@ void core_free(struct core *core)
     publish_release(&core->publish);
     referrals_release(&core->referrals);
     waiters_release(&core->waiters);
+    strangers_release(&core->strangers);
     responder_release(&core->responder);
     searches_release(&core->searches);
     questions_release(&core->questions);
+    cards_release(&core->cards);
+    pages_release(&core->pages);
+    picture_release(&core->picture);
     store_release(&core->store);
     context_release(&core->context);
     free(core);
@@ -100,7 +154,10 @@ void core_free(struct core *core)
 
 static void lose_track(struct core *core, uint32_t interface)
 {
+    core->cards.wary_until_ms = core->context.now_ms + WARY_MS;
     claims_distrust(&core->claims, interface);
+    strangers_review(&core->strangers, interface);
+    outlook_start_over(&core->outlook, interface);
     announce_change(&core->announce);
 }
 
@@ -110,6 +167,10 @@ static bool set_identity(struct core *core, const char *name, const struct link 
     const enum identity_change change =
         identity_set(&core->store, &core->announce, name, links, count);
 
+    if (change == IDENTITY_NO_MEMORY)
+        return false;
+
+    standing_set_names(&core->store.standing, core->store.own.name);
     /* Even an address that we do not serve is one that nobody else may claim. */
     claims_review(&core->claims);
     /* Our entries hide parts of the hosts file, and our networks order every answer. */
@@ -117,7 +178,9 @@ static bool set_identity(struct core *core, const char *name, const struct link 
         publish_hosts(&core->publish, NULL);
         vetting_begin(&core->vetting);
     }
-    return change != IDENTITY_NO_MEMORY;
+    outlook_restate(&core->outlook, change == IDENTITY_CHANGED);
+    strangers_review(&core->strangers, STRANGERS_NO_INTERFACE);
+    return true;
 }
 
 static void finish_event(struct core *core)
@@ -126,6 +189,12 @@ static void finish_event(struct core *core)
 
     if (core->store.aliases.outdated && own->name[0] != '\0')
         set_identity(core, own->name, own->links, own->link_count);
+    if (core->store.standing.outdated &&
+        standing_review(&core->store.standing, &core->store.learned)) {
+        store_note_all(&core->store);
+        outlook_restate(&core->outlook, true);
+    }
+    outlook_update(&core->outlook);
     publish_changes(&core->publish);
 }
 
@@ -167,6 +236,12 @@ void core_lose_track(struct core *core, uint64_t now_ms)
     finish_event(core);
 }
 
+void core_leave(struct core *core, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    cards_leave(&core->cards);
+}
+
 void core_hear_dns(struct core *core, const struct host *question, const struct answer *answer,
                    uint64_t now_ms)
 {
@@ -200,8 +275,7 @@ bool core_is_publishing(const struct core *core)
 
 void core_publish_all(struct core *core)
 {
-    store_note_all(&core->store);
-    publish_hosts(&core->publish, NULL);
+    publish_all(&core->publish);
     finish_event(core);
 }
 

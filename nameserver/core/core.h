@@ -34,6 +34,9 @@ bool core_set_identity(struct core *core, const char *name, const struct link *l
 /* After a suspend, or when events were lost: we may be on other LANs than we think. */
 void core_lose_track(struct core *core, uint64_t now_ms);
 
+/* Says goodbye. Only core_free should follow. */
+void core_leave(struct core *core, uint64_t now_ms);
+
 /* The result of core_io.ask_dns; `answer` is NULL if there is none. */
 void core_hear_dns(struct core *core, const struct host *question, const struct answer *answer,
                    uint64_t now_ms);

@@ -3,8 +3,8 @@
 #include "nameserver/core/store/resolve.h"
 
 enum {
-    TERMS_PER_SLICE = 2048, /* about a millisecond's work */
-    SLICE_GAP_MS = 1,       /* any gap lets the other events in */
+    TERMS_PER_SLICE = 512, /* a few milliseconds, when each one misses the cache */
+    SLICE_GAP_MS = 1,      /* any gap lets the other events in */
 };
 
 void publish_release(struct publish *publish)
@@ -26,12 +26,40 @@ static void publish_term(const struct lookups *lookups, const struct term *term)
     }
 }
 
+/* Only with a key: without one, even a whole picture leaves a broadcast to be sent. */
+static void publish_census(struct publish *publish)
+{
+    const struct picture *picture = publish->lookups->picture;
+    const struct core_config *config = &publish->lookups->store->context->config;
+    const bool wanted = config->keyring && picture_is_whole(picture) && !publish_is_behind(publish);
+
+    if (!config->io->publish_census ||
+        (wanted == publish->census_is_out &&
+         (!wanted || picture->fingerprint == publish->census_fingerprint)))
+        return;
+
+    struct census census = {0};
+    if (wanted)
+        picture_take_census(picture, &census);
+    config->io->publish_census(config->context, wanted ? &census : NULL);
+    publish->census_is_out = wanted;
+    publish->census_fingerprint = picture->fingerprint;
+}
+
 void publish_changes(struct publish *publish)
 {
     struct term term;
 
     while (changes_take(&publish->lookups->store->changes, &term))
         publish_term(publish->lookups, &term);
+    publish_census(publish);
+}
+
+void publish_all(struct publish *publish)
+{
+    store_note_all(publish->lookups->store);
+    publish_hosts(publish, NULL);
+    publish->census_is_out = false;
 }
 
 /* Each term goes from its old verdict straight to its new one. False when all have. */

@@ -14,12 +14,17 @@ struct publish {
     struct hosts *retired;   /* the file before, whose terms may have gone */
     struct hosts_cursor retired_cursor;
     struct hosts_cursor cursor;
+    bool census_is_out;
+    uint64_t census_fingerprint;
 };
 
 void publish_release(struct publish *publish);
 
 /* Call it when an event is done. */
 void publish_changes(struct publish *publish);
+
+/* For a new shared table. */
+void publish_all(struct publish *publish);
 
 /* Begins to publish the whole hosts file. Takes over `retired`, which may be NULL. */
 void publish_hosts(struct publish *publish, struct hosts *retired);

@@ -1,6 +1,7 @@
 #include "nameserver/core/receive.h"
 
 #include "nameserver/core/base/report.h"
+#include "proto/lan/exchange.h"
 
 static const enum counter drop_reasons[] = {
     [ENVELOPE_BAD_SIZE] = COUNTER_DROPPED_SIZE,
@@ -42,34 +43,97 @@ static void note_contact(const struct receive *receive, enum contact contact, st
     receive->facts->last_contacts[contact].at_ms = store->context->now_ms;
 }
 
-static void receive_answer(const struct receive *receive, const struct envelope *answer,
-                           const struct datagram *datagram)
+/* False, having counted the fault, unless there is none. */
+static bool is_sound(const struct receive *receive, enum envelope_fault fault, struct addr peer)
 {
+    note_contact(receive, contact_of(fault), peer);
+    if (fault != ENVELOPE_OK)
+        report_drop(receive->store->context, drop_reasons[fault], peer);
+    return fault == ENVELOPE_OK;
+}
+
+/* Our network that a neighbour's datagram came in on; or NULL, having counted it. */
+static const struct link *net_of_arrival(const struct store *store, const struct datagram *datagram)
+{
+    const struct link *net = own_net_of_arrival(&store->own, datagram->interface, datagram->peer);
+
+    if (net && own_sees_as_host(&store->own, datagram->peer))
+        return net;
+    report_drop(store->context, COUNTER_DROPPED_OFF_NETWORK, datagram->peer);
+    return NULL;
+}
+
+static bool left_from(const struct sender *sender, struct addr peer)
+{
+    return addr_equal(addr_on_interface(sender->source, peer.zone), peer);
+}
+
+/*
+ * A host behind NAT answers with an address that means another machine here, or none. It shows by
+ * the source of its answer; or, if it speaks only version 3, by the gateway's card.
+ */
+static bool is_translated(const struct receive *receive, const struct claim *claim)
+{
+    if (claim->sender)
+        return !left_from(claim->sender, claim->via);
+
+    const struct neighbour *gateway =
+        roster_find_source(&receive->picture->roster, claim->via, NULL);
+    return gateway && !addr_equal(claim->host.addr, claim->via) &&
+           picture_contradicts(receive->picture, gateway, &claim->host);
+}
+
+static void note_answerer(const struct receive *receive, const struct claim *claim)
+{
+    const bool near = own_is_on(&receive->store->own, claim->net, claim->via);
+
+    if (near && !claim->sender)
+        neighbours_hear_version_3(receive->neighbours, claim->via, claim->net);
+    else if (!near && claim->sender)
+        strangers_forget(receive->strangers, claim->via);
+    else if (!near && !picture_has(receive->picture, card_pair_digest(&claim->host)))
+        strangers_hear(receive->strangers, claim->via);
+}
+
+static void receive_answer(const struct receive *receive, const struct envelope *answer,
+                           const struct extras *extras, const struct datagram *datagram)
+{
+    const struct store *store = receive->store;
     struct match match;
-    const struct link *net = questions_match(receive->questions, answer, &match)
-                                 ? own_speaker_on(&receive->store->own, match.net)
-                                 : NULL;
+    const enum match_result result =
+        questions_match(receive->questions, answer, extras != NULL, &match);
+    const struct link *net = result != MATCH_NONE ? own_speaker_on(&store->own, match.net) : NULL;
 
     if (!net) {
-        report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
+        report_drop(store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
         if (answer->message.id == 0)
             announce_heard_from_afar(receive->announce, &answer->message.host);
         return;
     }
-    claims_hear(receive->claims, &(struct claim){
-                                     .host = answer->message.host,
-                                     .via = datagram->peer,
-                                     .net = net,
-                                     .match = &match,
-                                     .announced = addr_equal(match.prompter, datagram->peer),
-                                     .generation = match.generation,
-                                 });
+    if (result == MATCH_TWIN || (extras && extras->sender.id == store->standing.badge.id))
+        return;
+
+    const struct claim claim = {
+        .host = answer->message.host,
+        .via = datagram->peer,
+        .net = net,
+        .match = &match,
+        .sender = extras ? &extras->sender : NULL,
+        .hearsay = extras && extras->hearsay,
+        .announced = addr_equal(match.prompter, datagram->peer),
+        .generation = match.generation,
+    };
+    if (is_translated(receive, &claim)) {
+        claims_refute(receive->claims, &claim);
+        return;
+    }
+    note_answerer(receive, &claim);
+    claims_hear(receive->claims, &claim);
 }
 
 static void receive_announcement(const struct receive *receive, const struct envelope *announcement,
                                  const struct datagram *datagram, const struct link *net)
 {
-    struct context *context = receive->store->context;
     const struct claim claim = {
         .host = announcement->message.host,
         .via = datagram->peer,
@@ -79,17 +143,18 @@ static void receive_announcement(const struct receive *receive, const struct env
     };
 
     if (announcement->message.id != 0)
-        report_drop(context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
-    else
+        report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
+    else if (!(announce_is_with_cards(&claim.generation) &&
+               roster_segment(&receive->picture->roster, net->net)) &&
+             !neighbours_cover(receive->neighbours, &claim.host, claim.via, net))
         claims_hear(receive->claims, &claim);
 }
 
 /* A daemon would learn what we pass on from DNS, and give it to its switch. */
-static bool is_from_a_station(const struct receive *receive, const struct message *request,
-                              const struct datagram *datagram)
+static bool is_a_station(const struct receive *receive, struct addr peer, const struct link *net)
 {
     const struct store *store = receive->store;
-    const struct term source = term_of_addr(datagram->peer);
+    const struct term source = term_of_addr(peer);
     struct entries entries;
 
     learned_find(&store->learned, &source, &entries);
@@ -97,53 +162,150 @@ static bool is_from_a_station(const struct receive *receive, const struct messag
         if (entries.items[i]->announced_again &&
             store->context->now_ms < entries.items[i]->fresh_until_ms)
             return false;
-    return !store->context->config.keyring && addr_equal(request->from, datagram->peer);
+    return !store->context->config.keyring && !neighbours_know(receive->neighbours, peer, net);
 }
 
-static void receive_request(const struct receive *receive, const struct envelope *request,
-                            const struct datagram *datagram, const struct link *net)
+static void receive_old_request(const struct receive *receive, const struct envelope *request,
+                                const struct datagram *datagram, const struct link *net)
 {
     const struct message *message = &request->message;
+    const bool direct = addr_equal(message->from, datagram->peer);
 
     if (!message->dotted)
-        responder_handle(receive->responder, request, datagram, net);
-    if (receive->store->context->config.settings->ask_dns &&
-        is_from_a_station(receive, message, datagram))
+        responder_handle(receive->responder, request, direct, datagram, net);
+    if (receive->store->context->config.settings->ask_dns && direct &&
+        is_a_station(receive, datagram->peer, net))
         lookup_for_station(receive->lookups, &message->host,
                            &(struct station){datagram->peer, datagram->port, message->id});
     else if (message->dotted)
         report_drop(receive->store->context, COUNTER_DROPPED_NAME, datagram->peer);
 }
 
+static void receive_version_3(const struct receive *receive, const struct datagram *datagram)
+{
+    struct context *context = receive->store->context;
+    struct envelope envelope;
+    const enum envelope_fault fault =
+        addr_family(datagram->peer) == FAMILY_IPV4
+            ? envelope_open(&envelope, datagram->bytes, datagram->size, context->config.keyring)
+            : ENVELOPE_BAD_VERSION;
+
+    if (!is_sound(receive, fault, datagram->peer))
+        return;
+    report_message(context, "received", datagram->peer, &envelope.message);
+    if (envelope.message.type == WIRE_ANSWER && !datagram->broadcast) {
+        receive_answer(receive, &envelope, NULL, datagram);
+        return;
+    }
+
+    const struct link *net = net_of_arrival(receive->store, datagram);
+    if (!net)
+        return;
+    if (envelope.message.type == WIRE_ANSWER)
+        receive_announcement(receive, &envelope, datagram, net);
+    else
+        receive_old_request(receive, &envelope, datagram, net);
+    if (!own_had_addr(&receive->store->own, datagram->peer, context->now_ms))
+        neighbours_hear_version_3(receive->neighbours, datagram->peer, net);
+}
+
+static bool receive_exchange(const struct receive *receive, uint16_t kind,
+                             struct tagged_reader *reader, const struct datagram *datagram)
+{
+    struct envelope envelope;
+    struct extras extras;
+
+    if (!exchange_read(&envelope, &extras, kind, reader))
+        return false;
+    report_message(receive->store->context, "received", datagram->peer, &envelope.message);
+    if (kind == TAGGED_ANSWER) {
+        receive_answer(receive, &envelope, &extras, datagram);
+        return true;
+    }
+
+    const struct link *net = net_of_arrival(receive->store, datagram);
+    envelope.message.from = addr_on_interface(envelope.message.from, datagram->interface);
+    if (net)
+        responder_handle(receive->responder, &envelope, !extras.forwarded, datagram, net);
+    return true;
+}
+
+static bool receive_card(const struct receive *receive, struct tagged_reader *reader,
+                         const struct datagram *datagram)
+{
+    struct context *context = receive->store->context;
+    struct card card;
+
+    if (!card_read(&card, reader))
+        return false;
+    report_text(context, "received", datagram->peer, card_title(&card));
+
+    const struct link *net = net_of_arrival(receive->store, datagram);
+    /* Our own, from an address that we have just lost, is not a neighbour's. */
+    if (!net || (card.sender.id == receive->store->standing.badge.id &&
+                 !own_has_addr_anywhere(&receive->store->own, datagram->peer)))
+        return true;
+    if (left_from(&card.sender, datagram->peer))
+        neighbours_hear(receive->neighbours, &card, datagram->peer, net);
+    else
+        report_drop(context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
+    return true;
+}
+
+static bool receive_page(const struct receive *receive, struct tagged_reader *reader,
+                         const struct datagram *datagram)
+{
+    struct page page;
+
+    if (!card_read_page(&page, reader))
+        return false;
+    report_text(receive->store->context, "received", datagram->peer, "PAGE");
+
+    const struct link *net = net_of_arrival(receive->store, datagram);
+    const struct segment *segment =
+        net ? roster_segment(&receive->picture->roster, net->net) : NULL;
+    if (segment)
+        pages_hear(receive->pages, segment, &page);
+    return true;
+}
+
+static void receive_tagged(const struct receive *receive, const struct datagram *datagram)
+{
+    struct context *context = receive->store->context;
+    struct tagged_reader reader;
+    uint16_t kind = 0;
+    bool well_formed = true;
+    const enum envelope_fault fault =
+        tagged_open(&reader, &kind, datagram->bytes, datagram->size, context->config.keyring);
+
+    if (!is_sound(receive, fault, datagram->peer))
+        return;
+    if (kind == TAGGED_CARD)
+        well_formed = receive_card(receive, &reader, datagram);
+    else if (kind == TAGGED_PAGE)
+        well_formed = receive_page(receive, &reader, datagram);
+    else if (kind == TAGGED_REQUEST || kind == TAGGED_ANSWER)
+        well_formed = receive_exchange(receive, kind, &reader, datagram);
+    else
+        report_drop(context, COUNTER_DROPPED_TYPE, datagram->peer);
+    if (!well_formed)
+        report_drop(context, COUNTER_DROPPED_MALFORMED, datagram->peer);
+}
+
 void receive_datagram(const struct receive *receive, const struct datagram *datagram)
 {
     struct context *context = receive->store->context;
-    const struct own *own = &receive->store->own;
-    struct envelope envelope;
 
     /* The kernel hands us a copy of each broadcast that we send. */
-    if (datagram->port == context->config.port && own_has_addr(own, datagram->peer))
+    if (datagram->port == context->config.port &&
+        own_has_addr(&receive->store->own, datagram->peer))
         return;
 
     context_count(context, COUNTER_RECEIVED);
-    const enum envelope_fault fault =
-        envelope_open(&envelope, datagram->bytes, datagram->size, context->config.keyring);
-    note_contact(receive, contact_of(fault), datagram->peer);
-    if (fault != ENVELOPE_OK) {
-        report_drop(context, drop_reasons[fault], datagram->peer);
-        return;
-    }
-    report_message(context, "received", datagram->peer, &envelope.message);
-
-    const bool is_answer = envelope.message.type == WIRE_ANSWER;
-    const struct link *net = own_net_of_arrival(own, datagram->interface, datagram->peer);
-    if (is_answer && !datagram->broadcast)
-        receive_answer(receive, &envelope, datagram);
-    else if (!net || !own_sees_as_host(own, datagram->peer))
-        report_drop(context, COUNTER_DROPPED_OFF_NETWORK, datagram->peer);
-    else if (is_answer)
-        receive_announcement(receive, &envelope, datagram, net);
+    if (tagged_recognise(datagram->bytes, datagram->size) &&
+        !context->config.settings->protocol_1989)
+        receive_tagged(receive, datagram);
     else
-        receive_request(receive, &envelope, datagram, net);
+        receive_version_3(receive, datagram);
     confirm_after_contact(receive->confirm, datagram->peer);
 }

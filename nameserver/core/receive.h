@@ -2,7 +2,7 @@
 #ifndef NAMESERVER_CORE_RECEIVE_H
 #define NAMESERVER_CORE_RECEIVE_H
 
-#include "nameserver/core/belief/claims.h"
+#include "nameserver/core/belief/neighbours.h"
 #include "nameserver/core/local/lookup.h"
 #include "nameserver/core/net/responder.h"
 #include "nameserver/core/store/facts.h"
@@ -10,11 +10,15 @@
 struct receive {
     const struct store *store;
     struct facts *facts;
+    const struct picture *picture;
+    struct pages *pages;
     struct questions *questions;
     struct responder *responder;
     struct announce *announce;
     struct confirm *confirm;
     struct claims *claims;
+    struct strangers *strangers;
+    struct neighbours *neighbours;
     const struct lookups *lookups;
 };
 

@@ -21,7 +21,7 @@ size_t envelope_seal(uint8_t out[ENVELOPE_MAX_SIZE], const struct envelope *enve
     return size + ENVELOPE_TAG_SIZE;
 }
 
-static bool tag_is_good(const uint8_t *in, size_t signed_size, const struct keyring *keyring)
+bool envelope_verify(const uint8_t *in, size_t signed_size, const struct keyring *keyring)
 {
     for (size_t i = 0; i < keyring->count; i++)
         if (keyring->verify(in + signed_size, in, signed_size, keyring->secrets[i]) == 0)
@@ -34,7 +34,7 @@ static enum envelope_fault open_signed(struct envelope *envelope, const uint8_t 
 {
     const size_t signed_size = size - ENVELOPE_TAG_SIZE;
 
-    if (!tag_is_good(in, signed_size, keyring))
+    if (!envelope_verify(in, signed_size, keyring))
         return ENVELOPE_BAD_TAG;
     if (bytes_get16(in + ENVELOPE_AT_KIND) != ENVELOPE_KIND_V3)
         return ENVELOPE_BAD_TYPE;

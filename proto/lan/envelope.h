@@ -50,6 +50,9 @@ enum envelope_fault {
     ENVELOPE_BAD_TAG,
 };
 
+/* Whether the tag that follows the first `signed_size` bytes is right for one of the keys. */
+bool envelope_verify(const uint8_t *in, size_t signed_size, const struct keyring *keyring);
+
 /* Returns the size of the datagram. */
 size_t envelope_seal(uint8_t out[ENVELOPE_MAX_SIZE], const struct envelope *envelope,
                      const struct keyring *keyring);

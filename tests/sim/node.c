@@ -77,6 +77,14 @@ static void fill_random(void *context, void *out, size_t size)
         ((uint8_t *)out)[i] = (uint8_t)sim_random(node->sim, 256);
 }
 
+static void publish_census(void *context, const struct census *census)
+{
+    struct node *node = context;
+
+    if (node->table.table)
+        table_writer_set_census(&node->table, census);
+}
+
 static void keep_yielded(void *context, const struct yielded *yielded)
 {
     ((struct node *)context)->yielded = *yielded;
@@ -199,6 +207,7 @@ static void make_core(struct node *node)
                                       .wake = wake,
                                       .log = log_line,
                                       .random = fill_random,
+                                      .publish_census = publish_census,
                                       .keep_yielded = keep_yielded,
                                       .keep_badge = keep_badge,
                                       .ask_dns = ask_dns};
@@ -248,6 +257,8 @@ static void halt(struct node *node)
 
 void node_stop(struct node *node)
 {
+    if (node->core)
+        core_leave(node->core, node_now(node));
     halt(node);
 }
 

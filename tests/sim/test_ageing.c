@@ -152,9 +152,11 @@ static void time_counts_across_a_suspend(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        EVERY_WAY(announced_entry_is_fresh_for_150_seconds),
-        EVERY_WAY(asked_entry_is_confirmed_by_one_round_trip_after_30_seconds),
-        EVERY_WAY(host_that_is_down_is_not_given_but_is_shown_for_an_hour),
+        UNSIGNED(announced_entry_is_fresh_for_150_seconds),
+        BOTH_V3(announced_entry_is_fresh_for_150_seconds),
+        BOTH_V3(asked_entry_is_confirmed_by_one_round_trip_after_30_seconds),
+        UNSIGNED(host_that_is_down_is_not_given_but_is_shown_for_an_hour),
+        BOTH_V3(host_that_is_down_is_not_given_but_is_shown_for_an_hour),
         EVERY_WAY(host_that_comes_back_is_up_at_once),
         EVERY_WAY(name_of_a_host_that_is_down_passes_on_at_once),
         EVERY_WAY(address_of_a_host_that_is_down_passes_on_at_once),

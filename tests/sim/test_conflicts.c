@@ -212,7 +212,8 @@ int main(void)
         WITH_STATIONS(claim_to_our_own_address_is_logged_and_shown),
         EVERY_WAY(real_web0_beats_the_alias_of_web_in_any_start_order),
         EVERY_WAY(alias_yields_to_a_name_in_the_hosts_file),
-        EVERY_WAY(live_host_beats_a_stale_line_in_a_neighbours_hosts_file),
+        UNSIGNED(live_host_beats_a_stale_line_in_a_neighbours_hosts_file),
+        BOTH_V3(live_host_beats_a_stale_line_in_a_neighbours_hosts_file),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

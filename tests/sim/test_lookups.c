@@ -183,7 +183,8 @@ int main(void)
         UNSIGNED(lookups_of_one_name_share_their_broadcasts),
         EVERY_WAY(answer_to_the_first_broadcast_still_counts_after_the_third),
         EVERY_WAY(answer_needs_the_id_and_the_content_of_an_open_question),
-        EVERY_WAY(announcement_ends_a_pending_lookup),
+        UNSIGNED(announcement_ends_a_pending_lookup),
+        BOTH_V3(announcement_ends_a_pending_lookup),
         UNSIGNED(client_that_leaves_does_not_end_the_lookup),
     };
 

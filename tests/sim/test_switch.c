@@ -164,7 +164,7 @@ int main(void)
         UNSIGNED(public_address_is_ours_when_known_or_on_our_network),
         UNSIGNED(we_stand_aside_wherever_files_would_say_something_else),
         UNSIGNED(unknown_name_waits_once_for_three_quick_broadcasts),
-        UNSIGNED(wait_follows_nss_wait_whatever_the_schedule),
+        UNSIGNED_V3(wait_follows_nss_wait_whatever_the_schedule),
         UNSIGNED(miss_is_forgotten_after_a_minute),
         UNSIGNED(use_after_ten_seconds_asks_in_the_background_and_renews_the_miss),
         EVERY_WAY(late_answer_is_kept_and_cancels_the_miss),

@@ -45,7 +45,7 @@ called() {
 direction() {
     awk 'function floor_of(path, part) {
              if (split(path, part, "/") < 3 || part[2] != "core") return 99
-             return 4 in part ? index(" base store net belief local ", " " part[3] " ") : 98
+             return 4 in part ? index(" base store picture net belief local ", " " part[3] " ") : 98
          }
          { user = floor_of($1); used = floor_of($2)
            print (used && user >= used ? "down" : "UP"), $0 }'
@@ -66,7 +66,7 @@ expect "the shell includes the core" 'proto|nameserver(/core|/netlink)?' < <(inc
 expect "namedbg includes libnsclient" 'proto|libnsclient|nameserver/netlink|namedbg' \
     < <(includes namedbg)
 
-pure='(mem|str)[a-z]+|bcmp|v?snprintf|inet_(ntop|pton)|[hn]to[hn][ls]|fnmatch'
+pure='(mem|str)[a-z]+|bcmp|v?snprintf|inet_(ntop|pton)|[hn]to[hn][ls]|fnmatch|qsort|bsearch'
 expect "proto neither allocates nor does I/O" "$pure" < <(calls_out_of "$build/proto/libproto.a")
 expect "the core does no I/O" "$pure|[cm]alloc|realloc|free" \
     < <(calls_out_of "$build/proto/libproto.a" "$build/nameserver/libcore.a")

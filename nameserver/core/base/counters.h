@@ -39,6 +39,9 @@
     X(LIMIT_LOG, "limit_log")                                                                      \
     X(LIMIT_MEMORY, "limit_memory")                                                                \
     X(DROPPED_MISPLACED, "dropped_misplaced")                                                      \
+    X(DROPPED_TRANSLATED, "dropped_translated")                                                    \
+    X(DROPPED_MALFORMED, "dropped_malformed")                                                      \
+    X(LIMIT_CARDS, "limit_cards")                                                                  \
     X(ASKED_DNS, "asked_dns")                                                                      \
     X(DNS_QUERIES, "dns_queries")                                                                  \
     X(DROPPED_DNS_STRANGER, "dropped_dns_stranger")                                                \

@@ -10,6 +10,8 @@
 #include "proto/config/keyring.h"
 #include "proto/config/settings.h"
 
+#include "proto/local/census.h"
+
 #define CORE_NEVER UINT64_MAX
 
 enum {
@@ -69,6 +71,8 @@ struct core_io {
     void (*random)(void *context, void *out, size_t size); /* must be unpredictable */
 
     /* The rest may be NULL. */
+    /* A term that is neither published nor in the census is a miss. NULL takes that back. */
+    void (*publish_census)(void *context, const struct census *census);
     void (*keep_yielded)(void *context, const struct yielded *yielded);
     void (*keep_badge)(void *context, const struct badge *badge);
     /* Unless it returns false, core_hear_dns follows within five seconds. */

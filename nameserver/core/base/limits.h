@@ -5,7 +5,7 @@
 #include "nameserver/core/base/rate.h"
 
 enum {
-    MAX_LEARNED = 16384,
+    MAX_LEARNED = 10240,
     /* So many entries are never evicted for a newcomer: half, so that newcomers have room too. */
     MAX_ESTABLISHED = MAX_LEARNED / 2,
     MAX_ESTABLISHED_PER_SOURCE = 32, /* as many as one name can have */
@@ -17,6 +17,15 @@ enum {
     MAX_REFERRALS = 256,
     MAX_DELAYED_ANSWERS = 1024,
     MAX_REPEATS = 8192, /* over half a second at the rates below */
+
+    MAX_CARDS = 2048,
+    MAX_CARD_DIGESTS = 8 * MAX_CARDS, /* a card with one address has five */
+    MAX_ECHOES = 1024,                /* on each network */
+    MAX_ROUTES = 512,
+    MAX_LISTS = 4096,
+    MAX_LIST_WORDS = 512 * 1024, /* of all lists together */
+    MAX_DUE_LISTS = 1024,
+    MAX_STRANGERS = 64,
 
     MAX_FACTS = 48, /* one for each setting, and as many again */
     MAX_WATCHERS_PER_USER = 4,
@@ -40,6 +49,11 @@ enum {
 #define RATE_PROMPTS ((struct rate){PER_SECOND(50), 400})
 /* Questions to DNS, of all 1989 programs and stations together. */
 #define RATE_REFERRALS ((struct rate){PER_SECOND(100), 400})
+/* On each network: cards that others have asked for, and changes that we pass on without doubt. */
+#define RATE_REPLIES ((struct rate){60, 30})
+#define RATE_RELAYS  ((struct rate){PER_SECOND(4), 20})
+/* On all networks together. */
+#define RATE_PAGES ((struct rate){PER_SECOND(500), 2000})
 /* Asking for our own names because a distant host says that it has one of them. */
 #define RATE_OWN_PROBES ((struct rate){30, 3})
 

@@ -92,11 +92,16 @@ static void trace(struct context *context, const char *kind, struct addr addr, c
     }
 }
 
+void report_text(struct context *context, const char *kind, struct addr peer, const char *text)
+{
+    if (anybody_listens(context))
+        trace(context, kind, peer, text);
+}
+
 void report_drop(struct context *context, enum counter reason, struct addr peer)
 {
     context_count(context, reason);
-    if (anybody_listens(context))
-        trace(context, "dropped", peer, report_counter_name(reason));
+    report_text(context, "dropped", peer, report_counter_name(reason));
 }
 
 void report_message(struct context *context, const char *kind, struct addr peer,

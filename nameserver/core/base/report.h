@@ -16,6 +16,7 @@ const char *report_counter_name(enum counter counter);
 void report_drop(struct context *context, enum counter reason, struct addr peer);
 void report_message(struct context *context, const char *kind, struct addr peer,
                     const struct message *message);
+void report_text(struct context *context, const char *kind, struct addr peer, const char *text);
 void report_entry(struct context *context, const char *kind, const struct host *host);
 
 /* Goes to the log as well as to the watchers. */

@@ -16,9 +16,11 @@ static bool is_in_place(const struct own *own, struct addr addr, struct addr via
     const struct link *home = own_home_of(own, addr);
 
     if (addr_is_link_local(addr))
-        return network_contains(net->net, addr) && network_contains(net->net, via);
+        return network_contains(net->net, addr) && own_is_on(own, net, via);
+    /* Of two networks that overlap, the kernel takes the narrower. */
     return !home || network_equal(home->net, net->net) ||
-           (home->served && home->index == net->index && network_contains(net->net, addr));
+           (own_is_on(own, net, addr) &&
+            (home->index == net->index || addr_family(addr) == FAMILY_IPV6));
 }
 
 enum admission admit(const struct store *store, const struct host *claimed, struct addr via,

@@ -9,32 +9,27 @@
 #include "nameserver/core/belief/disputes.h"
 
 enum {
-    ANNOUNCED_FRESH_MS = 150000, /* two periods of announcements, with their jitter */
-    ASKED_FRESH_MS = 30000,      /* such a host will not tell us when it moves */
     /* Half an entry's life: rare enough to keep a signed LAN quiet. */
-    REPROMPT_MS = 1800000,
-    WARY_MS = 1000, /* ample to read all that the socket can hold */
+    REPROMPT_MS = 1800000
 };
-
-static bool is_near(const struct claim *claim)
-{
-    return network_contains(claim->net->net, claim->host.addr) &&
-           network_contains(claim->net->net, claim->via);
-}
 
 static void find_rivals(const struct claims *claims, const struct claim *claim,
                         struct entries *rivals)
 {
-    const bool aside = !is_near(claim) && !addr_equal(claim->host.addr, claim->via);
+    const bool aside =
+        !record_is_near(&claims->store->own, claim) && !addr_equal(claim->host.addr, claim->via);
 
     disputes_find_rivals(claims->store, &claim->host, aside, rivals);
 }
 
-/* An answer does not say whether it comes from the host itself or from a hosts file. */
+/* An answer of version 3 does not say whether it comes from the host itself or from a hosts file.
+ */
 static bool is_firsthand(const struct claims *claims, const struct claim *claim)
 {
     struct entries namesakes;
 
+    if (claim->sender)
+        return !claim->hearsay;
     if (claim->announced || addr_equal(claim->via, claim->host.addr))
         return true;
 
@@ -98,47 +93,6 @@ static void rename_entry(struct store *store, struct entry *entry, const struct 
     disputes_after_silence(store, &before);
 }
 
-static void record_source(struct store *store, struct entry *entry, const struct claim *claim,
-                          bool firsthand)
-{
-    const struct term *asked = claim->match ? &claim->match->term : NULL;
-
-    entry->via = claim->via;
-    entry->net = claim->net->net;
-    entry->interface = claim->net->index;
-    entry->firsthand = firsthand;
-    entry->near = is_near(claim);
-    if (claim->announced) {
-        entry->announced_again |=
-            entry->announced && store->context->now_ms - entry->heard_ms > CONFIRM_VOLLEY_MS;
-        entry->announced = true;
-        entry->generation = claim->generation;
-    }
-    if (asked && term_is_name(asked) && host_has_name(&entry->host, asked->name))
-        entry->namings[learned_name_number(entry, asked->name)].asked = true;
-    learned_establish(&store->learned, entry);
-}
-
-static void record_time(struct context *context, struct entry *entry, const struct claim *claim)
-{
-    const uint64_t fresh_ms = claim->announced ? ANNOUNCED_FRESH_MS : ASKED_FRESH_MS;
-
-    /* An owner that is slower than somebody's hosts file gets half the wait to speak up. */
-    if (entry->firsthand || !claim->match)
-        entry->usable_from_ms = 0;
-    else if (entry->down || entry->heard_ms == 0)
-        entry->usable_from_ms = claim->match->began_ms + context->config.settings->nss_wait_ms / 2;
-
-    if (entry->down)
-        report_entry(context, "up", &entry->host);
-    entry->down = false;
-    entry->heard_ms = context->now_ms;
-    if (context->now_ms + fresh_ms >= entry->fresh_until_ms) {
-        entry->fresh_until_ms = context->now_ms + fresh_ms;
-        entry->renew_after_ms = context->now_ms + fresh_ms / 2;
-    }
-}
-
 /* Rivals that are down, or mere hearsay against the host's own word, go without a check. */
 static void displace_weaker_rivals(struct claims *claims, const struct claim *claim, bool firsthand)
 {
@@ -156,7 +110,8 @@ static bool is_same_generation(const struct entry *entry, const struct claim *cl
 }
 
 /* Also those of the same host: it tells of a lost address only by leaving it out. */
-static void doubt_rivals(struct claims *claims, const struct claim *claim, bool is_blocked)
+static void doubt_rivals(struct claims *claims, const struct claim *claim, bool is_news,
+                         bool is_blocked)
 {
     const uint64_t now_ms = claims->store->context->now_ms;
     struct entries rivals;
@@ -166,16 +121,21 @@ static void doubt_rivals(struct claims *claims, const struct claim *claim, bool 
         struct entry *rival = rivals.items[i];
         const bool same_volley =
             now_ms - rival->heard_ms <= CONFIRM_VOLLEY_MS && is_same_generation(rival, claim);
+        /* An entry on a card stands or falls with that card, until somebody new contests it. */
+        const bool has_card = claim->sender && rival->announced && rival->host_id != 0 &&
+                              (rival->host_id == claim->sender->id || !is_news);
 
-        if (is_blocked || !same_volley)
+        if (is_blocked ||
+            (!same_volley && !has_card && addr_family(rival->via) == addr_family(claim->via)))
             confirm_doubt(claims->confirm, rival);
     }
 }
 
 static void defend_our_names(struct claims *claims, struct entry *entry, bool is_new)
 {
-    if (entry->against_us && !entry->conflict)
+    if ((entry->against_us || entry->namings[0].yielded) && !entry->conflict)
         disputes_judge(claims->store, entry);
+    standing_notice(&claims->store->standing, &entry->host);
     /* Beyond a gateway, it has not heard our announcements. */
     if (entry->firsthand && !entry->announced &&
         host_has_name(&entry->host, claims->store->own.name) && (is_new || !entry->against_us))
@@ -196,13 +156,17 @@ static void believe(struct claims *claims, const struct claim *claim)
     struct entry *entry = known ? known : add(store, &claim->host);
     if (!entry)
         return;
+    const bool is_news =
+        !known || (claim->sender && !claim->hearsay && claim->sender->id != known->host_id);
+
     rename_entry(store, entry, &claim->host);
-    record_source(store, entry, claim, firsthand);
-    record_time(store->context, entry, claim);
-    displace_weaker_rivals(claims, claim, firsthand);
-    disputes_settle(store, &claim->host);
-    if (!known || claim->announced)
-        doubt_rivals(claims, claim, learned_is_blocked(entry));
+    record_claim(store, entry, claim, firsthand);
+    if (!entry->namings[0].yielded)
+        displace_weaker_rivals(claims, claim, firsthand);
+    disputes_weigh(store, entry);
+
+    if (!entry->namings[0].yielded && (is_news || claim->announced))
+        doubt_rivals(claims, claim, is_news, learned_is_blocked(entry));
     defend_our_names(claims, entry, !known);
     confirm_after_hearing(claims->confirm, entry);
     clashes_after_hearing(claims->confirm, entry);
@@ -217,7 +181,7 @@ static void note_kinship(struct store *store, const struct claim *claim)
     if (entry) {
         entry->kin = claim->via;
         disputes_settle(store, &claim->host);
-    } else {
+    } else if (!claim->sender || claim->match) {
         report_drop(store->context, COUNTER_DROPPED_MISPLACED, claim->via);
     }
 }
@@ -263,7 +227,7 @@ static void follow_up(struct claims *claims, const struct claim *claim)
 
     /* Only a broadcast reaches both of two hosts that share an address. */
     learned_find(&store->learned, &addr, &at_addr);
-    const bool shared = is_near(claim) &&
+    const bool shared = record_is_near(&store->own, claim) &&
                         at_addr.count > (learned_find_same(&store->learned, &claim->host) ? 1 : 0);
     questions_ask(claims->questions, &question, shared ? ADDR_NONE : claim->via);
 }
@@ -271,11 +235,12 @@ static void follow_up(struct claims *claims, const struct claim *claim)
 void claims_hear(struct claims *claims, const struct claim *claim)
 {
     struct store *store = claims->store;
-    const bool proven = claim->match || (!store->context->config.keyring &&
-                                         store->context->now_ms >= claims->wary_until_ms);
+    const bool proven = claim->match || claim->sender || !cards_must_prove(claims->cards);
     struct claim admitted = *claim;
+    struct host claimed = claim->host;
 
-    switch (admit(store, &claim->host, claim->via, claim->net, &admitted.host)) {
+    claimed.addr = addr_on_interface(claimed.addr, claim->net->index);
+    switch (admit(store, &claimed, claim->via, claim->net, &admitted.host)) {
     case ADMISSION_GRANTED:
         if (proven)
             believe(claims, &admitted);
@@ -292,11 +257,20 @@ void claims_hear(struct claims *claims, const struct claim *claim)
         /* A host that has taken a name from our hosts file has still left its old one. */
         report_drop(store->context, COUNTER_DROPPED_RESERVED, claim->via);
         if (claim->announced)
-            doubt_rivals(claims, &admitted, false);
+            doubt_rivals(claims, &admitted, false, false);
         break;
     case ADMISSION_ECHO:
         break;
     }
+}
+
+void claims_refute(struct claims *claims, const struct claim *claim)
+{
+    struct entry *entry = learned_find_same(&claims->store->learned, &claim->host);
+
+    report_drop(claims->store->context, COUNTER_DROPPED_TRANSLATED, claim->via);
+    if (entry && !entry->announced && addr_equal(entry->via, claim->via))
+        disputes_remove(claims->store, entry);
 }
 
 void claims_review(struct claims *claims)
@@ -317,6 +291,8 @@ void claims_review(struct claims *claims)
             continue;
         }
         rename_entry(store, entry, &host);
+        entry->near = own_is_on(&store->own, net, entry->host.addr) &&
+                      own_is_on(&store->own, net, entry->via);
         /* The same numbers on another interface need not be the same LAN. */
         if (net->index != entry->interface)
             learned_make_stale(&store->learned, entry);
@@ -335,5 +311,4 @@ void claims_distrust(struct claims *claims, uint32_t interface)
     }
     misses_forget_all(&store->misses);
     questions_close_all(claims->questions);
-    claims->wary_until_ms = store->context->now_ms + WARY_MS;
 }

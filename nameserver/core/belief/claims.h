@@ -7,17 +7,9 @@
 
 #include "nameserver/core/base/rate.h"
 #include "nameserver/core/belief/confirm.h"
+#include "nameserver/core/belief/record.h"
 #include "nameserver/core/net/announce.h"
-
-/* "This address has these names." */
-struct claim {
-    struct host host;
-    struct addr via;           /* the datagram's source */
-    const struct link *net;    /* ours that it came in on, or was asked for on */
-    const struct match *match; /* NULL for an announcement */
-    bool announced;            /* or asked for because it was */
-    struct nonce generation;
-};
+#include "nameserver/core/net/cards.h"
 
 /* Start from all zeros, but for the pointers. */
 struct claims {
@@ -25,12 +17,15 @@ struct claims {
     struct questions *questions;
     struct announce *announce;
     struct confirm *confirm;
+    const struct cards *cards;
     struct rate_shares prompt_rates;
-    uint64_t wary_until_ms; /* what we read until then may have been sent before a suspend */
 };
 
-/* An answer to an open question, or an announcement. */
+/* An answer to an open question, an entry of a card that is proven, or an announcement. */
 void claims_hear(struct claims *claims, const struct claim *claim);
+
+/* The answer has come through NAT: drops it, and what was learned from one like it. */
+void claims_refute(struct claims *claims, const struct claim *claim);
 
 /* Drops what our identity or the hosts file no longer allows to be learned. */
 void claims_review(struct claims *claims);

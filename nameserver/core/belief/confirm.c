@@ -10,6 +10,7 @@ enum {
     REQUESTS = 6,
     /* So that a dozing Wi-Fi station has time to answer, and a move is settled within a second. */
     GAP_MS = 150,
+    RESTART_MS = 2000,     /* for an upgrade on a slow machine */
     RETRY_MS = 30000,      /* between the checks that no program has asked for */
     LIFETIME_MS = 3600000, /* after it was last heard, so that "down" can be told from "unknown" */
 };
@@ -98,7 +99,7 @@ static void conclude(struct confirm *confirm, struct entry *entry)
         return;
     }
 
-    if (awaits_verdict(entry))
+    if (awaits_verdict(entry) && entry->fresh_until_ms != 0)
         disputes_judge(confirm->store, entry);
     else if (!entry->check.answered && !entry->down)
         mark_down(confirm->store, entry);
@@ -160,7 +161,7 @@ uint64_t confirm_for_use(struct confirm *confirm, const struct term *term)
     bool name_is_asked = !term_is_name(term);
     struct entries entries;
 
-    reach_select(&store->learned, term, &entries);
+    reach_select(store, term, &entries);
     for (size_t i = 0; i < entries.count; i++) {
         struct entry *entry = entries.items[i];
 
@@ -195,6 +196,17 @@ void confirm_doubt(struct confirm *confirm, struct entry *entry)
         entry->check.doubted = true;
     else if (!entry->check.doubted)
         start(confirm, entry, (struct check){.doubted = true}, CONFIRM_VOLLEY_MS);
+}
+
+/* Nobody asks: a daemon that comes back sends its card. */
+void confirm_farewell(struct confirm *confirm, struct entry *entry)
+{
+    struct context *context = confirm->store->context;
+
+    learned_make_stale(&confirm->store->learned, entry);
+    entry->check =
+        (struct check){.running = true, .sent = REQUESTS, .end_ms = context->now_ms + RESTART_MS};
+    context_after(context, &entry->timer, RESTART_MS, step, confirm);
 }
 
 void confirm_after_hearing(struct confirm *confirm, struct entry *entry)

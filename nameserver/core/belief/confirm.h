@@ -36,6 +36,9 @@ void confirm_entry(struct confirm *confirm, struct entry *entry);
 /* A newer claim has the entry's name or address, so silence will remove it. */
 void confirm_doubt(struct confirm *confirm, struct entry *entry);
 
+/* Its host has said goodbye. Lookups wait a moment, in case it is only being restarted. */
+void confirm_farewell(struct confirm *confirm, struct entry *entry);
+
 /* Its host has just been heard from. */
 void confirm_after_hearing(struct confirm *confirm, struct entry *entry);
 

@@ -2,6 +2,11 @@
 
 #include "nameserver/core/base/report.h"
 
+enum {
+    /* Hosts that hear each other settle a closer race between themselves, and one yields. */
+    CLEAR_LEAD_MS = 100
+};
+
 bool disputes_with_us(const struct store *store, const struct host *host)
 {
     return name_equal(host->names[0], store->own.name) || own_serves_addr(&store->own, host->addr);
@@ -39,6 +44,10 @@ static bool speaks_for(const struct entry *speaker, const struct entry *entry)
  */
 static bool are_one_host(const struct entry *a, const struct entry *b)
 {
+    if (a->host_id != 0 && b->host_id != 0)
+        return a->host_id == b->host_id;
+    if (addr_family(a->via) != addr_family(b->via))
+        return a->has_ipv4 && b->has_ipv4;
     return addr_equal(a->via, b->via) || speaks_for(a, b) || speaks_for(b, a);
 }
 
@@ -78,7 +87,8 @@ static void try_to_unblock(struct store *store, struct entry *entry)
     struct entries rivals;
 
     find_rivals(store, entry, &rivals);
-    const bool name_freed = entry->name_taken && !name_equal(host->names[0], store->own.name) &&
+    const bool name_freed = entry->name_taken && !entry->namings[0].yielded &&
+                            !name_equal(host->names[0], store->own.name) &&
                             !name_holder(entry, &rivals);
     const bool addr_freed = entry->addr_taken && !own_serves_addr(&store->own, host->addr) &&
                             !addr_holder(entry, &rivals);
@@ -117,6 +127,32 @@ void disputes_settle(struct store *store, const struct host *host)
     }
 }
 
+static bool is_senior(const struct entry *entry, const struct entry *rival)
+{
+    const struct naming *ours = &entry->namings[0];
+    const struct naming *theirs = &rival->namings[0];
+
+    return ours->has_tenure && theirs->has_tenure && !ours->yielded &&
+           entry->host_id != rival->host_id && ours->since_ms + CLEAR_LEAD_MS < theirs->since_ms;
+}
+
+void disputes_weigh(struct store *store, struct entry *entry)
+{
+    struct entries namesakes;
+
+    entry->name_taken |= entry->namings[0].yielded;
+    learned_find_named(&store->learned, entry->host.names[0], &namesakes);
+    for (size_t i = 0; entry->name_taken && i < namesakes.count; i++) {
+        struct entry *rival = namesakes.items[i];
+
+        if (!rival->name_taken && is_senior(entry, rival)) {
+            rival->name_taken = true;
+            changes_note_host(&store->changes, &rival->host);
+        }
+    }
+    disputes_settle(store, &entry->host);
+}
+
 static bool has_answered_since(const struct entry *holder, const struct entry *challenger)
 {
     return holder && holder->heard_ms > challenger->created_ms && !holder->check.doubted;
@@ -142,7 +178,11 @@ void disputes_judge(struct store *store, struct entry *entry)
         report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: %s, heard from %s, also claims our address %s", name,
                     addr_format(entry->via).text, where.text);
-    else if (has_answered_since(by_name, entry))
+    else if (entry->namings[0].yielded && !by_name)
+        report_news(context, CORE_WARNING, "conflict", addr,
+                    "conflict: %s yields the name %s to a host that has had it for longer",
+                    where.text, name);
+    else if (has_answered_since(by_name, entry) || entry->namings[0].yielded)
         report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: both %s and %s claim the name %s; staying with the first",
                     addr_format(by_name->host.addr).text, where.text, name);
@@ -175,6 +215,7 @@ bool disputes_is_open(const struct store *store, const struct entry *entry)
 void disputes_after_silence(struct store *store, const struct host *host)
 {
     store->aliases.outdated |= has_an_alias_of_ours(store, host);
+    standing_notice(&store->standing, host);
 }
 
 static void find_holder(const struct store *store, const struct entry *loser, struct host *holder)

@@ -3,6 +3,7 @@
  *
  * The first keeps it. A later entry is blocked, and hidden from lookups, until the holder is
  * removed or turns out to be the same host. If instead the holder answers, that is a conflict.
+ * Between hosts that tell their tenure, the first is the one that has had the name for longer.
  */
 #ifndef NAMESERVER_CORE_BELIEF_DISPUTES_H
 #define NAMESERVER_CORE_BELIEF_DISPUTES_H
@@ -24,13 +25,16 @@ void disputes_find_rivals(const struct store *store, const struct host *host, bo
 /* Unblocks whichever entries with the host's name or address can be. */
 void disputes_settle(struct store *store, const struct host *host);
 
+/* Blocks an entry that yields its name, or those of a younger holder of it. Then settles. */
+void disputes_weigh(struct store *store, struct entry *entry);
+
 /* Declares a conflict if the holder that blocks the entry is known to be alive. */
 void disputes_judge(struct store *store, struct entry *entry);
 
 /* Whether it matters to somebody else, or to us, that the entry's host is still there. */
 bool disputes_is_open(const struct store *store, const struct entry *entry);
 
-/* The host is down or gone, and may have kept one of our aliases from us. */
+/* The host is down or gone, and may have kept one of our names from us. */
 void disputes_after_silence(struct store *store, const struct host *host);
 
 /* Whether the host is a party to a conflict, on either side. If so, *holder is who prevails. */

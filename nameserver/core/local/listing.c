@@ -41,9 +41,30 @@ static const char *state_of(const struct store *store, const struct entry *entry
     return store->context->now_ms < entry->fresh_until_ms ? "ok" : "stale";
 }
 
-static bool read_row(const struct store *store, enum section section, size_t position,
+static bool has_twin(const struct roster *roster, const struct host *host)
+{
+    const struct neighbour *neighbour = roster_find_source(roster, host->addr, NULL);
+
+    return neighbour && neighbour->shares_address &&
+           roster_find_source(roster, host->addr, neighbour);
+}
+
+static void find_conflict(const struct listings *listings, struct row *row)
+{
+    const struct store *store = listings->store;
+
+    row->in_conflict = disputes_involve(store, &row->host, &row->holder) ||
+                       clashes_involve(store, &row->host, &row->holder) ||
+                       has_twin(&listings->picture->roster, &row->host);
+    if (name_equal(row->holder.names[0], store->own.name) &&
+        standing_yields(&store->standing, store->own.name))
+        row->holder.addr = store->standing.yields_to[0];
+}
+
+static bool read_row(const struct listings *listings, enum section section, size_t position,
                      struct row *row)
 {
+    const struct store *store = listings->store;
     *row = (struct row){.source = "hosts", .state = "ok"};
     if (section == SECTION_HOSTS)
         return resolve_line(store, store->hosts->lines[position], &row->host);
@@ -62,8 +83,7 @@ static bool read_row(const struct store *store, enum section section, size_t pos
         row->age_ms = store->context->now_ms - entry->heard_ms;
         row->withheld = learned_is_blocked(entry) || entry->down;
     }
-    row->in_conflict = disputes_involve(store, &row->host, &row->holder) ||
-                       clashes_involve(store, &row->host, &row->holder);
+    find_conflict(listings, row);
     return true;
 }
 
@@ -88,13 +108,14 @@ static bool belongs(const struct store *store, enum local_type type, const struc
     return !row->withheld && (type != LOCAL_SWITCH_LIST || switch_would_give(store, &row->host));
 }
 
-static bool next_entry(const struct store *store, struct listing *listing, struct frames *out)
+static bool next_entry(const struct listings *listings, struct listing *listing, struct frames *out)
 {
+    const struct store *store = listings->store;
     for (; listing->section < SECTION_COUNT; listing->section++, listing->position = 0) {
         while (listing->position < section_size(store, listing->section)) {
             struct row row;
 
-            if (!read_row(store, listing->section, listing->position++, &row) ||
+            if (!read_row(listings, listing->section, listing->position++, &row) ||
                 (addr_family(row.host.addr) & listing->families) == 0 ||
                 !belongs(store, listing->type, &row))
                 continue;
@@ -153,17 +174,33 @@ static void add_basic_facts(const struct store *store, const struct facts *facts
     }
 }
 
-static bool next_facts(const struct listings *listings, size_t position, struct frames *out)
+static void add_outlook(const struct listings *listings, struct frames *out)
 {
+    const struct doubt *doubt = &listings->picture->doubt;
+    const struct standing *standing = &listings->store->standing;
+
+    frames_add_value(out, doubt->about, "picture", picture_word(listings->picture));
+    if (doubt->beyond)
+        frames_add_value(out, doubt->about, "picture-beyond", "yes");
+    for (size_t i = 0; i < standing->badge.count; i++)
+        if (!addr_is_none(standing->yields_to[i]))
+            frames_add_value(out, standing->yields_to[i], "yields", standing->badge.names[i].name);
+}
+
+static bool next_facts(const struct listings *listings, struct listing *listing, struct frames *out)
+{
+    size_t position = listing->position++;
     const struct own *own = &listings->store->own;
     const struct facts *facts = listings->facts;
 
     if (position == 0) {
         add_basic_facts(listings->store, facts, out);
+        add_outlook(listings, out);
     } else if (--position < own->entry_count) {
         const struct link *link = own->entries[position].link;
 
-        frames_add_value(out, link->addr, "interface", link->label);
+        if (addr_family(link->addr) & listing->families)
+            frames_add_value(out, link->addr, "interface", link->label);
     } else if (position - own->entry_count < facts->count) {
         const struct fact *fact = &facts->items[position - own->entry_count];
 
@@ -179,6 +216,6 @@ bool listing_next(const struct listings *listings, struct listing *listing, stru
     if (listing->type == LOCAL_STATS)
         return next_counter(listings->store, listing->position++, out);
     if (listing->type == LOCAL_INFO)
-        return next_facts(listings, listing->position++, out);
-    return next_entry(listings->store, listing, out);
+        return next_facts(listings, listing, out);
+    return next_entry(listings, listing, out);
 }

@@ -8,6 +8,7 @@
 #include <stdbool.h>
 
 #include "nameserver/core/local/frames.h"
+#include "nameserver/core/picture/picture.h"
 #include "nameserver/core/store/facts.h"
 #include "nameserver/core/store/store.h"
 
@@ -15,6 +16,7 @@
 struct listings {
     const struct store *store;
     const struct facts *facts;
+    const struct picture *picture;
 };
 
 /* Start from all zeros, but for the first two. */

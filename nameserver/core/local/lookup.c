@@ -21,8 +21,24 @@ static bool could_be_ours(const struct store *store, const struct term *term)
 {
     if (term_is_name(term))
         return !name_is_reserved(term->name);
-    return resolve_could_learn(store, term) &&
+    /* Any IPv6 address that could be found is on a card, or was given for a name. */
+    return addr_family(term_addr(term)) == FAMILY_IPV4 && resolve_could_learn(store, term) &&
            (addr_is_private(term_addr(term)) || own_net_of(&store->own, term_addr(term)));
+}
+
+/* Returns when the switch should stop waiting, which may be now; or 0 if over a limit. */
+static uint64_t search_briefly(const struct lookups *lookups, const struct lookup *lookup)
+{
+    const struct context *context = lookups->store->context;
+    const struct term term = term_of_question(&lookup->question);
+
+    if (!picture_rules_out(lookups->picture, &term))
+        return searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid);
+    /* With a key, no host can have been there all along without a word. */
+    if (context->config.keyring)
+        return context->now_ms;
+    return later_of(context->now_ms,
+                    searches_start(lookups->searches, &lookup->question, PACE_GLANCE, lookup->uid));
 }
 
 static enum outcome search_for_switch(const struct lookups *lookups, const struct lookup *lookup,
@@ -35,11 +51,11 @@ static enum outcome search_for_switch(const struct lookups *lookups, const struc
     if (!waiter || !lan_could_know(lookups->store, &term))
         return OUTCOME_NOT_FOUND;
 
-    const uint64_t until_ms =
-        searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid);
+    const uint64_t until_ms = search_briefly(lookups, lookup);
     if (until_ms == 0)
         return OUTCOME_BUSY;
-    waiters_add(lookups->waiters, waiter, &term, until_ms);
+    if (until_ms > lookups->store->context->now_ms)
+        waiters_add(lookups->waiters, waiter, &term, until_ms);
     return OUTCOME_NOT_FOUND;
 }
 
@@ -79,7 +95,7 @@ static enum outcome find_for_switch(const struct lookups *lookups, const struct 
         waiters_add(lookups->waiters, waiter, &term, confirm_for_use(lookups->confirm, &term) + 1);
     else if (verdict.outcome == OUTCOME_DONE)
         confirm_for_use(lookups->confirm, &term);
-    else if (searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid) != 0)
+    else if (search_briefly(lookups, lookup) != 0)
         misses_remember(&store->misses, &term);
     return verdict.outcome;
 }

@@ -20,6 +20,7 @@ struct lookups {
     struct confirm *confirm;
     struct waiters *waiters;
     struct referrals *referrals;
+    const struct picture *picture;
 };
 
 struct lookup {

@@ -161,8 +161,8 @@ static void tell_stations(const struct store *store, const struct referral *refe
 
         if (referral->callers[i].is_daemon)
             continue;
-        transmit(store->context, &answer, own_net_of(&store->own, station->addr), station->addr,
-                 station->port);
+        transmit(store->context, &answer, NULL, own_net_of(&store->own, station->addr),
+                 station->addr, station->port);
         context_count(store->context, COUNTER_ANSWERED);
     }
 }

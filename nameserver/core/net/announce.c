@@ -1,5 +1,7 @@
 #include "nameserver/core/net/announce.h"
 
+#include <string.h>
+
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/net/transmit.h"
 
@@ -12,24 +14,56 @@ enum {
 };
 
 /* The second round is soon enough to make up for a lost first within the 2 s that we promise. */
-static const uint32_t early_gaps_ms[] = {500, 1500};
+static const uint32_t early_gaps_ms[ANNOUNCE_EARLY_ROUNDS] = {500, 1500};
+
+/* Begins the generation of a daemon that sends cards. To release 0.1 it is as random as the rest.
+ */
+static const uint8_t cards_mark[] = {'c', 'a', 'r', 'd', 's'};
+
+bool announce_is_with_cards(const struct nonce *generation)
+{
+    return memcmp(generation->bytes, cards_mark, sizeof cards_mark) == 0;
+}
+
+uint32_t announce_gap_ms(const struct context *context, size_t round)
+{
+    return round < ANNOUNCE_EARLY_ROUNDS
+               ? early_gaps_ms[round]
+               : context_random_between(context, PERIOD_LEAST_MS, PERIOD_MOST_MS);
+}
 
 static struct envelope announcement(const struct announce *announce, const struct host *host)
 {
     return (struct envelope){announce->generation, {.type = WIRE_ANSWER, .host = *host}};
 }
 
-/* The address on that network goes first, to be the first that a waiting neighbour gets. */
-static void announce_on(struct announce *announce, const struct own_entry *speaker)
+static void broadcast(struct announce *announce, const struct host *host, const struct link *link)
 {
-    struct envelope envelope = announcement(announce, &speaker->host);
+    const struct envelope envelope = announcement(announce, host);
 
-    transmit_broadcast(announce->context, &envelope, speaker->link);
-    for (size_t i = 0; i < announce->own->entry_count; i++) {
-        envelope.message.host = announce->own->entries[i].host;
-        if (&announce->own->entries[i] != speaker)
-            transmit_broadcast(announce->context, &envelope, speaker->link);
+    transmit(announce->context, &envelope, NULL, link, link->broadcast,
+             announce->context->config.port);
+}
+
+/* The address on that network goes first, to be the first that a waiting neighbour gets. */
+static void announce_on(struct announce *announce, const struct own_entry *speaker, bool all)
+{
+    broadcast(announce, &speaker->host, speaker->link);
+    for (size_t i = 0; all && i < announce->own->entry_count; i++) {
+        const struct own_entry *entry = &announce->own->entries[i];
+
+        if (entry != speaker && addr_family(entry->host.addr) == FAMILY_IPV4)
+            broadcast(announce, &entry->host, speaker->link);
     }
+}
+
+/* Where all hosts have cards, the minute's announcement is only for one that we have not met. */
+static bool is_needed_in_full(const struct announce *announce, const struct link *speaker)
+{
+    const struct segment *segment = roster_segment(&announce->picture->roster, speaker->net);
+
+    return !segment || segment->doubt.cause == DOUBT_STRANGER ||
+           announce->round <= ANNOUNCE_EARLY_ROUNDS;
 }
 
 static void probe(struct announce *announce, const char *name)
@@ -53,41 +87,46 @@ static void probe_all_names(struct announce *announce)
 static void next_round(void *module, struct timer *timer)
 {
     struct announce *announce = module;
-    const size_t round = announce->round++;
+    for (size_t i = 0; i < announce->own->entry_count; i++) {
+        const struct own_entry *entry = &announce->own->entries[i];
 
-    for (size_t i = 0; i < announce->own->entry_count; i++)
-        if (announce->own->entries[i].speaks)
-            announce_on(announce, &announce->own->entries[i]);
-    if (round < ROUNDS_WITH_PROBES)
+        if (entry->speaks && addr_family(entry->host.addr) == FAMILY_IPV4)
+            announce_on(announce, entry, is_needed_in_full(announce, entry->link));
+    }
+    if (announce->round < ROUNDS_WITH_PROBES)
         probe_all_names(announce);
-
-    const uint32_t gap_ms =
-        round < sizeof early_gaps_ms / sizeof *early_gaps_ms
-            ? early_gaps_ms[round]
-            : context_random_between(announce->context, PERIOD_LEAST_MS, PERIOD_MOST_MS);
-    context_after(announce->context, timer, gap_ms, next_round, announce);
+    context_after(announce->context, timer, announce_gap_ms(announce->context, announce->round++),
+                  next_round, announce);
 }
 
 void announce_change(struct announce *announce)
 {
     if (announce->context->config.keyring)
         context_random(announce->context, &announce->generation, sizeof announce->generation);
+    if (announce->context->config.keyring && !announce->context->config.settings->protocol_1989)
+        memcpy(announce->generation.bytes, cards_mark, sizeof cards_mark);
     announce->round = 0;
     context_after(announce->context, &announce->timer, 0, next_round, announce);
 }
 
 void announce_to(struct announce *announce, struct addr addr)
 {
-    if (announce->own->entry_count == 0 || own_net_of(announce->own, addr))
+    if (!own_serves_family(announce->own, FAMILY_IPV4) || addr_family(addr) != FAMILY_IPV4 ||
+        own_net_of(announce->own, addr))
         return;
 
     const struct envelope envelope = announcement(announce, &announce->own->entries[0].host);
-    transmit(announce->context, &envelope, NULL, addr, announce->context->config.port);
+    transmit(announce->context, &envelope, NULL, NULL, addr, announce->context->config.port);
+}
+
+void announce_probe_name(struct announce *announce, const char *name)
+{
+    if (rate_allows(&announce->probes, RATE_OWN_PROBES, announce->context->now_ms))
+        probe(announce, name);
 }
 
 void announce_heard_from_afar(struct announce *announce, const struct host *host)
 {
-    if (own_has_name(announce->own, host->names[0]) &&
-        rate_allows(&announce->probes, RATE_OWN_PROBES, announce->context->now_ms))
-        probe(announce, host->names[0]);
+    if (own_has_name(announce->own, host->names[0]))
+        announce_probe_name(announce, host->names[0]);
 }

@@ -6,24 +6,40 @@
 
 #include "nameserver/core/base/rate.h"
 #include "nameserver/core/net/questions.h"
+#include "nameserver/core/picture/picture.h"
 #include "proto/lan/envelope.h"
 
-/* Start from all zeros, but for the first three. */
+enum {
+    ANNOUNCE_EARLY_ROUNDS = 2 /* after a change, besides the first */
+};
+
+/* Start from all zeros, but for the pointers. */
 struct announce {
     struct context *context;
     const struct own *own;
     struct questions *questions;
+    const struct picture *picture;
     struct timer timer;
     size_t round; /* since the last change */
     struct nonce generation;
     struct rate_bucket probes;
 };
 
+/* How long after this round, counted from 0 at a change, the next is due. */
+uint32_t announce_gap_ms(const struct context *context, size_t round);
+
 /* Our entries have changed: announces now, twice more soon, and then about once a minute. */
 void announce_change(struct announce *announce);
 
+/* Whether a signed announcement is from a daemon that also sends cards, and so need not be asked.
+ */
+bool announce_is_with_cards(const struct nonce *generation);
+
 /* Sends an announcement to one distant host that has our name, which prompts it to ask. */
 void announce_to(struct announce *announce, struct addr addr);
+
+/* Asks whether anybody else has a name of ours, unless we have asked too often. */
+void announce_probe_name(struct announce *announce, const char *name);
 
 /* The other end of announce_to. Nothing in the message is believed. */
 void announce_heard_from_afar(struct announce *announce, const struct host *host);

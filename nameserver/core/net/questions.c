@@ -11,6 +11,13 @@ enum {
     MAX_ANSWERS = 4, /* to one request: a holder, a rival and two hosts files */
 };
 
+/* So that a copy or a replay counts for nothing. */
+struct answer_seen {
+    uint32_t digest;
+    bool plain;
+    bool tagged;
+};
+
 struct request {
     struct map_node node; /* indexed by the id */
     struct list link;
@@ -18,7 +25,7 @@ struct request {
     uint64_t open_until_ms;
     struct match match;
     size_t answer_count;
-    uint32_t answers[MAX_ANSWERS]; /* digests, so that a copy or a replay counts for nothing */
+    struct answer_seen answers[MAX_ANSWERS];
 };
 
 void questions_init(struct questions *questions, struct context *context, const struct own *own)
@@ -64,32 +71,52 @@ static void make_room(struct questions *questions)
     }
 }
 
-static bool send_on(struct questions *questions, const struct question *question,
-                    struct envelope *envelope, const struct link *net, struct addr to)
+/* All our networks of the family, since we ask on each and no gateway need repeat it there. */
+static void list_our_nets(const struct own *own, enum family family, struct message *message)
 {
-    struct request *request = context_allocate(questions->context, sizeof *request);
+    for (size_t i = 0; i < own->entry_count; i++) {
+        const struct own_entry *entry = &own->entries[i];
+
+        if (entry->speaks && addr_family(entry->host.addr) == family &&
+            own_net_number(own, entry->link) != 0)
+            message->nets[message->net_count++] = own_net_number(own, entry->link);
+    }
+}
+
+static bool send_on(struct questions *questions, const struct question *question,
+                    const struct link *net, struct addr to)
+{
+    struct context *context = questions->context;
+    const enum family family = addr_family(net->addr);
+    struct request *request = context_allocate(context, sizeof *request);
+    struct envelope envelope = {
+        .message.type = question->about.name_count > 0 ? WIRE_GETNAME : WIRE_GETADDR,
+        .message.host = question->about,
+        .message.from = own_routable_addr(questions->own, net),
+    };
 
     if (!request)
         return false;
+    list_our_nets(questions->own, family, &envelope.message);
     /* An id of zero marks an announcement. */
-    envelope->message.id = context_random_between(questions->context, 1, UINT32_MAX);
-    envelope->message.from = net->addr;
-    if (questions->context->config.keyring)
-        context_random(questions->context, &envelope->nonce, sizeof envelope->nonce);
+    envelope.message.id = context_random_between(context, 1, UINT32_MAX);
+    if (context->config.keyring)
+        context_random(context, &envelope.nonce, sizeof envelope.nonce);
 
     *request = (struct request){
-        .node.term = term_of_number(envelope->message.id),
-        .challenge = envelope->nonce,
-        .open_until_ms = questions->context->now_ms +
-                         (question->open_ms > OPEN_MS ? question->open_ms : OPEN_MS),
+        .node.term = term_of_number(envelope.message.id),
+        .challenge = envelope.nonce,
+        .open_until_ms =
+            context->now_ms + (question->open_ms > OPEN_MS ? question->open_ms : OPEN_MS),
         .match = {term_of_question(&question->about),
-                  question->began_ms > 0 ? question->began_ms : questions->context->now_ms,
-                  net->net, question->prompter, question->generation},
+                  question->began_ms > 0 ? question->began_ms : context->now_ms, net->net,
+                  question->prompter, question->generation},
     };
     make_room(questions);
     map_insert(&questions->by_id, &request->node);
     list_append(&questions->by_age, &request->link);
-    transmit(questions->context, envelope, net, to, questions->context->config.port);
+    transmit(context, &envelope, family == FAMILY_IPV6 ? &(struct extras){0} : NULL, net, to,
+             context->config.port);
     return true;
 }
 
@@ -98,47 +125,47 @@ bool questions_ask(struct questions *questions, const struct question *question,
 {
     const struct own *own = questions->own;
     const struct link *neighbours_net = own_net_of(own, neighbour);
-    struct envelope request = {
-        .message.type = question->about.name_count > 0 ? WIRE_GETNAME : WIRE_GETADDR,
-        .message.host = question->about,
-    };
-
-    for (size_t i = 0; i < own->entry_count; i++)
-        if (own->entries[i].speaks)
-            request.message.nets[request.message.net_count++] =
-                wire_net_number(own->entries[i].link->net);
-    if (neighbours_net)
-        return send_on(questions, question, &request, neighbours_net, neighbour);
-
+    const enum family families =
+        question->about.name_count > 0 ? FAMILY_BOTH : addr_family(question->about.addr);
     bool sent = true;
+
+    if (neighbours_net)
+        return send_on(questions, question, neighbours_net, neighbour);
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct link *link = own->entries[i].link;
 
-        if (own->entries[i].speaks)
-            sent &= send_on(questions, question, &request, link, link->broadcast);
+        if (own->entries[i].speaks && (addr_family(link->addr) & families))
+            sent &= send_on(questions, question, link, link->broadcast);
     }
     return sent;
 }
 
-static bool is_news(const struct questions *questions, struct request *request,
-                    const struct host *host)
+/* An answer with extras says more than its twin of version 3, so it counts even after that. */
+static enum match_result note_answer(const struct questions *questions, struct request *request,
+                                     const struct host *host, bool has_extras)
 {
     const struct term name = term_of_name(host->names[0]);
     const struct term addr = term_of_addr(host->addr);
     const struct hash_seed *seed = &questions->context->seed;
     const uint32_t digest = term_hash(&name, seed) ^ term_hash(&addr, seed);
+    size_t at = 0;
 
-    for (size_t i = 0; i < request->answer_count; i++)
-        if (request->answers[i] == digest)
-            return false;
-    if (request->answer_count == MAX_ANSWERS)
-        return false;
-    request->answers[request->answer_count++] = digest;
-    return true;
+    while (at < request->answer_count && request->answers[at].digest != digest)
+        at++;
+    if (at == MAX_ANSWERS)
+        return MATCH_NONE;
+    request->answer_count += at == request->answer_count;
+
+    struct answer_seen *seen = &request->answers[at];
+    const struct answer_seen before = *seen;
+    *seen = (struct answer_seen){digest, before.plain || !has_extras, before.tagged || has_extras};
+    if (has_extras ? before.tagged : before.plain)
+        return MATCH_NONE;
+    return before.tagged ? MATCH_TWIN : MATCH_FOUND;
 }
 
-bool questions_match(struct questions *questions, const struct envelope *answer,
-                     struct match *match)
+enum match_result questions_match(struct questions *questions, const struct envelope *answer,
+                                  bool has_extras, struct match *match)
 {
     const struct term id = term_of_number(answer->message.id);
     const struct host *host = &answer->message.host;
@@ -147,11 +174,11 @@ bool questions_match(struct questions *questions, const struct envelope *answer,
         struct request *request = OWNER_OF(node, struct request, node);
 
         if (is_open(questions, request) && term_leads_to(&request->match.term, host) &&
-            memcmp(&request->challenge, &answer->nonce, sizeof request->challenge) == 0 &&
-            is_news(questions, request, host)) {
+            addr_family(host->addr) == addr_family(request->match.net.base) &&
+            memcmp(&request->challenge, &answer->nonce, sizeof request->challenge) == 0) {
             *match = request->match;
-            return true;
+            return note_answer(questions, request, host, has_extras);
         }
     }
-    return false;
+    return MATCH_NONE;
 }

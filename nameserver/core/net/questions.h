@@ -29,6 +29,12 @@ struct match {
     struct nonce generation;
 };
 
+enum match_result {
+    MATCH_NONE,
+    MATCH_FOUND,
+    MATCH_TWIN, /* the version 3 of an answer that has already come with extras */
+};
+
 struct questions {
     struct context *context;
     const struct own *own;
@@ -49,8 +55,8 @@ bool questions_ask(struct questions *questions, const struct question *question,
 /* No answer to what has been asked so far will count. */
 void questions_close_all(struct questions *questions);
 
-/* True, once, for an answer whose id, challenge and content fit an open request. */
-bool questions_match(struct questions *questions, const struct envelope *answer,
-                     struct match *match);
+/* Finds, once, the open request whose id, challenge and content fit the answer. */
+enum match_result questions_match(struct questions *questions, const struct envelope *answer,
+                                  bool has_extras, struct match *match);
 
 #endif

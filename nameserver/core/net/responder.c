@@ -13,10 +13,10 @@ enum {
     DELAY_MOST_MS = 55,
 };
 
-enum standing {
-    STANDING_NONE,
-    STANDING_OWNER,
-    STANDING_DEPUTY, /* for a generated alias, or for a line of the hosts file */
+enum role {
+    ROLE_NONE,
+    ROLE_OWNER,
+    ROLE_DEPUTY, /* for a generated alias, a name that we yield, or a line of the hosts file */
 };
 
 struct reply {
@@ -25,6 +25,10 @@ struct reply {
     uint32_t id;
     struct addr to;
     uint16_t port;
+    struct addr facing; /* our address on the asker's side */
+    bool direct;        /* no gateway lies between */
+    bool hearsay;
+    bool yielded;
 };
 
 struct delayed_reply {
@@ -55,16 +59,27 @@ void responder_release(struct responder *responder)
     repeats_release(&responder->repeats);
 }
 
+/*
+ * A far asker does not have our card, so it is told who answers, and from which address. Version 3
+ * cannot say that we yield a name, and so says nothing then.
+ */
 static void send_reply(struct responder *responder, const struct reply *reply)
 {
+    struct context *context = responder->context;
+    const struct link *link = own_net_of(&responder->store->own, reply->to);
+    const bool version_3 = addr_family(reply->to) == FAMILY_IPV4 && !reply->yielded;
     const struct envelope answer = {
         reply->challenge,
         {.type = WIRE_ANSWER, .host = reply->host, .id = reply->id},
     };
+    struct extras extras = {.hearsay = reply->hearsay};
 
-    transmit(responder->context, &answer, own_net_of(&responder->store->own, reply->to), reply->to,
-             reply->port);
-    context_count(responder->context, COUNTER_ANSWERED);
+    store_describe_sender(responder->store, link ? link->addr : reply->facing, &extras.sender);
+    if (!context->config.settings->protocol_1989 && (!version_3 || !reply->direct))
+        transmit(context, &answer, &extras, link, reply->to, reply->port);
+    if (version_3)
+        transmit(context, &answer, NULL, link, reply->to, reply->port);
+    context_count(context, COUNTER_ANSWERED);
 }
 
 static void send_delayed(void *module, struct timer *timer)
@@ -93,85 +108,119 @@ static void send_later(struct responder *responder, const struct reply *reply)
                   send_delayed, responder);
 }
 
-static bool pick_from_hosts_file(const struct responder *responder, const struct term *term,
-                                 const struct link *net, struct host *host)
+/* How well an address would serve an asker at `asker`, whose request came in on `net`. */
+static int suitability(const struct own *own, struct addr addr, const struct link *net,
+                       struct addr asker, bool direct)
 {
-    struct candidates found;
-    bool picked = false;
+    if (addr_family(addr) != addr_family(net->addr))
+        return 0;
+    if (!own_is_on(own, net, addr))
+        return addr.zone == 0;
+    if (addr_family(addr) == FAMILY_IPV4)
+        return 2;
 
-    resolve_shared(responder->store, term, &found);
-    for (size_t i = 0; i < found.count; i++) {
-        const struct addr addr = found.hosts[i].addr;
-
-        if (addr_family(addr) != addr_family(net->addr))
-            continue;
-        if (!picked ||
-            (network_contains(net->net, addr) && !network_contains(net->net, host->addr)))
-            *host = found.hosts[i];
-        picked = true;
-    }
-    return picked;
+    /* The asker's own prefix is best, or else one that it is likely to have a route to. */
+    const struct link *home = own_home_of(own, addr);
+    if (addr_is_link_local(addr))
+        return direct ? 4 : 0;
+    if (home && network_contains(home->net, asker))
+        return 5;
+    return addr_is_private(addr) == addr_is_private(asker) ? 3 : 2;
 }
 
-static enum standing pick_entry(const struct responder *responder, const struct term *term,
-                                const struct link *net, struct host *host)
+static bool pick_best(const struct own *own, const struct candidates *found, const struct link *net,
+                      struct addr asker, struct reply *reply)
+{
+    int best = 0;
+
+    for (size_t i = 0; i < found->count; i++) {
+        const int score = suitability(own, found->hosts[i].addr, net, asker, reply->direct);
+
+        if (score > best) {
+            best = score;
+            reply->host = found->hosts[i];
+        }
+    }
+    return best > 0;
+}
+
+static enum role pick_entry(const struct store *store, const struct term *term,
+                            const struct link *net, struct addr asker, struct reply *reply)
 {
     struct candidates found;
 
-    resolve_own(responder->store, term, net, &found);
-    if (found.count > 0) {
-        *host = found.hosts[0];
-        return !term_is_name(term) || name_equal(term->name, responder->store->own.name) ||
-                       aliases_is_configured(&responder->store->aliases, term->name)
-                   ? STANDING_OWNER
-                   : STANDING_DEPUTY;
+    resolve_own(store, term, net, &found);
+    if (!pick_best(&store->own, &found, net, asker, reply)) {
+        reply->hearsay = true;
+        resolve_shared(store, term, &found);
+        return pick_best(&store->own, &found, net, asker, reply) ? ROLE_DEPUTY : ROLE_NONE;
     }
-    return pick_from_hosts_file(responder, term, net, host) ? STANDING_DEPUTY : STANDING_NONE;
+    if (own_is_on(&store->own, net, reply->host.addr) && addr_family(asker) == FAMILY_IPV6)
+        reply->facing = reply->host.addr;
+    if (!term_is_name(term))
+        return ROLE_OWNER;
+
+    reply->yielded = standing_yields(&store->standing, store->own.name) ||
+                     standing_yields(&store->standing, term->name);
+    return !reply->yielded && (name_equal(term->name, store->own.name) ||
+                               aliases_is_configured(&store->aliases, term->name))
+               ? ROLE_OWNER
+               : ROLE_DEPUTY;
 }
 
-static void answer(struct responder *responder, struct reply *reply, enum standing standing,
+static void answer(struct responder *responder, struct reply *reply, enum role role,
                    const struct datagram *datagram)
 {
-    const bool direct = addr_equal(reply->to, datagram->peer);
-
-    if (!rate_allows_party(direct ? &responder->answer_rates : &responder->third_party_rates,
-                           rate_party(reply->to), direct ? RATE_ANSWERS : RATE_THIRD_PARTY,
+    if (!rate_allows_party(reply->direct ? &responder->answer_rates : &responder->third_party_rates,
+                           rate_party(reply->to), reply->direct ? RATE_ANSWERS : RATE_THIRD_PARTY,
                            RATE_PARTIES, responder->context->now_ms)) {
         report_drop(responder->context, COUNTER_LIMIT_ANSWERS, datagram->peer);
         return;
     }
-    reply->port = direct ? datagram->port : responder->context->config.port;
-    if (standing == STANDING_OWNER)
+    reply->port = reply->direct ? datagram->port : responder->context->config.port;
+    if (role == ROLE_OWNER)
         send_reply(responder, reply);
     else
         send_later(responder, reply);
 }
 
-static bool has_visited(const struct message *request, const struct link *net)
+static bool has_visited(const struct message *request, uint32_t net_number)
 {
     for (size_t i = 0; i < request->net_count; i++)
-        if (request->nets[i] == wire_net_number(net->net))
+        if (request->nets[i] == net_number)
             return true;
     return false;
+}
+
+/* The number of the network that the entry speaks on, if a request could go there; or 0. */
+static uint32_t onward_number(const struct own *own, const struct own_entry *entry,
+                              const struct message *request)
+{
+    if (!entry->speaks || addr_family(entry->host.addr) != addr_family(request->from))
+        return 0;
+
+    const uint32_t number = own_net_number(own, entry->link);
+    return has_visited(request, number) ? 0 : number;
 }
 
 /*
  * The network that a request came in on is never its next, even if the list lacks it: when a
  * peer numbers it differently, every host there would repeat the request.
  */
-static bool is_next_net(const struct own_entry *entry, const struct message *request,
-                        const struct link *arrival)
+static bool is_next_net(const struct own *own, const struct own_entry *entry,
+                        const struct message *request, const struct link *arrival)
 {
-    return entry->speaks && entry->link != arrival && !has_visited(request, entry->link);
+    return entry->link != arrival && onward_number(own, entry, request) != 0;
 }
 
-static bool has_next_net(const struct responder *responder, const struct message *request,
+static bool has_next_net(const struct store *store, const struct message *request,
                          const struct link *arrival)
 {
-    for (size_t i = 0;
-         i < responder->store->own.entry_count && !responder->context->config.settings->no_forward;
-         i++)
-        if (is_next_net(&responder->store->own.entries[i], request, arrival))
+    /* No answer could come back to an asker that has only a link-local IPv6 address. */
+    if (store->context->config.settings->no_forward || request->from.zone != 0)
+        return false;
+    for (size_t i = 0; i < store->own.entry_count; i++)
+        if (is_next_net(&store->own, &store->own.entries[i], request, arrival))
             return true;
     return false;
 }
@@ -179,11 +228,13 @@ static bool has_next_net(const struct responder *responder, const struct message
 static bool add_our_nets(const struct own *own, struct message *request)
 {
     for (size_t i = 0; i < own->entry_count; i++) {
-        if (has_visited(request, own->entries[i].link))
+        const uint32_t number = onward_number(own, &own->entries[i], request);
+
+        if (number == 0)
             continue;
         if (request->net_count == WIRE_MAX_NETS)
             return false;
-        request->nets[request->net_count++] = wire_net_number(own->entries[i].link->net);
+        request->nets[request->net_count++] = number;
     }
     return true;
 }
@@ -191,42 +242,56 @@ static bool add_our_nets(const struct own *own, struct message *request)
 static void forward(struct responder *responder, const struct envelope *request,
                     const struct datagram *datagram, const struct link *arrival)
 {
+    struct context *context = responder->context;
     const struct own *own = &responder->store->own;
+    const struct extras extras = {.forwarded = true};
+    const bool ipv6 = addr_family(arrival->addr) == FAMILY_IPV6;
     struct envelope onward = *request;
 
     if (!add_our_nets(own, &onward.message) ||
         !rate_allows_party(&responder->forward_rates, rate_party(request->message.from),
-                           RATE_FORWARDS, RATE_PARTIES, responder->context->now_ms)) {
-        report_drop(responder->context, COUNTER_LIMIT_FORWARDS, datagram->peer);
+                           RATE_FORWARDS, RATE_PARTIES, context->now_ms)) {
+        report_drop(context, COUNTER_LIMIT_FORWARDS, datagram->peer);
         return;
     }
-    for (size_t i = 0; i < own->entry_count; i++)
-        if (is_next_net(&own->entries[i], &request->message, arrival))
-            transmit_broadcast(responder->context, &onward, own->entries[i].link);
-    context_count(responder->context, COUNTER_FORWARDED);
+    for (size_t i = 0; i < own->entry_count; i++) {
+        const struct link *link = own->entries[i].link;
+
+        if (is_next_net(own, &own->entries[i], &request->message, arrival))
+            transmit(context, &onward, ipv6 ? &extras : NULL, link, link->broadcast,
+                     context->config.port);
+    }
+    context_count(context, COUNTER_FORWARDED);
 }
 
-void responder_handle(struct responder *responder, const struct envelope *request,
+void responder_handle(struct responder *responder, const struct envelope *request, bool direct,
                       const struct datagram *datagram, const struct link *net)
 {
+    const struct store *store = responder->store;
     const struct message *message = &request->message;
     const struct term term = term_of_question(&message->host);
-    struct reply reply = {.challenge = request->nonce, .id = message->id, .to = message->from};
+    struct reply reply = {
+        .challenge = request->nonce,
+        .id = message->id,
+        .to = direct ? datagram->peer : message->from,
+        .facing = own_routable_addr(&store->own, net),
+        .direct = direct,
+    };
 
-    if (!own_sees_as_host(&responder->store->own, message->from)) {
+    if (!own_sees_as_host(&store->own, message->from) ||
+        addr_family(message->from) != addr_family(net->addr)) {
         report_drop(responder->context, COUNTER_DROPPED_ASKER, datagram->peer);
         return;
     }
     /* Our own request, back by way of a gateway. */
-    if (!addr_equal(message->from, datagram->peer) &&
-        own_had_addr(&responder->store->own, message->from, responder->context->now_ms)) {
+    if (!direct && own_had_addr(&store->own, message->from, responder->context->now_ms)) {
         report_drop(responder->context, COUNTER_DROPPED_DUPLICATE, datagram->peer);
         return;
     }
 
-    const enum standing standing = pick_entry(responder, &term, net, &reply.host);
-    const bool forwards = standing != STANDING_OWNER && has_next_net(responder, message, net);
-    if (standing == STANDING_NONE && !forwards)
+    const enum role role = pick_entry(store, &term, net, message->from, &reply);
+    const bool forwards = role != ROLE_OWNER && has_next_net(store, message, net);
+    if (role == ROLE_NONE && !forwards)
         return;
     if (!repeats_first_time(&responder->repeats, message->from, message->id,
                             responder->context->now_ms)) {
@@ -234,8 +299,8 @@ void responder_handle(struct responder *responder, const struct envelope *reques
         return;
     }
 
-    if (standing != STANDING_NONE)
-        answer(responder, &reply, standing, datagram);
+    if (role != ROLE_NONE)
+        answer(responder, &reply, role, datagram);
     if (forwards)
         forward(responder, request, datagram, net);
 }

@@ -21,8 +21,8 @@ struct responder {
 void responder_init(struct responder *responder, const struct store *store);
 void responder_release(struct responder *responder);
 
-/* `net` speaks for us on the network that the datagram came in on. */
-void responder_handle(struct responder *responder, const struct envelope *request,
+/* `net` speaks for us on the network that the datagram came in on, `direct` from its asker. */
+void responder_handle(struct responder *responder, const struct envelope *request, bool direct,
                       const struct datagram *datagram, const struct link *net);
 
 #endif

@@ -6,7 +6,10 @@
 #include "nameserver/core/base/quota.h"
 
 enum {
-    BURST_BROADCASTS = 3 /* with a fifth lost each way, all three fail one time in twenty */
+    BURST_BROADCASTS = 3, /* with a fifth lost each way, all three fail one time in twenty */
+    /* For a term that should be out there: even through a gateway, they fail one time in 700. */
+    HOPEFUL_BROADCASTS = 7,
+    GLANCE_MS = 4, /* a round trip on a wire, within 6 ms on a clock that rounds */
 };
 
 struct search {
@@ -23,11 +26,13 @@ struct search {
     uint32_t burst_left;
 };
 
-void searches_init(struct searches *searches, struct questions *questions, struct misses *misses)
+void searches_init(struct searches *searches, struct questions *questions, struct misses *misses,
+                   const struct picture *picture)
 {
     struct context *context = questions->context;
 
-    *searches = (struct searches){.context = context, .questions = questions, .misses = misses};
+    *searches = (struct searches){
+        .context = context, .questions = questions, .misses = misses, .picture = picture};
     map_init(&searches->index, &context->seed);
     map_init(&searches->by_user, &context->seed);
 }
@@ -143,6 +148,27 @@ static struct search *create(struct searches *searches, const struct host *about
     return search;
 }
 
+/* An address waits for nothing: a program such as netstat asks for dozens in a row. */
+static void begin_burst(struct searches *searches, struct search *search, enum pace pace)
+{
+    const struct picture *picture = searches->picture;
+    uint32_t wait_ms = searches->context->config.settings->nss_wait_ms;
+
+    if (pace == PACE_GLANCE) {
+        if (wait_ms > GLANCE_MS)
+            wait_ms = GLANCE_MS;
+        if (!term_is_name(&search->node.term))
+            wait_ms = 0;
+        search->burst_left = 0;
+    } else if (picture->lacks_lists || picture_has_term(picture, &search->node.term)) {
+        search->burst_left = HOPEFUL_BROADCASTS - 1;
+    } else {
+        search->burst_left = BURST_BROADCASTS - 1;
+    }
+    search->burst_end_ms = searches->context->now_ms + wait_ms;
+    space_burst(searches, search);
+}
+
 uint64_t searches_start(struct searches *searches, const struct host *about, enum pace pace,
                         uint32_t uid)
 {
@@ -155,15 +181,13 @@ uint64_t searches_start(struct searches *searches, const struct host *about, enu
     if (!search)
         return 0;
 
-    const bool new_burst = pace == PACE_SWITCH && !timer_is_set(&search->burst);
-    const uint64_t end_ms = context->now_ms + (uint64_t)settings->tries * settings->timeout_ms;
+    const bool new_burst = pace != PACE_SCHEDULE && !timer_is_set(&search->burst);
+    const uint64_t tries = pace == PACE_GLANCE ? 1 : settings->tries;
+    const uint64_t end_ms = context->now_ms + tries * settings->timeout_ms;
     if (end_ms > search->end_ms)
         search->end_ms = end_ms;
-    if (new_burst) {
-        search->burst_end_ms = context->now_ms + settings->nss_wait_ms;
-        search->burst_left = BURST_BROADCASTS - 1;
-        space_burst(searches, search);
-    }
+    if (new_burst)
+        begin_burst(searches, search, pace);
     if (!running || new_burst) {
         search->began_ms = context->now_ms;
         broadcast(searches, search);
@@ -171,7 +195,7 @@ uint64_t searches_start(struct searches *searches, const struct host *about, enu
     if (!running)
         context_after(context, &search->schedule, settings->timeout_ms, continue_schedule,
                       searches);
-    return pace == PACE_SWITCH ? search->burst_end_ms : end_ms;
+    return pace == PACE_SCHEDULE ? end_ms : search->burst_end_ms;
 }
 
 void searches_finish(struct searches *searches, const struct term *term)

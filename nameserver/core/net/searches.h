@@ -8,23 +8,27 @@
 
 #include "nameserver/core/base/rate.h"
 #include "nameserver/core/net/questions.h"
+#include "nameserver/core/picture/picture.h"
 #include "nameserver/core/store/misses.h"
 
 enum pace {
     PACE_SCHEDULE, /* -r broadcasts, -t apart */
     PACE_SWITCH,   /* a burst within --nss-wait and then a remembered miss, while that goes on */
+    PACE_GLANCE,   /* one broadcast and a moment's wait, for a 1989 host that we have never heard */
 };
 
 struct searches {
     struct context *context;
     struct questions *questions;
     struct misses *misses;
+    const struct picture *picture;
     struct map index;
     struct map by_user;
     struct rate_shares rates;
 };
 
-void searches_init(struct searches *searches, struct questions *questions, struct misses *misses);
+void searches_init(struct searches *searches, struct questions *questions, struct misses *misses,
+                   const struct picture *picture);
 void searches_release(struct searches *searches);
 
 /* Starts a search or joins the running one. Returns when to give up on it, or 0 if over a limit. */

@@ -4,13 +4,17 @@
 
 #include "nameserver/core/base/context.h"
 #include "proto/config/link.h"
-#include "proto/lan/envelope.h"
+#include "proto/lan/exchange.h"
 
-/* Leaves through the interface and from the address of `link` if `to` is on it, else by route. */
-void transmit(struct context *context, const struct envelope *envelope, const struct link *link,
-              struct addr to, uint16_t port);
+/*
+ * Leaves through the interface and from the address of `link`, or by route if that is NULL. It is
+ * of version 3 unless there are extras; one that goes by route then leaves from their source.
+ */
+void transmit(struct context *context, const struct envelope *envelope, const struct extras *extras,
+              const struct link *link, struct addr to, uint16_t port);
 
-void transmit_broadcast(struct context *context, const struct envelope *envelope,
-                        const struct link *link);
+/* A card or a page, to every host on the link. `what` is for the log. */
+void transmit_to_all(struct context *context, struct tagged_writer *writer, const struct link *link,
+                     const char *what);
 
 #endif

@@ -74,7 +74,8 @@ void learned_find_rivals(const struct learned *learned, const struct host *host,
     MAP_EACH (node, &learned->index, &addr) {
         struct entry *entry = OWNER_OF(node, struct handle, node)->entry;
 
-        if (!name_equal(entry->host.names[0], host->names[0]))
+        if (addr_equal(entry->host.addr, host->addr) &&
+            !name_equal(entry->host.names[0], host->names[0]))
             insert_by_seniority(found, entry);
     }
 }
@@ -86,7 +87,8 @@ struct entry *learned_find_same(const struct learned *learned, const struct host
     MAP_EACH (node, &learned->index, &term) {
         struct entry *entry = OWNER_OF(node, struct handle, node)->entry;
 
-        if (name_equal(entry->host.names[0], host->names[0]))
+        if (addr_equal(entry->host.addr, host->addr) &&
+            name_equal(entry->host.names[0], host->names[0]))
             return entry;
     }
     return NULL;

@@ -29,6 +29,8 @@ struct naming {
     uint64_t learned_ms;
     int64_t since_ms; /* from when the host has had it, as far as we know; may precede our boot */
     bool asked;       /* the entry was the answer when we asked for this name */
+    bool has_tenure;  /* since_ms is the host's own word */
+    bool yielded;     /* to another host, by its own word */
     bool clashes;     /* another live host has it too */
 };
 
@@ -42,7 +44,9 @@ struct entry {
     struct addr kin;    /* a source on another of our networks that has claimed it too, if any */
     struct network net; /* ours that it came in by */
     uint32_t interface;
-    bool near; /* both the address and the source are on that network */
+    uint64_t host_id; /* 0 if we have only heard version 3 */
+    bool has_ipv4;    /* the host has, for all that we know */
+    bool near;        /* both the address and the source are on that network */
     bool announced;
     bool announced_again;    /* as a daemon does, and a 1989 station does not */
     bool firsthand;          /* from the host itself, not from somebody's hosts file */

@@ -3,8 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "proto/lan/wire.h"
+
 enum {
-    ECHO_MS = 3000 /* longer than any datagram of ours stays on its way back to us */
+    ECHO_MS = 3000,      /* longer than any datagram of ours stays on its way back to us */
+    IPV6_LINK_BITS = 64, /* DHCPv6 gives an address without the length of its prefix */
 };
 
 /* The position of the link's interface among those that we serve. */
@@ -25,7 +28,7 @@ static unsigned interface_number(const struct own *own, const struct link *link)
 const struct link *own_speaker_on(const struct own *own, struct network net)
 {
     for (size_t i = 0; i < own->entry_count; i++)
-        if (network_equal(own->entries[i].link->net, net))
+        if (own->entries[i].speaks && network_equal(own->entries[i].link->net, net))
             return own->entries[i].link;
     return NULL;
 }
@@ -35,7 +38,8 @@ static void add_entry(struct aliases_held *aliases, struct own *own, const struc
     struct own_entry entry = {
         .host.addr = link->addr,
         .link = link,
-        .speaks = !own_speaker_on(own, link->net),
+        .speaks = (addr_family(link->addr) == FAMILY_IPV4 || addr_is_link_local(link->addr)) &&
+                  !own_speaker_on(own, link->net),
     };
     const struct machine machine = {own->name, own->links, own->link_count};
 
@@ -77,8 +81,7 @@ bool own_derive(const struct own *own, struct aliases_held *aliases, const char 
 
     next->entry_count = 0;
     for (size_t i = 0; i < count && next->entry_count < WIRE_MAX_NETS; i++)
-        if (links[i].served && addr_family(links[i].addr) == FAMILY_IPV4 &&
-            !own_serves_addr(next, links[i].addr))
+        if (links[i].served && !own_serves_addr(next, links[i].addr))
             add_entry(aliases, next, &next->links[i]);
     remember_lost_addresses(own, aliases->context->now_ms, next);
     aliases->outdated = false;
@@ -133,6 +136,14 @@ bool own_had_addr(const struct own *own, struct addr addr, uint64_t now_ms)
     return own_has_addr(own, addr);
 }
 
+bool own_has_addr_anywhere(const struct own *own, struct addr addr)
+{
+    for (size_t i = 0; i < own->link_count; i++)
+        if (addr_equal(own->links[i].addr, addr_on_interface(addr, own->links[i].index)))
+            return true;
+    return false;
+}
+
 bool own_serves_addr(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count; i++)
@@ -167,7 +178,7 @@ bool own_has_name(const struct own *own, const char *name)
 
 bool own_sees_as_host(const struct own *own, struct addr addr)
 {
-    for (size_t i = 0; i < own->entry_count; i++) {
+    for (size_t i = 0; i < own->entry_count && addr_family(addr) == FAMILY_IPV4; i++) {
         const struct link *link = own->entries[i].link;
 
         /* 4.2BSD broadcast to the network's own number. */
@@ -193,11 +204,63 @@ const struct link *own_home_of(const struct own *own, struct addr addr)
     return home;
 }
 
+static struct network prefix_of(const struct link *link)
+{
+    return link->net.bits > IPV6_LINK_BITS ? network_of(link->addr, IPV6_LINK_BITS) : link->net;
+}
+
+static bool is_beside(const struct link *link, const struct link *speaker)
+{
+    return link->index == speaker->index && addr_family(link->addr) == FAMILY_IPV6 &&
+           addr_family(speaker->addr) == FAMILY_IPV6 && !addr_is_link_local(link->addr);
+}
+
+/* A temporary address is not offered, but shows as well as any that its prefix is on the link. */
+bool own_is_on(const struct own *own, const struct link *speaker, struct addr addr)
+{
+    for (size_t i = 0; i < own->link_count && addr_family(addr) == FAMILY_IPV6; i++)
+        if (is_beside(&own->links[i], speaker) && network_contains(prefix_of(&own->links[i]), addr))
+            return true;
+    return network_contains(speaker->net, addr);
+}
+
+/* Of the link's prefixes the lowest, so that its hosts agree whatever order they have them in. */
+static const struct link *lowest_beside(const struct own *own, const struct link *speaker)
+{
+    const struct link *lowest = NULL;
+
+    for (size_t i = 0; i < own->entry_count; i++) {
+        const struct link *link = own->entries[i].link;
+
+        if (is_beside(link, speaker) &&
+            (!lowest || memcmp(link->addr.bytes, lowest->addr.bytes, ADDR_SIZE) < 0))
+            lowest = link;
+    }
+    return lowest;
+}
+
+struct addr own_routable_addr(const struct own *own, const struct link *speaker)
+{
+    const struct link *link = lowest_beside(own, speaker);
+
+    return link ? link->addr : speaker->addr;
+}
+
+uint32_t own_net_number(const struct own *own, const struct link *speaker)
+{
+    if (addr_family(speaker->addr) == FAMILY_IPV4)
+        return wire_net_number(speaker->net);
+
+    const struct link *link = lowest_beside(own, speaker);
+    const struct term prefix = term_of_addr(link ? prefix_of(link).base : ADDR_NONE);
+    return link ? term_digest(&prefix) | 1 : 0;
+}
+
 const struct link *own_net_of(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count; i++)
-        if (network_contains(own->entries[i].link->net, addr))
-            return own_speaker_on(own, own->entries[i].link->net);
+        if (own->entries[i].speaks && own_is_on(own, own->entries[i].link, addr))
+            return own->entries[i].link;
     return NULL;
 }
 

@@ -1,4 +1,9 @@
-/* This machine: its name, its addresses, its networks, and the entries made of them. */
+/*
+ * This machine: its name, its addresses, its networks, and the entries made of them.
+ *
+ * A network is whom one broadcast reaches: an IPv4 subnet, or for IPv6 all of an interface's link.
+ * It goes by the link that speaks for us there, which for IPv6 is the link-local one.
+ */
 #ifndef NAMESERVER_CORE_STORE_OWN_H
 #define NAMESERVER_CORE_STORE_OWN_H
 
@@ -14,7 +19,7 @@ enum {
 struct own_entry {
     struct host host;
     const struct link *link;
-    bool speaks; /* for us, on its network: it is the first there */
+    bool speaks; /* for us, on its network */
 };
 
 /* Start from all zeros. */
@@ -45,6 +50,7 @@ bool own_lost_carrier(const struct own *own, const struct link *link);
 
 bool own_has_addr(const struct own *own, struct addr addr);                  /* served or not */
 bool own_had_addr(const struct own *own, struct addr addr, uint64_t now_ms); /* or a moment ago */
+bool own_has_addr_anywhere(const struct own *own, struct addr addr);         /* whatever its zone */
 bool own_serves_addr(const struct own *own, struct addr addr);
 bool own_serves_family(const struct own *own, enum family family);
 bool own_has_name(const struct own *own, const char *name); /* official or alias */
@@ -57,6 +63,15 @@ bool own_sees_as_host(const struct own *own, struct addr addr);
 
 /* The link, served or not, whose network the kernel would look for the address in; or NULL. */
 const struct link *own_home_of(const struct own *own, struct addr addr);
+
+/* Whether the address is on the network that `speaker` speaks on. */
+bool own_is_on(const struct own *own, const struct link *speaker, struct addr addr);
+
+/* Our address there that a far host can reply to; the speaker's own if there is no better. */
+struct addr own_routable_addr(const struct own *own, const struct link *speaker);
+
+/* What requests and routes call that network. 0 for an IPv6 link that has no prefix. */
+uint32_t own_net_number(const struct own *own, const struct link *speaker);
 
 /* The link that speaks for us on a network, or NULL if we do not serve it. */
 const struct link *own_speaker_on(const struct own *own, struct network net);

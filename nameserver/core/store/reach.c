@@ -5,7 +5,7 @@
 /* Of a host's addresses in one family, only the best kind is given. */
 enum reach {
     REACH_TOLD, /* somebody has said so */
-    REACH_FAR,  /* it has answered us from there, through a gateway */
+    REACH_FAR,  /* the host itself has */
     REACH_NEAR, /* on a network that we share, and heard there */
 };
 
@@ -13,17 +13,20 @@ static enum reach reach_of(const struct entry *entry)
 {
     if (entry->near)
         return REACH_NEAR;
-    return addr_equal(entry->host.addr, entry->via) ? REACH_FAR : REACH_TOLD;
+    return entry->firsthand ? REACH_FAR : REACH_TOLD;
 }
 
-/* Every virtual machine of some hypervisors is 10.0.2.15, which then leads to none of them. */
+/*
+ * Every virtual machine of some hypervisors is 10.0.2.15, and many a router is fe80::1. Such an
+ * address leads to none of them.
+ */
 static bool is_ambiguous(const struct learned *learned, const struct entry *entry)
 {
     const struct term addr = term_of_addr(entry->host.addr);
     struct entries claimants;
 
     learned_find(learned, &addr, &claimants);
-    return learned_is_aside(entry) && claimants.count > 1;
+    return (learned_is_aside(entry) || entry->host.addr.zone != 0) && claimants.count > 1;
 }
 
 /* The last alias names the interface: dbeth0, or dbeth0-1 for an address labelled eth0:1. */
@@ -37,11 +40,33 @@ static bool is_on_another_interface(const struct host *host, const struct host *
            !(strncmp(ours, theirs, length) == 0 && ours[length] == '-');
 }
 
-static bool name_leads_to(const struct learned *learned, const struct entry *entry, size_t number)
+bool reach_is_second_choice(const struct store *store, const struct entry *entry)
 {
+    return addr_family(entry->host.addr) == FAMILY_IPV6 && entry->has_ipv4 &&
+           store->context->config.settings->ipv6 == IPV6_AUTO &&
+           own_serves_family(&store->own, FAMILY_IPV4);
+}
+
+bool reach_prefers(const struct settings *settings, struct addr other, struct addr addr)
+{
+    return addr_family(other) == FAMILY_IPV4 && addr_family(addr) == FAMILY_IPV6 &&
+           (settings->ipv6 != IPV6_YES || addr_is_link_local(addr));
+}
+
+static bool name_leads_to(const struct store *store, const struct entry *entry, size_t number)
+{
+    const struct learned *learned = &store->learned;
     struct host spoken_from = entry->host;
 
-    if (addr_equal(entry->host.addr, entry->via) || entry->namings[number].asked)
+    if (entry->namings[number].yielded)
+        return false;
+    if (entry->namings[number].asked)
+        return true;
+    if (reach_is_second_choice(store, entry))
+        return false;
+    /* Over IPv6 a host speaks from its link-local address, for all that it has on the link. */
+    if (addr_equal(entry->host.addr, entry->via) ||
+        (entry->near && entry->firsthand && addr_family(entry->via) == FAMILY_IPV6))
         return true;
 
     spoken_from.addr = entry->via;
@@ -58,13 +83,12 @@ static bool name_leads_to(const struct learned *learned, const struct entry *ent
  * A new name at an address that another name still holds is most often a renamed host or a
  * reused lease. The name leads there at once, unless the old holder proves to be alive.
  */
-static bool is_usable(const struct learned *learned, const struct entry *entry,
-                      const struct term *term)
+static bool is_usable(const struct store *store, const struct entry *entry, const struct term *term)
 {
     if (!term_is_name(term))
-        return !learned_is_blocked(entry) && !is_ambiguous(learned, entry);
+        return !learned_is_blocked(entry) && !is_ambiguous(&store->learned, entry);
     return !entry->name_taken && !entry->conflict &&
-           name_leads_to(learned, entry, learned_name_number(entry, term->name));
+           name_leads_to(store, entry, learned_name_number(entry, term->name));
 }
 
 /* An official name beats an alias, a live host one that is down, and then the earlier the later. */
@@ -82,33 +106,37 @@ static bool has_better_title(const struct entry *a, const struct entry *b, const
     return a->namings[in_a].since_ms < b->namings[in_b].since_ms;
 }
 
-static bool has_better_address(const struct entry *a, const struct entry *b)
+static bool has_better_address(const struct settings *settings, const struct entry *a,
+                               const struct entry *b)
 {
+    if (addr_family(a->host.addr) != addr_family(b->host.addr))
+        return reach_prefers(settings, a->host.addr, b->host.addr);
     if (reach_of(a) != reach_of(b))
         return reach_of(a) > reach_of(b);
     return a->interface == b->interface && addr_is_link_local(b->host.addr) &&
            !addr_is_link_local(a->host.addr);
 }
 
-static bool is_outdone(const struct entry *entry, const struct entries *siblings)
+static bool is_outdone(const struct settings *settings, const struct entry *entry,
+                       const struct entries *siblings)
 {
     for (size_t i = 0; i < siblings->count; i++)
-        if (has_better_address(siblings->items[i], entry))
+        if (has_better_address(settings, siblings->items[i], entry))
             return true;
     return false;
 }
 
-void reach_select(const struct learned *learned, const struct term *term, struct entries *found)
+void reach_select(const struct store *store, const struct term *term, struct entries *found)
 {
     struct entries usable = {0};
     struct entries siblings = {0};
     const struct entry *best = NULL;
 
-    learned_find(learned, term, found);
+    learned_find(&store->learned, term, found);
     for (size_t i = 0; i < found->count; i++) {
         struct entry *entry = found->items[i];
 
-        if (!is_usable(learned, entry, term))
+        if (!is_usable(store, entry, term))
             continue;
         usable.items[usable.count++] = entry;
         if (!best || has_better_title(entry, best, term))
@@ -122,6 +150,6 @@ void reach_select(const struct learned *learned, const struct term *term, struct
 
     found->count = 0;
     for (size_t i = 0; i < siblings.count && found->count < ANSWER_MAX_ADDRS; i++)
-        if (!is_outdone(siblings.items[i], &siblings))
+        if (!is_outdone(store->context->config.settings, siblings.items[i], &siblings))
             found->items[found->count++] = siblings.items[i];
 }

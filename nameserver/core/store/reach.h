@@ -6,9 +6,15 @@
 #ifndef NAMESERVER_CORE_STORE_REACH_H
 #define NAMESERVER_CORE_STORE_REACH_H
 
-#include "nameserver/core/store/learned.h"
+#include "nameserver/core/store/store.h"
+
+/* Whether a name should give the entry's address only once IPv4 has had its chance. */
+bool reach_is_second_choice(const struct store *store, const struct entry *entry);
+
+/* Whether, by the setting, a name that gives `other` should not give `addr` of the other family. */
+bool reach_prefers(const struct settings *settings, struct addr other, struct addr addr);
 
 /* The entries that a lookup would give if they were fresh: undisputed, and all of one host. */
-void reach_select(const struct learned *learned, const struct term *term, struct entries *found);
+void reach_select(const struct store *store, const struct term *term, struct entries *found);
 
 #endif

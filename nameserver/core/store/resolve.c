@@ -4,19 +4,33 @@
 
 /* A name leads to each interface's primary address, and to a link-local one only for want of any.
  */
-static bool is_outdone(const struct own *own, const struct own_entry *entry, const char *name)
+static bool is_outdone(const struct store *store, const struct own_entry *entry, const char *name)
 {
+    const struct own *own = &store->own;
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct own_entry *other = &own->entries[i];
 
-        if (other->link->index != entry->link->index || !host_has_name(&other->host, name) ||
-            other->link->secondary)
+        if (!host_has_name(&other->host, name) || other->link->secondary)
+            continue;
+        if (reach_prefers(store->context->config.settings, other->host.addr, entry->host.addr))
+            return true;
+        if (other->link->index != entry->link->index ||
+            addr_family(other->host.addr) != addr_family(entry->host.addr))
             continue;
         if (entry->link->secondary ||
             (addr_is_link_local(entry->host.addr) && !addr_is_link_local(other->host.addr)))
             return true;
     }
     return false;
+}
+
+/* A program here is sent to the holder of an alias that we yield. Our own name stays ours. */
+static bool is_given_here(const struct store *store, const struct own_entry *entry,
+                          const struct term *term)
+{
+    return !term_is_name(term) || (!is_outdone(store, entry, term->name) &&
+                                   (name_equal(term->name, store->own.name) ||
+                                    !standing_yields(&store->standing, term->name)));
 }
 
 void resolve_own(const struct store *store, const struct term *term, const struct link *net,
@@ -26,10 +40,10 @@ void resolve_own(const struct store *store, const struct term *term, const struc
     for (int wanted_on_net = 1; wanted_on_net >= 0; wanted_on_net--) {
         for (size_t i = 0; i < store->own.entry_count && found->count < ANSWER_MAX_ADDRS; i++) {
             const struct own_entry *entry = &store->own.entries[i];
-            const bool on_net = net && network_equal(entry->link->net, net->net);
+            const bool on_net = net && own_is_on(&store->own, net, entry->host.addr);
 
             if (on_net == wanted_on_net && term_leads_to(term, &entry->host) &&
-                (on_net || !term_is_name(term) || !is_outdone(&store->own, entry, term->name)))
+                (net || is_given_here(store, entry, term)))
                 found->hosts[found->count++] = entry->host;
         }
     }
@@ -83,7 +97,7 @@ static void find_learned(const struct store *store, const struct term *term,
     const uint64_t now_ms = store->context->now_ms;
     struct entries entries;
 
-    reach_select(&store->learned, term, &entries);
+    reach_select(store, term, &entries);
     for (size_t i = 0; i < entries.count; i++) {
         const struct entry *entry = entries.items[i];
 

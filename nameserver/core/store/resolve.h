@@ -11,7 +11,8 @@ struct candidates {
     struct host hosts[ANSWER_MAX_ADDRS];
 };
 
-/* Our own entries for the term, those on `net` first; `net` may be NULL. */
+/* Our own entries for the term: all, those on `net` first; or if that is NULL, those to give here.
+ */
 void resolve_own(const struct store *store, const struct term *term, const struct link *net,
                  struct candidates *found);
 void resolve_hosts(const struct store *store, const struct term *term, struct candidates *found);

@@ -1,0 +1,191 @@
+#include "nameserver/core/belief/outlook.h"
+
+#include "nameserver/core/base/limits.h"
+#include "nameserver/core/belief/disputes.h"
+#include "nameserver/core/picture/summaries.h"
+
+enum {
+    REVIEW_MS = 30, /* for the pages that follow a card */
+    /* A gateway passes a change on almost at once, since a host may be denied until it has. */
+    RELAY_MS = 3,
+    /* Unless it has already said that there is doubt. */
+    RELAY_IN_DOUBT_MS = 250,
+};
+
+/* A host that has moved or left beyond a gateway, or a line that was edited, leaves the lists. */
+static void review_entries(struct outlook *outlook)
+{
+    struct store *store = outlook->store;
+
+    for (size_t i = 0; i < store->learned.slot_count; i++) {
+        struct entry *entry = store->learned.slots[i];
+
+        if (!entry || entry->announced || (entry->near && entry->firsthand) ||
+            entry->fresh_until_ms == 0 ||
+            picture_has(outlook->picture, card_pair_digest(&entry->host)))
+            continue;
+        learned_make_stale(&store->learned, entry);
+        if (disputes_is_open(store, entry))
+            confirm_doubt(outlook->confirm, entry);
+    }
+}
+
+static bool may_exist(const struct term *term, const void *picture)
+{
+    return picture_has_term(picture, term);
+}
+
+static bool tells_of_us(const struct word_list *list, const struct own *own)
+{
+    for (size_t i = 0; i < own->entry_count; i++)
+        if (words_set_has(list->words, list->name.count, card_pair_digest(&own->entries[i].host)))
+            return true;
+    return false;
+}
+
+/* Whether some list has our name, but at none of our addresses. */
+static bool has_namesake(const struct picture *picture, const struct own *own)
+{
+    const struct term name = term_of_name(own->name);
+
+    LISTS_EACH (list, &picture->lists)
+        if (list->summary && words_set_has(list->words, list->name.count, term_digest(&name)) &&
+            !tells_of_us(list, own))
+            return true;
+    return false;
+}
+
+static void review(void *module, struct timer *timer)
+{
+    struct outlook *outlook = module;
+    const bool name_is_elsewhere = has_namesake(outlook->picture, &outlook->store->own);
+
+    (void)timer;
+    misses_forget_if(&outlook->store->misses, may_exist, outlook->picture);
+    review_entries(outlook);
+    /* After a partition, a host beyond a gateway may have our name without either knowing. */
+    if (name_is_elsewhere && !outlook->name_is_elsewhere)
+        announce_probe_name(outlook->announce, outlook->store->own.name);
+    outlook->name_is_elsewhere = name_is_elsewhere;
+}
+
+static bool is_same_list(struct list_name a, struct list_name b)
+{
+    return a.checksum == b.checksum && a.count == b.count;
+}
+
+static void restate_segment(struct outlook *outlook, struct segment *segment,
+                            struct list_name lines, bool is_news)
+{
+    const uint64_t now_ms = outlook->store->context->now_ms;
+    const struct list_name old_lines = segment->lines;
+    const struct list_name old_beyond = segment->beyond;
+    bool has_doubt;
+
+    segment->lines = lines;
+    segment->beyond = summaries_beyond(outlook->store, outlook->picture, segment, &has_doubt);
+    if (!is_same_list(old_beyond, segment->beyond)) {
+        /* More changes than we can pass on at once are a doubt too. */
+        if (!segment->beyond_has_doubt &&
+            !rate_allows(&segment->beyond_rate, RATE_RELAYS, now_ms)) {
+            segment->beyond = (struct list_name){.count = LIST_TOO_LONG};
+            outlook->picture->roster.changed = true;
+        }
+        segment->beyond_has_doubt = has_doubt || segment->beyond.count == LIST_TOO_LONG;
+        segment->beyond_made_ms = now_ms;
+    }
+    if (is_news || !is_same_list(old_lines, lines) || !is_same_list(old_beyond, segment->beyond)) {
+        cards_news(outlook->cards, segment);
+        pages_push(outlook->pages, segment, old_lines, old_beyond);
+    }
+}
+
+static void relay(void *module, struct timer *timer)
+{
+    struct outlook *outlook = module;
+    struct context *context = outlook->store->context;
+    const uint64_t patience_ms = outlook->picture->lacked_since_ms + PICTURE_PASSING_MS;
+
+    if (outlook->picture->lacks_lists && context->now_ms < patience_ms) {
+        timer_set(&context->timers, timer, patience_ms, relay, module);
+        return;
+    }
+    ROSTER_EACH_SEGMENT (segment, &outlook->picture->roster) {
+        const uint64_t due_ms = segment->beyond_made_ms + RELAY_IN_DOUBT_MS;
+
+        if (!segment->beyond_has_doubt || context->now_ms >= due_ms)
+            restate_segment(outlook, segment, segment->lines, false);
+        else if (!timer_is_set(timer) || due_ms < timer->due_ms)
+            timer_set(&context->timers, timer, due_ms, relay, module);
+    }
+}
+
+/* False if we are no gateway. */
+static bool next_relay(const struct roster *roster, uint64_t now_ms, uint64_t *due_ms)
+{
+    *due_ms = CORE_NEVER;
+    ROSTER_EACH_SEGMENT (segment, roster) {
+        uint64_t at_ms = now_ms + RELAY_MS;
+
+        if (segment->beyond_has_doubt && at_ms < segment->beyond_made_ms + RELAY_IN_DOUBT_MS)
+            at_ms = segment->beyond_made_ms + RELAY_IN_DOUBT_MS;
+        if (at_ms < *due_ms)
+            *due_ms = at_ms;
+    }
+    return roster->segments && roster->segments->next;
+}
+
+static void end_doubt(void *module, struct timer *timer)
+{
+    (void)timer;
+    ((struct outlook *)module)->picture->roster.changed = true;
+}
+
+void outlook_update(struct outlook *outlook)
+{
+    struct context *context = outlook->store->context;
+    struct picture *picture = outlook->picture;
+    const bool was_whole = picture_is_whole(picture);
+    const uint64_t fingerprint = picture->fingerprint;
+    uint64_t relay_ms;
+
+    if (!picture->roster.changed)
+        return;
+    picture_update(picture);
+    cards_follow_up(outlook->cards);
+
+    /* Nobody has waited for the misses that the picture vouched for. */
+    if (was_whole && !picture_is_whole(picture))
+        misses_forget_all(&outlook->store->misses);
+    if (fingerprint != picture->fingerprint && !timer_is_set(&outlook->review))
+        context_after(context, &outlook->review, REVIEW_MS, review, outlook);
+    if (next_relay(&picture->roster, context->now_ms, &relay_ms) &&
+        (!timer_is_set(&outlook->relay) || relay_ms < outlook->relay.due_ms))
+        timer_set(&context->timers, &outlook->relay, relay_ms, relay, outlook);
+    if (picture->holds_until_ms != CORE_NEVER)
+        timer_set(&context->timers, &outlook->expiry, picture->holds_until_ms, end_doubt, outlook);
+}
+
+void outlook_start_over(struct outlook *outlook, uint32_t interface)
+{
+    ROSTER_EACH_SEGMENT (segment, &outlook->picture->roster) {
+        if (interface == 0 || segment->interface == interface) {
+            roster_start_over(&outlook->picture->roster, segment);
+            cards_news(outlook->cards, segment);
+        }
+    }
+}
+
+void outlook_restate(struct outlook *outlook, bool is_news)
+{
+    struct roster *roster = &outlook->picture->roster;
+
+    roster_follow(roster, &outlook->store->own);
+    cards_follow(outlook->cards);
+    outlook_update(outlook);
+    ROSTER_EACH_SEGMENT (segment, roster)
+        restate_segment(outlook, segment,
+                        summaries_lines(outlook->store, outlook->picture, segment),
+                        is_news || segment->serial == 0);
+    roster->changed = true;
+}

@@ -1,0 +1,143 @@
+#include "nameserver/core/store/standing.h"
+
+#include <string.h>
+
+#include "nameserver/core/base/report.h"
+
+enum {
+    /* More than two trips through a LAN, each of which makes the rival look that much younger. */
+    TIE_MS = 50
+};
+
+void standing_init(struct standing *standing, struct context *context)
+{
+    *standing = (struct standing){.context = context};
+    if (context->config.badge)
+        standing->badge = *context->config.badge;
+    while (standing->badge.id == 0)
+        context_random(context, &standing->badge.id, sizeof standing->badge.id);
+}
+
+/* The badge's count if it does not have the name. */
+static size_t number_of(const struct badge *badge, const char *name)
+{
+    size_t number = 0;
+
+    while (number < badge->count && !name_equal(badge->names[number].name, name))
+        number++;
+    return number;
+}
+
+static void take_up(struct standing *next, const struct standing *before, const char *name)
+{
+    const size_t old = number_of(&before->badge, name);
+    const size_t new = next->badge.count;
+    const bool had_it = old < before->badge.count;
+
+    if (number_of(&next->badge, name) < new || new == BADGE_MAX_NAMES)
+        return;
+    name_parse(next->badge.names[new].name, text_span(name));
+    next->badge.names[new].since_ms =
+        had_it ? before->badge.names[old].since_ms : before->context->now_ms;
+    next->yields_to[new] = had_it ? before->yields_to[old] : ADDR_NONE;
+    next->badge.count++;
+}
+
+void standing_set_names(struct standing *standing, const char *name)
+{
+    const struct core_config *config = &standing->context->config;
+    const struct standing before = *standing;
+
+    *standing = (struct standing){before.context, {.id = before.badge.id}, .outdated = true};
+    take_up(standing, &before, name);
+    for (size_t i = 0; i < config->settings->aliases.count; i++)
+        take_up(standing, &before, config->settings->aliases.names[i]);
+    if (config->io->keep_badge &&
+        memcmp(before.badge.names, standing->badge.names, sizeof before.badge.names) != 0)
+        config->io->keep_badge(config->context, &standing->badge);
+}
+
+void standing_notice(struct standing *standing, const struct host *host)
+{
+    for (uint32_t i = 0; i < host->name_count; i++)
+        standing->outdated |= number_of(&standing->badge, host->names[i]) < standing->badge.count;
+}
+
+/*
+ * Each side measures the other's age with an error, so near a tie both could yield, or neither.
+ * The higher id therefore yields at a tie, and takes that back if the lower has yielded too.
+ */
+static bool must_yield(const struct standing *standing, size_t number, const struct entry *rival)
+{
+    const size_t theirs = learned_name_number(rival, standing->badge.names[number].name);
+    const struct naming *naming = &rival->namings[theirs];
+    const int64_t lead_ms = (int64_t)standing->badge.names[number].since_ms - naming->since_ms;
+    const bool is_tie = lead_ms > -TIE_MS && lead_ms < TIE_MS;
+
+    /* An official name and an alias are no match, and without a tenure there is none to judge. */
+    if (rival->down || !naming->has_tenure || (theirs == 0) != (number == 0))
+        return false;
+    if (standing->badge.id > rival->host_id)
+        return is_tie ? !naming->yielded : lead_ms > 0;
+    return lead_ms > 0 ||
+           (is_tie && !addr_is_none(standing->yields_to[number]) && !naming->yielded);
+}
+
+static struct addr find_senior(const struct standing *standing, size_t number,
+                               const struct learned *learned)
+{
+    const struct term term = term_of_name(standing->badge.names[number].name);
+    struct entries rivals;
+
+    learned_find(learned, &term, &rivals);
+    for (size_t i = 0; i < rivals.count; i++)
+        if (must_yield(standing, number, rivals.items[i]))
+            return rivals.items[i]->via;
+    return ADDR_NONE;
+}
+
+bool standing_review(struct standing *standing, const struct learned *learned)
+{
+    bool changed = false;
+
+    standing->outdated = false;
+    for (size_t i = 0; i < standing->badge.count; i++) {
+        const char *name = standing->badge.names[i].name;
+        const struct addr senior = find_senior(standing, i, learned);
+        const bool yielded = !addr_is_none(standing->yields_to[i]);
+
+        standing->yields_to[i] = senior;
+        if (yielded != addr_is_none(senior))
+            continue;
+        changed = true;
+        if (yielded)
+            report_news(standing->context, CORE_NOTICE, "settled", ADDR_NONE,
+                        "the name %s is free, and now leads to us", name);
+        else
+            report_news(standing->context, CORE_WARNING, "conflict", senior,
+                        "conflict: %s has had the name %s for longer, so it leads there until "
+                        "that host gives it up",
+                        addr_format(senior).text, name);
+    }
+    return changed;
+}
+
+bool standing_yields(const struct standing *standing, const char *name)
+{
+    const size_t number = number_of(&standing->badge, name);
+
+    return number < standing->badge.count && !addr_is_none(standing->yields_to[number]);
+}
+
+void standing_describe(const struct standing *standing, struct sender *sender)
+{
+    const struct badge *badge = &standing->badge;
+
+    sender->id = badge->id;
+    sender->tenure_count = badge->count;
+    for (size_t i = 0; i < badge->count; i++) {
+        memcpy(sender->tenures[i].name, badge->names[i].name, NAME_SIZE);
+        sender->tenures[i].held_ms = standing->context->now_ms - badge->names[i].since_ms;
+        sender->tenures[i].yields = !addr_is_none(standing->yields_to[i]);
+    }
+}

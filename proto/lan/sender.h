@@ -1,0 +1,33 @@
+/* The fields that cards and answers share: who sends this, and an entry. */
+#ifndef PROTO_LAN_SENDER_H
+#define PROTO_LAN_SENDER_H
+
+#include "proto/lan/tagged.h"
+
+/* A name that the sender has chosen, as against a generated alias. */
+struct tenure {
+    char name[NAME_SIZE];
+    uint64_t held_ms;
+    bool yields; /* to another host that has had it for longer */
+};
+
+struct sender {
+    uint64_t id;        /* random, never 0, and the same until the host boots again */
+    struct addr source; /* of the datagram, as it left; without a zone */
+    bool has_ipv4;
+    size_t tenure_count;
+    struct tenure tenures[HOST_MAX_NAMES];
+};
+
+void sender_write(struct tagged_writer *writer, const struct sender *sender);
+
+/* Takes a TAG_SENDER or TAG_TENURE field in, and leaves any other alone. */
+void sender_read(struct sender *sender, uint16_t tag, struct tagged_reader *field);
+
+/* NULL if the sender says nothing of the name. */
+const struct tenure *sender_tenure(const struct sender *sender, const char *name);
+
+void sender_write_entry(struct tagged_writer *writer, const struct host *host);
+void sender_read_entry(struct host *host, struct tagged_reader *field);
+
+#endif

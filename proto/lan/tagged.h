@@ -1,0 +1,82 @@
+/*
+ * The frame of our own messages, version 4: a version, a kind, and fields that each have a tag and
+ * a length. A reader skips the tags that it does not know. On a signed LAN a MAC follows.
+ */
+#ifndef PROTO_LAN_TAGGED_H
+#define PROTO_LAN_TAGGED_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "proto/lan/envelope.h"
+
+enum {
+    TAGGED_VERSION = 4,
+    TAGGED_SIGNED_VERSION = 0x8004,
+    TAGGED_MAX_SIZE = 1280 - 40 - 8, /* what every IPv6 link carries, less its headers */
+    TAGGED_HEADER_SIZE = 4,          /* of the message, and of each field */
+    TAGGED_ROOM = TAGGED_MAX_SIZE - TAGGED_HEADER_SIZE - ENVELOPE_TAG_SIZE,
+};
+
+enum tagged_kind {
+    TAGGED_CARD = 1,
+    TAGGED_PAGE = 2,
+    TAGGED_REQUEST = 3,
+    TAGGED_ANSWER = 4,
+};
+
+/* tekname-protocol(7) has the layout of each. */
+enum tag {
+    TAG_SENDER = 1,
+    TAG_TENURE = 2,
+    TAG_ENTRY = 3,
+    TAG_STATE = 4,
+    TAG_STRANGER = 5,
+    TAG_LINES = 6,
+    TAG_BEYOND = 7,
+    TAG_CHALLENGE = 8,
+    TAG_ECHOES = 9,
+    TAG_WANTS = 10,
+    TAG_PAGE = 11,
+    TAG_EXCHANGE = 12,
+    TAG_ASKER = 13,
+};
+
+/* Writes a message. What does not fit is left out, so the caller must keep within TAGGED_ROOM. */
+struct tagged_writer {
+    uint8_t bytes[TAGGED_MAX_SIZE];
+    size_t size;
+    size_t field_at;
+};
+
+/* Reads a message or a field. Past the end it gives zeros, and notes the fault. */
+struct tagged_reader {
+    const uint8_t *bytes;
+    size_t size;
+    bool failed;
+};
+
+void tagged_begin(struct tagged_writer *writer, enum tagged_kind kind);
+void tagged_begin_field(struct tagged_writer *writer, enum tag tag);
+void tagged_put(struct tagged_writer *writer, uint64_t number, size_t size);
+void tagged_put_addr(struct tagged_writer *writer, struct addr addr);
+void tagged_put_name(struct tagged_writer *writer, const char *name);
+
+/* Signs the message if there is a keyring. Returns its size. */
+size_t tagged_seal(struct tagged_writer *writer, const struct keyring *keyring);
+
+/* Whether a datagram is one of ours, by its version. */
+bool tagged_recognise(const uint8_t *in, size_t size);
+
+/* Checks the size and the MAC, and leaves *reader at the first field. */
+enum envelope_fault tagged_open(struct tagged_reader *reader, uint16_t *kind, const uint8_t *in,
+                                size_t size, const struct keyring *keyring);
+
+/* False at the end, or at a field that overruns it. */
+bool tagged_next_field(struct tagged_reader *reader, uint16_t *tag, struct tagged_reader *field);
+uint64_t tagged_get(struct tagged_reader *reader, size_t size);
+struct addr tagged_get_addr(struct tagged_reader *reader);
+void tagged_get_name(struct tagged_reader *reader, char name[NAME_SIZE]);
+
+#endif
