@@ -1,0 +1,210 @@
+/* Version 4, against bytes that were worked out from tekname-protocol(7). */
+#include "proto/lan/card.h"
+
+#include <sodium.h>
+#include <string.h>
+
+#include "proto/base/term.h"
+#include "proto/lan/exchange.h"
+#include "tests/support/cmocka_all.h"
+#include "tests/support/must.h"
+
+#define MAPPED(a, b, c, d) 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, a, b, c, d
+
+/* clang-format off */
+static const uint8_t card_bytes[] = {
+    0, 4, 0, 1,
+    0, 1, 0, 25, 1, 2, 3, 4, 5, 6, 7, 8, MAPPED(10, 0, 1, 2), 1,
+    0, 2, 0, 10, 0, 0, 0, 0, 0x03, 0xe8, 1, 2, 'p', 'i',
+    0, 4, 0, 29, 0, 0, 0, 0, 0, 9, 0, 0, 0, 0, 0, 7, 1, 0, 0, 0, 0, 0, 0, 0xab, 0xcd,
+        0, 0, 0, 3, 0, 0, 0, 5,
+    0, 3, 0, 23, MAPPED(10, 0, 1, 2), 2, 'p', 'i', 3, 'p', 'i', '0',
+    0, 6, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0x11, 0, 0, 0, 6,
+    0, 9, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0x22,
+};
+/* clang-format on */
+
+static struct card sample_card(void)
+{
+    const struct addr addr = addr_from_ipv4(0x0a000102);
+
+    return (struct card){
+        .sender = {0x0102030405060708, addr, true, 1, {{"pi", 1000, true}}},
+        .clock_ms = 9,
+        .serial = 7,
+        .calling = true,
+        .digest = 0xabcd,
+        .card_count = 3,
+        .watched_ms = 5,
+        .entry_count = 1,
+        .entries = {{addr, 2, {"pi", "pi0"}}},
+        .lines = {0x11, 6},
+        .echoes = {1, {0x22}},
+    };
+}
+
+static bool read_card(struct card *card, const uint8_t *bytes, size_t size)
+{
+    struct tagged_reader reader;
+    uint16_t kind;
+
+    return tagged_open(&reader, &kind, bytes, size, NULL) == ENVELOPE_OK && kind == TAGGED_CARD &&
+           card_read(card, &reader);
+}
+
+static void assert_is_the_sample(const struct card *card)
+{
+    struct tagged_writer writer;
+
+    card_write(&writer, card);
+    assert_int_equal(tagged_seal(&writer, NULL), sizeof card_bytes);
+    assert_memory_equal(writer.bytes, card_bytes, sizeof card_bytes);
+}
+
+static void card_has_the_documented_bytes_both_ways(void **state)
+{
+    struct card card = sample_card();
+
+    (void)state;
+    assert_is_the_sample(&card);
+    assert_true(read_card(&card, card_bytes, sizeof card_bytes));
+    assert_is_the_sample(&card);
+}
+
+static void unknown_field_is_skipped(void **state)
+{
+    uint8_t bytes[sizeof card_bytes + 7] = {0, 4, 0, 1, 0x7f, 0x00, 0, 3, 1, 2, 3};
+    struct card card;
+
+    (void)state;
+    memcpy(bytes + 11, card_bytes + 4, sizeof card_bytes - 4);
+    assert_true(read_card(&card, bytes, sizeof bytes));
+    assert_is_the_sample(&card);
+}
+
+static void card_that_is_cut_inside_a_field_or_before_its_entry_is_refused(void **state)
+{
+    const size_t after_entry = sizeof card_bytes - 16 - 12;
+    struct card card;
+
+    (void)state;
+    for (size_t size = 0; size < sizeof card_bytes; size++)
+        assert_int_equal(read_card(&card, card_bytes, size),
+                         size == after_entry || size == after_entry + 16);
+}
+
+static void fullest_card_fits_and_still_has_echoes(void **state)
+{
+    struct card card = sample_card();
+    struct card back;
+    struct host host = {.addr = card.sender.source};
+    struct tagged_writer writer;
+
+    (void)state;
+    while (host_add_name(&host, text_span("a-name-of-thirty-one-characters")))
+        continue;
+    for (card.sender.tenure_count = 0; card.sender.tenure_count < 6; card.sender.tenure_count++)
+        memcpy(card.sender.tenures[card.sender.tenure_count].name, host.names[0], NAME_SIZE);
+    for (card.entry_count = 0; card_add_entry(&card, &host);)
+        continue;
+    card.stranger = card.sender.source;
+    card.beyond = card.lines;
+    card.challenge = 1;
+    card.wants.count = CARD_MAX_NUMBERS;
+    card.echoes.count = CARD_MAX_NUMBERS;
+
+    const size_t echoes = card_write(&writer, &card);
+    assert_in_range(writer.size, 0, TAGGED_MAX_SIZE - ENVELOPE_TAG_SIZE);
+    assert_true(read_card(&back, writer.bytes, writer.size));
+    assert_int_equal(back.entry_count, card.entry_count);
+    assert_int_equal(back.echoes.count, echoes);
+    assert_true(echoes >= 12 && back.wants.count >= 12);
+}
+
+static void signed_message_with_any_bit_changed_is_refused(void **state)
+{
+    const struct keyring keyring = {
+        crypto_auth_hmacsha512256, crypto_auth_hmacsha512256_verify, 1, {{1, 2, 3}}};
+    const struct card card = sample_card();
+    struct tagged_writer writer;
+    struct tagged_reader reader;
+    uint16_t kind;
+
+    (void)state;
+    card_write(&writer, &card);
+
+    const size_t size = tagged_seal(&writer, &keyring);
+    assert_int_equal(tagged_open(&reader, &kind, writer.bytes, size, &keyring), ENVELOPE_OK);
+    assert_int_equal(tagged_open(&reader, &kind, writer.bytes, size, NULL), ENVELOPE_SIGNED);
+    for (size_t bit = 0; bit < 8 * size; bit++) {
+        writer.bytes[bit / 8] ^= (uint8_t)(1U << bit % 8);
+        assert_int_not_equal(tagged_open(&reader, &kind, writer.bytes, size, &keyring),
+                             ENVELOPE_OK);
+        writer.bytes[bit / 8] ^= (uint8_t)(1U << bit % 8);
+    }
+}
+
+static void reader_of_version_3_drops_it_without_blaming_the_key(void **state)
+{
+    uint8_t bytes[TAGGED_MAX_SIZE] = {0, 4, 0, 1};
+    struct envelope envelope;
+
+    (void)state;
+    for (size_t size = 4; size <= sizeof bytes; size++) {
+        bytes[0] ^= 0x80;
+        assert_in_range(envelope_open(&envelope, bytes, size, NULL), ENVELOPE_BAD_SIZE,
+                        ENVELOPE_BAD_VERSION);
+    }
+}
+
+static void request_with_the_longest_list_of_networks_comes_back_whole(void **state)
+{
+    struct envelope request = {.nonce = {{7}}, .message = {.type = WIRE_GETNAME, .id = 1989}};
+    struct envelope back;
+    struct extras extras = {.forwarded = true};
+    struct tagged_writer writer;
+    struct tagged_reader reader;
+    uint16_t kind;
+
+    (void)state;
+    MUST(host_add_name(&request.message.host, text_span("a-name-of-thirty-one-characters")));
+    MUST(addr_parse(&request.message.from, "fd00::1"));
+    for (uint32_t i = 0; i < WIRE_MAX_NETS; i++)
+        request.message.nets[request.message.net_count++] = i + 1;
+    exchange_write(&writer, &request, &extras);
+
+    assert_int_equal(tagged_open(&reader, &kind, writer.bytes, writer.size, NULL), ENVELOPE_OK);
+    assert_true(exchange_read(&back, &extras, kind, &reader));
+    assert_true(extras.forwarded && back.message.type == WIRE_GETNAME && back.message.id == 1989);
+    assert_true(host_equal(&back.message.host, &request.message.host));
+    assert_true(addr_equal(back.message.from, request.message.from));
+    assert_memory_equal(&back.nonce, &request.nonce, sizeof back.nonce);
+    assert_memory_equal(back.message.nets, request.message.nets, sizeof back.message.nets);
+}
+
+static void sums_are_the_same_on_every_machine(void **state)
+{
+    static const uint32_t words[] = {1, 0xfffffffe, 3};
+    const struct card card = sample_card();
+
+    (void)state;
+    assert_true(card_share(card.sender.id, card.serial) == UINT64_C(0x69edd203a1a7f8b1));
+    assert_true(card_checksum(words, 3) == UINT64_C(0xed29901845457eae));
+    assert_int_equal(card_pair_digest(&card.entries[0]), 0x171d95e4);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(card_has_the_documented_bytes_both_ways),
+        cmocka_unit_test(unknown_field_is_skipped),
+        cmocka_unit_test(card_that_is_cut_inside_a_field_or_before_its_entry_is_refused),
+        cmocka_unit_test(fullest_card_fits_and_still_has_echoes),
+        cmocka_unit_test(signed_message_with_any_bit_changed_is_refused),
+        cmocka_unit_test(reader_of_version_3_drops_it_without_blaming_the_key),
+        cmocka_unit_test(request_with_the_longest_list_of_networks_comes_back_whole),
+        cmocka_unit_test(sums_are_the_same_on_every_machine),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
