@@ -9,6 +9,11 @@ local AT_ADDR, AT_HOST, AT_ID, AT_FROM, AT_NETS, MAX_SIZE = 4, 8, 264, 268, 272,
 local AT_NONCE, AT_BODY = 4, 20
 local ANSWER, GETNAME, GETADDR = 1, 2, 3
 
+local TAGGED_VERSION, SIGNED_TAGGED_VERSION, TAGGED_MAX_SIZE, HEADER_SIZE = 4, 0x8004, 1232, 4
+local ADDR_SIZE, MAPPED_PREFIX = 16, ("\0"):rep(10) .. "\255\255"
+local CARD, PAGE, REQUEST = 1, 2, 3
+
+local messages = { "Card", "Page", "Request", "Answer" }
 local types = {
     [0] = "ERROR", "ANSWER", "GETNAME", "GETADDR", "STATUS", "DELNAME", "DELADDR",
 }
@@ -27,14 +32,54 @@ local fields = {
     nonce = ProtoField.bytes("tekname.nonce", "Nonce"),
     tag = ProtoField.bytes("tekname.tag", "Tag (not verified)"),
 }
+
+local function define(kind, name, label, ...)
+    fields[name] = ProtoField[kind]("tekname." .. name, label, ...)
+end
+
+-- Of version 4. An address that is not IPv4 goes to the field whose name ends in 6.
+define("uint16", "message", "Message", base.DEC, messages)
+define("uint16", "field", "Field")
+define("ipv6", "addr6", "Address")
+define("ipv6", "from6", "Asker")
+define("uint64", "sender", "Sender id", base.HEX)
+define("ipv4", "source", "Source")
+define("ipv6", "source6", "Source")
+define("bool", "has_ipv4", "Has IPv4", 8, nil, 1)
+define("uint64", "held", "Held for (ms)")
+define("bool", "yields", "Yields it", 8, nil, 1)
+define("string", "tenure", "Name")
+define("uint64", "clock", "Clock (ms)")
+define("uint64", "serial", "Serial")
+define("bool", "calling", "Calls the roll", 8, nil, 1)
+define("bool", "leaving", "Leaving", 8, nil, 2)
+define("bool", "partial", "Has more entries", 8, nil, 4)
+define("uint64", "digest", "Digest of the cards held", base.HEX)
+define("uint32", "cards", "Cards held")
+define("uint32", "watched", "Watched for (ms)")
+define("ipv4", "stranger", "Host without a card")
+define("ipv6", "stranger6", "Host without a card")
+define("uint64", "list", "Checksum of the list", base.HEX)
+define("uint32", "words", "Words in the list")
+define("uint64", "challenge", "Challenge", base.HEX)
+define("uint64", "echo", "Echo", base.HEX)
+define("uint64", "want", "Checksum of a list wanted", base.HEX)
+define("uint32", "page", "Page number")
+define("uint32", "word", "Word", base.HEX)
+define("bool", "forwarded", "Forwarded", 8, nil, 1)
+define("bool", "hearsay", "From a hosts file", 8, nil, 2)
+define("uint32", "visited", "Network visited", base.HEX)
 tekname.fields = fields
 
 local malformed = ProtoExpert.new("tekname.malformed", "Malformed datagram",
     expert.group.MALFORMED, expert.severity.ERROR)
 tekname.experts = { malformed }
 
--- Each of the functions below returns the text for the Info column.
+local function printable(text)
+    return (text:gsub("[^!-~]", function(c) return ("\\x%02x"):format(c:byte()) end))
+end
 
+-- This and each dissect_ function return the text for the Info column.
 local function refuse(tree, why)
     tree:add_proto_expert_info(malformed, why)
     return "malformed: " .. why
@@ -48,7 +93,7 @@ local function add_names(bytes, tree)
         local name = range:raw():match("^([^%z]*)%z")
         if not name then return nil end
         if name ~= "" and #names == i then
-            names[i + 1] = name:gsub("[^!-~]", function(c) return ("\\x%02x"):format(c:byte()) end)
+            names[i + 1] = printable(name)
             tree:add(i == 0 and fields.host or fields.alias, range, names[i + 1])
         end
     end
@@ -98,11 +143,164 @@ local function dissect_envelope(bytes, tree)
     return summary .. " (signed)"
 end
 
+-- Version 4. A reader goes through a message or one of its fields, and adds each part to a tree.
+
+local Reader = {}
+Reader.__index = Reader
+local TOO_SHORT = {}
+
+function Reader:take(size)
+    if size > self.left then error(TOO_SHORT) end
+    self.at, self.left = self.at + size, self.left - size
+    return self.bytes(self.at - size, size)
+end
+
+function Reader:add(name, size)
+    local range = self:take(size)
+    self.tree:add(fields[name], range)
+    return range
+end
+
+function Reader:add_all(name, size)
+    while self.left > 0 do self:add(name, size) end
+end
+
+-- Returns the byte.
+function Reader:add_flags(...)
+    local range = self:take(1)
+    for _, name in ipairs({ ... }) do self.tree:add(fields[name], range) end
+    return range
+end
+
+-- Returns its text, or nil for no address.
+function Reader:add_addr(name)
+    local range = self:take(ADDR_SIZE)
+    if not range:raw():find("[^%z]") then return nil end
+    if range:raw():sub(1, #MAPPED_PREFIX) == MAPPED_PREFIX then
+        range = range:range(#MAPPED_PREFIX)
+        self.tree:add(fields[name], range)
+        return tostring(range:ipv4())
+    end
+    self.tree:add(fields[name .. "6"], range)
+    return tostring(range:ipv6())
+end
+
+function Reader:add_name(name)
+    local length = self:take(1):uint()
+    if length == 0 then error(TOO_SHORT) end
+    local range = self:take(length)
+    self.tree:add(fields[name], range, printable(range:raw()))
+    return printable(range:raw())
+end
+
+local function read_list_name(field)
+    field:add("list", 8)
+    field:add("words", 4)
+end
+
+-- By tag: a title, and a function that reads the field and notes in `said` what the summary needs.
+local layouts = {
+    { "Sender", function(field)
+        field:add("sender", 8)
+        field:add_addr("source")
+        field:add_flags("has_ipv4")
+    end },
+    { "Tenure", function(field)
+        field:add("held", 6)
+        field:add_flags("yields")
+        field:add_name("tenure")
+    end },
+    { "Entry", function(field, said)
+        local words = {}
+        words[1] = field:add_addr("addr")
+        for i = 0, MAX_ALIASES do
+            if field.left == 0 then break end
+            words[#words + 1] = field:add_name(i == 0 and "host" or "alias")
+        end
+        table.insert(said.entries, table.concat(words, " "))
+    end },
+    { "State", function(field, said)
+        field:add("clock", 6)
+        field:add("serial", 6)
+        local flags = field:add_flags("calling", "leaving", "partial")
+        said.calling, said.leaving = flags:bitfield(7) == 1, flags:bitfield(6) == 1
+        field:add("digest", 8)
+        field:add("cards", 4)
+        field:add("watched", 4)
+    end },
+    { "Stranger", function(field) field:add_addr("stranger") end },
+    { "Lines", read_list_name },
+    { "Beyond", read_list_name },
+    { "Challenge", function(field) field:add("challenge", 8) end },
+    { "Echoes", function(field) field:add_all("echo", 8) end },
+    { "Wants", function(field) field:add_all("want", 8) end },
+    { "Page", function(field, said)
+        local list = field:add("list", 8):uint64():tohex()
+        said.page = field:add("page", 4):uint() .. " of list " .. list
+        field:add_all("word", 4)
+    end },
+    { "Exchange", function(field)
+        field:add("id", 4)
+        field:add("nonce", NONCE_SIZE)
+        field:add_flags("forwarded", "hearsay")
+    end },
+    { "Asker", function(field, said)
+        said.asker = field:add_addr("from")
+        field:add_all("visited", 4)
+    end },
+}
+
+local function read_fields(message, said)
+    while message.left > 0 do
+        local header = message:take(HEADER_SIZE)
+        local tag, size, at = header:range(0, 2):uint(), header:range(2, 2):uint(), message.at
+        if size > 0 then message:take(size) end
+
+        local layout = layouts[tag] or { "Unknown field " .. tag, function() end }
+        local tree = message.tree:add(fields.field, message.bytes(at - HEADER_SIZE, HEADER_SIZE + size),
+            tag):set_text(layout[1])
+        layout[2](setmetatable({ bytes = message.bytes, at = at, left = size, tree = tree }, Reader),
+            said)
+    end
+end
+
+local function summarise(kind, said, tree)
+    local entries = table.concat(said.entries, ", ")
+    if not messages[kind] then return "Unknown kind" end
+    if kind == PAGE then return said.page and "Page " .. said.page or refuse(tree, "no page") end
+    if entries == "" then return refuse(tree, "no entry") end
+    if kind == REQUEST then return "Who is " .. entries .. ", for " .. (said.asker or "its sender") end
+    if kind ~= CARD then return "Answer " .. entries end
+    return (said.leaving and "Goodbye " or said.calling and "Roll call " or "Card ") .. entries
+end
+
+local function dissect_tagged(bytes, tree)
+    local signed = bytes(0, 2):uint() == SIGNED_TAGGED_VERSION
+    local size = bytes:len() - (signed and TAG_SIZE or 0)
+    if size < HEADER_SIZE or bytes:len() > TAGGED_MAX_SIZE then return refuse(tree, "wrong size") end
+
+    local message = setmetatable({ bytes = bytes, at = 0, left = size, tree = tree }, Reader)
+    local said = { entries = {} }
+    message:add("version", 2)
+    local kind = message:add("message", 2):uint()
+    local whole, fault = pcall(read_fields, message, said)
+    if fault == TOO_SHORT then return refuse(tree, "a field is cut short") end
+    assert(whole, fault)
+
+    if signed then tree:add(fields.tag, bytes(size, TAG_SIZE)) end
+    return summarise(kind, said, tree) .. (signed and " (signed)" or "")
+end
+
+local by_version = {
+    [ENVELOPE_VERSION] = dissect_envelope,
+    [TAGGED_VERSION] = dissect_tagged,
+    [SIGNED_TAGGED_VERSION] = dissect_tagged,
+}
+
 function tekname.dissector(bytes, packet, root)
-    local signed = bytes:len() >= 2 and bytes(0, 2):uint() == ENVELOPE_VERSION
+    local dissect = bytes:len() >= 2 and by_version[bytes(0, 2):uint()] or dissect_message
     packet.cols.protocol = "TEKNAME"
-    packet.cols.info = (signed and dissect_envelope or dissect_message)(bytes,
-        root:add(tekname, bytes()))
+    packet.cols.info = dissect(bytes, root:add(tekname, bytes()))
 end
 
 DissectorTable.get("udp.port"):add(515, tekname)

@@ -49,39 +49,4 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
     done
 }
 
-# dissect FILTER FIELD...: of the first datagram that the filter lets through.
-dissect() {
-    local field fields=()
-    for field in "${@:2}"; do
-        fields+=(-e "$field")
-    done
-    # For root, tshark runs no Lua script.
-    unshare --user --map-user=1 --map-group=1 tshark -X lua_script:"$SOURCE/etc/tekname.lua" \
-        -r capture -Y "$1" -T fields "${fields[@]}" 2>>"$LAN/c/log" | sed -n 1p
-}
-
-test_dissector_reads_a_capture_of_the_test_lan() {
-    needs_programs tshark dumpcap
-    add_two_networks
-    namedbg keygen key
-    spawn c dumpcap -q -i eth0 -f 'udp port 515' -w - >capture 2>dumpcap.log
-    wait_for grep File: dumpcap.log
-    start_daemons gw c a
-    resolves a c 10.0.2.3
-    on gw lan_station junk 10.0.2.255 60
-    stop_daemon c
-    start_daemon c --key-file "$LAN/key"
-    wait_for says 'Announce 10.0.2.3 c c0 ceth0 .signed' dissect tekname.tag _ws.col.Info
-
-    prints '10.0.2.3 c c0,ceth0' dissect 'tekname.id == 0 && ip.src == 10.0.2.3' \
-        tekname.addr tekname.host tekname.alias
-    prints 'Who is c, for 10.0.1.1 10.0.1.0,10.0.2.0' \
-        dissect 'tekname.from == 10.0.1.1 && tekname.host == "c"' _ws.col.Info tekname.net
-    prints 'Answer 10.0.2.3 c c0 ceth0' dissect 'ip.dst == 10.0.1.1' _ws.col.Info
-    says '^0x8001.1.[0-9a-f]{32}.[0-9a-f]{64}$' \
-        dissect tekname.tag tekname.envelope tekname.kind tekname.nonce tekname.tag
-    says malformed dissect tekname.malformed _ws.col.Info
-    prints '' dissect _ws.lua.error frame.number
-}
-
 run_tests "$@"

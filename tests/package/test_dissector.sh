@@ -1,0 +1,113 @@
+#!/bin/bash
+# etc/tekname.lua in tshark, on captures of the test LAN.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/../lan/harness.sh"
+
+# dissect_all FILTER FIELD...: a line for each datagram that the filter lets through.
+dissect_all() {
+    local field fields=()
+    for field in "${@:2}"; do
+        fields+=(-e "$field")
+    done
+    # For root, tshark runs no Lua script.
+    unshare --user --map-user=1 --map-group=1 tshark -X lua_script:"$SOURCE/etc/tekname.lua" \
+        -r capture -Y "$1" -T fields "${fields[@]}" 2>>tshark.log
+}
+
+dissect() { dissect_all "$@" | sed -n 1p; }
+
+capture_on() {
+    needs_programs tshark dumpcap
+    spawn "$1" dumpcap -q -i eth0 -f 'udp port 515' -w - >capture 2>dumpcap.log
+    wait_for grep File: dumpcap.log
+}
+
+test_version_3_is_dissected() {
+    local host
+    add_two_networks
+    namedbg keygen key
+    capture_on c
+    for host in gw c a; do
+        start_daemon "$host" --protocol 1989
+    done
+    resolves a c 10.0.2.3
+    on gw lan_station junk 10.0.2.255 60
+    stop_daemon c
+    start_daemon c --protocol 1989 --key-file "$LAN/key"
+    wait_for says 'Announce 10.0.2.3 c c0 ceth0 .signed' dissect tekname.tag _ws.col.Info
+
+    prints '10.0.2.3 c c0,ceth0' dissect 'tekname.id == 0 && ip.src == 10.0.2.3' \
+        tekname.addr tekname.host tekname.alias
+    prints 'Who is c, for 10.0.1.1 10.0.1.0,10.0.2.0' \
+        dissect 'tekname.from == 10.0.1.1 && tekname.host == "c"' _ws.col.Info tekname.net
+    prints 'Answer 10.0.2.3 c c0 ceth0' dissect 'ip.dst == 10.0.1.1' _ws.col.Info
+    says '^0x8001.1.[0-9a-f]{32}.[0-9a-f]{64}$' \
+        dissect tekname.tag tekname.envelope tekname.kind tekname.nonce tekname.tag
+    says malformed dissect tekname.malformed _ws.col.Info
+    prints '' dissect _ws.lua.error frame.number
+}
+
+test_cards_and_their_lists_are_dissected() {
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    echo '10.0.1.9 printer' >>b/etc/hosts
+    namedbg keygen key
+    capture_on a
+    start_daemon a --key-file "$LAN/key"
+    start_daemon b --key-file "$LAN/key"
+    wait_for says '^Page 0 of list [0-9a-f]{16} .signed' dissect tekname.word _ws.col.Info
+    stop_daemon b
+    wait_for prints 'Goodbye 10.0.1.2 b b0 beth0 (signed)' dissect 'tekname.leaving == 1' _ws.col.Info
+
+    prints '32772 Roll call 10.0.1.1 a a0 aeth0 (signed) 10.0.1.1 a 1' dissect 'tekname.calling == 1' \
+        tekname.version _ws.col.Info tekname.source tekname.tenure tekname.has_ipv4
+    # What one host says and the other repeats shows that both were read from the right place.
+    prints 10.0.1.2 dissect \
+        "tekname.echo == $(dissect 'ip.src == 10.0.1.1 && tekname.challenge' tekname.challenge)" ip.src
+    prints "$(dissect tekname.words tekname.list)" dissect tekname.want tekname.want
+    says '^2.[0-9a-f]{64}$' dissect 'tekname.cards > 1' tekname.cards tekname.tag
+    prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
+}
+
+test_ipv6_requests_and_answers_are_dissected() {
+    needs_ipv6
+    add_host a fd00:1::1/64
+    add_host gw fd00:1::fe/64 fd00:2::fe/64
+    add_host c fd00:2::3/64
+    route_through gw fd00:1::fe a
+    route_through gw fd00:2::fe c
+    capture_on c
+    start_daemons gw c a
+    wait_for on a getent ahostsv6 c
+
+    wait_for says '^Answer fd00:2::3 c .*fd00:2::3.0$' \
+        dissect 'ipv6.dst == fd00:1::1' _ws.col.Info tekname.addr6 tekname.hearsay
+    says '^Who is c, for fd00:1::1.0x[0-9a-f]{8},0x[0-9a-f]{8}$' \
+        dissect 'tekname.forwarded == 1 && tekname.host == "c"' _ws.col.Info tekname.visited
+    prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
+}
+
+test_version_4_from_a_later_release_or_cut_short_is_dissected() {
+    local bytes entry='\0\3\0\23\0\0\0\0\0\0\0\0\0\0\377\377\12\0\1\7\2x\33'
+    needs_programs socat
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    capture_on a
+    # shellcheck disable=SC2059 # the bytes are escapes
+    for bytes in '\0\4\0\1\0\77\0\1?\0\77\0\0'"$entry" '\0\4\0\77' '\0\4\0\1\0\1\0\2ab' \
+        '\0\4\0\1\0\3\7\7' '\0\4\0\1\0' '\0\4\0\2' '\200\4\0\1' '\0\4'; do
+        printf "$bytes" | on b socat -u - UDP-SENDTO:10.0.1.1:515
+    done
+    wait_for says . dissect 'frame.number == 8' frame.number
+
+    prints 'Card 10.0.1.7 x\x1b
+Unknown kind
+malformed: a field is cut short
+malformed: a field is cut short
+malformed: a field is cut short
+malformed: no page
+malformed: wrong size
+malformed: wrong size' dissect_all '!_ws.lua.error' _ws.col.Info
+}
+
+run_tests "$@"
