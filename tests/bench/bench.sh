@@ -13,7 +13,7 @@ HERE=$(realpath "$(dirname "$0")")
 . "$HERE/measure.sh"
 
 # Together these must stay under 8 minutes.
-USUAL_PARTS=(lookups daemon loss)
+USUAL_PARTS=(lookups daemon loss dns)
 
 prepare() { :; }
 

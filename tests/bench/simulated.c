@@ -15,6 +15,9 @@ enum {
     NETS = 50,
     HOSTS_PER_NET = 50,
     SAMPLES = 50,
+    UNSIGNED_MISSES = 200,
+    SIGNED_MISSES = 10000, /* nearly all cost nothing, so it takes many to meet those that do */
+    IDLE_MS = 5 * 60 * 1000,
     TABLE_SIZE = 32 * 1024 * 1024,
 };
 
@@ -41,8 +44,8 @@ static struct sim *build_campus(bool signing)
     return sim;
 }
 
-/* Announcements go on meanwhile, so only what is about the name is counted. */
-static double datagrams_per_lookup(struct sim *sim, bool existing)
+/* Announcements and cards go on meanwhile, so only what is about the name is counted. */
+static double datagrams_per_lookup(struct sim *sim)
 {
     size_t sent = 0;
 
@@ -51,15 +54,49 @@ static double datagrams_per_lookup(struct sim *sim, bool existing)
         struct node *asker = sim->nodes[i % NETS * HOSTS_PER_NET + 1];
         char name[NAME_SIZE];
 
-        snprintf(name, sizeof name, "net%uhost%u", far_net, existing ? 2 + sim_random(sim, 49) : 0);
+        snprintf(name, sizeof name, "net%uhost%u", far_net, 2 + sim_random(sim, 49));
         sim_record(sim);
-        MUST((strstr(resolve(asker, name), name) != NULL) == existing);
-        sim_run(sim, existing ? 50 : SECONDS(9));
+        MUST(strstr(resolve(asker, name), name) != NULL);
+        sim_run(sim, 50);
         sent +=
             count_sent(sim, NULL, WIRE_GETNAME, name) + count_sent(sim, NULL, WIRE_ANSWER, name);
     }
     sim->recording = false;
     return (double)sent / SAMPLES;
+}
+
+static size_t all_sent(const struct sim *sim)
+{
+    return sim->sent_count + sim->card_count;
+}
+
+static double idle_datagrams_per_ms(struct sim *sim)
+{
+    const size_t before = all_sent(sim);
+
+    sim_run(sim, IDLE_MS);
+    return (double)(all_sent(sim) - before) / IDLE_MS;
+}
+
+/* All that is sent, less what an idle site would have. Each miss is of a new name. */
+static double datagrams_per_miss(struct sim *sim, double idle_per_ms)
+{
+    const unsigned count = sim->signing ? SIGNED_MISSES : UNSIGNED_MISSES;
+    const uint64_t start_ms = sim->now_ms;
+    const size_t before = all_sent(sim);
+
+    for (unsigned i = 0; i < count; i++) {
+        char name[NAME_SIZE];
+
+        snprintf(name, sizeof name, "nobody%u", i);
+        MUST(!strstr(resolve(sim->nodes[sim_random(sim, NETS * HOSTS_PER_NET)], name), name));
+    }
+    /* To a whole number of periods, since the hosts began at nearly the same time. */
+    sim_run(sim, MINUTES(2) - (sim->now_ms - start_ms) % MINUTES(1));
+
+    const double excess =
+        (double)(all_sent(sim) - before) - idle_per_ms * (double)(sim->now_ms - start_ms);
+    return excess > 0 ? excess / count : 0;
 }
 
 static double heap_kib(void)
@@ -82,15 +119,13 @@ static double kib_per_core(struct sim *sim, size_t first, size_t count)
 static void measure_campus(bool signing)
 {
     struct sim *sim = build_campus(signing);
-    const size_t sent_before = sim->sent_count;
+    const double idle_per_ms = idle_datagrams_per_ms(sim);
 
-    sim_run(sim, MINUTES(10));
     printf("idle, datagrams sent by a host in a minute       %8.2f\n",
-           (double)(sim->sent_count - sent_before) / 10 / (double)sim->node_count);
-    printf("datagrams for a first lookup on another network  %8.1f\n",
-           datagrams_per_lookup(sim, true));
+           idle_per_ms * (double)MINUTES(1) / (double)sim->node_count);
     printf("datagrams for a miss                             %8.2f\n",
-           datagrams_per_lookup(sim, false));
+           datagrams_per_miss(sim, idle_per_ms));
+    printf("datagrams for a first lookup on another network  %8.1f\n", datagrams_per_lookup(sim));
 
     struct node *last = sim->nodes[sim->node_count - 1];
     for (size_t i = 0; i < sim->node_count; i++)
