@@ -40,8 +40,8 @@ static void ignore_line(void *context, enum core_level level, const char *text)
 static void fill_with_seed(void *context, void *out, size_t size)
 {
     (void)context;
-    MUST(size == sizeof seed);
-    memcpy(out, &seed, size);
+    for (size_t i = 0; i < size; i++)
+        ((uint8_t *)out)[i] = ((const uint8_t *)&seed)[i % sizeof seed];
 }
 
 /* Without a network the core sends nothing, and keeps nobody waiting. */
