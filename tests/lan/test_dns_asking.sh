@@ -120,10 +120,10 @@ test_dead_server_delays_nothing_else() {
     local waiter
     set_up_site
     add_host b 10.0.1.2/24
-    add_host dead 10.0.1.54/24
+    add_host dead 10.0.1.54/24,10.0.1.55/24
     start_site_dns dead
     kill -STOP "${dnsmasq_of[dead]}"
-    set_resolv_conf a 'nameserver 10.0.1.54'
+    set_resolv_conf a 'nameserver 10.0.1.54' 'nameserver 10.0.1.55'
     start_daemon b
     start_asker
 
@@ -136,6 +136,7 @@ test_dead_server_delays_nothing_else() {
     not test -s late
     wait "$waiter"
     prints ERROR cat late
+    says 'no server of resolv.conf answered' on a namedbg doctor
 
     set_resolv_conf a 'nameserver 10.0.1.54' 'nameserver 10.0.1.53'
     program_gets www.example.org '192.0.2.80 www.example.org'

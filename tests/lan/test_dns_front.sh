@@ -52,10 +52,12 @@ test_truncated_reply_is_had_whole_by_tcp() {
 test_address_may_come_after_privileges_are_dropped() {
     start_front --dns-listen 10.0.2.1
     says 'CapEff:\s*0+$' cat "/proc/${daemon_of[a]}/status"
+    says 'DNS is not served at 10.0.2.1' on a namedbg doctor
     connect a 10.0.2.1/24
     add_host c 10.0.2.3/24
     wait_for prints 10.0.1.2 ask c @10.0.2.1 b
     prints 10.0.1.2 ask c +tcp @10.0.2.1 b
+    wait_for says 'serving DNS at 10.0.2.1' on a namedbg doctor
 }
 
 test_wildcards_reply_from_the_address_that_was_asked() {
@@ -71,6 +73,18 @@ test_wildcards_reply_from_the_address_that_was_asked() {
         prints 10.0.1.2 ask b +tcp "@$server" b
     done
     prints 10.0.1.2 ask a @::1 b
+}
+
+test_host_with_ipv6_alone_is_given_by_aaaa() {
+    needs_ipv6
+    needs_programs dig
+    add_host a fd00:1::1/64
+    add_host b fd00:1::2/64
+    start_daemon a --dns-listen '[fd00:1::1]:5300'
+    start_daemon b
+    wait_for prints fd00:1::2 ask b -p 5300 @fd00:1::1 b.lan.internal AAAA
+    prints b.lan.internal. ask b -p 5300 @fd00:1::1 -x fd00:1::2
+    says 'status: NOERROR' on b dig -p 5300 @fd00:1::1 b.lan.internal A
 }
 
 test_container_is_answered_and_a_far_network_is_not() {

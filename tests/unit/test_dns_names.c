@@ -149,6 +149,30 @@ static void zone_is_the_one_that_is_set(void **state)
     assert_dig(desk, "b.lan.internal", ns_t_a, "REFUSED");
 }
 
+static void ipv6_addresses_are_given_as_the_switch_gives_them_but_never_link_local(void **state)
+{
+    struct desk *desk = *state;
+
+    set_links(desk, "10.0.1.254/24,fe80::fe/64,fd00:1::fe/64");
+    node_set_links(desk->b, "10.0.1.2/24,fe80::2/64,fd00:1::2/64");
+    node_add(desk->sim, "six", "fd00:1::6/64,fe80::6/64@10.0.1.0");
+    node_add(desk->sim, "near", "fe80::7/64@10.0.1.0");
+    settle(desk->sim);
+
+    assert_dig(desk, "b.lan.internal", ns_t_aaaa, NO_SUCH_TYPE);
+    assert_dig(desk, "six.lan.internal", ns_t_aaaa, "NOERROR aa ra, fd00:1::6");
+    assert_dig(desk, "six.lan.internal", ns_t_a, NO_SUCH_TYPE);
+    assert_dig(desk, "6.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0." FD00_1_ZONE, ns_t_ptr,
+               "NOERROR aa ra, PTR six.lan.internal");
+    assert_non_null(strstr(resolve(desk->gw, "near"), "fe80::7"));
+    assert_dig(desk, "near.lan.internal", ns_t_aaaa, NO_SUCH_TYPE);
+
+    node_set(desk->gw, "ipv6", "yes");
+    settle(desk->sim);
+    assert_dig(desk, "b.lan.internal", ns_t_aaaa, "NOERROR aa ra, fd00:1::2");
+    assert_dig(desk, "b.lan.internal", ns_t_any, "NOERROR aa ra, 10.0.1.2, fd00:1::2");
+}
+
 static void address_on_the_askers_network_comes_first(void **state)
 {
     struct desk *desk = *state;
@@ -282,6 +306,7 @@ int main(void)
         AT_DESK(apex_has_soa_and_ns),
         AT_DESK(unknown_address_is_denied_only_on_a_served_network),
         AT_DESK(zone_is_the_one_that_is_set),
+        AT_DESK(ipv6_addresses_are_given_as_the_switch_gives_them_but_never_link_local),
         AT_DESK(address_on_the_askers_network_comes_first),
         AT_DESK(shared_lines_of_the_hosts_file_are_given_but_never_loopback),
         AT_DESK(lines_that_are_not_shared_are_not_given),
