@@ -1,0 +1,76 @@
+#include "nameserver/effects.h"
+
+#include <sodium.h>
+
+#include "nameserver/parts.h"
+
+static void send_datagram(void *context, const struct datagram *datagram)
+{
+    lan_send(&((struct server *)context)->lan, datagram);
+}
+
+static void publish(void *context, const struct term *term, const struct verdict *verdict)
+{
+    struct server *server = context;
+
+    if (!table_file_put(&server->table_file, term, verdict))
+        core_count(server->core, COUNTER_LIMIT_TABLE);
+}
+
+static void wake(void *context, void *owner)
+{
+    /* The front's waiters have no owner: dns_flush finds them. */
+    if (owner)
+        clients_wake(&((struct server *)context)->clients, owner);
+}
+
+static void log_for_core(void *context, enum core_level level, const char *text)
+{
+    struct server *server = context;
+
+    if (level == CORE_TRACE)
+        log_say(server->log, LOG_DEBUG, "%s", text);
+    else if (!log_limited(server->log, level == CORE_WARNING ? LOG_WARNING : LOG_INFO, "%s", text))
+        core_count(server->core, COUNTER_LIMIT_LOG);
+}
+
+static void fill_random(void *context, void *out, size_t size)
+{
+    (void)context;
+    randombytes_buf(out, size);
+}
+
+static void publish_census(void *context, const struct census *census)
+{
+    struct table_file *file = &((struct server *)context)->table_file;
+
+    if (table_file_is_open(file))
+        table_writer_set_census(&file->writer, census);
+}
+
+static void keep_yielded(void *context, const struct yielded *yielded)
+{
+    keepsakes_write_yielded(&((struct server *)context)->keepsakes, yielded);
+}
+
+static void keep_badge(void *context, const struct badge *badge)
+{
+    keepsakes_write_badge(&((struct server *)context)->keepsakes, badge);
+}
+
+static bool ask_dns(void *context, const struct host *question)
+{
+    return dns_ask(((struct server *)context)->dns, question);
+}
+
+const struct core_io effects = {
+    .send = send_datagram,
+    .publish = publish,
+    .wake = wake,
+    .log = log_for_core,
+    .random = fill_random,
+    .publish_census = publish_census,
+    .keep_yielded = keep_yielded,
+    .keep_badge = keep_badge,
+    .ask_dns = ask_dns,
+};
