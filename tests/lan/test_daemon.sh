@@ -80,11 +80,11 @@ test_readiness_is_notified_only_once_it_serves() {
     resolves a a 10.0.1.1
 }
 
-test_clean_stop_leaves_nothing_in_run() {
+test_clean_stop_leaves_only_what_a_successor_needs() {
     add_host a 10.0.1.1/24
     start_daemon a
     stop_daemon a
-    prints socket.table ls -A "$LAN/a/run/tekname"
+    prints $'socket.badge\nsocket.table' ls -A "$LAN/a/run/tekname"
     exits 69 'no nameserver is running' on a namedbg status
 }
 

@@ -45,6 +45,37 @@ test_unwritable_directory_costs_one_line() {
     prints 1 grep -c 'cannot write /var/lib/tekname/aliases' "$LAN/db/log"
 }
 
+id_of() { awk '$1 == "id" { print $2 }' "$LAN/$1/run/tekname/socket.badge"; }
+
+test_badge_outlives_a_restart_and_a_copy_of_it_does_not_count() {
+    local before
+    add_host a 10.0.1.1/24
+    add_host clone 10.0.1.2/24
+    start_daemon a
+    before=$(grep -E '^(id|a) [1-9]' "$LAN/a/run/tekname/socket.badge")
+    stop_daemon a
+    start_daemon a
+    prints "$before" grep -E '^(id|a) ' "$LAN/a/run/tekname/socket.badge"
+
+    stop_daemon a
+    cp -a "$LAN/a/run/tekname" "$LAN/clone/run"
+    start_daemon clone
+    not prints "$(id_of a)" id_of clone
+}
+
+test_badge_of_another_boot_does_not_count() {
+    local before change
+    add_host a 10.0.1.1/24
+    start_daemon a
+    for change in 's/^boot .*/boot 1/' 's/^a .*/a 99999999999999/'; do
+        before=$(id_of a)
+        stop_daemon a
+        sed -i "$change" "$LAN/a/run/tekname/socket.badge"
+        start_daemon a
+        not prints "$before" id_of a
+    done
+}
+
 test_mount_of_the_run_directory_and_the_link_of_1989_outlive_a_restart() {
     start_pair
     on a mkdir /tmp/view

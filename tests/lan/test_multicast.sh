@@ -49,4 +49,22 @@ test_port_that_is_taken_for_ipv6_costs_one_line() {
     prints 1 grep -c IPv6 "$LAN/a/log"
 }
 
+test_firewall_that_drops_ipv6_costs_one_line() {
+    needs_ipv6
+    needs_programs nft
+    add_host a 10.0.1.1/24,fd00:1::1/64
+    add_host b 10.0.1.2/24,fd00:1::2/64
+    on a nft -f - <<'EOT'
+table ip6 wall {
+    chain input { type filter hook input priority 0; policy drop; }
+    chain output { type filter hook output priority 0; policy drop; }
+}
+EOT
+    start_daemons a b
+    wait_for resolves a b 10.0.1.2
+    wait_for resolves b a 10.0.1.1
+    wait_for says '^([2-9]|[0-9]{2,})$' counter a send_errors
+    prints 1 grep -c 'cannot' <(grep -v 'cannot become' "$LAN/a/log")
+}
+
 run_tests "$@"
