@@ -64,7 +64,8 @@ static void wire_belief(struct core *core)
 {
     struct store *store = &core->store;
 
-    core->confirm = (struct confirm){.store = store, .questions = &core->questions};
+    core->confirm =
+        (struct confirm){.store = store, .questions = &core->questions, .picture = &core->picture};
     core->claims = (struct claims){.store = store,
                                    .questions = &core->questions,
                                    .announce = &core->announce,

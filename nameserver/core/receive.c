@@ -83,6 +83,12 @@ static bool is_translated(const struct receive *receive, const struct claim *cla
            picture_contradicts(receive->picture, gateway, &claim->host);
 }
 
+/* Those beside a stranger see when it is upgraded, so we keep no note of our own if they do. */
+static bool is_doubt_shared(const struct picture *picture)
+{
+    return picture->doubt.cause == DOUBT_STRANGER && picture->doubt.beyond;
+}
+
 static void note_answerer(const struct receive *receive, const struct claim *claim)
 {
     const bool near = own_is_on(&receive->store->own, claim->net, claim->via);
@@ -91,7 +97,8 @@ static void note_answerer(const struct receive *receive, const struct claim *cla
         neighbours_hear_version_3(receive->neighbours, claim->via, claim->net);
     else if (!near && claim->sender)
         strangers_forget(receive->strangers, claim->via);
-    else if (!near && !picture_has(receive->picture, card_pair_digest(&claim->host)))
+    else if (!near && !is_doubt_shared(receive->picture) &&
+             !picture_has(receive->picture, card_pair_digest(&claim->host)))
         strangers_hear(receive->strangers, claim->via);
 }
 
@@ -101,7 +108,7 @@ static void receive_answer(const struct receive *receive, const struct envelope 
     const struct store *store = receive->store;
     struct match match;
     const enum match_result result =
-        questions_match(receive->questions, answer, extras != NULL, &match);
+        questions_match(receive->questions, answer, datagram->peer, extras != NULL, &match);
     const struct link *net = result != MATCH_NONE ? own_speaker_on(&store->own, match.net) : NULL;
 
     if (!net) {

@@ -137,8 +137,11 @@ static void defend_our_names(struct claims *claims, struct entry *entry, bool is
         disputes_judge(claims->store, entry);
     standing_notice(&claims->store->standing, &entry->host);
     /* Beyond a gateway, it has not heard our announcements. */
-    if (entry->firsthand && !entry->announced &&
-        host_has_name(&entry->host, claims->store->own.name) && (is_new || !entry->against_us))
+    if (!entry->firsthand || entry->announced)
+        return;
+    if (host_has_name(&entry->host, claims->store->own.name)
+            ? is_new || !entry->against_us
+            : is_new && disputes_is_open(claims->store, entry) && !learned_is_blocked(entry))
         announce_to(claims->announce, entry->via);
 }
 

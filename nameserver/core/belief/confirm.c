@@ -80,21 +80,41 @@ static bool awaits_verdict(const struct entry *entry)
     return learned_is_blocked(entry) && !entry->conflict;
 }
 
-/* From now on its terms are unknown, and the wait for them has been paid. */
-static void mark_down(struct store *store, struct entry *entry)
+static bool was_asked_for(const struct entry *entry, const struct term *term)
 {
+    return !term_is_name(term) || entry->check.name == learned_name_number(entry, term->name) + 1;
+}
+
+/* The wait for its terms has been paid, unless another host may have one that we did not ask for.
+ */
+static void mark_down(struct confirm *confirm, struct entry *entry)
+{
+    struct store *store = confirm->store;
     struct term terms[TERM_MAX_PER_HOST];
 
     entry->down = true;
     report_entry(store->context, "down", &entry->host);
     for (size_t i = 0, count = term_list(terms, &entry->host); i < count; i++)
-        misses_remember(&store->misses, &terms[i]);
+        if (was_asked_for(entry, &terms[i]) || !picture_has_term(confirm->picture, &terms[i]))
+            misses_remember(&store->misses, &terms[i]);
     disputes_after_silence(store, &entry->host);
+}
+
+static bool has_a_successor(const struct store *store, const struct entry *entry)
+{
+    struct entries rivals;
+
+    disputes_find_rivals(store, &entry->host, learned_is_aside(entry), &rivals);
+    for (size_t i = 0; i < rivals.count; i++)
+        if (learned_is_blocked(rivals.items[i]) && !learned_is_blocked(entry))
+            return true;
+    return false;
 }
 
 static void conclude(struct confirm *confirm, struct entry *entry)
 {
-    if (entry->check.doubted) {
+    if (entry->check.doubted ||
+        (!entry->check.answered && has_a_successor(confirm->store, entry))) {
         disputes_remove(confirm->store, entry);
         return;
     }
@@ -102,7 +122,7 @@ static void conclude(struct confirm *confirm, struct entry *entry)
     if (awaits_verdict(entry) && entry->fresh_until_ms != 0)
         disputes_judge(confirm->store, entry);
     else if (!entry->check.answered && !entry->down)
-        mark_down(confirm->store, entry);
+        mark_down(confirm, entry);
     rest(confirm, entry);
 }
 

@@ -10,6 +10,7 @@
 
 #include "nameserver/core/base/rate.h"
 #include "nameserver/core/net/questions.h"
+#include "nameserver/core/picture/picture.h"
 #include "nameserver/core/store/store.h"
 
 enum {
@@ -17,10 +18,11 @@ enum {
     CONFIRM_VOLLEY_MS = 50
 };
 
-/* Start from all zeros, but for the first two. */
+/* Start from all zeros, but for the pointers. */
 struct confirm {
     struct store *store;
     struct questions *questions;
+    const struct picture *picture;
     struct rate_shares rates;
 };
 

@@ -20,8 +20,12 @@ enum {
 static void expire(void *module, struct timer *timer)
 {
     const struct neighbours *neighbours = module;
+    struct neighbour *neighbour = OWNER_OF(timer, struct neighbour, timer);
 
-    roster_remove(neighbours->roster, OWNER_OF(timer, struct neighbour, timer));
+    /* A newcomer that never had this card has been waiting for our view to match its own. */
+    if (!neighbour->leaving && cards_anybody_disagrees(neighbour->segment))
+        cards_reply(neighbours->cards, neighbour->segment);
+    roster_remove(neighbours->roster, neighbour);
 }
 
 static void fall_overdue(void *module, struct timer *timer)
@@ -82,9 +86,27 @@ static void withdraw_entries(struct neighbours *neighbours, const struct neighbo
 
         if (entry->host_id != neighbour->id || !addr_equal(entry->via, neighbour->source))
             continue;
-        if (card->leaving)
+        if (card->leaving && neighbour->shares_address)
+            learned_make_stale(&neighbours->store->learned, entry);
+        else if (card->leaving)
             confirm_farewell(neighbours->claims->confirm, entry);
         else if (!card_has(card, entry))
+            disputes_remove(neighbours->store, entry);
+    }
+}
+
+/* A host that is new on this network may have come from another of ours, without a goodbye. */
+static void withdraw_entries_elsewhere(struct neighbours *neighbours, const struct card *card,
+                                       struct addr source)
+{
+    struct entries entries;
+
+    learned_find_named(&neighbours->store->learned, card->entries[0].names[0], &entries);
+    for (size_t i = 0; i < entries.count && !card->partial; i++) {
+        struct entry *entry = entries.items[i];
+
+        if (entry->host_id == card->sender.id && entry->host.addr.zone == 0 &&
+            addr_family(entry->host.addr) == addr_family(source) && !card_has(card, entry))
             disputes_remove(neighbours->store, entry);
     }
 }
@@ -168,6 +190,7 @@ static struct neighbour *file_card(struct neighbours *neighbours, struct segment
 {
     if (known)
         withdraw_entries(neighbours, known, card);
+    withdraw_entries_elsewhere(neighbours, card, source);
 
     struct neighbour *neighbour = roster_file(neighbours->roster, segment, known, card, source);
     if (!neighbour) {

@@ -12,7 +12,29 @@ enum {
     RELAY_IN_DOUBT_MS = 250,
 };
 
-/* A host that has moved or left beyond a gateway, or a line that was edited, leaves the lists. */
+static bool is_known_to_yield(const struct entry *entry)
+{
+    for (uint32_t i = 0; i < entry->host.name_count; i++)
+        if (entry->namings[i].yielded)
+            return true;
+    return false;
+}
+
+/*
+ * A host that has moved or left beyond a gateway, or a line that was edited, leaves the lists. But
+ * one that goes to another network cannot say goodbye to the old, so its name is then in two.
+ */
+static bool is_outdated(const struct picture *picture, const struct entry *entry)
+{
+    if (entry->firsthand && entry->host.addr.zone == 0 &&
+        picture_has_elsewhere(picture, &entry->host))
+        return true;
+    if (entry->announced || (entry->near && entry->firsthand))
+        return false;
+    return !picture_has(picture, card_pair_digest(&entry->host)) ||
+           picture_has(picture, roster_yield_digest(&entry->host)) != is_known_to_yield(entry);
+}
+
 static void review_entries(struct outlook *outlook)
 {
     struct store *store = outlook->store;
@@ -20,9 +42,7 @@ static void review_entries(struct outlook *outlook)
     for (size_t i = 0; i < store->learned.slot_count; i++) {
         struct entry *entry = store->learned.slots[i];
 
-        if (!entry || entry->announced || (entry->near && entry->firsthand) ||
-            entry->fresh_until_ms == 0 ||
-            picture_has(outlook->picture, card_pair_digest(&entry->host)))
+        if (!entry || entry->fresh_until_ms == 0 || !is_outdated(outlook->picture, entry))
             continue;
         learned_make_stale(&store->learned, entry);
         if (disputes_is_open(store, entry))

@@ -79,7 +79,8 @@ static void record_time(struct context *context, struct entry *entry, bool annou
     entry->heard_ms = context->now_ms;
     if (context->now_ms + fresh_ms >= entry->fresh_until_ms) {
         entry->fresh_until_ms = context->now_ms + fresh_ms;
-        entry->renew_after_ms = context->now_ms + fresh_ms / 2;
+        /* Any earlier, and an answer would not make it last longer. */
+        entry->renew_after_ms = entry->fresh_until_ms - ASKED_FRESH_MS / 2;
     }
 }
 

@@ -30,6 +30,7 @@ void strangers_init(struct strangers *strangers, struct cards *cards, struct que
 
 static void discard(struct strangers *strangers, struct stranger *stranger)
 {
+    strangers->far_count -= !stranger->near;
     map_remove(&strangers->index, &stranger->node);
     list_remove(&stranger->link);
     free(stranger);
@@ -55,6 +56,8 @@ static struct stranger *last_on(const struct strangers *strangers, const struct 
 {
     const struct list *head = &strangers->by_age;
 
+    if (!segment && strangers->far_count == 0)
+        return NULL;
     for (struct list *item = head->previous; item != head; item = item->previous) {
         struct stranger *stranger = OWNER_OF(item, struct stranger, link);
 
@@ -132,6 +135,7 @@ static struct stranger *add(struct strangers *strangers, struct addr source)
         return NULL;
     stranger->node.term = term_of_addr(source);
     stranger->near = own_net_of(strangers->own, source) != NULL;
+    strangers->far_count += !stranger->near;
     map_insert(&strangers->index, &stranger->node);
     list_init(&stranger->link);
     return stranger;

@@ -18,6 +18,7 @@ struct strangers {
     struct questions *questions;
     struct map index;
     struct list by_age; /* the last heard is last */
+    size_t far_count;
     struct timer timer;
     unsigned polls; /* of that one, unanswered */
 };

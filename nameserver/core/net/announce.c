@@ -127,6 +127,10 @@ void announce_probe_name(struct announce *announce, const char *name)
 
 void announce_heard_from_afar(struct announce *announce, const struct host *host)
 {
-    if (own_has_name(announce->own, host->names[0]))
-        announce_probe_name(announce, host->names[0]);
+    for (uint32_t i = 0; i < host->name_count; i++) {
+        if (own_has_name(announce->own, host->names[i])) {
+            announce_probe_name(announce, host->names[i]);
+            return;
+        }
+    }
 }

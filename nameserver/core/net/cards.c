@@ -77,7 +77,7 @@ bool cards_must_prove(const struct cards *cards)
     return context->config.keyring || context->now_ms < cards->wary_until_ms;
 }
 
-static bool anybody_disagrees(const struct segment *segment)
+bool cards_anybody_disagrees(const struct segment *segment)
 {
     LIST_EACH (item, &segment->neighbours) {
         const struct neighbour *neighbour = OWNER_OF(item, struct neighbour, link);
@@ -108,11 +108,26 @@ static void make_card(const struct cards *cards, const struct segment *segment,
     summaries_add_entries(&store->own, segment, card);
 }
 
+static uint32_t spread_ms(const struct dealer *dealer)
+{
+    return dealer->crowd < (SPREAD_MOST_MS - SPREAD_LEAST_MS) / SPREAD_EACH_MS
+               ? SPREAD_LEAST_MS + dealer->crowd * SPREAD_EACH_MS
+               : SPREAD_MOST_MS;
+}
+
+static uint64_t call_gap_ms(const struct dealer *dealer)
+{
+    return (uint64_t)(spread_ms(dealer) + PAUSE_MS) << dealer->calls / CALLS_PER_DOUBLING;
+}
+
 static void send_card(struct cards *cards, struct dealer *dealer, const struct segment *segment)
 {
     struct context *context = cards->store->context;
     const struct link *speaker = own_speaker_on(&cards->store->own, segment->net);
-    const bool disagreed = dealer->calls < MAX_CALLS && anybody_disagrees(segment);
+    /* If every reply were a call, the calls would be spent in a moment, on each other. */
+    const bool may_call =
+        dealer->calls < MAX_CALLS && context->now_ms >= dealer->called_ms + call_gap_ms(dealer);
+    const bool disagreed = may_call && cards_anybody_disagrees(segment);
     struct tagged_writer writer;
     struct card card;
 
@@ -122,7 +137,10 @@ static void send_card(struct cards *cards, struct dealer *dealer, const struct s
         disagreed || (segment->card_count == 1 && dealer->round <= ANNOUNCE_EARLY_ROUNDS);
     if (cards_must_prove(cards) && (card.calling || context->now_ms < segment->unproven_until_ms))
         card.challenge = challenges_issue(&dealer->challenges, context);
-    dealer->calls += disagreed || card.wants.count > 0;
+    if (disagreed || (may_call && card.wants.count > 0)) {
+        dealer->calls++;
+        dealer->called_ms = context->now_ms;
+    }
     dealer->sent_ms = context->now_ms;
     dealer->owed = false;
 
@@ -142,14 +160,7 @@ static bool lacks_something(const struct cards *cards, const struct dealer *deal
     if (dealer->calls >= MAX_CALLS)
         return false;
     pages_wanted(cards->pages, segment, &wants);
-    return wants.count > 0 || anybody_disagrees(segment);
-}
-
-static uint32_t spread_ms(const struct dealer *dealer)
-{
-    return dealer->crowd < (SPREAD_MOST_MS - SPREAD_LEAST_MS) / SPREAD_EACH_MS
-               ? SPREAD_LEAST_MS + dealer->crowd * SPREAD_EACH_MS
-               : SPREAD_MOST_MS;
+    return wants.count > 0 || cards_anybody_disagrees(segment);
 }
 
 static void on_timer(void *module, struct timer *timer);
@@ -170,9 +181,7 @@ static void schedule(struct cards *cards, struct dealer *dealer, uint64_t least_
 /* What we lack may be on its way, so we first let a round of replies pass. */
 static void schedule_call(struct cards *cards, struct dealer *dealer)
 {
-    const uint64_t round_ms = spread_ms(dealer) + PAUSE_MS;
-
-    schedule(cards, dealer, PAUSE_MS, round_ms << dealer->calls / CALLS_PER_DOUBLING);
+    schedule(cards, dealer, PAUSE_MS, call_gap_ms(dealer));
 }
 
 static void on_timer(void *module, struct timer *timer)

@@ -18,6 +18,7 @@ struct dealer {
     struct rate_bucket replies;
 
     uint64_t sent_ms;
+    uint64_t called_ms;
     uint64_t turn_ms; /* when it is due in any case */
     unsigned round;   /* since the last change */
     unsigned calls;   /* that we have made since we last learned something */
@@ -54,6 +55,7 @@ void cards_follow_up(struct cards *cards);
 /* Says goodbye on every network. */
 void cards_leave(struct cards *cards);
 
+bool cards_anybody_disagrees(const struct segment *segment);
 bool cards_must_prove(const struct cards *cards);
 
 #endif

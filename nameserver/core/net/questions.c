@@ -7,8 +7,9 @@
 #include "nameserver/core/net/transmit.h"
 
 enum {
-    OPEN_MS = 1000,  /* far above a round trip through several gateways */
-    MAX_ANSWERS = 4, /* to one request: a holder, a rival and two hosts files */
+    OPEN_MS = 1000,    /* far above a round trip through several gateways */
+    MAX_ANSWERS = 6,   /* to one request */
+    OWNERS_PLACES = 2, /* of those, which no number of quicker hosts files can take */
 };
 
 /* So that a copy or a replay counts for nothing. */
@@ -131,18 +132,22 @@ bool questions_ask(struct questions *questions, const struct question *question,
 
     if (neighbours_net)
         return send_on(questions, question, neighbours_net, neighbour);
-    for (size_t i = 0; i < own->entry_count; i++) {
-        const struct link *link = own->entries[i].link;
+    /* A host's better address should be the first to come back. */
+    for (int link_local = 0; link_local <= 1; link_local++) {
+        for (size_t i = 0; i < own->entry_count; i++) {
+            const struct link *link = own->entries[i].link;
 
-        if (own->entries[i].speaks && (addr_family(link->addr) & families))
-            sent &= send_on(questions, question, link, link->broadcast);
+            if (own->entries[i].speaks && (addr_family(link->addr) & families) &&
+                addr_is_link_local(link->addr) == link_local)
+                sent &= send_on(questions, question, link, link->broadcast);
+        }
     }
     return sent;
 }
 
 /* An answer with extras says more than its twin of version 3, so it counts even after that. */
 static enum match_result note_answer(const struct questions *questions, struct request *request,
-                                     const struct host *host, bool has_extras)
+                                     const struct host *host, struct addr source, bool has_extras)
 {
     const struct term name = term_of_name(host->names[0]);
     const struct term addr = term_of_addr(host->addr);
@@ -152,7 +157,8 @@ static enum match_result note_answer(const struct questions *questions, struct r
 
     while (at < request->answer_count && request->answers[at].digest != digest)
         at++;
-    if (at == MAX_ANSWERS)
+    if (at == request->answer_count &&
+        at + (addr_equal(host->addr, source) ? 0 : OWNERS_PLACES) >= MAX_ANSWERS)
         return MATCH_NONE;
     request->answer_count += at == request->answer_count;
 
@@ -165,7 +171,7 @@ static enum match_result note_answer(const struct questions *questions, struct r
 }
 
 enum match_result questions_match(struct questions *questions, const struct envelope *answer,
-                                  bool has_extras, struct match *match)
+                                  struct addr source, bool has_extras, struct match *match)
 {
     const struct term id = term_of_number(answer->message.id);
     const struct host *host = &answer->message.host;
@@ -177,7 +183,7 @@ enum match_result questions_match(struct questions *questions, const struct enve
             addr_family(host->addr) == addr_family(request->match.net.base) &&
             memcmp(&request->challenge, &answer->nonce, sizeof request->challenge) == 0) {
             *match = request->match;
-            return note_answer(questions, request, host, has_extras);
+            return note_answer(questions, request, host, source, has_extras);
         }
     }
     return MATCH_NONE;

@@ -57,6 +57,6 @@ void questions_close_all(struct questions *questions);
 
 /* Finds, once, the open request whose id, challenge and content fit the answer. */
 enum match_result questions_match(struct questions *questions, const struct envelope *answer,
-                                  bool has_extras, struct match *match);
+                                  struct addr source, bool has_extras, struct match *match);
 
 #endif

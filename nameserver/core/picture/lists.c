@@ -139,7 +139,7 @@ void lists_unmark(struct lists *lists)
 {
     LISTS_EACH (list, lists) {
         list->in_use = false;
-        list->summary = false;
+        list->summary = 0;
     }
 }
 

@@ -14,7 +14,7 @@ struct word_list {
     struct list_name name;
     uint64_t missing_pages; /* one bit each */
     bool in_use;
-    bool summary; /* it holds digests of terms that somebody in reach answers for */
+    enum family summary; /* in which somebody in reach answers for its digests; or 0 */
     uint32_t words[];
 };
 

@@ -45,9 +45,21 @@ static void need_summary(struct picture *picture, struct list_name name, struct 
     struct word_list *list = need(picture, name, doubt, at);
 
     if (list && !list->summary) {
-        list->summary = true;
+        list->summary = addr_family(at.about);
         picture->fingerprint += name.checksum;
     }
+}
+
+/* While a gateway's new routes are on their way, the old ones keep the summaries that they share.
+ */
+static const struct word_list *need_routes(struct picture *picture, struct neighbour *gateway)
+{
+    struct doubt *doubt = &gateway->segment->doubt;
+    const struct doubt here = {.about = gateway->source};
+
+    if (gateway->beyond.count == 0 || need(picture, gateway->beyond, doubt, here))
+        gateway->last_beyond = gateway->beyond;
+    return need(picture, gateway->last_beyond, doubt, here);
 }
 
 /* What lies beyond is kept out of the segment's own doubt, or a ring would pass it round for ever.
@@ -63,10 +75,10 @@ static void survey_neighbour(struct picture *picture, struct neighbour *neighbou
     if (!addr_is_none(neighbour->stranger))
         doubt_add(&segment->doubt, (struct doubt){DOUBT_STRANGER, neighbour->stranger, false});
 
-    picture->fingerprint += card_checksum(neighbour->digests, neighbour->digest_count);
+    picture->fingerprint += neighbour->checksum;
     need_summary(picture, neighbour->lines, &segment->doubt, here);
 
-    const struct word_list *beyond = need(picture, neighbour->beyond, &segment->doubt, here);
+    const struct word_list *beyond = need_routes(picture, neighbour);
     for (size_t at = 0; beyond && routes_read(beyond->words, beyond->name.count, &at, &route);) {
         const struct doubt there = {route.doubt, neighbour->source, true};
 
@@ -193,6 +205,20 @@ bool picture_has(const struct picture *picture, uint32_t digest)
 bool picture_has_term(const struct picture *picture, const struct term *term)
 {
     return picture_has(picture, term_digest(term));
+}
+
+bool picture_has_elsewhere(const struct picture *picture, const struct host *host)
+{
+    const struct term term = term_of_name(host->names[0]);
+    const uint32_t name = term_digest(&term);
+    const uint32_t pair = card_pair_digest(host);
+
+    LISTS_EACH (list, &picture->lists)
+        if (list->summary == addr_family(host->addr) &&
+            words_set_has(list->words, list->name.count, name) &&
+            !words_set_has(list->words, list->name.count, pair))
+            return true;
+    return false;
 }
 
 bool picture_rules_out(const struct picture *picture, const struct term *term)

@@ -43,6 +43,9 @@ bool picture_has(const struct picture *picture, uint32_t digest);
 bool picture_has_term(const struct picture *picture, const struct term *term);
 bool picture_rules_out(const struct picture *picture, const struct term *term);
 
+/* Whether some list has the entry's official name, but not at its address. */
+bool picture_has_elsewhere(const struct picture *picture, const struct host *host);
+
 /* Whether the neighbour's card shows that it would not have given this entry. */
 bool picture_contradicts(const struct picture *picture, const struct neighbour *neighbour,
                          const struct host *host);

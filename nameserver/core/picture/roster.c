@@ -159,14 +159,30 @@ bool roster_card_has(const struct neighbour *neighbour, uint32_t digest)
     return false;
 }
 
+uint32_t roster_yield_digest(const struct host *host)
+{
+    return ~card_pair_digest(host);
+}
+
+static bool yields_a_name(const struct sender *sender)
+{
+    for (size_t i = 0; i < sender->tenure_count; i++)
+        if (sender->tenures[i].yields)
+            return true;
+    return false;
+}
+
 /* NULL, having counted why, if there is no room for them. */
 static uint32_t *digests_of(struct roster *roster, const struct card *card, size_t *count)
 {
-    uint32_t all[CARD_MAX_ENTRIES * (HOST_MAX_NAMES + 2)];
+    uint32_t all[CARD_MAX_ENTRIES * (HOST_MAX_NAMES + 3)];
 
     *count = 0;
-    for (size_t i = 0; i < card->entry_count; i++)
+    for (size_t i = 0; i < card->entry_count; i++) {
         *count += card_entry_digests(all + *count, &card->entries[i]);
+        if (yields_a_name(&card->sender))
+            all[(*count)++] = roster_yield_digest(&card->entries[i]);
+    }
     if (roster->digest_count + *count > MAX_CARD_DIGESTS) {
         context_count(roster->context, COUNTER_LIMIT_CARDS);
         return NULL;
@@ -216,6 +232,7 @@ struct neighbour *roster_file(struct roster *roster, struct segment *segment,
     neighbour->beyond = card->beyond;
     neighbour->digests = digests;
     neighbour->digest_count = digest_count;
+    neighbour->checksum = card_checksum(digests, digest_count);
     neighbour->leaving = card->leaving;
 
     neighbour->by_id.term = term_of_number(neighbour->id);

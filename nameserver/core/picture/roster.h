@@ -24,8 +24,10 @@ struct neighbour {
     char name[NAME_SIZE];
     struct list_name lines;
     struct list_name beyond;
-    uint32_t *digests; /* of the entries on the card */
+    struct list_name last_beyond; /* that arrived whole */
+    uint32_t *digests;            /* of the entries on the card */
     size_t digest_count;
+    uint64_t checksum; /* of those */
 
     uint64_t view; /* its digest of the network */
     struct addr stranger;
@@ -102,6 +104,9 @@ struct neighbour *roster_find(const struct roster *roster, const struct segment 
 struct neighbour *roster_find_id(const struct roster *roster, uint64_t id);
 struct neighbour *roster_find_source(const struct roster *roster, struct addr source,
                                      const struct neighbour *other);
+
+/* Joins an entry's digests while its host yields a name, so that far askers come to hear of it. */
+uint32_t roster_yield_digest(const struct host *host);
 
 bool roster_card_has(const struct neighbour *neighbour, uint32_t digest);
 

@@ -58,7 +58,7 @@ static bool name_leads_to(const struct store *store, const struct entry *entry, 
     const struct learned *learned = &store->learned;
     struct host spoken_from = entry->host;
 
-    if (entry->namings[number].yielded)
+    if (entry->namings[number].yielded || (entry->firsthand && is_ambiguous(learned, entry)))
         return false;
     if (entry->namings[number].asked)
         return true;
@@ -75,8 +75,7 @@ static bool name_leads_to(const struct store *store, const struct entry *entry, 
         return false;
     if (entry->near && is_on_another_interface(&entry->host, &speaker->host))
         return true;
-    return !host_has_name(&speaker->host, entry->host.names[number]) &&
-           !is_ambiguous(learned, entry);
+    return !host_has_name(&speaker->host, entry->host.names[number]);
 }
 
 /*
@@ -91,7 +90,26 @@ static bool is_usable(const struct store *store, const struct entry *entry, cons
            name_leads_to(store, entry, learned_name_number(entry, term->name));
 }
 
-/* An official name beats an alias, a live host one that is down, and then the earlier the later. */
+/* What a host has to a name, weakest first. */
+enum title {
+    TITLE_ALIAS,
+    TITLE_LINE,         /* the first name of a line in somebody's hosts file */
+    TITLE_CHOSEN_ALIAS, /* of a live host, and not one that is generated from its name */
+    TITLE_OFFICIAL,
+};
+
+static enum title title_of(const struct entry *entry, size_t number)
+{
+    const char *official = entry->host.names[0];
+    const bool generated = !entry->namings[number].has_tenure &&
+                           strncmp(entry->host.names[number], official, strlen(official)) == 0;
+
+    if (number == 0)
+        return entry->firsthand ? TITLE_OFFICIAL : TITLE_LINE;
+    return entry->firsthand && !entry->down && !generated ? TITLE_CHOSEN_ALIAS : TITLE_ALIAS;
+}
+
+/* The better title wins, then a live host over one that is down, and then the earlier. */
 static bool has_better_title(const struct entry *a, const struct entry *b, const struct term *term)
 {
     if (!term_is_name(term))
@@ -99,8 +117,8 @@ static bool has_better_title(const struct entry *a, const struct entry *b, const
 
     const size_t in_a = learned_name_number(a, term->name);
     const size_t in_b = learned_name_number(b, term->name);
-    if ((in_a == 0) != (in_b == 0))
-        return in_a == 0;
+    if (title_of(a, in_a) != title_of(b, in_b))
+        return title_of(a, in_a) > title_of(b, in_b);
     if (a->down != b->down)
         return b->down;
     return a->namings[in_a].since_ms < b->namings[in_b].since_ms;
