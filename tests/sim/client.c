@@ -164,6 +164,15 @@ static const char *read_table(struct node *node, const struct term *term, char *
     return reading == READING_NOT_OURS ? outcome_names[OUTCOME_NOT_OURS] : NULL;
 }
 
+const char *table_says(struct node *node, const char *query)
+{
+    const struct host question = question_of(query);
+    const struct term term = term_of_question(&question);
+
+    node->sim->text[0] = '\0';
+    return read_table(node, &term, node->sim->text);
+}
+
 const char *resolve(struct node *node, const char *query)
 {
     const struct host question = question_of(query);

@@ -65,8 +65,10 @@ static void log_line(void *context, enum core_level level, const char *text)
     struct node *node = context;
     const size_t used = strlen(node->log);
 
-    (void)level;
-    snprintf(node->log + used, sizeof node->log - used, "%s\n", text);
+    if (node->sim->tracing)
+        fprintf(stderr, "%.3f %s: %s\n", (double)node->sim->now_ms / 1000, node->name, text);
+    if (level != CORE_TRACE)
+        snprintf(node->log + used, sizeof node->log - used, "%s\n", text);
 }
 
 static void fill_random(void *context, void *out, size_t size)
@@ -217,6 +219,7 @@ static void make_core(struct node *node)
         .settings = &node->settings,
         .keyring = node->keyring.count > 0 ? &node->keyring : NULL,
         .port = SIM_PORT,
+        .trace = node->sim->tracing,
         .yielded = &node->yielded,
         .badge = node->badge.id != 0 ? &node->badge : NULL,
     };

@@ -60,4 +60,65 @@ static inline void settle(struct sim *sim)
     sim_record(sim);
 }
 
+/* The same, until the picture should be whole. */
+static inline void settle_long(struct sim *sim)
+{
+    sim_run(sim, SECONDS(80));
+    sim_record(sim);
+}
+
+#define assert_picture(node, word) assert_string_equal(fact_of(node, "picture"), word)
+
+/* Hosts from `first` to `last` on 10.0.NET.0/24. They are named nNEThNUMBER. */
+static inline void add_crowd(struct sim *sim, unsigned net, unsigned first, unsigned last)
+{
+    for (unsigned number = first; number <= last; number++) {
+        char name[NAME_SIZE];
+
+        snprintf(name, sizeof name, "n%uh%u", net, number);
+        node_add(sim, name, sim_text(sim, "10.0.%u.%u/24", net, number));
+    }
+}
+
+/* Between 10.0.LEFT.0/24 and 10.0.RIGHT.0/24. */
+static inline struct node *add_gateway(struct sim *sim, unsigned left, unsigned right)
+{
+    const size_t number = 100 + sim->node_count;
+    char name[NAME_SIZE];
+
+    snprintf(name, sizeof name, "gw%zu", number);
+    return node_add(sim, name,
+                    sim_text(sim, "10.0.%u.%zu/24 10.0.%u.%zu/24", left, number, right, number));
+}
+
+enum {
+    TRIALS = 5
+};
+
+/* Takes an asker through the ways to know a host: fresh, stale, and as a latecomer, twice over. */
+static inline void pass_to_trial(struct node *asker, int trial)
+{
+    static const uint64_t pauses_ms[TRIALS] = {0, SECONDS(40), MINUTES(3), 0, SECONDS(40)};
+
+    if (trial == 3)
+        node_restart(asker);
+    sim_run(asker->sim, pauses_ms[trial]);
+}
+
+#define assert_always_resolves(node, query, expected)                                              \
+    for (int trial = 0; trial < TRIALS; trial++) {                                                 \
+        pass_to_trial(node, trial);                                                                \
+        if (strcmp(resolve(node, query), expected) != 0)                                           \
+            fail_msg("in trial %d, %s gives %s", trial, query, (node)->sim->text);                 \
+    }
+
+static inline uint64_t count_conflicts(const struct sim *sim)
+{
+    uint64_t count = 0;
+
+    for (size_t i = 0; i < sim->node_count; i++)
+        count += sim->nodes[i]->core ? counter(sim->nodes[i], COUNTER_CONFLICTS) : 0;
+    return count;
+}
+
 #endif

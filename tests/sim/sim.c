@@ -19,6 +19,7 @@ struct sim *sim_new(uint64_t seed)
     struct sim *sim = must_resize(NULL, 1, sizeof *sim);
 
     *sim = (struct sim){.now_ms = MINUTES(1), .random_state = seed};
+    sim->tracing = getenv("SIM_TRACE") != NULL;
     map_init(&sim->plugs, &(struct hash_seed)FIXED_SEED);
     return sim;
 }

@@ -1,7 +1,8 @@
 /*
  * Real cores on a simulated network and a virtual clock.
  *
- * Everything follows from the seed. wires.c says what reaches whom.
+ * Everything follows from the seed. wires.c says what reaches whom. With SIM_TRACE in the
+ * environment, every node logs every message to the standard error.
  *
  * Functions that return text use a buffer that lasts until the next such call.
  */
@@ -89,6 +90,7 @@ struct sim {
     unsigned copy_percent;
     unsigned jitter_ms; /* on top of the 1 ms that every datagram takes */
 
+    bool tracing;
     bool recording;
     struct packet *sent;  /* messages of version 3, and junk; while recording */
     size_t sent_count;    /* always */
@@ -194,6 +196,9 @@ const char *ask(struct node *node, uint16_t type, const char *query);
  * the outcome.
  */
 const char *resolve(struct node *node, const char *query);
+
+/* The table's part of that: NULL if it sends its reader to the socket. */
+const char *table_says(struct node *node, const char *query);
 
 /* The STATE of `namedbg status`, or "absent". */
 const char *state_of(struct node *node, const char *name, const char *addr);

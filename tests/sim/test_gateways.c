@@ -1,16 +1,6 @@
 /* Forwarding, loops and lossy wires. */
 #include "tests/sim/scenario.h"
 
-static struct node *add_gateway(struct sim *sim, unsigned left, unsigned right)
-{
-    const size_t number = sim->node_count + 1;
-    char name[NAME_SIZE];
-
-    snprintf(name, sizeof name, "gw%zu", number);
-    return node_add(sim, name,
-                    sim_text(sim, "10.0.%u.%zu/24 10.0.%u.%zu/24", left, number, right, number));
-}
-
 static struct node *add_leaf(struct sim *sim, unsigned net)
 {
     char name[NAME_SIZE];

@@ -1,0 +1,456 @@
+/* Hosts that know each other: roll calls, goodbyes, seniority, NAT, and news from afar. */
+#include "tests/sim/scenario.h"
+
+static void newcomer_lists_all_its_neighbours_within_a_second(void **state)
+{
+    struct sim *sim = *state;
+
+    add_crowd(sim, 1, 1, 40);
+    settle_long(sim);
+    struct node *newcomer = node_add(sim, "new", "10.0.1.99/24");
+    sim_run(sim, SECONDS(1));
+    for (size_t i = 0; i < 40; i++)
+        assert_string_equal(
+            state_of(newcomer, sim->nodes[i]->name, addr_format(sim->nodes[i]->links[0].addr).text),
+            "ok");
+}
+
+static void name_is_not_given_after_a_goodbye(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+    struct node *host = node_add(sim, "b", "10.0.1.2/24 10.0.2.2/24");
+
+    settle_long(sim);
+    node_stop(host);
+    sim_run(sim, 1);
+    assert_resolves(asker, "b", "NOT_FOUND");
+    assert_in_range(sim->waited_ms, 0, SECONDS(2) + 1);
+    assert_resolves(asker, "beth1", "NOT_FOUND");
+    assert_resolves(asker, "10.0.1.2", "NOT_FOUND");
+    assert_int_equal(sim->waited_ms, 0);
+    assert_picture(asker, "whole");
+}
+
+/* While it is stopped, one program is waiting. */
+static void assert_restart_is_no_outage(struct node *asker, struct node *restarted,
+                                        uint64_t pause_ms, const char *name)
+{
+    struct sim *sim = asker->sim;
+
+    node_stop(restarted);
+    sim_run(sim, pause_ms / 4);
+    struct session *session = client_begin(asker, 0, LOCAL_SWITCH_NAME, name);
+    const char *reply = client_poll(asker, session, LOCAL_SWITCH_NAME);
+    const bool was_found = reply && strstr(reply, name);
+    sim_run(sim, pause_ms - pause_ms / 4);
+    node_start(restarted);
+    while (!reply && !(reply = client_poll(asker, session, LOCAL_SWITCH_NAME)))
+        sim_run(sim, 1);
+    if (!was_found && !strstr(reply, name))
+        fail_msg("%s is not found during a pause of %u ms", name, (unsigned)pause_ms);
+
+    for (int i = 0; i < 500; i++) {
+        if (!strstr(resolve(asker, name), name))
+            fail_msg("%s is not found after a pause of %u ms", name, (unsigned)pause_ms);
+        sim_run(sim, 10);
+    }
+}
+
+static void restart_of_a_neighbour_a_far_host_or_the_gateway_is_no_outage(void **state)
+{
+    static const uint64_t pauses_ms[] = {0, 4, 40, 400, 1000};
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+    struct node *near = node_add(sim, "near", "10.0.1.2/24");
+    struct node *far = node_add(sim, "far", "10.0.2.2/24");
+    struct node *gateway = add_gateway(sim, 1, 2);
+
+    for (size_t i = 0; i < sizeof pauses_ms / sizeof *pauses_ms; i++) {
+        settle_long(sim);
+        assert_restart_is_no_outage(asker, near, pauses_ms[i], "near");
+        resolve(asker, "far");
+        assert_restart_is_no_outage(asker, far, pauses_ms[i], "far");
+        assert_restart_is_no_outage(asker, gateway, pauses_ms[i], "far");
+    }
+    assert_int_equal(count_conflicts(sim), 0);
+}
+
+static void restarted_asker_finds_everybody_from_its_first_moment(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+
+    node_add(sim, "near", "10.0.1.2/24");
+    node_add(sim, "far", "10.0.2.2/24");
+    add_gateway(sim, 1, 2);
+    for (uint64_t after_ms = 0; after_ms < 2500; after_ms = 2 * after_ms + 1) {
+        settle_long(sim);
+        node_restart(asker);
+        sim_run(sim, after_ms);
+        assert_resolves(asker, "far", "10.0.2.2 far");
+        assert_resolves(asker, "near", "10.0.1.2 near");
+    }
+}
+
+/* Those that are there, and one on each network that starts only now. */
+static void assert_all_askers_agree_on(struct sim *sim, const char *expected)
+{
+    for (size_t i = 0; i < sim->node_count; i++) {
+        struct node *asker = sim->nodes[i];
+
+        if (strncmp(asker->name, "late", strlen("late")) == 0)
+            node_restart(asker);
+        if (asker->core && strcmp(asker->name, "pi") != 0 &&
+            strcmp(resolve(asker, "pi"), expected) != 0)
+            fail_msg("%s is given %s", asker->name, sim->text);
+    }
+}
+
+static void add_askers(struct sim *sim)
+{
+    node_add(sim, "early1", "10.0.1.1/24");
+    node_add(sim, "early2", "10.0.2.1/24");
+    node_add(sim, "early3", "10.0.3.1/24");
+    node_add(sim, "late1", "10.0.1.9/24");
+    node_add(sim, "late2", "10.0.2.9/24");
+    node_add(sim, "late3", "10.0.3.9/24");
+    add_gateway(sim, 1, 2);
+    add_gateway(sim, 2, 3);
+}
+
+static void assert_the_older_keeps_the_name(struct sim *sim, const char *clones_links)
+{
+    add_askers(sim);
+    struct node *older = node_add(sim, "pi", "10.0.1.5/24");
+    older->delay_ms = 20;
+    sim->jitter_ms = 3;
+    settle_long(sim);
+    struct node *clone = node_add(sim, "pi", clones_links);
+    settle(sim);
+    assert_logged(clone, "10.0.1.5 has had the name pi for longer");
+    assert_string_equal(fact_of(clone, "name"), "pi");
+    assert_string_equal(fact_of(older, "yields"), "absent");
+    for (int i = 0; i < 4; i++) {
+        assert_all_askers_agree_on(sim, "10.0.1.5 pi");
+        sim_run(sim, SECONDS(100));
+    }
+
+    /* A daemon's restart does not make its host any younger. */
+    node_restart(older);
+    settle(sim);
+    assert_all_askers_agree_on(sim, "10.0.1.5 pi");
+    node_restart(clone);
+    settle(sim);
+    assert_all_askers_agree_on(sim, "10.0.1.5 pi");
+
+    char clones_answer[SIM_TEXT_SIZE];
+    snprintf(clones_answer, sizeof clones_answer, "%s pi", addr_format(clone->links[0].addr).text);
+    node_stop(older);
+    sim_run(sim, SECONDS(5));
+    assert_string_equal(fact_of(clone, "yields"), "absent");
+    assert_all_askers_agree_on(sim, clones_answer);
+
+    node_switch_off(older);
+    node_switch_on(older);
+    settle(sim);
+    assert_all_askers_agree_on(sim, clones_answer);
+    assert_string_equal(fact_of(older, "yields"), "pi");
+}
+
+static void all_agree_on_the_older_of_two_neighbours_with_one_name(void **state)
+{
+    assert_the_older_keeps_the_name(*state, "10.0.1.6/24");
+}
+
+static void all_agree_on_the_older_of_two_distant_hosts_with_one_name(void **state)
+{
+    assert_the_older_keeps_the_name(*state, "10.0.3.6/24");
+}
+
+static void all_agree_on_one_of_three_clones_that_start_together(void **state)
+{
+    for (uint64_t seed = 0; seed < 12; seed++) {
+        struct sim *sim = sim_like(*state, seed);
+        char first[SIM_TEXT_SIZE];
+
+        sim->jitter_ms = 3;
+        add_askers(sim);
+        for (unsigned i = 0; i < 3; i++) {
+            node_add(sim, "pi", sim_text(sim, "10.0.%u.%u/24", 1 + sim_random(sim, 3), 5 + i));
+            sim_run(sim, seed % 4 * 30);
+        }
+        sim_run(sim, SECONDS(5));
+        snprintf(first, sizeof first, "%s", resolve(sim->nodes[0], "pi"));
+        assert_non_null(strstr(first, " pi"));
+        assert_all_askers_agree_on(sim, first);
+        sim_free(sim);
+    }
+}
+
+static void clone_takes_over_from_a_holder_that_has_lost_power(void **state)
+{
+    struct sim *sim = *state;
+
+    add_askers(sim);
+    struct node *older = node_add(sim, "pi", "10.0.1.5/24");
+    settle(sim);
+    node_add(sim, "pi", "10.0.3.6/24");
+    settle_long(sim);
+    node_switch_off(older);
+    sim_run(sim, SECONDS(155));
+    assert_all_askers_agree_on(sim, "10.0.3.6 pi");
+}
+
+/* Returns two seconds after the first datagram from the other side of the healed partition. */
+static void heal(struct sim *sim, const struct node *a, const struct node *b)
+{
+    for (size_t i = 0; i < sim->node_count; i++)
+        sim->nodes[i]->side = 0;
+    sim_record(sim);
+    while (count_cards(sim, a) + count_cards(sim, b) + count_sent(sim, a, WIRE_ANSWER, NULL) +
+               count_sent(sim, b, WIRE_ANSWER, NULL) ==
+           0)
+        sim_run(sim, 10);
+    sim_run(sim, SECONDS(2));
+}
+
+static void healed_partition_is_right_within_two_seconds_of_the_first_datagram(void **state)
+{
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        struct sim *sim = sim_like(*state, seed);
+        struct node *left = node_add(sim, "left", "10.0.1.1/24");
+        struct node *right = node_add(sim, "right", "10.0.1.2/24");
+        struct node *far = node_add(sim, "far", "10.0.2.2/24");
+
+        add_gateway(sim, 1, 2)->side = right->side = far->side = 1;
+        node_add(sim, "pi", "10.0.1.5/24");
+        settle(sim);
+        node_add(sim, "pi", seed % 2 ? "10.0.1.6/24" : "10.0.2.6/24")->side = 1;
+        sim_run(sim, MINUTES(5));
+        assert_null(strstr(resolve(far, "pi"), "10.0.1.5"));
+        assert_resolves(left, "far", "NOT_FOUND");
+
+        heal(sim, left, right);
+        assert_resolves(left, "far", "10.0.2.2 far");
+        assert_resolves(far, "left", "10.0.1.1 left");
+        assert_all_askers_agree_on(sim, "10.0.1.5 pi");
+        sim_free(sim);
+    }
+}
+
+static void older_holder_of_an_alias_is_the_latecomers_choice_too(void **state)
+{
+    struct sim *sim = *state;
+
+    add_askers(sim);
+    struct node *older = node_add(sim, "old", "10.0.1.5/24");
+    node_set(older, "alias", "pi");
+    older->delay_ms = 20;
+    settle(sim);
+    node_set(node_add(sim, "new", "10.0.2.6/24"), "alias", "pi");
+    settle(sim);
+    node_stop(sim->nodes[sim->node_count - 1]);
+    node_start(sim->nodes[sim->node_count - 1]);
+    settle(sim);
+    for (size_t i = 0; i < 6; i++) {
+        node_restart(sim->nodes[i]);
+        assert_resolves(sim->nodes[i], "pi", "10.0.1.5 old");
+    }
+}
+
+static void clones_with_the_same_private_address_are_two_hosts_in_conflict(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+
+    node_add(sim, "vm", "10.0.2.15/24@nat1 10.0.1.11/24");
+    settle(sim);
+    node_add(sim, "vm", "10.0.2.15/24@nat2 10.0.1.12/24");
+    settle(sim);
+    assert_string_equal(state_of(asker, "vm", "10.0.1.12"), "conflict");
+    assert_string_equal(holder_of(asker, "vm", "10.0.1.12"), "10.0.1.11 vm");
+    assert_always_resolves(asker, "vm", "10.0.1.11 vm");
+}
+
+static void two_hosts_with_one_name_and_one_address_are_reported(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+
+    node_add(sim, "pi", "10.0.1.5/24");
+    settle_long(sim);
+    struct node *clone = node_add(sim, "pi", "10.0.1.5/24");
+    settle(sim);
+    assert_logged(asker, "two hosts named pi");
+    assert_string_equal(state_of(asker, "pi", "10.0.1.5"), "conflict");
+    node_stop(clone);
+    sim_run(sim, SECONDS(5));
+    assert_string_equal(state_of(asker, "pi", "10.0.1.5"), "ok");
+    assert_resolves(asker, "pi", "10.0.1.5 pi");
+}
+
+static void host_that_boots_again_is_no_clone_of_itself(void **state)
+{
+    static const uint64_t pauses_ms[] = {0, 100, 2000, 30000, 200000};
+    struct sim *sim = *state;
+
+    add_askers(sim);
+    struct node *host = node_add(sim, "pi", "10.0.1.5/24");
+    for (size_t i = 0; i < 2 * sizeof pauses_ms / sizeof *pauses_ms; i++) {
+        settle_long(sim);
+        node_switch_off(host);
+        sim_run(sim, pauses_ms[i / 2]);
+        node_set_links(host, i % 4 < 2 ? "10.0.1.5/24" : "10.0.1.6/24");
+        node_switch_on(host);
+        sim_run(sim, SECONDS(3));
+        assert_all_askers_agree_on(sim, i % 4 < 2 ? "10.0.1.5 pi" : "10.0.1.6 pi");
+    }
+    assert_int_equal(count_conflicts(sim), 0);
+}
+
+static struct node *add_asker_and_nat(struct sim *sim)
+{
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+
+    node_add(sim, "router", "10.0.1.2/24 192.168.1.1/24@inside")->masquerades = true;
+    return asker;
+}
+
+static void host_behind_nat_gets_no_answer(void **state)
+{
+    struct node *asker = add_asker_and_nat(*state);
+
+    node_set_hosts(node_add(*state, "inner", "192.168.1.5/24@inside"), "192.168.1.7 lp\n");
+    settle(*state);
+    assert_always_resolves(asker, "inner", "NOT_FOUND");
+    assert_always_resolves(asker, "192.168.1.5", "NOT_FOUND");
+    assert_always_resolves(asker, "lp", "NOT_FOUND");
+    assert_always_resolves(asker, "router", "10.0.1.2 router");
+    assert_string_equal(ask(asker, WIRE_GETNAME, "inner"), "ERROR");
+    assert_int_equal(count_conflicts(*state), 0);
+}
+
+static void host_behind_nat_gets_no_answer_beyond_a_second_gateway_either(void **state)
+{
+    add_asker_and_nat(*state);
+    add_gateway(*state, 1, 2);
+    node_add(*state, "inner", "192.168.1.5/24@inside");
+
+    struct node *asker = node_add(*state, "far", "10.0.2.1/24");
+    settle(*state);
+    assert_always_resolves(asker, "inner", "NOT_FOUND");
+}
+
+static void station_behind_nat_gets_no_answer(void **state)
+{
+    struct node *asker = add_asker_and_nat(*state);
+
+    station_add(*state, "inner", "192.168.1.5/24@inside");
+    settle(*state);
+    assert_resolves(asker, "inner", "NOT_FOUND");
+    sim_run(*state, MINUTES(10));
+    assert_resolves(asker, "inner", "NOT_FOUND");
+}
+
+static void host_behind_a_router_that_translates_nothing_is_found(void **state)
+{
+    struct node *asker = node_add(*state, "a", "10.0.1.1/24");
+
+    node_add(*state, "router", "10.0.1.2/24 192.168.1.1/24@inside")->routes = true;
+    node_add(*state, "inner", "192.168.1.5/24@inside");
+    settle(*state);
+    assert_always_resolves(asker, "inner", "192.168.1.5 inner");
+}
+
+static void assert_news_from_afar_takes_two_seconds(struct sim *sim)
+{
+    struct node *asker = sim->nodes[0];
+    struct node *left = node_add(sim, "left", "10.0.3.5/24");
+    struct node *right = node_add(sim, "right", "10.0.3.6/24");
+
+    settle_long(sim);
+    assert_resolves(asker, "left", "10.0.3.5 left");
+    assert_resolves(asker, "right", "10.0.3.6 right");
+    node_set_links(left, "10.0.3.6/24");
+    node_set_links(right, "10.0.3.5/24");
+    sim_run(sim, SECONDS(2));
+    assert_resolves(asker, "left", "10.0.3.6 left");
+    assert_resolves(asker, "10.0.3.5", "10.0.3.5 right");
+
+    settle(sim);
+    node_set_links(left, "10.0.2.7/24");
+    sim_run(sim, SECONDS(2));
+    for (size_t i = 0; i < sim->node_count; i++)
+        if (sim->nodes[i]->core)
+            assert_resolves(sim->nodes[i], "left", "10.0.2.7 left");
+
+    assert_resolves(asker, "right", "10.0.3.5 right");
+    node_stop(right);
+    sim_run(sim, SECONDS(2));
+    assert_resolves(asker, "right", "NOT_FOUND");
+    assert_int_equal(count_conflicts(sim), 0);
+}
+
+static void swap_move_or_goodbye_beyond_gateways_is_wrong_for_at_most_two_seconds(void **state)
+{
+    add_askers(*state);
+    assert_news_from_afar_takes_two_seconds(*state);
+}
+
+static void news_from_afar_is_as_quick_in_a_ring(void **state)
+{
+    add_askers(*state);
+    add_gateway(*state, 3, 4);
+    add_gateway(*state, 4, 1);
+    assert_news_from_afar_takes_two_seconds(*state);
+}
+
+static void news_from_afar_is_as_quick_with_a_station_in_reach(void **state)
+{
+    add_askers(*state);
+    station_add(*state, "vax", "10.0.2.50/24");
+    assert_news_from_afar_takes_two_seconds(*state);
+}
+
+static void far_host_in_steady_use_costs_no_broadcast_for_each_use(void **state)
+{
+    struct sim *sim = *state;
+
+    add_askers(sim);
+    settle_long(sim);
+    for (int i = 0; i < 600; i++) {
+        assert_resolves(sim->nodes[0], "early3", "10.0.3.1 early3");
+        sim_run(sim, 100);
+    }
+    assert_in_range(count_sent(sim, sim->nodes[0], WIRE_GETNAME, NULL), 1, 5);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        BOTH(newcomer_lists_all_its_neighbours_within_a_second),
+        BOTH(name_is_not_given_after_a_goodbye),
+        BOTH(restart_of_a_neighbour_a_far_host_or_the_gateway_is_no_outage),
+        BOTH(restarted_asker_finds_everybody_from_its_first_moment),
+        BOTH(all_agree_on_the_older_of_two_neighbours_with_one_name),
+        BOTH(all_agree_on_the_older_of_two_distant_hosts_with_one_name),
+        BOTH(all_agree_on_one_of_three_clones_that_start_together),
+        BOTH(clone_takes_over_from_a_holder_that_has_lost_power),
+        BOTH(healed_partition_is_right_within_two_seconds_of_the_first_datagram),
+        BOTH(older_holder_of_an_alias_is_the_latecomers_choice_too),
+        BOTH(clones_with_the_same_private_address_are_two_hosts_in_conflict),
+        BOTH(two_hosts_with_one_name_and_one_address_are_reported),
+        BOTH(host_that_boots_again_is_no_clone_of_itself),
+        BOTH(host_behind_nat_gets_no_answer),
+        BOTH(host_behind_nat_gets_no_answer_beyond_a_second_gateway_either),
+        UNSIGNED(station_behind_nat_gets_no_answer),
+        BOTH(host_behind_a_router_that_translates_nothing_is_found),
+        BOTH(swap_move_or_goodbye_beyond_gateways_is_wrong_for_at_most_two_seconds),
+        BOTH(news_from_afar_is_as_quick_in_a_ring),
+        UNSIGNED(news_from_afar_is_as_quick_with_a_station_in_reach),
+        BOTH(far_host_in_steady_use_costs_no_broadcast_for_each_use),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,575 @@
+/* When the picture is whole a miss needs no wait, and on any doubt it gets the full one. */
+#include "tests/sim/scenario.h"
+
+enum {
+    GLANCE_MS = 6,
+    FULL_WAIT_MS = 300,
+};
+
+/* Each time for a name that was never asked for. */
+static uint64_t wait_for_a_miss(struct node *node)
+{
+    char name[NAME_SIZE];
+
+    snprintf(name, sizeof name, "nobody%u", sim_random(node->sim, 0));
+    assert_resolves(node, name, "NOT_FOUND");
+    return node->sim->waited_ms;
+}
+
+#define assert_quick_miss(node)                                                                    \
+    assert_in_range(wait_for_a_miss(node), 0, (node)->sim->signing ? 0 : GLANCE_MS)
+#define assert_full_wait(node) assert_int_equal(wait_for_a_miss(node), FULL_WAIT_MS)
+
+static void assert_all_are_whole(const struct sim *sim)
+{
+    for (size_t i = 0; i < sim->node_count; i++)
+        if (sim->nodes[i]->core && strcmp(fact_of(sim->nodes[i], "picture"), "whole") != 0)
+            fail_msg("the picture of %s is %s", sim->nodes[i]->name, sim->text);
+}
+
+/* Networks 1 to `nets` in a row, with hosts 1 and 2 on each. Returns n1h1. */
+static struct node *add_chain(struct sim *sim, unsigned nets)
+{
+    const size_t first = sim->node_count;
+
+    for (unsigned net = 1; net <= nets; net++)
+        add_crowd(sim, net, 1, 2);
+    for (unsigned net = 1; net < nets; net++)
+        add_gateway(sim, net, net + 1);
+    return sim->nodes[first];
+}
+
+static void picture_is_whole_within_80_seconds_of_a_start_and_not_before_68(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 3);
+
+    node_add(sim, "alone", "10.0.9.1/24");
+    sim_run(sim, SECONDS(68));
+    assert_picture(asker, "starting");
+    assert_full_wait(asker);
+    sim_run(sim, SECONDS(11));
+    for (size_t i = 0; i < sim->node_count; i++)
+        assert_quick_miss(sim->nodes[i]);
+}
+
+static void settled_picture_stays_whole(void **state)
+{
+    struct sim *sim = *state;
+
+    add_chain(sim, 3);
+    sim->jitter_ms = 5;
+    settle_long(sim);
+    for (int i = 0; i < 900; i++) {
+        sim_run(sim, 997);
+        assert_all_are_whole(sim);
+    }
+}
+
+static void newcomer_to_a_settled_site_has_the_whole_picture_within_two_seconds(void **state)
+{
+    struct sim *sim = *state;
+
+    add_chain(sim, 4);
+    add_crowd(sim, 2, 10, 30);
+    node_set_hosts(sim->nodes[7], "10.0.4.99 lp\n");
+    settle_long(sim);
+    struct node *newcomer = node_add(sim, "new", "10.0.2.99/24");
+    sim_run(sim, SECONDS(2));
+    assert_all_are_whole(sim);
+    assert_quick_miss(newcomer);
+    assert_resolves(newcomer, "lp", "10.0.4.99 lp");
+}
+
+static void
+picture_is_whole_again_within_two_seconds_of_a_restart_a_boot_or_a_lost_carrier(void **state)
+{
+    struct sim *sim = *state;
+
+    add_chain(sim, 3);
+    settle_long(sim);
+    for (size_t i = 0; i < sim->node_count; i++) {
+        struct node *node = sim->nodes[i];
+
+        node_restart(node);
+        sim_run(sim, SECONDS(2));
+        assert_all_are_whole(sim);
+        node_lose_track(node);
+        sim_run(sim, SECONDS(2));
+        assert_all_are_whole(sim);
+        node_switch_off(node);
+        sim_run(sim, SECONDS(10));
+        node_switch_on(node);
+        sim_run(sim, SECONDS(3));
+        assert_all_are_whole(sim);
+    }
+}
+
+static void unknown_address_goes_on_at_once(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    settle_long(sim);
+    for (unsigned i = 30; i < 60; i++) {
+        char addr[ADDR_TEXT_SIZE];
+
+        snprintf(addr, sizeof addr, "10.0.%u.%u", 1 + i % 3, i);
+        assert_resolves(asker, addr, "NOT_FOUND");
+        assert_int_equal(sim->waited_ms, 0);
+    }
+    assert_int_equal(count_sent(sim, asker, WIRE_GETADDR, NULL), sim->signing ? 0 : 30);
+}
+
+static void unknown_name_costs_one_broadcast_or_with_a_key_nothing(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 3);
+
+    settle_long(sim);
+    if (sim->signing)
+        assert_string_equal(table_says(asker, "nobody"), "NOT_FOUND");
+    assert_resolves(asker, "nobody", "NOT_FOUND");
+    assert_in_range(sim->waited_ms, 0, GLANCE_MS);
+    assert_int_equal(sim->sent_count + sim->card_count == 0, sim->signing);
+    sim_run(sim, SECONDS(20));
+    assert_int_equal(count_sent(sim, asker, WIRE_GETNAME, "nobody"), sim->signing ? 0 : 1);
+}
+
+static void schedule_of_1989_stays_on_the_socket(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    settle_long(sim);
+    assert_string_equal(ask(asker, WIRE_GETNAME, "nobody"), "ERROR");
+    assert_int_equal(sim->waited_ms, SECONDS(9));
+    assert_int_equal(count_sent(sim, asker, WIRE_GETNAME, "nobody"), 3);
+}
+
+static void whatever_exists_is_found_at_the_first_try(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 5);
+    struct node *far = node_add(sim, "far", "10.0.5.9/24,10.0.5.10/24 10.0.6.9/24");
+
+    node_set(far, "alias", "www");
+    node_set_hosts(far, "10.0.5.77 lp printer\n10.0.5.78 plotter\n");
+    node_set_hosts(sim->nodes[1], "10.0.1.77 scope\n");
+    node_set_hosts(sim->nodes[11], "10.0.2.77 switch\n");
+    for (size_t i = 1; i < sim->node_count; i++)
+        sim->nodes[i]->delay_ms = 5;
+    settle_long(sim);
+    assert_all_are_whole(sim);
+    assert_resolves(asker, "N5H1", "10.0.5.1 n5h1");
+    assert_resolves(asker, "10.0.5.2", "10.0.5.2 n5h2");
+    assert_resolves(asker, "www", "10.0.5.9 far");
+    assert_resolves(asker, "fareth1", "10.0.6.9 far");
+    assert_resolves(asker, "10.0.5.10", "10.0.5.10 far");
+    assert_resolves(asker, "printer", "10.0.5.77 lp");
+    assert_resolves(asker, "10.0.5.78", "10.0.5.78 plotter");
+    assert_resolves(asker, "scope", "10.0.1.77 scope");
+    assert_resolves(asker, "switch", "10.0.2.77 switch");
+}
+
+static void host_that_started_100_ms_ago_is_found_despite_a_miss(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 6);
+
+    for (unsigned net = 1; net <= 6; net++) {
+        for (unsigned number = 50; number < 53; number++) {
+            char name[NAME_SIZE];
+
+            settle_long(sim);
+            snprintf(name, sizeof name, "n%uh%u", net, number);
+            assert_resolves(asker, name, "NOT_FOUND");
+            add_crowd(sim, net, number, number);
+            sim_run(sim, 100);
+            assert_non_null(strstr(resolve(asker, name), name));
+        }
+    }
+}
+
+static void line_or_alias_that_was_added_100_ms_ago_is_found(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 3);
+
+    settle_long(sim);
+    assert_resolves(asker, "lp", "NOT_FOUND");
+    node_set_hosts(sim->nodes[5], "10.0.3.77 lp\n");
+    sim_run(sim, 100);
+    assert_resolves(asker, "lp", "10.0.3.77 lp");
+    settle_long(sim);
+    node_set(sim->nodes[4], "alias", "www");
+    sim_run(sim, 100);
+    assert_resolves(asker, "www", "10.0.3.1 n3h1");
+}
+
+static void network_that_a_new_gateway_brings_is_found_within_a_second(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    add_crowd(sim, 3, 1, 2);
+    settle_long(sim);
+    assert_resolves(asker, "n3h1", "NOT_FOUND");
+    add_gateway(sim, 2, 3);
+    sim_run(sim, SECONDS(1));
+    assert_resolves(asker, "n3h1", "10.0.3.1 n3h1");
+}
+
+static void what_is_not_shared_or_not_forwarded_to_is_a_quick_miss(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    node_set_hosts(sim->nodes[1], "10.0.1.77 lp\n");
+    settle_long(sim);
+    node_set(sim->nodes[1], "no-share-hosts", "yes");
+    node_set(sim->nodes[4], "no-forward", "yes");
+    settle(sim);
+    assert_resolves(asker, "lp", "NOT_FOUND");
+    assert_in_range(sim->waited_ms, 0, GLANCE_MS);
+    assert_resolves(asker, "n2h1", "NOT_FOUND");
+    assert_in_range(sim->waited_ms, 0, GLANCE_MS);
+
+    node_set(sim->nodes[1], "no-share-hosts", "no");
+    node_set(sim->nodes[4], "no-forward", "no");
+    sim_run(sim, 100);
+    assert_resolves(asker, "lp", "10.0.1.77 lp");
+    assert_resolves(asker, "n2h1", "10.0.2.1 n2h1");
+}
+
+static struct node *add_ring(struct sim *sim, unsigned nets)
+{
+    add_chain(sim, nets);
+    add_gateway(sim, nets, 1);
+    return sim->nodes[0];
+}
+
+static void ring_sheds_the_summary_of_a_host_that_has_left(void **state)
+{
+    struct sim *sim = *state;
+
+    add_ring(sim, 5);
+    add_gateway(sim, 2, 4);
+    add_gateway(sim, 2, 3);
+    settle_long(sim);
+    assert_all_are_whole(sim);
+    node_stop(sim->nodes[4]);
+    sim_run(sim, SECONDS(4));
+    for (size_t i = 0; i < 4; i++) {
+        assert_resolves(sim->nodes[i], "n3h1", "NOT_FOUND");
+        assert_in_range(sim->waited_ms, 0, GLANCE_MS);
+    }
+}
+
+static void ring_sheds_a_network_that_is_cut_off_and_a_doubt_that_has_passed(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_ring(sim, 5);
+    struct node *spur = add_gateway(sim, 3, 9);
+    struct node *old = node_add(sim, "old", "10.0.9.5/24");
+
+    add_crowd(sim, 9, 1, 2);
+    node_set(old, "protocol", "1989");
+    node_restart(old);
+    settle_long(sim);
+    assert_full_wait(asker);
+    node_switch_off(spur);
+    sim_run(sim, MINUTES(4));
+    assert_string_equal(fact_of(asker, "picture"), "whole");
+    assert_resolves(asker, "n9h1", "NOT_FOUND");
+    assert_in_range(sim->waited_ms, 0, GLANCE_MS);
+}
+
+static void ring_that_is_broken_still_finds_everybody_the_long_way(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_ring(sim, 5);
+
+    settle_long(sim);
+    node_stop(sim->nodes[10]);
+    for (int i = 0; i < 40; i++) {
+        ask(asker, WIRE_DELNAME, "n2h1");
+        assert_resolves(asker, "n2h1", "10.0.2.1 n2h1");
+        sim_run(sim, 100);
+    }
+    assert_all_are_whole(sim);
+}
+
+static struct node *add_old_daemon(struct sim *sim, const char *name, const char *links)
+{
+    sim->protocol_1989 = true;
+    struct node *old = node_add(sim, name, links);
+    sim->protocol_1989 = false;
+    return old;
+}
+
+static void daemon_without_cards_is_a_doubt_everywhere_until_it_is_upgraded(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 3);
+    struct node *old = add_old_daemon(sim, "old", "10.0.3.9/24");
+
+    node_set_hosts(old, "10.0.3.77 lp\n");
+    for (int i = 0; i < 60; i++) {
+        sim_run(sim, SECONDS(i == 0 ? 80 : 10));
+        assert_picture(asker, "stranger");
+    }
+    assert_string_equal(fact_of(asker, "picture-beyond"), "yes");
+    assert_picture(old, "off");
+    assert_full_wait(asker);
+    assert_resolves(asker, "lp", "10.0.3.77 lp");
+    assert_resolves(old, "n1h1", "10.0.1.1 n1h1");
+
+    old->settings.protocol_1989 = false;
+    node_restart(old);
+    sim_run(sim, SECONDS(2));
+    assert_all_are_whole(sim);
+}
+
+static void protocol_1989_sends_version_3_alone(void **state)
+{
+    struct sim *sim = *state;
+
+    sim_record(sim);
+    struct node *old = add_old_daemon(sim, "old", "10.0.1.9/24,fe80::9/64 10.0.2.9/24");
+    add_crowd(sim, 1, 1, 2);
+    add_crowd(sim, 2, 1, 2);
+    sim_run(sim, MINUTES(3));
+    assert_resolves(sim->nodes[1], "n2h1", "10.0.2.1 n2h1");
+    ask(sim->nodes[1], LOCAL_FIND_NAME, "nobody");
+    node_stop(old);
+    assert_int_equal(count_cards(sim, old), 0);
+}
+
+static void daemon_that_is_taken_back_to_version_3_is_a_doubt_at_once(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+    struct node *old = sim->nodes[3];
+
+    settle_long(sim);
+    old->settings.protocol_1989 = true;
+    node_restart(old);
+    node_set_hosts(old, "10.0.2.77 lp\n");
+    sim_run(sim, SECONDS(3));
+    assert_resolves(asker, "lp", "10.0.2.77 lp");
+    assert_resolves(asker, "n2h2", "10.0.2.2 n2h2");
+    assert_resolves(sim->nodes[2], "n2h2", "10.0.2.2 n2h2");
+}
+
+static void gateway_without_cards_hides_nobody(void **state)
+{
+    struct sim *sim = *state;
+
+    add_crowd(sim, 1, 1, 2);
+    add_crowd(sim, 2, 1, 2);
+    add_crowd(sim, 3, 1, 2);
+    add_gateway(sim, 1, 2);
+    add_old_daemon(sim, "old", "10.0.2.9/24 10.0.3.9/24");
+    sim->nodes[4]->delay_ms = 50;
+    settle_long(sim);
+    assert_resolves(sim->nodes[0], "n3h1", "10.0.3.1 n3h1");
+    assert_resolves(sim->nodes[5], "n1h2", "10.0.1.2 n1h2");
+}
+
+static void station_is_a_doubt_for_as_long_as_it_answers(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    settle_long(sim);
+    struct node *station = station_add(sim, "vax", "10.0.2.9/24");
+    for (int i = 0; i < 300; i++) {
+        sim_run(sim, i == 0 ? 100 : SECONDS(4));
+        assert_picture(asker, "stranger");
+    }
+    node_switch_off(station);
+    sim_run(sim, MINUTES(3));
+    assert_all_are_whole(sim);
+}
+
+static void newcomer_is_told_of_a_station_that_it_has_not_heard(void **state)
+{
+    struct sim *sim = *state;
+
+    add_chain(sim, 1);
+    station_add(sim, "vax", "10.0.1.9/24")->delay_ms = 100;
+    sim_run(sim, MINUTES(10));
+    struct node *newcomer = node_add(sim, "new", "10.0.1.50/24");
+    sim_run(sim, SECONDS(5));
+    assert_resolves(newcomer, "vax", "10.0.1.9 vax");
+}
+
+static void quick_station_that_was_never_heard_is_found_at_the_first_try(void **state)
+{
+    struct sim *sim = *state;
+
+    station_add(sim, "vax", "10.0.1.9/24");
+    settle(sim);
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+    settle_long(sim);
+    assert_picture(asker, "whole");
+    assert_resolves(asker, "vax", "10.0.1.9 vax");
+}
+
+static void
+slow_station_that_was_never_heard_is_found_at_the_second_try_and_then_the_first(void **state)
+{
+    for (unsigned net = 1; net <= 2; net++) {
+        struct sim *sim = sim_like(*state, net);
+        char expected[SIM_TEXT_SIZE];
+
+        snprintf(expected, sizeof expected, "10.0.%u.9 vax", net);
+        station_add(sim, "vax", sim_text(sim, "10.0.%u.9/24", net))->delay_ms = 200;
+        settle(sim);
+        struct node *asker = add_chain(sim, 2);
+        settle_long(sim);
+        assert_resolves(asker, "vax", "NOT_FOUND");
+        for (int i = 0; i < 4; i++) {
+            sim_run(sim, i == 0 ? SECONDS(1) : MINUTES(70));
+            assert_resolves(asker, "vax", expected);
+        }
+        sim_free(sim);
+    }
+}
+
+static void address_of_a_station_that_was_never_heard_is_asked_for_in_the_background(void **state)
+{
+    struct sim *sim = *state;
+
+    station_add(sim, "vax", "10.0.1.9/24");
+    settle(sim);
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+    settle_long(sim);
+    assert_resolves(asker, "10.0.1.9", "NOT_FOUND");
+    sim_run(sim, 10);
+    assert_resolves(asker, "10.0.1.9", "10.0.1.9 vax");
+}
+
+static void silent_neighbour_is_a_doubt_until_its_card_expires(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    settle_long(sim);
+    sim->nodes[3]->side = 1;
+    sim_run(sim, SECONDS(76));
+    assert_string_not_equal(fact_of(asker, "picture"), "whole");
+    assert_full_wait(asker);
+    sim_run(sim, SECONDS(80));
+    assert_quick_miss(asker);
+}
+
+static void lost_card_is_noticed_by_the_neighbours_digests(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 1);
+
+    settle_long(sim);
+    asker->side = 1;
+    struct node *newcomer = node_add(sim, "new", "10.0.1.50/24");
+    sim_run(sim, SECONDS(3));
+    asker->side = 0;
+    sim_record(sim);
+    while (count_cards(sim, sim->nodes[1]) + count_cards(sim, newcomer) == 0)
+        sim_run(sim, 10);
+    sim_run(sim, 10);
+    assert_resolves(asker, "new", "10.0.1.50 new");
+}
+
+static void set_many_lines(struct node *node, unsigned count)
+{
+    char *file = must_resize(NULL, count, NAME_SIZE);
+    size_t used = 0;
+
+    for (unsigned i = 0; i < count; i++)
+        used +=
+            (size_t)snprintf(file + used, NAME_SIZE, "10.7.%u.%u x%u\n", i / 250, i % 250 + 1, i);
+    node_set_hosts(node, file);
+    free(file);
+}
+
+static void hosts_that_share_the_same_two_thousand_lines_leave_the_picture_whole(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 3);
+
+    for (size_t i = 2; i < sim->node_count; i++)
+        set_many_lines(sim->nodes[i], 2000);
+    settle_long(sim);
+    assert_all_are_whole(sim);
+    assert_resolves(asker, "x1999", "10.7.7.250 x1999");
+}
+
+static void too_much_to_summarise_is_a_doubt_until_the_file_shrinks(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    set_many_lines(sim->nodes[3], 10000);
+    settle_long(sim);
+    assert_picture(asker, "too-much");
+    assert_full_wait(asker);
+    assert_resolves(asker, "x9999", "10.7.39.250 x9999");
+    set_many_lines(sim->nodes[3], 10);
+    sim_run(sim, SECONDS(2));
+    assert_all_are_whole(sim);
+}
+
+static void host_with_more_addresses_than_a_card_holds_is_found_by_each(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+    char links[SIM_TEXT_SIZE] = "10.0.2.10/24";
+
+    for (unsigned i = 11; i < 40; i++)
+        snprintf(links + strlen(links), sizeof links - strlen(links), ",10.0.2.%u/24", i);
+    node_add(sim, "many", links);
+    settle_long(sim);
+    assert_all_are_whole(sim);
+    assert_resolves(asker, "10.0.2.39", "10.0.2.39 many");
+    assert_resolves(sim->nodes[2], "10.0.2.38", "10.0.2.38 many");
+    assert_resolves(sim->nodes[2], "many", "10.0.2.10 many");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        BOTH(picture_is_whole_within_80_seconds_of_a_start_and_not_before_68),
+        BOTH(settled_picture_stays_whole),
+        BOTH(newcomer_to_a_settled_site_has_the_whole_picture_within_two_seconds),
+        BOTH(picture_is_whole_again_within_two_seconds_of_a_restart_a_boot_or_a_lost_carrier),
+        BOTH(unknown_address_goes_on_at_once),
+        BOTH(unknown_name_costs_one_broadcast_or_with_a_key_nothing),
+        BOTH(schedule_of_1989_stays_on_the_socket),
+        BOTH(whatever_exists_is_found_at_the_first_try),
+        BOTH(host_that_started_100_ms_ago_is_found_despite_a_miss),
+        BOTH(line_or_alias_that_was_added_100_ms_ago_is_found),
+        BOTH(network_that_a_new_gateway_brings_is_found_within_a_second),
+        BOTH(what_is_not_shared_or_not_forwarded_to_is_a_quick_miss),
+        BOTH(ring_sheds_the_summary_of_a_host_that_has_left),
+        BOTH(ring_sheds_a_network_that_is_cut_off_and_a_doubt_that_has_passed),
+        BOTH(ring_that_is_broken_still_finds_everybody_the_long_way),
+        BOTH(daemon_without_cards_is_a_doubt_everywhere_until_it_is_upgraded),
+        BOTH(protocol_1989_sends_version_3_alone),
+        BOTH(daemon_that_is_taken_back_to_version_3_is_a_doubt_at_once),
+        BOTH(gateway_without_cards_hides_nobody),
+        UNSIGNED(station_is_a_doubt_for_as_long_as_it_answers),
+        UNSIGNED(newcomer_is_told_of_a_station_that_it_has_not_heard),
+        UNSIGNED(quick_station_that_was_never_heard_is_found_at_the_first_try),
+        UNSIGNED(slow_station_that_was_never_heard_is_found_at_the_second_try_and_then_the_first),
+        UNSIGNED(address_of_a_station_that_was_never_heard_is_asked_for_in_the_background),
+        BOTH(silent_neighbour_is_a_doubt_until_its_card_expires),
+        BOTH(lost_card_is_noticed_by_the_neighbours_digests),
+        BOTH(hosts_that_share_the_same_two_thousand_lines_leave_the_picture_whole),
+        BOTH(too_much_to_summarise_is_a_doubt_until_the_file_shrinks),
+        BOTH(host_with_more_addresses_than_a_card_holds_is_found_by_each),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
