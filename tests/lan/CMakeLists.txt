@@ -6,6 +6,7 @@ foreach(tool ${tools})
     target_include_directories(lan_${name} PRIVATE ${PROJECT_SOURCE_DIR}/libnsclient/include)
 endforeach()
 target_link_libraries(lan_client PRIVATE PkgConfig::CMOCKA)
+target_link_libraries(lan_dealer PRIVATE proto)
 target_link_libraries(lan_resolver PRIVATE nss_tekname)
 
 add_shell_tests()

@@ -23,13 +23,19 @@ show() {
     printf '[%d.%d ms, with the start of the program]\n' $((took / 1000)) $((took / 100 % 10))
 }
 
+# add_ipv6 HOST ADDRESS/PREFIX
+add_ipv6() {
+    enable_ipv6 "$1" eth0
+    on "$1" ip address add "$2" dev eth0
+}
+
 lan_begin "$1"
 cat <<'EOT'
 Two networks and a gateway. No host has DNS, or a hosts-file entry for another.
 
-    alpha 10.0.1.1 --+
-                     +-- 10.0.1.254 gateway 10.0.2.254 -- gamma 10.0.2.3
-    beta  10.0.1.2 --+
+    alpha 10.0.1.1, fd00:1::1 --+
+    beta  10.0.1.2            --+-- 10.0.1.254 gateway 10.0.2.254 -- gamma 10.0.2.3
+    delta           fd00:1::4 --+
 EOT
 add_host alpha 10.0.1.1/24
 add_host beta 10.0.1.2/24
@@ -37,13 +43,23 @@ add_host gateway 10.0.1.254/24 10.0.2.254/24
 add_host gamma 10.0.2.3/24
 route_through gateway 10.0.1.254 alpha beta
 route_through gateway 10.0.2.254 gamma
-start_daemons alpha beta gateway gamma
+add_host delta
+plug delta eth0 wire10.0.1
+if [ -d /proc/sys/net/ipv6 ]; then
+    add_ipv6 alpha fd00:1::1/64
+    add_ipv6 delta fd00:1::4/64
+else
+    printf '\nThis kernel has no IPv6, so delta will not be found.\n'
+fi
+start_daemons alpha beta gateway gamma delta
 
 show alpha getent hosts beta
 show alpha getent hosts gamma
 show gamma getent hosts 10.0.1.2
 show alpha ping -c 1 gamma
-printf '\nA name that nobody has costs one short wait, and then nothing.\n'
+printf '\ndelta has no IPv4, so its name gives IPv6.\n'
+show alpha ping -c 1 delta
+printf '\nWhile the LAN is under 70 s old, a name that nobody has costs one short wait.\n'
 show alpha getent hosts nobody
 show alpha getent hosts nobody
 show alpha namedbg status

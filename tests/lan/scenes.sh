@@ -83,3 +83,45 @@ sees_no_conflict() {
         prints 0 counter "$host" conflicts
     done
 }
+
+# cut_off HOST...: they keep their carrier and hear each other, but nobody else, until rejoin.
+cut_off() {
+    local host
+    ip link show dev island &>/dev/null || ip link add name island up type bridge
+    for host; do
+        ip link set dev "$host-eth0" master island
+        wait_for is_forwarding "$host-eth0"
+    done
+}
+
+# rejoin WIRE HOST...
+rejoin() {
+    local host
+    for host in "${@:2}"; do
+        ip link set dev "$host-eth0" master "$1"
+        wait_for is_forwarding "$host-eth0"
+    done
+}
+
+# count_sent HOST MATCH: from now on, sent_by counts its datagrams to our port that nftables matches.
+count_sent() {
+    needs_programs nft
+    on "$1" nft "table inet count {
+        chain out { type filter hook output priority 0; udp dport 515 $2 counter; }
+    }"
+}
+
+sent_by() { on "$1" nft list table inet count | grep -oP 'packets \K\d+'; }
+
+# has_picture HOST: its daemon knows all that others would answer for.
+has_picture() { json .picture.whole on "$1" namedbg --json status; }
+
+# With this flag, a lookup that ends at all has not had the full wait.
+# shellcheck disable=SC2034 # for the tests
+LONG_WAIT=--nss-wait=60s
+
+# misses_at_once HOST NAME...
+misses_at_once() { exits 2 '' on "$1" timeout 20 getent ahosts "${@:2}"; }
+
+# waits_for HOST NAME
+waits_for() { exits 124 '' on "$1" timeout 1 getent ahosts "$2"; }

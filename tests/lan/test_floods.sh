@@ -11,7 +11,7 @@ cap_memory() {
 exceeds() { [ "$(counter a "$1")" -gt "$2" ] || fail "$1 is $(counter a "$1")"; }
 
 test_floods_and_stalled_clients_leave_another_user_served() {
-    local staller
+    local staller peak
     needs_other_users
     start_pair --user root
     add_host flooder 10.0.1.66/24
@@ -19,6 +19,7 @@ test_floods_and_stalled_clients_leave_another_user_served() {
     cap_memory 32768
     begin_lookups a b 10.0.1.2 setpriv --reuid 1234
 
+    on flooder timeout 120 lan_dealer 10.0.1.255 10.0.1.66 10000
     on flooder timeout 120 lan_station names 10.0.1.255 100000
     on flooder timeout 120 lan_station junk 10.0.1.255 100000
     spawn a lan_client stall 2000 >stalled
@@ -32,9 +33,11 @@ test_floods_and_stalled_clients_leave_another_user_served() {
     kill "$staller"
     wait_for exceeds limit_connections 900
     exceeds limit_learned 10000
+    exceeds limit_cards 1000
     exceeds dropped_name 1000
     prints 0 counter a limit_memory
-    [ "$LAN_SANITIZED" = yes ] || [ "$(memory_of "${daemon_of[a]}" VmHWM)" -lt 32768 ]
+    peak=$(memory_of "${daemon_of[a]}" VmHWM)
+    [ "$LAN_SANITIZED" = yes ] || [ "$peak" -lt 32768 ] || fail "the daemon took $peak KiB"
     [ "$(wc -l <"$LAN/a/log")" -lt 200 ]
 }
 

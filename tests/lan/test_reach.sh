@@ -41,6 +41,15 @@ test_link_local_address_counts_on_its_own_link_and_for_want_of_better() {
     resolves bare b 169.254.0.2
 }
 
+test_neighbour_on_two_of_our_networks_gives_both_addresses_until_one_is_unplugged() {
+    add_host a 10.0.1.1/24 10.0.2.1/24
+    add_host b 10.0.1.2/24 10.0.2.2/24
+    start_daemons a b
+    wait_for resolves a b '10.0.1.2 10.0.2.2'
+    ip link set dev b-eth0 down
+    wait_for resolves a b 10.0.2.2
+}
+
 test_far_host_gives_the_address_that_faces_us() {
     add_two_networks
     join c eth1 private 192.168.7.3/24
