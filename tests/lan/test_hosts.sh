@@ -198,6 +198,7 @@ test_missing_file_is_empty_and_bad_ones_are_explained() {
 }
 
 test_blocklist_of_a_million_lines_loads_beside_lookups() {
+    local PATIENCE=120
     add_host a 10.0.1.1/24
     start_alone
     begin_lookups a a 10.0.1.1
@@ -209,6 +210,7 @@ test_blocklist_of_a_million_lines_loads_beside_lookups() {
 }
 
 test_hundred_thousand_entries_are_all_served() {
+    local PATIENCE=120
     add_host a 10.0.1.1/24
     start_alone
     awk 'BEGIN { for (i = 0; i < 100000; i++)

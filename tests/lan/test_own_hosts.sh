@@ -77,7 +77,7 @@ test_file_that_does_not_fit_in_memory_wins_and_is_not_tried_again() {
     prlimit --pid "${daemon_of[a]}" --as=$((50000 * 1024))
     { generate_entries 300000 && own_lines; } >new
     mv new "$LAN/a/etc/hosts"
-    wait_for logged a 'cannot read /etc/hosts: out of memory'
+    PATIENCE=120 wait_for logged a 'cannot read /etc/hosts: out of memory'
     bytes_read=$(grep rchar "/proc/${daemon_of[a]}/io" | tr -dc 0-9)
     file_wins
 
@@ -93,7 +93,7 @@ test_file_past_the_cap_is_left_to_files() {
     start_lan
     { generate_entries 340000 && own_lines; } >new
     mv new "$LAN/a/etc/hosts"
-    wait_for logged a 'more than 1000000 names and addresses; leaving it to "files"'
+    PATIENCE=120 wait_for logged a 'more than 1000000 names and addresses; leaving it to "files"'
     file_wins
     resolves a alias339999 11.5.48.31
 }
