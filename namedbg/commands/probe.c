@@ -7,7 +7,6 @@
 #include "namedbg/machine/setup.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/story.h"
-#include "proto/base/term.h"
 
 enum {
     ROUND_MS = 330,      /* a second in all */
@@ -62,7 +61,7 @@ static void add_answers(struct json *json, const struct sightings *sightings, en
         if (addr_family(sighting->host.addr) != family)
             continue;
         json_open(json, NULL, '{');
-        json_string(json, "from", output_addr(sighting->from).text);
+        json_addr(json, "from", sighting->from);
         json_decimal(json, "delay_ms", sighting->delay_ms);
         json_host(json, &sighting->host);
         json_close(json, '}');
@@ -83,6 +82,14 @@ static void print_json(const char *query, const struct sightings *sightings,
     json_close(&json, '}');
 }
 
+static bool has_ipv4(const struct sightings *sightings)
+{
+    for (size_t i = 0; i < sightings->count; i++)
+        if (addr_family(sightings->items[i].from) == FAMILY_IPV4)
+            return true;
+    return false;
+}
+
 /* Asks again, so that a host with another mask hears it too. */
 static bool find_other_mask(struct probe probe, struct story *problem)
 {
@@ -99,35 +106,34 @@ static bool find_other_mask(struct probe probe, struct story *problem)
 }
 
 /* Only the daemon knows who was first. */
-static bool find_known_conflict(const struct invocation *invocation, const struct host *question,
-                                struct story *problem)
+static bool find_known_conflict(const struct invocation *invocation, const struct facts *facts,
+                                const struct host *question, struct story *problem)
 {
-    const struct term term = term_of_question(question);
     struct database database;
     struct conflicts conflicts;
     bool found = false;
 
     database_read(&database, invocation);
-    conflicts_find(&conflicts, &database);
+    conflicts_find(&conflicts, &database, facts);
     for (size_t i = 0; i < conflicts.count && !found; i++) {
-        found = term_leads_to(&term, &conflicts.items[i].loser->host);
+        found = conflicts_concern(&conflicts.items[i], question);
         *problem = story_of_conflict(&conflicts.items[i]);
     }
     database_release(&database);
     return found;
 }
 
-/* Any other answer is a line of a hosts file, or an address on a network that we do not share. */
-static bool is_neighbours_own(const struct sighting *sighting)
-{
-    return addr_equal(sighting->from, sighting->host.addr) &&
-           network_contains(sighting->net, sighting->from);
-}
-
+/* What version 3 says of an address on a network that we do not share tells no host apart. */
 static bool are_rivals(const struct sighting *a, const struct sighting *b)
 {
-    return is_neighbours_own(a) && is_neighbours_own(b) && network_equal(a->net, b->net) &&
-           addr_equal(a->from, b->from) != name_equal(a->host.names[0], b->host.names[0]);
+    if (!a->is_own || !b->is_own)
+        return false;
+    if (!name_equal(a->host.names[0], b->host.names[0]))
+        return addr_equal(a->from, b->from) && addr_equal(a->host.addr, b->host.addr);
+    if (a->sender != 0 && b->sender != 0)
+        return a->sender != b->sender;
+    return network_contains(a->net, a->from) && network_contains(a->net, b->from) &&
+           !addr_equal(a->from, b->from);
 }
 
 static bool find_rivals(const struct sightings *sightings, struct story *problem)
@@ -175,10 +181,9 @@ enum exit_status command_probe(const struct invocation *invocation)
         return status;
     }
 
-    const bool has_problem = sightings.count == 0
-                                 ? find_other_mask(probe, &problem)
-                                 : find_known_conflict(invocation, &question, &problem) ||
-                                       find_rivals(&sightings, &problem);
+    const bool has_problem = find_known_conflict(invocation, &setup.facts, &question, &problem) ||
+                             find_rivals(&sightings, &problem) ||
+                             (!has_ipv4(&sightings) && find_other_mask(probe, &problem));
     if (invocation->json) {
         print_json(query, &sightings, has_problem ? &problem : NULL);
     } else {

@@ -4,7 +4,7 @@
 
 #include "namedbg/machine/database.h"
 #include "namedbg/output/json.h"
-#include "namedbg/output/output.h"
+#include "namedbg/output/picture.h"
 
 enum column {
     COLUMN_ADDRESS,
@@ -84,7 +84,19 @@ static void add_entries(struct json *json, const struct database *database, enum
     json_close(json, ']');
 }
 
-static void print_json(const struct database *database, const struct conflicts *conflicts)
+static void add_picture(struct json *json, const struct picture *picture)
+{
+    json_open(json, "picture", '{');
+    json_bool(json, "whole", picture->state && !picture->in_doubt);
+    json_string(json, "state", picture->state);
+    json_addr(json, "address", picture->about);
+    json_bool(json, "beyond", picture->beyond);
+    json_story(json, picture->in_doubt ? &picture->story : NULL);
+    json_close(json, '}');
+}
+
+static void print_json(const struct database *database, const struct conflicts *conflicts,
+                       const struct picture *picture)
 {
     struct json json = {0};
 
@@ -100,26 +112,35 @@ static void print_json(const struct database *database, const struct conflicts *
         json_close(&json, '}');
     }
     json_close(&json, ']');
+    add_picture(&json, picture);
     json_close(&json, '}');
 }
 
-static void print_text(const struct database *database, const struct conflicts *conflicts)
+static void print_text(const struct database *database, const struct conflicts *conflicts,
+                       const struct picture *picture)
 {
     print_table(database);
     for (size_t i = 0; i < conflicts->count; i++)
         story_tell(story_of_conflict(&conflicts->items[i]));
+    if (picture->in_doubt)
+        story_tell(picture->story);
 }
 
 enum exit_status command_status(const struct invocation *invocation)
 {
     struct database database;
+    struct facts facts;
     struct conflicts conflicts;
-    const enum exit_status status =
-        daemon_exit_status(invocation, database_read(&database, invocation));
+    enum tekname_status status = database_read(&database, invocation);
 
-    conflicts_find(&conflicts, &database);
-    if (status == EXIT_DONE)
-        (invocation->json ? print_json : print_text)(&database, &conflicts);
+    if (status == TEKNAME_OK)
+        status = facts_read(&facts, invocation);
+    if (status == TEKNAME_OK) {
+        const struct picture picture = picture_of(&facts);
+
+        conflicts_find(&conflicts, &database, &facts);
+        (invocation->json ? print_json : print_text)(&database, &conflicts, &picture);
+    }
     database_release(&database);
-    return status;
+    return daemon_exit_status(invocation, status);
 }

@@ -47,7 +47,7 @@ static void add_step(struct json *json, const struct step *step)
         json_string(json, "name", result->name);
         json_open(json, "addresses", '[');
         for (size_t i = 0; i < result->address_count; i++)
-            json_string(json, NULL, output_addr(result->addresses[i]).text);
+            json_addr(json, NULL, result->addresses[i]);
         json_close(json, ']');
     }
     json_close(json, '}');

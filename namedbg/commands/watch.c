@@ -27,8 +27,7 @@ static void print_json(const struct local_frame *event, struct timespec now)
     json_open(&json, NULL, '{');
     json_decimal(&json, "time", (double)now.tv_sec + (double)now.tv_nsec / 1e9);
     json_string(&json, "event", event->label);
-    json_string(&json, "address",
-                !addr_is_none(event->addr) ? output_addr(event->addr).text : NULL);
+    json_addr(&json, "address", event->addr);
     json_string(&json, "text", event->text);
     json_close(&json, '}');
 }

@@ -4,6 +4,7 @@
 
 #include "libnsclient/deadline.h"
 #include "libnsclient/mapping.h"
+#include "namedbg/output/picture.h"
 
 static void check_table(struct findings *findings, const struct invocation *invocation)
 {
@@ -25,13 +26,14 @@ static bool check_network(struct findings *findings, const struct setup *setup)
 {
     size_t count = 0;
 
-    FACTS_EACH (link, &setup->facts, "interface")
-        count++;
+    FACTS_EACH(link, &setup->facts, "interface")
+    count++;
     if (count == 0)
-        findings_add(findings, "network", LEVEL_FAULT,
-                     "bring up an IPv4 interface that can broadcast, or name an ignored one with "
-                     "--interface",
-                     "no network is served");
+        findings_add(
+            findings, "network", LEVEL_FAULT,
+            "bring up an interface that can broadcast or multicast, or name an ignored one with "
+            "--interface",
+            "no network is served");
     else
         findings_add(findings, "network", LEVEL_OK, NULL, "serving %zu %s on UDP port %u", count,
                      count == 1 ? "address" : "addresses", setup->settings.port);
@@ -56,15 +58,27 @@ static void check_dns(struct findings *findings, const struct facts *facts)
                      "ask-dns finds nothing: %s", trouble);
 }
 
-static void check_conflicts(struct findings *findings, const struct database *database)
+static void check_conflicts(struct findings *findings, const struct database *database,
+                            const struct facts *facts)
 {
     struct conflicts conflicts;
 
-    conflicts_find(&conflicts, database);
+    conflicts_find(&conflicts, database, facts);
     for (size_t i = 0; i < conflicts.count; i++)
         findings_add_story(findings, "claims", LEVEL_FAULT, story_of_conflict(&conflicts.items[i]));
     if (conflicts.count == 0)
         findings_add(findings, "claims", LEVEL_OK, NULL, "no two hosts share a name or an address");
+}
+
+static void check_picture(struct findings *findings, const struct facts *facts)
+{
+    const struct picture picture = picture_of(facts);
+
+    if (picture.in_doubt)
+        findings_add_story(findings, "picture", LEVEL_REMARK, picture.story);
+    else if (picture.state)
+        findings_add(findings, "picture", LEVEL_OK, NULL,
+                     "every host in reach is known, so misses do not wait");
 }
 
 void doctor_daemon(struct findings *findings, const struct invocation *invocation,
@@ -85,7 +99,8 @@ void doctor_daemon(struct findings *findings, const struct invocation *invocatio
     }
     if (status == TEKNAME_OK && check_network(findings, setup)) {
         doctor_neighbours(findings, setup, &database);
-        check_conflicts(findings, &database);
+        check_conflicts(findings, &database, &setup->facts);
+        check_picture(findings, &setup->facts);
     }
     database_release(&database);
 }

@@ -20,6 +20,7 @@ struct inquiry {
         size_t line;
         struct addr live_addr; /* where the owner of the name says it is */
         struct addr witness;   /* who says that the name is at the file's address */
+        bool confirmed;        /* and it speaks of itself */
     } names[MAX_NAMES];
 };
 
@@ -47,6 +48,15 @@ static const char *name_at(const struct inquiry *inquiry, size_t index)
     return inquiry->questions[2 * index].names[0];
 }
 
+/* A host that answers only in IPv4 may still have the IPv6 address that the file gives it. */
+static bool is_better(const struct inquiry *inquiry, size_t index, struct addr live_addr)
+{
+    const enum family family = addr_family(inquiry->questions[2 * index + 1].addr);
+
+    return addr_family(live_addr) == family ||
+           (family == FAMILY_IPV4 && addr_is_none(inquiry->names[index].live_addr));
+}
+
 static void note_answer(const struct sighting *sighting, void *context)
 {
     struct inquiry *inquiry = context;
@@ -54,11 +64,15 @@ static void note_answer(const struct sighting *sighting, void *context)
 
     if (!name_equal(sighting->host.names[0], name_at(inquiry, index)))
         return;
-    if (sighting->question % 2 == 0 && addr_equal(sighting->from, sighting->host.addr))
-        inquiry->names[index].live_addr = sighting->from;
+    if (sighting->question % 2 == 0) {
+        if (sighting->is_own && is_better(inquiry, index, sighting->host.addr))
+            inquiry->names[index].live_addr = sighting->host.addr;
+        return;
+    }
     /* Hosts files answer too, our own among them; an owner's word comes first. */
-    if (sighting->question % 2 == 1 && addr_is_none(inquiry->names[index].witness))
+    if (addr_is_none(inquiry->names[index].witness))
         inquiry->names[index].witness = sighting->from;
+    inquiry->names[index].confirmed |= sighting->is_own;
 }
 
 static bool is_hidden(const struct inquiry *inquiry, size_t index)
@@ -68,7 +82,7 @@ static bool is_hidden(const struct inquiry *inquiry, size_t index)
     for (size_t i = 0; i < inquiry->count; i++)
         if (name_equal(name_at(inquiry, i), name_at(inquiry, index)) &&
             (addr_equal(inquiry->questions[2 * i + 1].addr, live_addr) ||
-             addr_equal(inquiry->names[i].witness, live_addr)))
+             addr_equal(inquiry->names[i].witness, live_addr) || inquiry->names[i].confirmed))
             return false;
     return !addr_is_none(live_addr);
 }
@@ -98,7 +112,8 @@ void doctor_hidden_hosts(struct findings *findings, const struct setup *setup,
     struct complaint why;
 
     for (size_t i = 0; i < lines->count && !inquiry.cut_short; i++)
-        if (addr_family(lines->items[i].addr) == FAMILY_IPV4)
+        if (addr_family(lines->items[i].addr) == FAMILY_IPV4 ||
+            !addr_is_link_local(lines->items[i].addr))
             add_line(&inquiry, &lines->items[i], facts_text(&setup->facts, "name"));
     inquiry.cut_short |= lines->cut_short;
 

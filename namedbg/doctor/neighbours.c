@@ -85,9 +85,9 @@ static const struct row *last_learned(const struct database *database, struct ad
 
 static bool is_ours(const struct setup *setup, struct addr addr)
 {
-    FACTS_EACH (link, &setup->facts, "interface")
-        if (addr_equal(link->addr, addr))
-            return true;
+    FACTS_EACH(link, &setup->facts, "interface")
+    if (addr_equal(link->addr, addr))
+        return true;
     return false;
 }
 
@@ -153,7 +153,8 @@ static bool sweep(struct search *search, struct addr heard)
 {
     size_t swept = 0;
 
-    FACTS_EACH (link, &search->setup->facts, "interface") {
+    FACTS_EACH(link, &search->setup->facts, "interface")
+    {
         if (addr_family(link->addr) != FAMILY_IPV4 || swept++ >= MAX_LINKS_SWEPT)
             continue;
 
@@ -169,12 +170,20 @@ static bool sweep(struct search *search, struct addr heard)
     return false;
 }
 
+static enum family main_family(const struct setup *setup)
+{
+    FACTS_EACH(link, &setup->facts, "interface")
+    if (addr_family(link->addr) == FAMILY_IPV4)
+        return FAMILY_IPV4;
+    return FAMILY_IPV6;
+}
+
 static struct phrase firewall_remedy(const struct setup *setup, const char *otherwise)
 {
     const uint16_t port = (uint16_t)setup->settings.port;
     struct phrase command;
 
-    switch (firewall_find(port, &command)) {
+    switch (firewall_find(main_family(setup), port, &command)) {
     case FIREWALL_FOUND:
         return output_phrase("open UDP port %u in the firewall: %s", port, command.text);
     case FIREWALL_UNKNOWN:
@@ -222,13 +231,14 @@ void doctor_neighbours(struct findings *findings, const struct setup *setup,
 {
     const struct addr heard = recent_contact(setup, "last-heard");
     const struct row *learned = last_learned(database, heard);
+    const bool heard_in_ipv6 = !addr_is_none(heard) && addr_family(heard) == FAMILY_IPV6;
     const bool misunderstood = check_keys(findings, setup);
 
     if (learned)
         findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
                      output_addr(learned->host.addr).text, learned->age_s);
-    /* One that is in the hosts file is never learned. */
-    else if (answers_our_broadcast(setup, heard))
+    /* One that is in the hosts file is never learned. No mask can part two hosts in IPv6. */
+    else if (heard_in_ipv6 || answers_our_broadcast(setup, heard))
         findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
                      output_addr(heard).text, facts_number(&setup->facts, "last-heard"));
     else if (!misunderstood)

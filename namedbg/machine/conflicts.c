@@ -1,5 +1,7 @@
 #include "namedbg/machine/conflicts.h"
 
+#include "proto/base/term.h"
+
 static const char *name_of(const struct row *row)
 {
     return row->host.names[0];
@@ -30,49 +32,69 @@ static const char *shared_name(const struct row *a, const struct row *b)
 
 static struct conflict conflict_of(const struct database *database, const struct row *row)
 {
-    const struct row *holder = find_holder(database, row);
+    struct conflict conflict = {.loser = row, .holder = find_holder(database, row)};
 
-    if (!holder)
-        return (struct conflict){CONFLICT_UNTOLD, row, NULL, NULL};
-    if (addr_equal(holder->host.addr, row->host.addr))
-        return (struct conflict){CONFLICT_ADDRESS, row, holder, NULL};
-    return (struct conflict){name_equal(name_of(holder), name_of(row)) ? CONFLICT_NAME
-                                                                       : CONFLICT_ALIAS,
-                             row, holder, shared_name(row, holder)};
+    if (!conflict.holder)
+        conflict.kind = holds_for(row, row) ? CONFLICT_TWIN : CONFLICT_UNTOLD;
+    else if (addr_equal(conflict.holder->host.addr, row->host.addr))
+        conflict.kind = CONFLICT_ADDRESS;
+    else if (name_equal(name_of(conflict.holder), name_of(row)))
+        conflict.kind = CONFLICT_NAME;
+    else
+        conflict.kind = CONFLICT_ALIAS;
+    conflict.name = conflict.holder ? shared_name(row, conflict.holder) : NULL;
+    return conflict;
 }
 
 /* A host has a row for each of its addresses, and the holder's rows say "conflict" too. */
-static bool is_covered(const struct conflicts *conflicts, const struct conflict *new)
+static bool covers(const struct conflict *old, const struct conflict *new)
 {
-    for (size_t i = 0; i < conflicts->count; i++) {
-        const struct conflict *old = &conflicts->items[i];
-        const bool of_loser = name_equal(name_of(old->loser), name_of(new->loser));
-        const bool of_holder = old->holder && name_equal(name_of(old->holder), name_of(new->loser));
+    if (old->kind == CONFLICT_YIELDED)
+        return new->kind != CONFLICT_ADDRESS &&
+               (host_has_name(&new->loser->host, old->yielded->text) ||
+                addr_equal(new->loser->holder_addr, old->yielded->addr));
 
-        if (new->kind == CONFLICT_UNTOLD ? of_loser || of_holder
-            : new->kind == old->kind
-                ? of_loser
-                : new->kind == CONFLICT_NAME && old->kind == CONFLICT_ALIAS &&of_holder)
-            return true;
-    }
-    return false;
+    const bool of_loser = name_equal(name_of(old->loser), name_of(new->loser));
+    const bool of_holder = old->holder && name_equal(name_of(old->holder), name_of(new->loser));
+    if (!new->holder)
+        return of_loser || of_holder;
+    if (new->kind == old->kind)
+        return of_loser;
+    return new->kind == CONFLICT_NAME && old->kind == CONFLICT_ALIAS &&of_holder;
 }
 
-void conflicts_find(struct conflicts *conflicts, const struct database *database)
+static void add(struct conflicts *conflicts, struct conflict conflict)
 {
-    /* Those first that leave no doubt about who is who. */
-    static const enum conflict_kind order[] = {CONFLICT_ADDRESS, CONFLICT_ALIAS, CONFLICT_NAME,
-                                               CONFLICT_UNTOLD};
+    for (size_t i = 0; i < conflicts->count && conflict.loser; i++)
+        if (covers(&conflicts->items[i], &conflict))
+            return;
+    if (conflicts->count < CONFLICTS_MAX)
+        conflicts->items[conflicts->count++] = conflict;
+}
 
+void conflicts_find(struct conflicts *conflicts, const struct database *database,
+                    const struct facts *facts)
+{
     conflicts->count = 0;
-    for (size_t turn = 0; turn < sizeof order / sizeof *order; turn++) {
+    FACTS_EACH(fact, facts, "yields")
+    add(conflicts, (struct conflict){.kind = CONFLICT_YIELDED, .yielded = fact});
+
+    for (enum conflict_kind kind = CONFLICT_ADDRESS; kind <= CONFLICT_UNTOLD; kind++) {
         for (size_t i = 0; i < database->count && conflicts->count < CONFLICTS_MAX; i++) {
             if (!database_is_in_state(&database->rows[i], "conflict"))
                 continue;
 
             const struct conflict conflict = conflict_of(database, &database->rows[i]);
-            if (conflict.kind == order[turn] && !is_covered(conflicts, &conflict))
-                conflicts->items[conflicts->count++] = conflict;
+            if (conflict.kind == kind)
+                add(conflicts, conflict);
         }
     }
+}
+
+bool conflicts_concern(const struct conflict *conflict, const struct host *question)
+{
+    const struct term term = term_of_question(question);
+
+    return conflict->kind == CONFLICT_YIELDED ? host_has_name(question, conflict->yielded->text)
+                                              : term_leads_to(&term, &conflict->loser->host);
 }

@@ -17,7 +17,7 @@
 
 #define UFW_CONFIG      "/etc/ufw/ufw.conf"
 #define FIREWALLD_FILES "/run/firewalld"
-#define LEGACY_TABLES   "/proc/net/ip_tables_names"
+#define LEGACY_TABLES   "/proc/net/ip%s_tables_names"
 
 enum {
     DUMP_SIZE = 32768 /* the most that the kernel puts in one part of a dump */
@@ -33,6 +33,11 @@ struct chain {
     bool drops; /* by its policy */
 };
 
+struct suspect {
+    uint8_t family; /* that we care about, beside inet */
+    struct chain chain;
+};
+
 static bool ufw_is_enabled(void)
 {
     struct span rest = text_span("");
@@ -45,9 +50,9 @@ static bool ufw_is_enabled(void)
     return enabled;
 }
 
-static bool legacy_iptables_filters(void)
+static bool legacy_iptables_filters(const char *six)
 {
-    FILE *tables = fopen(LEGACY_TABLES, "re");
+    FILE *tables = fopen(output_phrase(LEGACY_TABLES, six).text, "re");
     char line[NFT_NAME_MAXLEN];
     bool filters = false;
 
@@ -92,8 +97,7 @@ static bool is_firewallds(const struct chain *chain)
 /* How likely it is that this chain is the one in our way; 0 if it cannot be. */
 static int suspicion_of(const struct chain *chain)
 {
-    if (!chain->on_input || !chain->filters ||
-        (chain->family != NFPROTO_INET && chain->family != NFPROTO_IPV4))
+    if (!chain->on_input || !chain->filters)
         return 0;
     if (is_firewallds(chain))
         return 4;
@@ -106,16 +110,17 @@ static int keep_likeliest(const struct nlmsghdr *message, void *context)
 {
     const struct nfgenmsg *header = mnl_nlmsg_get_payload(message);
     struct chain chain = {.family = header->nfgen_family};
-    struct chain *likeliest = context;
+    struct suspect *suspect = context;
 
     mnl_attr_parse(message, sizeof *header, read_attribute, &chain);
-    if (suspicion_of(&chain) > suspicion_of(likeliest))
-        *likeliest = chain;
+    if ((chain.family == NFPROTO_INET || chain.family == suspect->family) &&
+        suspicion_of(&chain) > suspicion_of(&suspect->chain))
+        suspect->chain = chain;
     return MNL_CB_OK;
 }
 
 /* False if we may not look. A kernel without nftables just has no chain. */
-static bool find_chain(struct chain *likeliest)
+static bool find_chain(struct suspect *suspect)
 {
     alignas(struct nlmsghdr) char buffer[DUMP_SIZE];
     struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
@@ -133,7 +138,7 @@ static bool find_chain(struct chain *likeliest)
         const ssize_t size = mnl_socket_recvfrom(netlink, buffer, sizeof buffer);
 
         state = size < 0 ? MNL_CB_ERROR
-                         : mnl_cb_run(buffer, (size_t)size, 0, 0, keep_likeliest, likeliest);
+                         : mnl_cb_run(buffer, (size_t)size, 0, 0, keep_likeliest, suspect);
     }
 
     const bool allowed = state == MNL_CB_STOP || errno != EPERM;
@@ -159,28 +164,31 @@ static struct phrase firewalld_command(uint16_t port)
 /* A rule that nft adds to a table of iptables can leave it unreadable to iptables. */
 static bool is_iptables(const struct chain *chain)
 {
-    return chain->family == NFPROTO_IPV4 && strcmp(chain->table, "filter") == 0 &&
+    return chain->family != NFPROTO_INET && strcmp(chain->table, "filter") == 0 &&
            strcmp(chain->name, "INPUT") == 0;
 }
 
-enum firewall firewall_find(uint16_t port, struct phrase *command)
+enum firewall firewall_find(enum family family, uint16_t port, struct phrase *command)
 {
-    struct chain chain = {0};
-    const bool visible = find_chain(&chain);
-    const bool by_iptables = is_iptables(&chain) || (!chain.drops && legacy_iptables_filters());
+    const char *six = family == FAMILY_IPV6 ? "6" : "";
+    struct suspect suspect = {.family = family == FAMILY_IPV6 ? NFPROTO_IPV6 : NFPROTO_IPV4};
+    const bool visible = find_chain(&suspect);
+    const struct chain *chain = &suspect.chain;
+    const bool by_iptables = is_iptables(chain) || (!chain->drops && legacy_iptables_filters(six));
 
     /* The front ends come first: they would discard a rule that was added behind their backs. */
     if (ufw_is_enabled())
         *command = ufw_command(port);
-    else if (is_firewallds(&chain) ||
+    else if (is_firewallds(chain) ||
              ((by_iptables || !visible) && access(FIREWALLD_FILES, F_OK) == 0))
         *command = firewalld_command(port);
     else if (by_iptables)
-        *command = output_phrase("iptables -I INPUT -p udp --dport %u -j ACCEPT", port);
-    else if (suspicion_of(&chain) > 0)
-        *command = output_phrase("nft insert rule %s %s %s udp dport %u accept",
-                                 chain.family == NFPROTO_INET ? "inet" : "ip", chain.table,
-                                 chain.name, port);
+        *command = output_phrase("ip%stables -I INPUT -p udp --dport %u -j ACCEPT", six, port);
+    else if (suspicion_of(chain) > 0)
+        *command =
+            output_phrase("nft insert rule %s %s %s udp dport %u accept",
+                          chain->family == NFPROTO_INET ? "inet" : output_phrase("ip%s", six).text,
+                          chain->table, chain->name, port);
     else
         return visible ? FIREWALL_NONE : FIREWALL_UNKNOWN;
     return FIREWALL_FOUND;

@@ -13,6 +13,6 @@ enum firewall {
 };
 
 /* The command is set for FIREWALL_FOUND. */
-enum firewall firewall_find(uint16_t port, struct phrase *command);
+enum firewall firewall_find(enum family family, uint16_t port, struct phrase *command);
 
 #endif

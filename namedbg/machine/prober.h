@@ -19,6 +19,9 @@ struct sighting {
     struct addr from;
     struct host host;
     double delay_ms;
+    bool is_own;     /* the sender speaks of itself, as far as its version shows */
+    bool yields;     /* it leaves the name that was asked for to an older holder */
+    uint64_t sender; /* its id; 0 in version 3 */
 };
 
 struct probe {
@@ -27,7 +30,7 @@ struct probe {
     size_t question_count;
     unsigned round_ms; /* there are three rounds */
     struct addr link;  /* to ask from that one of our addresses alone; else ADDR_NONE */
-    bool whole_wire;   /* to 255.255.255.255, which a host hears whatever its mask */
+    bool whole_wire;   /* to 255.255.255.255, which a host hears whatever its mask; IPv4 only */
 
     /* Called for each answer, so for the same one at least once in each round. */
     void (*answered)(const struct sighting *sighting, void *context);

@@ -29,14 +29,21 @@ static void read_config(struct setup *setup, const char *given)
 /* The daemon has the last word, since it may have been given flags. */
 static void take_from_daemon(struct settings *settings, const struct facts *facts)
 {
-    static const char *const names[] = {"port", "hosts", "key-file", "hostname", "interface"};
+    static const char *const resolved[] = {"port", "hosts", "key-file", "hostname"};
+    static const char *const as_set[] = {"interface", "ignore-interface", "ipv6", "no-share-hosts"};
     struct complaint unset;
 
     settings_init(settings);
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
-        FACTS_EACH (fact, facts, names[i])
-            settings_set(settings, fact->name, fact->text, &unset);
-    settings_set(settings, "no-share-hosts", facts_setting(facts, "no-share-hosts"), &unset);
+    for (size_t i = 0; i < sizeof resolved / sizeof *resolved; i++)
+        settings_set(settings, resolved[i], facts_text(facts, resolved[i]), &unset);
+    for (size_t i = 0; i < sizeof as_set / sizeof *as_set; i++)
+        settings_set(settings, as_set[i], facts_setting(facts, as_set[i]), &unset);
+
+    /* Release 0.1 lists no settings, only what it serves. */
+    if (facts_next(facts, "config", NULL))
+        return;
+    FACTS_EACH(link, facts, "interface")
+    settings_set(settings, "interface", link->text, &unset);
 }
 
 void setup_discover(struct setup *setup, const struct invocation *invocation)

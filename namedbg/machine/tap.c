@@ -60,10 +60,8 @@ ssize_t tap_receive(int fd, uint8_t *payload, size_t size, struct addr *source)
         return -1;
 
     const size_t taken = end - start < size ? end - start : size;
-    const struct addr sender =
-        ipv4 ? addr_from_bytes(FAMILY_IPV4, packet + offsetof(struct iphdr, saddr))
-             : addr_from_bytes(FAMILY_IPV6, packet + offsetof(struct ip6_hdr, ip6_src));
     memcpy(payload, packet + start, taken);
-    *source = addr_on_interface(sender, (uint32_t)from.sll_ifindex);
+    *source = ipv4 ? addr_from_bytes(FAMILY_IPV4, packet + offsetof(struct iphdr, saddr))
+                   : addr_from_bytes(FAMILY_IPV6, packet + offsetof(struct ip6_hdr, ip6_src));
     return (ssize_t)taken;
 }

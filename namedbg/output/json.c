@@ -73,6 +73,11 @@ void json_bool(struct json *json, const char *key, bool value)
     printf("%s", value ? "true" : "false");
 }
 
+void json_addr(struct json *json, const char *key, struct addr value)
+{
+    json_string(json, key, addr_is_none(value) ? NULL : output_addr(value).text);
+}
+
 void json_open_family(struct json *json, const char *key, enum family family)
 {
     json_open(json, output_phrase("%s%s", key, family == FAMILY_IPV6 ? "6" : "").text, '[');
@@ -80,7 +85,7 @@ void json_open_family(struct json *json, const char *key, enum family family)
 
 void json_host(struct json *json, const struct host *host)
 {
-    json_string(json, "address", output_addr(host->addr).text);
+    json_addr(json, "address", host->addr);
     json_string(json, "name", host->names[0]);
     json_open(json, "aliases", '[');
     for (uint32_t i = 1; i < host->name_count; i++)
@@ -103,7 +108,7 @@ void json_row(struct json *json, const char *key, const struct row *row)
         json_string(json, "holder", NULL);
     } else {
         json_open(json, "holder", '{');
-        json_string(json, "address", output_addr(row->holder_addr).text);
+        json_addr(json, "address", row->holder_addr);
         json_string(json, "name", row->holder_name);
         json_close(json, '}');
     }

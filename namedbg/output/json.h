@@ -21,6 +21,7 @@ void json_string(struct json *json, const char *key, const char *value); /* NULL
 void json_integer(struct json *json, const char *key, uint64_t value);
 void json_decimal(struct json *json, const char *key, double value);
 void json_bool(struct json *json, const char *key, bool value);
+void json_addr(struct json *json, const char *key, struct addr value); /* ADDR_NONE gives null */
 
 /*
  * Opens the array for one family. What is IPv6 goes under a key of its own, the same with a 6, so

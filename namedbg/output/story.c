@@ -27,8 +27,29 @@ static const char *called(const struct row *row, const char *otherwise)
     return strcmp(row->source, "own") == 0 ? "this host" : otherwise;
 }
 
+static struct story story_of_claim(const char *name, const char *where, const char *holder)
+{
+    return (struct story){
+        output_phrase("conflict: %s at %s claims the name %s, which %s holds", name, where, name,
+                      holder),
+        output_phrase("rename the host at %s; nothing needs a restart", where),
+    };
+}
+
+static struct story story_of_yielding(const struct fact *yielded)
+{
+    return (struct story){
+        output_phrase("conflict: this host has yielded the name %s to %s, which has held it longer",
+                      yielded->text, output_addr(yielded->addr).text),
+        output_phrase("give this host another name or alias; it takes this one when that is free"),
+    };
+}
+
 struct story story_of_conflict(const struct conflict *conflict)
 {
+    if (conflict->kind == CONFLICT_YIELDED)
+        return story_of_yielding(conflict->yielded);
+
     const struct row *loser = conflict->loser;
     const struct row *holder = conflict->holder;
     const char *name = loser->host.names[0];
@@ -36,12 +57,8 @@ struct story story_of_conflict(const struct conflict *conflict)
 
     switch (conflict->kind) {
     case CONFLICT_NAME:
-        return (struct story){
-            output_phrase("conflict: %s at %s claims the name %s, which %s holds", name, where.text,
-                          name, called(holder, output_addr(holder->host.addr).text)),
-            output_phrase("rename %s; nothing needs a restart",
-                          called(loser, output_phrase("the host at %s", where.text).text)),
-        };
+        return story_of_claim(name, where.text,
+                              called(holder, output_addr(holder->host.addr).text));
     case CONFLICT_ALIAS:
         return (struct story){
             output_phrase("conflict: %s at %s claims %s%s, which %s holds", name, where.text,
@@ -56,6 +73,13 @@ struct story story_of_conflict(const struct conflict *conflict)
                           called(holder, holder->host.names[0])),
             output_phrase("give %s another address", called(loser, name)),
         };
+    case CONFLICT_TWIN:
+        return (struct story){
+            output_phrase("conflict: %s at %s is two hosts, with one name and one address", name,
+                          where.text),
+            output_phrase("give one of them another name and another address"),
+        };
+    case CONFLICT_YIELDED:
     case CONFLICT_UNTOLD:
         break;
     }
@@ -68,15 +92,20 @@ struct story story_of_conflict(const struct conflict *conflict)
 
 struct story story_of_rivals(const struct sighting *a, const struct sighting *b)
 {
-    if (addr_equal(a->from, b->from))
+    const char *name = a->host.names[0];
+    const struct addr_text first = output_addr((a->yields ? b : a)->host.addr);
+    const struct addr_text second = output_addr((a->yields ? a : b)->host.addr);
+
+    if (!name_equal(name, b->host.names[0]))
         return (struct story){
-            output_phrase("conflict: both %s and %s answer at %s", a->host.names[0],
-                          b->host.names[0], output_addr(a->from).text),
+            output_phrase("conflict: both %s and %s answer at %s", name, b->host.names[0],
+                          first.text),
             output_phrase("give one of them another address"),
         };
+    if (a->yields != b->yields)
+        return story_of_claim(name, second.text, first.text);
     return (struct story){
-        output_phrase("conflict: both %s and %s answer as %s", output_addr(a->from).text,
-                      output_addr(b->from).text, a->host.names[0]),
+        output_phrase("conflict: both %s and %s answer as %s", first.text, second.text, name),
         output_phrase("rename one of them"),
     };
 }

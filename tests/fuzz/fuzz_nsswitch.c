@@ -46,7 +46,9 @@ static void check_edit(struct span file, void (*edit)(struct span, FILE *), bool
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const struct span file = {(const char *)data, size};
+    const struct span notice = nsswitch_generator_notice(file);
 
+    MUST(notice.length == 0 || !memchr(notice.start, '\n', notice.length));
     check_edit(file, nsswitch_edit_enable, true);
     check_edit(file, nsswitch_edit_disable, false);
     return 0;

@@ -2,6 +2,8 @@
 # What namedbg says about who holds a name or an address, and about a host that is down.
 # shellcheck source=tests/lan/harness.sh
 . "$(dirname "$0")/harness.sh"
+# shellcheck source=tests/lan/release.sh
+. "$SOURCE/tests/lan/release.sh"
 
 [ "${LAN_SANDBOX:-}" != yes ] || needs_programs jq
 
@@ -11,7 +13,7 @@ all_say() {
     wait_for json ".conflicts | $told" on "$1" namedbg --json status
     json ".checks | map(select(.level == \"fault\")) | $told" on "$1" namedbg --json doctor
     json "[.] | $told" on "$1" namedbg --json probe "$2"
-    exits 0 "$3 .*$4" on "$1" namedbg status
+    exits 0 "$3.*$4" on "$1" namedbg status
 }
 
 none_says_conflict() {
@@ -28,9 +30,39 @@ test_the_holder_of_a_disputed_name_is_named_with_the_remedy() {
     json '.entries[2].holder == {address: "10.0.1.2", name: "b"} and .entries[0].holder == null' \
         on a namedbg --json status
     all_say b b 'b at 10.0.1.3 claims the name b, which this host holds' 'rename the host at 10.0.1.3'
+    all_say clone b 'this host has yielded the name b to 10.0.1.2' 'give this host another name'
 
     add_host visitor 10.0.1.4/24
+    exits 0 'b at 10.0.1.3 claims the name b, which 10.0.1.2 holds' on visitor namedbg probe b
+}
+
+test_probe_reports_two_owners_that_cannot_say_who_was_first() {
+    add_host visitor 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    add_host clone 10.0.1.3/24
+    start_daemon b --protocol 1989
+    start_daemon clone --protocol 1989 --hostname b
     exits 0 'both 10.0.1.[23] and 10.0.1.[23] answer as b .rename one' on visitor namedbg probe b
+}
+
+test_two_hosts_with_one_name_and_one_address_are_reported() {
+    start_pair
+    add_host twin 10.0.1.2/24
+    start_daemon twin --hostname b
+    all_say a b 'b at 10.0.1.2 is two hosts' 'another name and another address'
+}
+
+test_a_dual_stack_clone_is_one_conflict() {
+    needs_ipv6
+    add_host a 10.0.1.1/24,fd00:1::1/64
+    add_host b 10.0.1.2/24,fd00:1::2/64
+    add_host clone 10.0.1.3/24,fd00:1::3/64
+    start_daemons a b
+    wait_for shows a '^fd00:1::2 '
+    none_says_conflict a b
+    start_daemon clone --hostname b
+    wait_for shows a '^fd00:1::3 '
+    all_say a b 'b at 10.0.1.3 claims the name b, which (10.0.1.2|fd00:1::2) holds' 'host at 10.0.1.3'
 }
 
 test_the_holder_of_a_disputed_address_is_named_with_the_remedy() {
@@ -89,6 +121,27 @@ test_a_host_that_is_down_is_told_from_an_unknown_one() {
         on a namedbg --json lookup b nobody
     exits 2 'nobody: not found: unknown' on a namedbg lookup nobody
     exits 2 '^tekname +NOTFOUND .* unknown' on a namedbg trace nobody
+}
+
+test_a_host_that_has_said_goodbye_is_down() {
+    start_pair -r1 -t0.1
+    stop_daemon b
+    wait_for exits 2 'b: not found: down, last heard [0-9]+ s ago at 10.0.1.2' on a namedbg lookup b
+    shows a '^10.0.1.2 +b .* down'
+}
+
+test_a_daemon_of_release_0_1_is_understood_though_it_says_less() {
+    needs_release
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    add_host clone 10.0.1.3/24
+    with_release start_daemon a
+    start_daemon b
+    wait_for exits 0 '^10.0.1.2 ' on a namedbg lookup b
+    exits 0 'ok +neighbours' on a namedbg doctor
+    json '.picture | .state == null and (.whole | not)' on a namedbg --json status
+    with_release start_daemon clone --hostname b
+    wait_for exits 1 'fault +claims +conflict: b at 10.0.1.[23] shares' on a namedbg doctor
 }
 
 run_tests "$@"

@@ -152,7 +152,7 @@ test_the_manual_explains_every_counter() {
     add_host a
     start_daemon a
     for name in $(on a namedbg stats | cut -d ' ' -f 1); do
-        says "^\.It Cm (.* )?$name( |\$)" cat "$SOURCE/man/namedbg.8"
+        grep -Eq "^\.It Cm (.* )?$name( |\$)" "$SOURCE/man/namedbg.8" || fail "namedbg.8 lacks $name"
     done
 }
 

@@ -1,0 +1,60 @@
+#include "namedbg/output/picture.h"
+
+#include <string.h>
+
+/* The cause follows the host that it is about, unless `subject` stands in for one. */
+static const struct doubt {
+    const char *word;
+    const char *subject;
+    const char *cause;
+    const char *remedy;
+} doubts[] = {
+    {"starting", "this host", "has not yet watched its networks for long enough",
+     "this passes 70 s after a network is first served"},
+    {"stranger", "a host", "speaks only the protocol of 1989, as release 0.1 does",
+     "upgrade it, or take protocol = 1989 out of its settings"},
+    {"too-much", "a host", "answers for more than it can summarise",
+     "shorten the hosts file there, or set no-share-hosts"},
+    {"silent", "a neighbour", "has fallen silent: it is off or cut off, or its messages are lost",
+     "this passes within 75 s"},
+    {"disagree", "a neighbour", "does not yet know the same hosts as we do",
+     "if this lasts, some hosts there cannot hear each other"},
+    {"fetching", "a neighbour", "is sending a list of what it answers for",
+     "this passes within seconds"},
+    {"off", "this host", "has protocol = 1989", "take that out of its settings, and restart it"},
+    {NULL, "a host", "is in a state that this namedbg does not know", "upgrade namedbg"},
+};
+
+static struct story story_of(const struct picture *picture)
+{
+    const struct doubt *doubt = doubts;
+    const struct addr_text where = output_addr(picture->about);
+
+    while (doubt->word && strcmp(doubt->word, picture->state) != 0)
+        doubt++;
+
+    const struct phrase who =
+        picture->beyond
+            ? output_phrase("a host beyond the gateway %s", where.text)
+            : output_phrase("%s", addr_is_none(picture->about) ? doubt->subject : where.text);
+    return (struct story){
+        output_phrase("misses wait, since %s %s", who.text, doubt->cause),
+        output_phrase("%s", picture->beyond ? "run namedbg status on the gateway" : doubt->remedy),
+    };
+}
+
+struct picture picture_of(const struct facts *facts)
+{
+    const struct fact *fact = facts_next(facts, "picture", NULL);
+    struct picture picture = {0};
+
+    if (!fact)
+        return picture;
+    picture.state = fact->text;
+    picture.in_doubt = strcmp(fact->text, "whole") != 0;
+    picture.about = fact->addr;
+    picture.beyond = facts_next(facts, "picture-beyond", NULL) != NULL;
+    if (picture.in_doubt)
+        picture.story = story_of(&picture);
+    return picture;
+}
