@@ -54,9 +54,10 @@ static const char help[] =
 
 static int next_option(int argc, char **argv)
 {
-    struct option long_options[SETTING_COUNT + 3] = {
+    struct option long_options[SETTING_COUNT + 4] = {
         [SETTING_COUNT] = {"help", no_argument, NULL, OPTION_HELP},
         {"version", no_argument, NULL, OPTION_VERSION},
+        {"p", required_argument, NULL, 'p'}, /* short for --port, though --protocol begins so too */
     };
 
     for (int i = 0; i < SETTING_COUNT; i++)

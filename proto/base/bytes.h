@@ -1,4 +1,4 @@
-/* Big-endian integers at any alignment. */
+/* Big-endian integers at any alignment, and a way to scramble one. */
 #ifndef PROTO_BASE_BYTES_H
 #define PROTO_BASE_BYTES_H
 
@@ -24,6 +24,14 @@ static inline void bytes_put32(uint8_t *at, uint32_t value)
 {
     bytes_put16(at, (uint16_t)(value >> 16));
     bytes_put16(at + 2, (uint16_t)value);
+}
+
+/* The finaliser of MurmurHash3: each bit of the result depends on every bit of the number. */
+static inline uint64_t bytes_mix(uint64_t number)
+{
+    number = (number ^ number >> 33) * UINT64_C(0xff51afd7ed558ccd);
+    number = (number ^ number >> 33) * UINT64_C(0xc4ceb9fe1a85ec53);
+    return number ^ number >> 33;
 }
 
 #endif

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "proto/base/bytes.h"
+
 enum {
     AT_ADDR = 1,
     AT_NUMBER = AT_ADDR + ADDR_SIZE / sizeof(uint32_t),
@@ -82,7 +84,7 @@ uint32_t term_hash(const struct term *term, const struct hash_seed *seed)
     return hash ^ hash >> 16;
 }
 
-/* FNV-1a, whose low bits are weak, and then the finaliser of MurmurHash3; both of 64 bits. */
+/* FNV-1a, whose low bits are weak, and so mixed afterwards. */
 uint32_t term_digest(const struct term *term)
 {
     const bool is_name = term_is_name(term);
@@ -93,7 +95,5 @@ uint32_t term_digest(const struct term *term)
     for (size_t i = 0; i < size; i++)
         hash = (hash ^ (uint8_t)bytes[i]) * 0x100000001b3;
 
-    hash = (hash ^ hash >> 33) * 0xff51afd7ed558ccd;
-    hash = (hash ^ hash >> 33) * 0xc4ceb9fe1a85ec53;
-    return (uint32_t)(hash ^ hash >> 33);
+    return (uint32_t)bytes_mix(hash);
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "proto/base/bytes.h"
 #include "proto/base/term.h"
 
 enum {
@@ -203,17 +204,9 @@ bool card_read_page(struct page *page, struct tagged_reader *reader)
     return false;
 }
 
-/* The finaliser of MurmurHash3: each bit of the result depends on every bit of the number. */
-static uint64_t mix(uint64_t number)
-{
-    number = (number ^ number >> 33) * UINT64_C(0xff51afd7ed558ccd);
-    number = (number ^ number >> 33) * UINT64_C(0xc4ceb9fe1a85ec53);
-    return number ^ number >> 33;
-}
-
 uint64_t card_share(uint64_t id, uint64_t serial)
 {
-    return mix(mix(id) + serial);
+    return bytes_mix(bytes_mix(id) + serial);
 }
 
 uint64_t card_checksum(const uint32_t *words, size_t count)
@@ -221,7 +214,7 @@ uint64_t card_checksum(const uint32_t *words, size_t count)
     uint64_t sum = count;
 
     for (size_t i = 0; i < count; i++)
-        sum = mix(sum + words[i]);
+        sum = bytes_mix(sum + words[i]);
     return sum;
 }
 
@@ -230,7 +223,7 @@ uint32_t card_pair_digest(const struct host *host)
     const struct term name = term_of_name(host->names[0]);
     const struct term addr = term_of_addr(host->addr);
 
-    return (uint32_t)mix((uint64_t)term_digest(&name) << 32 | term_digest(&addr));
+    return (uint32_t)bytes_mix((uint64_t)term_digest(&name) << 32 | term_digest(&addr));
 }
 
 size_t card_entry_digests(uint32_t digests[HOST_MAX_NAMES + 2], const struct host *host)

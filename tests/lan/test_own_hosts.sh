@@ -72,9 +72,9 @@ test_file_that_the_daemon_may_not_read_wins() {
 
 test_file_that_does_not_fit_in_memory_wins_and_is_not_tried_again() {
     local bytes_read
-    [ "$LAN_SANITIZED" = no ] || return 0 # a sanitizer needs terabytes of address space
-    start_lan --user root
-    prlimit --pid "${daemon_of[a]}" --as=$((50000 * 1024))
+    # A sanitizer needs terabytes of address space, and so is told to refuse large blocks instead.
+    ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=1 start_lan --user root
+    [ "$LAN_SANITIZED" = yes ] || prlimit --pid "${daemon_of[a]}" --as=$((50000 * 1024))
     { generate_entries 300000 && own_lines; } >new
     mv new "$LAN/a/etc/hosts"
     PATIENCE=120 wait_for logged a 'cannot read /etc/hosts: out of memory'
