@@ -3,10 +3,6 @@
 #include "libnsclient/deadline.h"
 #include "namedbg/output/output.h"
 
-enum {
-    REPLY_TIMEOUT_MS = 3000 /* a daemon that works has sent even 100,000 entries by then */
-};
-
 enum tekname_status daemon_ask(const struct invocation *invocation, struct exchange *exchange)
 {
     struct connection connection;
@@ -15,7 +11,7 @@ enum tekname_status daemon_ask(const struct invocation *invocation, struct excha
         return TEKNAME_SYSTEM;
     exchange->both_families = true;
     if (exchange->deadline == 0)
-        exchange->deadline = deadline_in(REPLY_TIMEOUT_MS);
+        exchange->deadline = deadline_in(DAEMON_SILENCE_MS);
 
     const enum tekname_status status = exchange_run(&connection, exchange);
     connection_close(&connection);

@@ -4,10 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "libnsclient/deadline.h"
 #include "proto/base/term.h"
 
 struct reading {
     struct database *database;
+    struct exchange *exchange;
     bool out_of_memory;
 };
 
@@ -43,6 +45,8 @@ static bool take(const struct local_frame *frame, void *context)
     struct reading *reading = context;
     struct database *database = reading->database;
 
+    /* Half a million entries take their time, so only silence counts. */
+    reading->exchange->deadline = deadline_in(DAEMON_SILENCE_MS);
     if (frame->type == WIRE_ANSWER)
         reading->out_of_memory = !add_row(database, &frame->host);
     else if (database->count > 0)
@@ -64,6 +68,7 @@ enum tekname_status database_read(struct database *database, const struct invoca
     struct reading reading = {.database = database};
     struct exchange exchange = {.type = LOCAL_LIST, .visit = take, .context = &reading};
 
+    reading.exchange = &exchange;
     *database = (struct database){0};
     const enum tekname_status status = daemon_ask(invocation, &exchange);
     if (database->count > 0)
