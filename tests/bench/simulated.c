@@ -119,8 +119,11 @@ static double kib_per_core(struct sim *sim, size_t first, size_t count)
 static void measure_campus(bool signing)
 {
     struct sim *sim = build_campus(signing);
-    const double idle_per_ms = idle_datagrams_per_ms(sim);
 
+    printf("datagrams for the start of a host, in 2 minutes  %8.0f\n",
+           (double)all_sent(sim) / (double)sim->node_count);
+
+    const double idle_per_ms = idle_datagrams_per_ms(sim);
     printf("idle, datagrams sent by a host in a minute       %8.2f\n",
            idle_per_ms * (double)MINUTES(1) / (double)sim->node_count);
     printf("datagrams for a miss                             %8.2f\n",
