@@ -18,7 +18,7 @@ function(add_shell_tests)
     foreach(script ${scripts})
         string(REGEX REPLACE ".*/test_(.*)\\.sh" "${folder}.\\1" name ${script})
         add_test(NAME ${name} COMMAND bash ${script} ${PROJECT_BINARY_DIR})
-        set_tests_properties(${name} PROPERTIES LABELS ${folder} SKIP_RETURN_CODE 77 TIMEOUT 900)
+        set_tests_properties(${name} PROPERTIES LABELS ${folder} SKIP_RETURN_CODE 77 TIMEOUT 1800)
     endforeach()
 endfunction()
 

@@ -260,6 +260,25 @@ test_unit_keeps_its_files_and_comes_back_from_a_crash_or_a_refusal() {
     wait_for resolves b late 10.0.1.1
 }
 
+test_unit_allows_ipv6_port_53_and_the_state_files() {
+    needs_ipv6
+    needs_programs dig
+    make_root
+    connect a fd00:1::1/64
+    add_host six fd00:1::6/64
+    start_daemon six
+    build_package
+    boot_systemd
+    in_container dpkg --install /tekname.deb
+    in_container sh -c 'echo "dns-listen = 10.0.1.1" >>/etc/tekname.conf && systemctl restart tekname'
+
+    wait_for says '^fd00:1::6 ' in_container getent ahostsv6 six
+    wait_for prints fd00:1::6 on b dig +short @10.0.1.1 six.lan.internal AAAA
+    add_host a0 10.0.1.3/24
+    start_daemon a0
+    wait_for in_container grep -rqw a0 /var/lib/tekname
+}
+
 # The helper stands in for mount.nfs, which also begins by resolving the server's name.
 test_network_mount_at_boot_finds_its_server() {
     make_root
