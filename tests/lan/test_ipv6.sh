@@ -118,6 +118,22 @@ test_clone_is_a_conflict_and_takes_over_after_a_goodbye() {
     wait_for gives a fd00:1::3 b
 }
 
+test_miss_takes_no_wait_and_a_silent_host_is_not_given() {
+    add_ipv6_pair
+    start_daemon a "$LONG_WAIT"
+    start_daemon b
+    wait_for has_picture a
+    misses_at_once a nobody{1..10}
+    gives a fd00:1::2 b
+
+    stop_daemon a
+    start_daemon a
+    gives a fd00:1::2 b
+    switch_off b
+    make_stale a
+    gives a EAI_NONAME b
+}
+
 test_private_network_of_a_neighbour_is_not_given() {
     add_ipv6_pair
     connect a fd00:56::1/64
