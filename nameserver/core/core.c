@@ -43,6 +43,7 @@ struct core {
 
     struct receive receive;
     struct publish publish;
+    enum ipv6_use ipv6; /* the setting that the published verdicts follow */
 };
 
 static void wire_net(struct core *core)
@@ -179,6 +180,10 @@ static bool set_identity(struct core *core, const char *name, const struct link 
         publish_hosts(&core->publish, NULL);
         vetting_begin(&core->vetting);
     }
+    if (core->ipv6 != core->context.config.settings->ipv6) {
+        core->ipv6 = core->context.config.settings->ipv6;
+        publish_all(&core->publish);
+    }
     outlook_restate(&core->outlook, change == IDENTITY_CHANGED);
     strangers_review(&core->strangers, STRANGERS_NO_INTERFACE);
     return true;
@@ -219,13 +224,19 @@ uint64_t core_deadline(const struct core *core)
 bool core_set_identity(struct core *core, const char *name, const struct link *links, size_t count,
                        uint64_t now_ms)
 {
+    uint32_t lost[WIRE_MAX_NETS];
+    size_t lost_count = 0;
+
     core_advance(core, now_ms);
+    for (size_t i = 0; i < count && lost_count < WIRE_MAX_NETS; i++)
+        if (own_lost_carrier(&core->store.own, &links[i]) &&
+            (lost_count == 0 || lost[lost_count - 1] != links[i].index))
+            lost[lost_count++] = links[i].index;
 
-    for (size_t i = 0; i < count; i++)
-        if (own_lost_carrier(&core->store.own, &links[i]))
-            lose_track(core, links[i].index);
-
+    /* In this order, so that no card tells a new LAN of our addresses on the old one. */
     const bool done = set_identity(core, name, links, count);
+    for (size_t i = 0; i < lost_count; i++)
+        lose_track(core, lost[i]);
     finish_event(core);
     return done;
 }

@@ -122,7 +122,9 @@ static void doubt_rivals(struct claims *claims, const struct claim *claim, bool 
         const bool same_volley =
             now_ms - rival->heard_ms <= CONFIRM_VOLLEY_MS && is_same_generation(rival, claim);
         /* An entry on a card stands or falls with that card, until somebody new contests it. */
-        const bool has_card = claim->sender && rival->announced && rival->host_id != 0 &&
+        const bool has_card = claim->sender &&
+                              own_is_on(&claims->store->own, claim->net, claim->via) &&
+                              rival->announced && rival->host_id != 0 &&
                               (rival->host_id == claim->sender->id || !is_news);
 
         if (is_blocked ||
@@ -290,6 +292,7 @@ void claims_review(struct claims *claims)
         /* A dispute with us that has just begun or ended is found out afresh. */
         if (!net || admit(store, &entry->host, entry->via, net, &host) != ADMISSION_GRANTED ||
             disputes_with_us(store, &host) != entry->against_us) {
+            learned_doubt_ipv6(&store->learned, entry, CORE_NEVER);
             disputes_remove(store, entry);
             continue;
         }

@@ -113,6 +113,9 @@ static bool has_a_successor(const struct store *store, const struct entry *entry
 
 static void conclude(struct confirm *confirm, struct entry *entry)
 {
+    if (!entry->check.answered)
+        learned_doubt_ipv6(&confirm->store->learned, entry,
+                           entry->check.end_ms - (uint64_t)REQUESTS * GAP_MS);
     if (entry->check.doubted ||
         (!entry->check.answered && has_a_successor(confirm->store, entry))) {
         disputes_remove(confirm->store, entry);
@@ -174,6 +177,38 @@ static void step(void *module, struct timer *timer)
     }
 }
 
+/* A check that is under way may be asking for the address alone, and the host may have moved. */
+static void join_check(struct confirm *confirm, struct entry *entry, const struct term *term)
+{
+    const uint8_t name = (uint8_t)(learned_name_number(entry, term->name) + 1);
+    struct question question = {0};
+
+    if (entry->check.name != 0)
+        return;
+    entry->check.name = name;
+    host_add_name(&question.about, text_span(term->name));
+    questions_ask(confirm->questions, &question, ADDR_NONE);
+}
+
+uint64_t confirm_all_stale(struct confirm *confirm, const struct term *term)
+{
+    const uint64_t now_ms = confirm->store->context->now_ms;
+    uint64_t settled_ms = 0;
+    struct entries entries;
+
+    learned_find(&confirm->store->learned, term, &entries);
+    for (size_t i = 0; i < entries.count; i++) {
+        struct entry *entry = entries.items[i];
+
+        if (entry->down || now_ms < entry->fresh_until_ms)
+            continue;
+        confirm_entry(confirm, entry);
+        if (entry->check.end_ms > settled_ms)
+            settled_ms = entry->check.end_ms;
+    }
+    return settled_ms;
+}
+
 uint64_t confirm_for_use(struct confirm *confirm, const struct term *term)
 {
     struct store *store = confirm->store;
@@ -190,6 +225,9 @@ uint64_t confirm_for_use(struct confirm *confirm, const struct term *term)
 
             start(confirm, entry, (struct check){.name = (uint8_t)name}, 0);
             name_is_asked = true;
+        } else if (!name_is_asked && store->context->now_ms >= entry->fresh_until_ms) {
+            join_check(confirm, entry, term);
+            name_is_asked = true;
         }
         if (store->context->now_ms >= entry->renew_after_ms) {
             entry->renew_after_ms = entry->fresh_until_ms;
@@ -200,6 +238,8 @@ uint64_t confirm_for_use(struct confirm *confirm, const struct term *term)
         if (entry->usable_from_ms > settled_ms)
             settled_ms = entry->usable_from_ms;
     }
+    if (entries.count > 0 && store->context->now_ms >= entries.items[0]->fresh_until_ms)
+        confirm_all_stale(confirm, term);
     return settled_ms;
 }
 

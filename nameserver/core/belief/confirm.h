@@ -32,6 +32,12 @@ struct confirm {
  */
 uint64_t confirm_for_use(struct confirm *confirm, const struct term *term);
 
+/*
+ * Checks the term's stale entries, even those that it would not give: they may keep it from a
+ * successor. Returns when the last of them will be settled, or 0 if there are none.
+ */
+uint64_t confirm_all_stale(struct confirm *confirm, const struct term *term);
+
 /* Checks now whether its host is still there. */
 void confirm_entry(struct confirm *confirm, struct entry *entry);
 

@@ -21,9 +21,15 @@ static void expire(void *module, struct timer *timer)
 {
     const struct neighbours *neighbours = module;
     struct neighbour *neighbour = OWNER_OF(timer, struct neighbour, timer);
+    struct entries entries;
 
+    learned_find_named(&neighbours->store->learned, neighbour->name, &entries);
+    for (size_t i = 0; i < entries.count; i++)
+        if (entries.items[i]->host_id == neighbour->id &&
+            addr_equal(entries.items[i]->via, neighbour->source))
+            learned_make_stale(&neighbours->store->learned, entries.items[i]);
     /* A newcomer that never had this card has been waiting for our view to match its own. */
-    if (!neighbour->leaving && cards_anybody_disagrees(neighbour->segment))
+    if (!neighbour->leaving && cards_anybody_disagrees(neighbours->cards, neighbour->segment))
         cards_reply(neighbours->cards, neighbour->segment);
     roster_remove(neighbours->roster, neighbour);
 }
@@ -106,8 +112,32 @@ static void withdraw_entries_elsewhere(struct neighbours *neighbours, const stru
         struct entry *entry = entries.items[i];
 
         if (entry->host_id == card->sender.id && entry->host.addr.zone == 0 &&
-            addr_family(entry->host.addr) == addr_family(source) && !card_has(card, entry))
+            addr_family(entry->host.addr) == addr_family(source) && !card_has(card, entry)) {
+            learned_make_host_stale(&neighbours->store->learned, entry);
             disputes_remove(neighbours->store, entry);
+        }
+    }
+}
+
+/*
+ * A host tells a change of its own to all its networks at once. One that tells it over IPv6 alone
+ * may have lost the IPv4 address from which it could have said so.
+ */
+static void doubt_ipv4_entries(struct neighbours *neighbours, const struct neighbour *neighbour,
+                               const struct card *card)
+{
+    struct entries entries;
+
+    if (addr_family(neighbour->source) != FAMILY_IPV6 || card->leaving ||
+        card->beyond.checksum != neighbour->beyond.checksum)
+        return;
+    learned_find_named(&neighbours->store->learned, neighbour->name, &entries);
+    for (size_t i = 0; i < entries.count; i++) {
+        struct entry *entry = entries.items[i];
+
+        if (entry->host_id == neighbour->id && addr_family(entry->via) == FAMILY_IPV4 &&
+            entry->heard_ms + CONFIRM_VOLLEY_MS < neighbours->store->context->now_ms)
+            confirm_doubt(neighbours->claims->confirm, entry);
     }
 }
 
@@ -123,7 +153,7 @@ static void believe_entries(struct neighbours *neighbours, const struct card *ca
     }
 }
 
-/* A host that has booted again has a new id, and the old one will not answer its call. */
+/* After a boot a host has a new id, or over IPv6 a new source. The old will not answer a call. */
 static void give_notice_to_predecessors(struct neighbours *neighbours,
                                         const struct neighbour *newcomer)
 {
@@ -132,7 +162,7 @@ static void give_notice_to_predecessors(struct neighbours *neighbours,
     LIST_EACH (item, &newcomer->segment->neighbours) {
         struct neighbour *other = OWNER_OF(item, struct neighbour, link);
 
-        if (other->id != newcomer->id && other->heard_ms + NOTICE_MS < context->now_ms &&
+        if (other != newcomer && other->heard_ms + NOTICE_MS < context->now_ms &&
             other->timer.fire != expire &&
             (addr_equal(other->source, newcomer->source) ||
              name_equal(other->name, newcomer->name)))
@@ -188,8 +218,10 @@ static struct neighbour *file_card(struct neighbours *neighbours, struct segment
                                    struct neighbour *known, const struct card *card,
                                    struct addr source)
 {
-    if (known)
+    if (known) {
         withdraw_entries(neighbours, known, card);
+        doubt_ipv4_entries(neighbours, known, card);
+    }
     withdraw_entries_elsewhere(neighbours, card, source);
 
     struct neighbour *neighbour = roster_file(neighbours->roster, segment, known, card, source);

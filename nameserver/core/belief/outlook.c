@@ -10,6 +10,7 @@ enum {
     RELAY_MS = 3,
     /* Unless it has already said that there is doubt. */
     RELAY_IN_DOUBT_MS = 250,
+    CARDS_PER_MS_OF_REST = 8, /* between updates: 30 ms among 250 hosts */
 };
 
 static bool is_known_to_yield(const struct entry *entry)
@@ -44,7 +45,7 @@ static void review_entries(struct outlook *outlook)
 
         if (!entry || entry->fresh_until_ms == 0 || !is_outdated(outlook->picture, entry))
             continue;
-        learned_make_stale(&store->learned, entry);
+        learned_make_host_stale(&store->learned, entry);
         if (disputes_is_open(store, entry))
             confirm_doubt(outlook->confirm, entry);
     }
@@ -161,6 +162,20 @@ static void end_doubt(void *module, struct timer *timer)
     ((struct outlook *)module)->picture->roster.changed = true;
 }
 
+/* An update looks at every card. In doubt it denies nobody to wait, and take a crowd's together. */
+static bool put_off(struct outlook *outlook)
+{
+    struct context *context = outlook->store->context;
+    const struct roster *roster = &outlook->picture->roster;
+    const uint64_t due_ms = outlook->updated_ms + roster->by_id.count / CARDS_PER_MS_OF_REST;
+
+    if (roster->urgent || picture_is_whole(outlook->picture) || context->now_ms >= due_ms)
+        return false;
+    if (!timer_is_set(&outlook->expiry) || due_ms < outlook->expiry.due_ms)
+        timer_set(&context->timers, &outlook->expiry, due_ms, end_doubt, outlook);
+    return true;
+}
+
 void outlook_update(struct outlook *outlook)
 {
     struct context *context = outlook->store->context;
@@ -169,8 +184,9 @@ void outlook_update(struct outlook *outlook)
     const uint64_t fingerprint = picture->fingerprint;
     uint64_t relay_ms;
 
-    if (!picture->roster.changed)
+    if (!picture->roster.changed || put_off(outlook))
         return;
+    outlook->updated_ms = context->now_ms;
     picture_update(picture);
     cards_follow_up(outlook->cards);
 

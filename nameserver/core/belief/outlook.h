@@ -21,6 +21,7 @@ struct outlook {
     struct timer expiry; /* of a doubt */
     struct timer review;
     struct timer relay;
+    uint64_t updated_ms;
     bool name_is_elsewhere; /* as of the last review */
 };
 

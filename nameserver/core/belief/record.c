@@ -25,6 +25,8 @@ static void record_source(struct store *store, struct entry *entry, const struct
             entry->announced && store->context->now_ms - entry->heard_ms > CONFIRM_VOLLEY_MS;
         entry->announced = true;
         entry->generation = claim->generation;
+    } else if (!own_is_on(&store->own, claim->net, claim->via)) {
+        entry->announced = false;
     }
     learned_establish(&store->learned, entry);
 }
@@ -64,7 +66,7 @@ static void record_question(const struct store *store, struct entry *entry,
     const bool is_first = entry->down || entry->heard_ms == 0;
 
     if ((is_first && !entry->firsthand) ||
-        (by_name && (is_first || !naming->asked) && reach_is_second_choice(store, entry)))
+        (by_name && (is_first || !naming->asked) && reach_may_have_ipv4(store, entry)))
         entry->usable_from_ms = match->began_ms + store->context->config.settings->nss_wait_ms / 2;
     naming->asked |= by_name;
 }

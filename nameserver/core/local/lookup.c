@@ -32,8 +32,12 @@ static uint64_t search_briefly(const struct lookups *lookups, const struct looku
     const struct context *context = lookups->store->context;
     const struct term term = term_of_question(&lookup->question);
 
-    if (!picture_rules_out(lookups->picture, &term))
-        return searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid);
+    if (!picture_rules_out(lookups->picture, &term)) {
+        const uint64_t end_ms =
+            searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid);
+
+        return end_ms == 0 ? 0 : later_of(end_ms, confirm_all_stale(lookups->confirm, &term) + 1);
+    }
     /* With a key, no host can have been there all along without a word. */
     if (context->config.keyring)
         return context->now_ms;

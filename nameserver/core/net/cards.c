@@ -77,14 +77,11 @@ bool cards_must_prove(const struct cards *cards)
     return context->config.keyring || context->now_ms < cards->wary_until_ms;
 }
 
-bool cards_anybody_disagrees(const struct segment *segment)
+bool cards_anybody_disagrees(const struct cards *cards, const struct segment *segment)
 {
-    LIST_EACH (item, &segment->neighbours) {
-        const struct neighbour *neighbour = OWNER_OF(item, struct neighbour, link);
-
-        if (neighbour->disagrees && neighbour->view != segment->digest)
+    LIST_EACH (item, &segment->neighbours)
+        if (roster_disagrees(&cards->picture->roster, OWNER_OF(item, struct neighbour, link)))
             return true;
-    }
     return false;
 }
 
@@ -127,7 +124,7 @@ static void send_card(struct cards *cards, struct dealer *dealer, const struct s
     /* If every reply were a call, the calls would be spent in a moment, on each other. */
     const bool may_call =
         dealer->calls < MAX_CALLS && context->now_ms >= dealer->called_ms + call_gap_ms(dealer);
-    const bool disagreed = may_call && cards_anybody_disagrees(segment);
+    const bool disagreed = may_call && cards_anybody_disagrees(cards, segment);
     struct tagged_writer writer;
     struct card card;
 
@@ -160,7 +157,7 @@ static bool lacks_something(const struct cards *cards, const struct dealer *deal
     if (dealer->calls >= MAX_CALLS)
         return false;
     pages_wanted(cards->pages, segment, &wants);
-    return wants.count > 0 || cards_anybody_disagrees(segment);
+    return wants.count > 0 || cards_anybody_disagrees(cards, segment);
 }
 
 static void on_timer(void *module, struct timer *timer);

@@ -55,7 +55,7 @@ void cards_follow_up(struct cards *cards);
 /* Says goodbye on every network. */
 void cards_leave(struct cards *cards);
 
-bool cards_anybody_disagrees(const struct segment *segment);
+bool cards_anybody_disagrees(const struct cards *cards, const struct segment *segment);
 bool cards_must_prove(const struct cards *cards);
 
 #endif

@@ -141,8 +141,10 @@ void pages_hear(struct pages *pages, const struct segment *segment, const struct
 
     if (due)
         discard(pages, due);
-    if (lists_fill(&pages->picture->lists, page))
+    if (lists_fill(&pages->picture->lists, page)) {
         pages->picture->roster.changed = true;
+        pages->picture->roster.urgent = true;
+    }
 }
 
 static void want(const struct lists *lists, struct list_name name, struct numbers *wants)

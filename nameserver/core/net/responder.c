@@ -120,10 +120,9 @@ static int suitability(const struct own *own, struct addr addr, const struct lin
         return 2;
 
     /* The asker's own prefix is best, or else one that it is likely to have a route to. */
-    const struct link *home = own_home_of(own, addr);
     if (addr_is_link_local(addr))
         return direct ? 4 : 0;
-    if (home && network_contains(home->net, asker))
+    if (network_contains(network_of(addr, OWN_IPV6_LINK_BITS), asker))
         return 5;
     return addr_is_private(addr) == addr_is_private(asker) ? 3 : 2;
 }

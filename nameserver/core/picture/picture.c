@@ -124,7 +124,7 @@ static void survey_views(struct picture *picture, struct segment *segment)
     LIST_EACH (item, &segment->neighbours) {
         struct neighbour *neighbour = OWNER_OF(item, struct neighbour, link);
 
-        neighbour->disagrees &= neighbour->view != segment->digest;
+        neighbour->disagrees = roster_disagrees(&picture->roster, neighbour);
         if (neighbour->disagrees)
             doubt = (struct doubt){DOUBT_DISAGREE, neighbour->source, false};
     }
@@ -171,6 +171,7 @@ void picture_update(struct picture *picture)
         picture->lacked_since_ms = roster->context->now_ms;
     picture->lacks_lists = false;
     roster->changed = false;
+    roster->urgent = false;
 
     lists_unmark(&picture->lists);
     ROSTER_EACH_SEGMENT (segment, roster)

@@ -97,6 +97,7 @@ void roster_follow(struct roster *roster, const struct own *own)
     }
 
     roster->lacks_a_segment = false;
+    roster->urgent = true;
     roster->changed = true;
     for (size_t i = 0; i < own->entry_count && !roster->context->config.settings->protocol_1989;
          i++)
@@ -149,6 +150,14 @@ struct neighbour *roster_find_source(const struct roster *roster, struct addr so
             latest = neighbour;
     }
     return latest;
+}
+
+bool roster_disagrees(const struct roster *roster, const struct neighbour *neighbour)
+{
+    const struct segment *segment = neighbour->segment;
+
+    return neighbour->disagrees && neighbour->view != segment->digest &&
+           neighbour->view + card_share(roster->own_id, segment->serial) != segment->digest;
 }
 
 bool roster_card_has(const struct neighbour *neighbour, uint32_t digest)
@@ -215,6 +224,9 @@ struct neighbour *roster_file(struct roster *roster, struct segment *segment,
     size_t digest_count;
     uint32_t *digests = digests_of(roster, card, &digest_count);
 
+    if (neighbour && !neighbour->leaving && card->card_count == 1 && card->calling &&
+        card->beyond.count == 0)
+        neighbour->comeback = (uint32_t)card_share(card->sender.id, card->serial);
     if (digests && neighbour)
         unfile(roster, neighbour);
     else if (digests)
@@ -228,6 +240,7 @@ struct neighbour *roster_file(struct roster *roster, struct segment *segment,
     neighbour->serial = card->serial;
     neighbour->source = source;
     memcpy(neighbour->name, card->entries[0].names[0], NAME_SIZE);
+    roster->urgent |= card->lines.count > 0 || card->beyond.count > 0;
     neighbour->lines = card->lines;
     neighbour->beyond = card->beyond;
     neighbour->digests = digests;

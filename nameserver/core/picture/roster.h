@@ -28,6 +28,7 @@ struct neighbour {
     uint32_t *digests;            /* of the entries on the card */
     size_t digest_count;
     uint64_t checksum; /* of those */
+    uint32_t comeback; /* changes when it starts afresh here without having said goodbye; or 0 */
 
     uint64_t view; /* its digest of the network */
     struct addr stranger;
@@ -80,6 +81,7 @@ struct roster {
     struct addr far_stranger; /* a host without a card that has answered through a gateway */
     bool lacks_a_segment;     /* for want of memory */
     bool changed;             /* since the last picture_update */
+    bool urgent;              /* that concerns lists or networks, so the next update cannot wait */
 };
 
 void roster_init(struct roster *roster, struct context *context, uint64_t own_id);
@@ -107,6 +109,9 @@ struct neighbour *roster_find_source(const struct roster *roster, struct addr so
 
 /* Joins an entry's digests while its host yields a name, so that far askers come to hear of it. */
 uint32_t roster_yield_digest(const struct host *host);
+
+/* Whether its view shows a card that we may lack. One that lacks only ours shows none. */
+bool roster_disagrees(const struct roster *roster, const struct neighbour *neighbour);
 
 bool roster_card_has(const struct neighbour *neighbour, uint32_t digest);
 

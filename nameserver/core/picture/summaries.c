@@ -100,6 +100,8 @@ static struct list_name summarise(const struct store *store, struct picture *pic
         const struct neighbour *neighbour = OWNER_OF(item, struct neighbour, link);
 
         words_add(&words, neighbour->digests, neighbour->digest_count);
+        /* It may have been on another network meanwhile, and far askers must look again. */
+        words_add(&words, &neighbour->comeback, neighbour->comeback != 0);
         add_list(&words, picture, neighbour->lines);
     }
     return put_set(picture, &words);

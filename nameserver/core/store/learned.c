@@ -120,6 +120,32 @@ void learned_make_stale(struct learned *learned, struct entry *entry)
     changes_note_host(learned->changes, &entry->host);
 }
 
+void learned_make_host_stale(struct learned *learned, const struct entry *entry)
+{
+    struct entries namesakes;
+
+    learned_find_named(learned, entry->host.names[0], &namesakes);
+    for (size_t i = 0; i < namesakes.count; i++)
+        if (addr_equal(namesakes.items[i]->via, entry->via))
+            learned_make_stale(learned, namesakes.items[i]);
+}
+
+void learned_doubt_ipv6(struct learned *learned, const struct entry *entry, uint64_t since_ms)
+{
+    struct entries namesakes;
+
+    learned_find_named(learned, entry->host.names[0], &namesakes);
+    for (size_t i = 0; i < namesakes.count && addr_family(entry->host.addr) == FAMILY_IPV4; i++) {
+        struct entry *other = namesakes.items[i];
+
+        if (addr_family(other->host.addr) != FAMILY_IPV6 || other->heard_ms >= since_ms)
+            continue;
+        for (uint32_t n = 0; n < other->host.name_count; n++)
+            other->namings[n].asked = false;
+        changes_note_host(learned->changes, &other->host);
+    }
+}
+
 /* What an entry's terms lead to depends on the others with its name or its address. */
 static void note_change(struct learned *learned, const struct host *host)
 {

@@ -128,6 +128,15 @@ size_t learned_name_number(const struct entry *entry, const char *name);
 /* From now on it is given only after a check. */
 void learned_make_stale(struct learned *learned, struct entry *entry);
 
+/* And so are the other addresses that its host has told us of from the same source. */
+void learned_make_host_stale(struct learned *learned, const struct entry *entry);
+
+/*
+ * An IPv4 entry is down or gone. Those of its host in IPv6 do not take over unless they have been
+ * heard since that time: the name must first be asked for again, in both families.
+ */
+void learned_doubt_ipv6(struct learned *learned, const struct entry *entry, uint64_t since_ms);
+
 /*
  * Whether the address is neither on a network that we share nor one that the host has spoken from.
  * It may be on a private network, of which there are many with the same numbers.

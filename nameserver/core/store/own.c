@@ -6,8 +6,7 @@
 #include "proto/lan/wire.h"
 
 enum {
-    ECHO_MS = 3000,      /* longer than any datagram of ours stays on its way back to us */
-    IPV6_LINK_BITS = 64, /* DHCPv6 gives an address without the length of its prefix */
+    ECHO_MS = 3000, /* longer than any datagram of ours stays on its way back to us */
 };
 
 /* The position of the link's interface among those that we serve. */
@@ -206,7 +205,8 @@ const struct link *own_home_of(const struct own *own, struct addr addr)
 
 static struct network prefix_of(const struct link *link)
 {
-    return link->net.bits > IPV6_LINK_BITS ? network_of(link->addr, IPV6_LINK_BITS) : link->net;
+    return link->net.bits > OWN_IPV6_LINK_BITS ? network_of(link->addr, OWN_IPV6_LINK_BITS)
+                                               : link->net;
 }
 
 static bool is_beside(const struct link *link, const struct link *speaker)

@@ -13,7 +13,8 @@
 #include "nameserver/core/store/aliases.h"
 
 enum {
-    OWN_MAX_FORMER = 16 /* addresses lost at once whose echo we still recognise */
+    OWN_MAX_FORMER = 16,     /* addresses lost at once whose echo we still recognise */
+    OWN_IPV6_LINK_BITS = 64, /* DHCPv6 gives an address without the length of its prefix */
 };
 
 struct own_entry {

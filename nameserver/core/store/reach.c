@@ -40,10 +40,9 @@ static bool is_on_another_interface(const struct host *host, const struct host *
            !(strncmp(ours, theirs, length) == 0 && ours[length] == '-');
 }
 
-bool reach_is_second_choice(const struct store *store, const struct entry *entry)
+bool reach_may_have_ipv4(const struct store *store, const struct entry *entry)
 {
     return addr_family(entry->host.addr) == FAMILY_IPV6 && entry->has_ipv4 &&
-           store->context->config.settings->ipv6 == IPV6_AUTO &&
            own_serves_family(&store->own, FAMILY_IPV4);
 }
 
@@ -58,11 +57,12 @@ static bool name_leads_to(const struct store *store, const struct entry *entry, 
     const struct learned *learned = &store->learned;
     struct host spoken_from = entry->host;
 
-    if (entry->namings[number].yielded || (entry->firsthand && is_ambiguous(learned, entry)))
+    if (entry->namings[number].yielded ||
+        (entry->firsthand && entry->host.addr.zone == 0 && is_ambiguous(learned, entry)))
         return false;
     if (entry->namings[number].asked)
         return true;
-    if (reach_is_second_choice(store, entry))
+    if (store->context->config.settings->ipv6 == IPV6_AUTO && reach_may_have_ipv4(store, entry))
         return false;
     /* Over IPv6 a host speaks from its link-local address, for all that it has on the link. */
     if (addr_equal(entry->host.addr, entry->via) ||
@@ -131,8 +131,8 @@ static bool has_better_address(const struct settings *settings, const struct ent
         return reach_prefers(settings, a->host.addr, b->host.addr);
     if (reach_of(a) != reach_of(b))
         return reach_of(a) > reach_of(b);
-    return a->interface == b->interface && addr_is_link_local(b->host.addr) &&
-           !addr_is_link_local(a->host.addr);
+    return (a->interface == b->interface || b->host.addr.zone != 0) &&
+           addr_is_link_local(b->host.addr) && !addr_is_link_local(a->host.addr);
 }
 
 static bool is_outdone(const struct settings *settings, const struct entry *entry,

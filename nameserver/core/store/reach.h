@@ -9,7 +9,7 @@
 #include "nameserver/core/store/store.h"
 
 /* Whether a name should give the entry's address only once IPv4 has had its chance. */
-bool reach_is_second_choice(const struct store *store, const struct entry *entry);
+bool reach_may_have_ipv4(const struct store *store, const struct entry *entry);
 
 /* Whether, by the setting, a name that gives `other` should not give `addr` of the other family. */
 bool reach_prefers(const struct settings *settings, struct addr other, struct addr addr);

@@ -96,16 +96,29 @@ static void find_learned(const struct store *store, const struct term *term,
 {
     const uint64_t now_ms = store->context->now_ms;
     struct entries entries;
+    bool wants_ipv4 = false;
+    bool has_ipv4 = false;
 
     reach_select(store, term, &entries);
     for (size_t i = 0; i < entries.count; i++) {
         const struct entry *entry = entries.items[i];
+        const bool is_ipv4 = addr_family(entry->host.addr) == FAMILY_IPV4;
 
-        if (now_ms >= entry->usable_from_ms && now_ms < entry->fresh_until_ms)
+        wants_ipv4 |= is_ipv4;
+        has_ipv4 |= is_ipv4 && now_ms >= entry->usable_from_ms && now_ms < entry->fresh_until_ms;
+    }
+    for (size_t i = 0; i < entries.count; i++) {
+        const struct entry *entry = entries.items[i];
+
+        if (now_ms < entry->fresh_until_ms &&
+            (now_ms >= entry->usable_from_ms || (has_ipv4 && entry->firsthand)))
             found->hosts[found->count++] = entry->host;
         if (entry->renew_after_ms < verdict->until_ms)
             verdict->until_ms = entry->renew_after_ms;
     }
+    /* Many programs take nothing else, so IPv6 does not go ahead of it. */
+    if (wants_ipv4 && !has_ipv4)
+        found->count = 0;
     verdict->pending = entries.count > 0 && found->count == 0;
 }
 
