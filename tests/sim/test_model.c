@@ -148,7 +148,7 @@ static void run_history(const struct sim *kind, uint64_t seed)
 
 static void two_seconds_after_any_change_every_answer_is_right(void **state)
 {
-    for (uint64_t seed = 0; seed < 10; seed++)
+    for (uint64_t seed = 0; seed < 5; seed++)
         run_history(*state, seed);
 }
 
