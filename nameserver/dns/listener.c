@@ -9,6 +9,8 @@
 enum {
     /* So that a flood leaves the LAN and local clients their turn. */
     QUERIES_PER_TURN = 128,
+    /* Below so many in a millisecond, a second read finds nothing and only delays the asker. */
+    BUSY_QUERIES_PER_MS = 8,
     ACCEPTS_PER_TURN = 16,
     PAUSE_MS = 500,
 };
@@ -23,11 +25,19 @@ static void send_datagram(const struct asker *asker, const struct reply *reply)
         .size = reply->size,
         .peer = asker->addr,
         .port = asker->port,
-        .local = asker->local,
+        .local = addr_is_none(asker->local) ? listener->addr : asker->local,
     };
 
     if (!udp_send(listener->udp_fd, &datagram))
         core_count(listener->streams->front->core, COUNTER_SEND_ERRORS);
+}
+
+static uint32_t reads_to_try(struct listener *listener, uint64_t now_ms)
+{
+    if (now_ms != listener->counted_ms)
+        listener->query_count = 0;
+    listener->counted_ms = now_ms;
+    return listener->query_count < BUSY_QUERIES_PER_MS ? 1 : QUERIES_PER_TURN;
 }
 
 static void on_datagrams(uv_poll_t *poll, int status, int events)
@@ -38,10 +48,12 @@ static void on_datagrams(uv_poll_t *poll, int status, int events)
     struct datagram datagram;
 
     (void)events;
-    for (int i = 0; i < QUERIES_PER_TURN && udp_receive(listener->udp_fd, buffer, &datagram); i++) {
+    for (uint32_t left = reads_to_try(listener, now_ms);
+         left > 0 && udp_receive(listener->udp_fd, buffer, &datagram); left--) {
         const struct asker asker = {&listener->datagrams, datagram.peer, datagram.port,
                                     datagram.local};
 
+        listener->query_count++;
         /* Or one datagram would draw a reply from every front on the network. */
         if (!datagram.broadcast)
             front_serve(listener->streams->front, &asker, datagram.bytes, datagram.size, now_ms);
@@ -90,13 +102,18 @@ static bool turn_on(int fd, int level, int option)
 }
 
 /* FREEBIND, because by the time that the address comes we may no longer bind port 53. */
-static bool set_options(int fd, int type, enum family family)
+static bool set_options(int fd, int type, struct addr addr)
 {
+    const enum family family = addr_family(addr);
+
     if (!turn_on(fd, IPPROTO_IP, IP_FREEBIND) ||
         (family == FAMILY_IPV6 && !turn_on(fd, IPPROTO_IPV6, IPV6_V6ONLY)))
         return false;
     if (type == SOCK_STREAM)
         return turn_on(fd, SOL_SOCKET, SO_REUSEADDR);
+    /* Only a wildcard socket has to be told which address to reply from. */
+    if (!addr_equal(addr, addr_from_bytes(family, ADDR_NONE.bytes)))
+        return true;
     return family == FAMILY_IPV4 ? turn_on(fd, IPPROTO_IP, IP_PKTINFO)
                                  : turn_on(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO);
 }
@@ -106,7 +123,7 @@ static bool bind_socket(int *fd, int type, struct endpoint endpoint, struct log 
     const union socket_address address = socket_address_of(endpoint.addr, endpoint.port);
 
     *fd = socket(address.any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (*fd >= 0 && set_options(*fd, type, addr_family(endpoint.addr)) &&
+    if (*fd >= 0 && set_options(*fd, type, endpoint.addr) &&
         bind(*fd, &address.any, socket_address_size(&address)) == 0 &&
         (type != SOCK_STREAM || listen(*fd, SOMAXCONN) == 0))
         return true;
@@ -133,8 +150,11 @@ static int watch(struct listener *listener, uv_poll_t *poll, int fd, uv_poll_cb 
 bool listener_open(struct listener *listener, struct endpoint endpoint, struct streams *streams,
                    struct log *log)
 {
-    *listener = (struct listener){
-        .streams = streams, .datagrams.send = send_datagram, .udp_fd = -1, .tcp_fd = -1};
+    *listener = (struct listener){.streams = streams,
+                                  .addr = endpoint.addr,
+                                  .datagrams.send = send_datagram,
+                                  .udp_fd = -1,
+                                  .tcp_fd = -1};
     if (!bind_socket(&listener->udp_fd, SOCK_DGRAM, endpoint, log) ||
         !bind_socket(&listener->tcp_fd, SOCK_STREAM, endpoint, log))
         return false;

@@ -10,7 +10,10 @@
 
 struct listener {
     struct streams *streams; /* and through it, the front and the clock */
+    struct addr addr;
     struct channel datagrams;
+    uint64_t counted_ms;
+    uint32_t query_count; /* in that millisecond */
     int udp_fd;
     int tcp_fd;
     uv_poll_t udp_poll;

@@ -60,19 +60,23 @@ test_address_may_come_after_privileges_are_dropped() {
     wait_for says 'serving DNS at 10.0.2.1' on a namedbg doctor
 }
 
-test_wildcards_reply_from_the_address_that_was_asked() {
+test_reply_comes_from_the_address_that_was_asked() {
     local server
     needs_ipv6
     needs_programs dig
     add_host a 10.0.1.1/24,10.0.1.11/24,fd00:1::1/64,fd00:1::11/64
     add_host b 10.0.1.2/24,fd00:1::2/64
-    start_daemon a --dns-listen 0.0.0.0 --dns-listen ::
+    start_daemon a --dns-listen 0.0.0.0 --dns-listen :: \
+        --dns-listen 10.0.1.11:5300 --dns-listen '[fd00:1::1]:5300' --dns-listen 127.0.0.9:5300
     start_daemon b
     for server in 10.0.1.1 10.0.1.11 fd00:1::1 fd00:1::11 "$(link_local a eth0)%eth0"; do
         prints 10.0.1.2 ask b "@$server" b
         prints 10.0.1.2 ask b +tcp "@$server" b
     done
     prints 10.0.1.2 ask a @::1 b
+    prints 10.0.1.2 ask b -p 5300 @10.0.1.11 b
+    prints 10.0.1.2 ask b -p 5300 @fd00:1::1 b
+    prints 10.0.1.2 ask a -p 5300 @127.0.0.9 b
 }
 
 test_host_with_ipv6_alone_is_given_by_aaaa() {
