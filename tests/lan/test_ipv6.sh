@@ -50,6 +50,15 @@ test_name_gives_ipv6_only_where_ipv4_does_not_reach() {
     sees_no_conflict a b six
 }
 
+test_host_that_loses_its_ipv4_address_is_given_by_ipv6() {
+    add_dual_stack
+    start_daemons a b
+    wait_for knows a fd00:1::2 b
+    gives a 10.0.1.2 b
+    on b ip -4 address flush dev eth0
+    wait_for gives a fd00:1::2 b
+}
+
 test_yes_gives_both_families_and_no_gives_ipv4_alone() {
     add_dual_stack
     start_daemon six
