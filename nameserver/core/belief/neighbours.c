@@ -73,7 +73,8 @@ static bool is_proven(const struct neighbours *neighbours, const struct dealer *
 static bool card_has(const struct card *card, const struct entry *entry)
 {
     for (size_t i = 0; i < card->entry_count; i++)
-        if (addr_equal(card->entries[i].addr, entry->host.addr) &&
+        if (addr_equal(addr_on_interface(card->entries[i].addr, entry->interface),
+                       entry->host.addr) &&
             name_equal(card->entries[i].names[0], entry->host.names[0]))
             return true;
     return card->partial && name_equal(card->entries[0].names[0], entry->host.names[0]) &&
@@ -101,9 +102,19 @@ static void withdraw_entries(struct neighbours *neighbours, const struct neighbo
     }
 }
 
+/* Over IPv6 a host that speaks from a new address has a second card, beside the outdated one. */
+static void drop_former_card(struct roster *roster, const struct segment *segment,
+                             const struct entry *entry, struct addr source)
+{
+    struct neighbour *former = roster_find(roster, segment, entry->host_id, entry->via);
+
+    if (former && addr_family(source) == FAMILY_IPV6 && !addr_equal(former->source, source))
+        roster_remove(roster, former);
+}
+
 /* A host that is new on this network may have come from another of ours, without a goodbye. */
-static void withdraw_entries_elsewhere(struct neighbours *neighbours, const struct card *card,
-                                       struct addr source)
+static void withdraw_entries_elsewhere(struct neighbours *neighbours, const struct segment *segment,
+                                       const struct card *card, struct addr source)
 {
     struct entries entries;
 
@@ -113,6 +124,7 @@ static void withdraw_entries_elsewhere(struct neighbours *neighbours, const stru
 
         if (entry->host_id == card->sender.id && entry->host.addr.zone == 0 &&
             addr_family(entry->host.addr) == addr_family(source) && !card_has(card, entry)) {
+            drop_former_card(neighbours->roster, segment, entry, source);
             learned_make_host_stale(&neighbours->store->learned, entry);
             disputes_remove(neighbours->store, entry);
         }
@@ -139,6 +151,16 @@ static void doubt_ipv4_entries(struct neighbours *neighbours, const struct neigh
             entry->heard_ms + CONFIRM_VOLLEY_MS < neighbours->store->context->now_ms)
             confirm_doubt(neighbours->claims->confirm, entry);
     }
+}
+
+/* Twins on one address share its entry, and it is the elder's. */
+static bool is_a_younger_twin(const struct roster *roster, const struct card *card,
+                              struct addr source)
+{
+    const struct neighbour *latest = roster_find_source(roster, source, NULL);
+
+    return card->sender.tenure_count > 0 && card->sender.tenures[0].yields && latest &&
+           latest->shares_address && roster_find_source(roster, source, latest);
 }
 
 static void believe_entries(struct neighbours *neighbours, const struct card *card,
@@ -222,7 +244,7 @@ static struct neighbour *file_card(struct neighbours *neighbours, struct segment
         withdraw_entries(neighbours, known, card);
         doubt_ipv4_entries(neighbours, known, card);
     }
-    withdraw_entries_elsewhere(neighbours, card, source);
+    withdraw_entries_elsewhere(neighbours, segment, card, source);
 
     struct neighbour *neighbour = roster_file(neighbours->roster, segment, known, card, source);
     if (!neighbour) {
@@ -310,7 +332,8 @@ void neighbours_hear(struct neighbours *neighbours, const struct card *card, str
         take_card(neighbours, dealer, neighbour, card);
         strangers_forget(neighbours->strangers, source);
     }
-    if (!card->leaving && card->sender.id != neighbours->roster->own_id)
+    if (!card->leaving && card->sender.id != neighbours->roster->own_id &&
+        !is_a_younger_twin(neighbours->roster, card, source))
         believe_entries(neighbours, card, source, net);
 }
 

@@ -10,6 +10,7 @@ enum {
     RELAY_MS = 3,
     /* Unless it has already said that there is doubt. */
     RELAY_IN_DOUBT_MS = 250,
+    RETRY_MS = 60000,
     CARDS_PER_MS_OF_REST = 8, /* between updates: 30 ms among 250 hosts */
 };
 
@@ -19,6 +20,16 @@ static bool is_known_to_yield(const struct entry *entry)
         if (entry->namings[i].yielded)
             return true;
     return false;
+}
+
+static bool has_all_of(const struct picture *picture, const struct host *host)
+{
+    uint32_t digests[HOST_MAX_NAMES + 2];
+
+    for (size_t i = 0, count = card_entry_digests(digests, host); i < count; i++)
+        if (!picture_has(picture, digests[i]))
+            return false;
+    return true;
 }
 
 /*
@@ -32,7 +43,7 @@ static bool is_outdated(const struct picture *picture, const struct entry *entry
         return true;
     if (entry->announced || (entry->near && entry->firsthand))
         return false;
-    return !picture_has(picture, card_pair_digest(&entry->host)) ||
+    return !has_all_of(picture, &entry->host) ||
            picture_has(picture, roster_yield_digest(&entry->host)) != is_known_to_yield(entry);
 }
 
@@ -162,6 +173,14 @@ static void end_doubt(void *module, struct timer *timer)
     ((struct outlook *)module)->picture->roster.changed = true;
 }
 
+static bool is_short_of_room(const struct picture *picture)
+{
+    ROSTER_EACH_SEGMENT (segment, &picture->roster)
+        if (segment->beyond_has_doubt)
+            return true;
+    return picture->doubt.cause == DOUBT_TOO_MUCH;
+}
+
 /* An update looks at every card. In doubt it denies nobody to wait, and take a crowd's together. */
 static bool put_off(struct outlook *outlook)
 {
@@ -198,6 +217,9 @@ void outlook_update(struct outlook *outlook)
     if (next_relay(&picture->roster, context->now_ms, &relay_ms) &&
         (!timer_is_set(&outlook->relay) || relay_ms < outlook->relay.due_ms))
         timer_set(&context->timers, &outlook->relay, relay_ms, relay, outlook);
+    /* If it was memory that was short, no card will come to say that it no longer is. */
+    if (is_short_of_room(picture) && picture->holds_until_ms > context->now_ms + RETRY_MS)
+        picture->holds_until_ms = context->now_ms + RETRY_MS;
     if (picture->holds_until_ms != CORE_NEVER)
         timer_set(&context->timers, &outlook->expiry, picture->holds_until_ms, end_doubt, outlook);
 }

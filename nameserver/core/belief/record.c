@@ -38,13 +38,19 @@ static void record_sender(struct entry *entry, const struct claim *claim, uint64
     const struct sender *sender = claim->hearsay ? NULL : claim->sender;
 
     entry->has_ipv4 = !claim->sender || claim->sender->has_ipv4;
-    if (!claim->sender && !claim->announced)
+    /* One that was down may have booted again, and then its old tenure is void. */
+    if (!claim->sender && !claim->announced && !entry->down)
         return;
 
     entry->host_id = sender ? sender->id : 0;
     for (uint32_t i = 0; i < entry->host.name_count; i++) {
         const struct tenure *tenure = sender ? sender_tenure(sender, entry->host.names[i]) : NULL;
 
+        /* It has found the holder gone, so we must look at that one again. */
+        if (entry->namings[i].yielded && tenure && !tenure->yields) {
+            entry->namings[i].clashes = false;
+            entry->namings[i].learned_ms = now_ms;
+        }
         entry->namings[i].has_tenure = tenure != NULL;
         entry->namings[i].yielded = tenure && tenure->yields;
         if (tenure)

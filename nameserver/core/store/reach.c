@@ -94,6 +94,7 @@ static bool is_usable(const struct store *store, const struct entry *entry, cons
 enum title {
     TITLE_ALIAS,
     TITLE_LINE,         /* the first name of a line in somebody's hosts file */
+    TITLE_FORMER,       /* the official name of a host that is down */
     TITLE_CHOSEN_ALIAS, /* of a live host, and not one that is generated from its name */
     TITLE_OFFICIAL,
 };
@@ -104,8 +105,10 @@ static enum title title_of(const struct entry *entry, size_t number)
     const bool generated = !entry->namings[number].has_tenure &&
                            strncmp(entry->host.names[number], official, strlen(official)) == 0;
 
+    if (number == 0 && !entry->firsthand)
+        return TITLE_LINE;
     if (number == 0)
-        return entry->firsthand ? TITLE_OFFICIAL : TITLE_LINE;
+        return entry->down ? TITLE_FORMER : TITLE_OFFICIAL;
     return entry->firsthand && !entry->down && !generated ? TITLE_CHOSEN_ALIAS : TITLE_ALIAS;
 }
 
