@@ -147,7 +147,8 @@ static const char *read_table(struct node *node, const struct term *term, char *
     const size_t size = sizeof(struct table) + node->table.heap_words * sizeof(table_word);
     struct answer answer;
 
-    if (!node->table.table)
+    /* The module does not look a reserved name up at all. */
+    if (!node->table.table || (term_is_name(term) && name_is_reserved(term->name)))
         return NULL;
     core_advance(node->core, node_now(node));
     table_writer_renew(&node->table, node_now(node));

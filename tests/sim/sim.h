@@ -15,7 +15,7 @@
 #include "nameserver/core/base/map.h"
 #include "nameserver/core/core.h"
 #include "nameserver/core/table_writer.h"
-#include "proto/lan/envelope.h"
+#include "proto/lan/card.h"
 
 #define SECONDS(count) ((uint64_t)(count)*1000)
 #define MINUTES(count) SECONDS((count)*60)
@@ -43,6 +43,7 @@ struct node {
     int side;                 /* nodes hear only those on the same side of a partition */
     unsigned delay_ms;        /* of all that it receives */
     uint32_t carrier_changes; /* of all its links, from the next node_set_links */
+    bool sends_no_ipv6;       /* for a firewall */
     bool routes;              /* unicast between its wires */
     bool masquerades;         /* what it routes onto its first wire seems to come from itself */
     bool (*ask_dns)(struct node *node, const struct host *question); /* NULL: there is no DNS */
@@ -222,6 +223,8 @@ struct message sim_request(const char *query, const char *from, const char *nets
 /* To `to`, or to the whole wire if that is NULL; signed with key 1 on a signing LAN. */
 void station_send(struct sim *sim, const char *from, uint16_t port, const char *to,
                   const struct message *message);
+void station_send_tagged(struct sim *sim, const char *from, const char *to,
+                         struct tagged_writer *writer);
 void station_announce(struct sim *sim, const char *from, const char *entry);
 void station_answer(struct sim *sim, const char *from, const struct packet *request,
                     const char *entry);
@@ -239,6 +242,9 @@ struct node *peer_add(struct sim *sim, const char *name, const char *links);
 
 /* Whether it is newer than version 3. */
 bool packet_is_card(const struct packet *packet);
+
+/* False if it is a page, a request or an answer. */
+bool packet_card(const struct packet *packet, struct card *card);
 size_t count_cards(const struct sim *sim, const struct node *sender);
 
 struct message packet_message(const struct packet *packet);

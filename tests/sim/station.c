@@ -61,6 +61,24 @@ void station_send(struct sim *sim, const char *from, uint16_t port, const char *
     send_envelope(sim, packet, &(struct envelope){.message = *message});
 }
 
+void station_send_tagged(struct sim *sim, const char *from, const char *to,
+                         struct tagged_writer *writer)
+{
+    struct keyring keyring;
+    struct packet packet = {
+        .from = sim_addr(from),
+        .to = to ? sim_addr(to) : ADDR_NONE,
+        .from_port = SIM_PORT,
+        .to_port = SIM_PORT,
+        .broadcast = !to,
+    };
+
+    sim_make_keyring(&keyring, "1");
+    packet.size = tagged_seal(writer, sim->signing ? &keyring : NULL);
+    memcpy(packet.bytes, writer->bytes, packet.size);
+    sim_transmit(sim, &packet);
+}
+
 void station_announce(struct sim *sim, const char *from, const char *entry)
 {
     station_send(sim, from, SIM_PORT, NULL,
@@ -157,6 +175,19 @@ bool packet_is_card(const struct packet *packet)
     };
 
     return packet->size >= 2 && (bytes_get16(packet->bytes) & ~SIGNED_BIT) == CARD_VERSION;
+}
+
+bool packet_card(const struct packet *packet, struct card *card)
+{
+    const struct keyring *keyring = &packet->sender->keyring;
+    struct tagged_reader reader;
+    uint16_t kind;
+
+    MUST(tagged_open(&reader, &kind, packet->bytes, packet->size,
+                     keyring->count > 0 ? keyring : NULL) == ENVELOPE_OK);
+    if (kind == TAGGED_CARD)
+        MUST(card_read(card, &reader));
+    return kind == TAGGED_CARD;
 }
 
 size_t count_cards(const struct sim *sim, const struct node *sender)

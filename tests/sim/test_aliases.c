@@ -300,6 +300,21 @@ static void configured_alias_beats_a_neighbours_line(void **state)
     assert_always_resolves(asker, "www", "10.0.1.2 web");
 }
 
+static void name_of_a_retired_host_passes_to_a_configured_alias(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+    struct node *retired = node_add(sim, "www", "10.0.1.3/24");
+
+    settle(sim);
+    node_stop(retired);
+    sim_run(sim, MINUTES(3));
+    assert_resolves(asker, "www", "NOT_FOUND");
+    add_with_alias(sim, "web", "10.0.1.2/24");
+    settle(sim);
+    assert_always_resolves(asker, "www", "10.0.1.2 web");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -319,6 +334,7 @@ int main(void)
         EVERY_WAY(alias_passes_from_a_dead_host_to_its_replacement),
         EVERY_PEER(configured_alias_yields_to_a_live_host_of_that_name_and_says_so),
         EVERY_WAY(configured_alias_beats_a_neighbours_line),
+        EVERY_WAY(name_of_a_retired_host_passes_to_a_configured_alias),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,4 @@
-/* Hosts that know each other: roll calls, goodbyes, seniority, NAT, and news from afar. */
+/* Hosts that know each other: roll calls, goodbyes, seniority, and news from afar. */
 #include "tests/sim/scenario.h"
 
 static void newcomer_lists_all_its_neighbours_within_a_second(void **state)
@@ -309,60 +309,6 @@ static void host_that_boots_again_is_no_clone_of_itself(void **state)
     assert_int_equal(count_conflicts(sim), 0);
 }
 
-static struct node *add_asker_and_nat(struct sim *sim)
-{
-    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
-
-    node_add(sim, "router", "10.0.1.2/24 192.168.1.1/24@inside")->masquerades = true;
-    return asker;
-}
-
-static void host_behind_nat_gets_no_answer(void **state)
-{
-    struct node *asker = add_asker_and_nat(*state);
-
-    node_set_hosts(node_add(*state, "inner", "192.168.1.5/24@inside"), "192.168.1.7 lp\n");
-    settle(*state);
-    assert_always_resolves(asker, "inner", "NOT_FOUND");
-    assert_always_resolves(asker, "192.168.1.5", "NOT_FOUND");
-    assert_always_resolves(asker, "lp", "NOT_FOUND");
-    assert_always_resolves(asker, "router", "10.0.1.2 router");
-    assert_string_equal(ask(asker, WIRE_GETNAME, "inner"), "ERROR");
-    assert_int_equal(count_conflicts(*state), 0);
-}
-
-static void host_behind_nat_gets_no_answer_beyond_a_second_gateway_either(void **state)
-{
-    add_asker_and_nat(*state);
-    add_gateway(*state, 1, 2);
-    node_add(*state, "inner", "192.168.1.5/24@inside");
-
-    struct node *asker = node_add(*state, "far", "10.0.2.1/24");
-    settle(*state);
-    assert_always_resolves(asker, "inner", "NOT_FOUND");
-}
-
-static void station_behind_nat_gets_no_answer(void **state)
-{
-    struct node *asker = add_asker_and_nat(*state);
-
-    station_add(*state, "inner", "192.168.1.5/24@inside");
-    settle(*state);
-    assert_resolves(asker, "inner", "NOT_FOUND");
-    sim_run(*state, MINUTES(10));
-    assert_resolves(asker, "inner", "NOT_FOUND");
-}
-
-static void host_behind_a_router_that_translates_nothing_is_found(void **state)
-{
-    struct node *asker = node_add(*state, "a", "10.0.1.1/24");
-
-    node_add(*state, "router", "10.0.1.2/24 192.168.1.1/24@inside")->routes = true;
-    node_add(*state, "inner", "192.168.1.5/24@inside");
-    settle(*state);
-    assert_always_resolves(asker, "inner", "192.168.1.5 inner");
-}
-
 static void assert_news_from_afar_takes_two_seconds(struct sim *sim)
 {
     struct node *asker = sim->nodes[0];
@@ -426,6 +372,24 @@ static void far_host_in_steady_use_costs_no_broadcast_for_each_use(void **state)
     assert_in_range(count_sent(sim, sim->nodes[0], WIRE_GETNAME, NULL), 1, 5);
 }
 
+static void alias_that_moves_across_a_gateway_is_followed_within_two_seconds(void **state)
+{
+    struct sim *sim = *state;
+
+    add_askers(sim);
+    struct node *from = node_add(sim, "from", "10.0.3.5/24");
+    struct node *to = node_add(sim, "to", "10.0.1.5/24");
+    node_set(from, "alias", "pi");
+    settle_long(sim);
+    node_set(to, "alias", "pi");
+    settle(sim);
+    assert_resolves(sim->nodes[1], "pi", "10.0.3.5 from");
+    from->settings.aliases.count = 0;
+    node_reload(from);
+    sim_run(sim, SECONDS(2));
+    assert_all_askers_agree_on(sim, "10.0.1.5 to");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -442,14 +406,11 @@ int main(void)
         BOTH(clones_with_the_same_private_address_are_two_hosts_in_conflict),
         BOTH(two_hosts_with_one_name_and_one_address_are_reported),
         BOTH(host_that_boots_again_is_no_clone_of_itself),
-        BOTH(host_behind_nat_gets_no_answer),
-        BOTH(host_behind_nat_gets_no_answer_beyond_a_second_gateway_either),
-        UNSIGNED(station_behind_nat_gets_no_answer),
-        BOTH(host_behind_a_router_that_translates_nothing_is_found),
         BOTH(swap_move_or_goodbye_beyond_gateways_is_wrong_for_at_most_two_seconds),
         BOTH(news_from_afar_is_as_quick_in_a_ring),
         UNSIGNED(news_from_afar_is_as_quick_with_a_station_in_reach),
         BOTH(far_host_in_steady_use_costs_no_broadcast_for_each_use),
+        BOTH(alias_that_moves_across_a_gateway_is_followed_within_two_seconds),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

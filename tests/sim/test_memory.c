@@ -66,10 +66,34 @@ static void failed_allocations_cost_answers_but_give_no_wrong_one(void **state)
     assert_resolves(near, "far", "10.0.2.2 far");
 }
 
+static void failed_allocations_leave_no_picture_that_denies_a_host(void **state)
+{
+    for (uint64_t seed = 0; seed < 40; seed++) {
+        struct sim *sim = sim_like(*state, seed);
+        struct node *near = node_add(sim, "near", "10.0.1.2/24");
+
+        add_gateway(sim, 1, 2);
+        add_gateway(sim, 2, 3);
+        sim_run(sim, SECONDS(80));
+        struct node *far = node_add(sim, "far", "10.0.3.2/24");
+        node_set_hosts(far, "10.0.3.9 lp\n");
+        failing_percent = 10 + 2 * (uint32_t)seed;
+        sim_run(sim, SECONDS(1 + seed % 4));
+        failing_percent = 0;
+        sim_run(sim, SECONDS(70));
+        assert_resolves(near, "lp", "10.0.3.9 lp");
+        assert_resolves(near, "far", "10.0.3.2 far");
+        sim_run(sim, MINUTES(3));
+        assert_picture(near, "whole");
+        sim_free(sim);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         EVERY_WAY(failed_allocations_cost_answers_but_give_no_wrong_one),
+        BOTH(failed_allocations_leave_no_picture_that_denies_a_host),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

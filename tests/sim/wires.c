@@ -294,7 +294,8 @@ void node_send(const struct node *node, const struct datagram *datagram)
     for (size_t i = 0; i < node->link_count; i++)
         if (fitness(&node->links[i], datagram) > (out ? fitness(out->link, datagram) : 0))
             out = &node->plugs[i];
-    if (!out || (!addr_is_none(datagram->local) && !addr_equal(datagram->local, out->link->addr)))
+    if (!out || (node->sends_no_ipv6 && addr_family(datagram->peer) == FAMILY_IPV6) ||
+        (!addr_is_none(datagram->local) && !addr_equal(datagram->local, out->link->addr)))
         return;
 
     struct packet packet = {

@@ -1,0 +1,223 @@
+/* Cards and pages that are recordings, lies or a flood. */
+#include "nameserver/core/base/limits.h"
+#include "tests/sim/misses.h"
+
+/* Plays all that the host sent among the first `count` newer messages, and from another source. */
+static void replay(struct sim *sim, const struct node *victim, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct packet packet = sim->cards[i];
+
+        if (packet.sender != victim)
+            continue;
+        packet.sender = NULL;
+        sim_transmit(sim, &packet);
+        packet.from = sim_addr("10.0.1.66");
+        sim_transmit(sim, &packet);
+    }
+    sim_run(sim, 100);
+}
+
+static size_t end_recording(struct sim *sim)
+{
+    sim->recording = false;
+    return sim->card_count;
+}
+
+static void replayed_cards_plant_no_name_even_in_a_restarted_daemon(void **state)
+{
+    struct sim *sim = *state;
+
+    sim_record(sim);
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+    struct node *dead = node_add(sim, "dead", "10.0.1.2/24");
+    sim_run(sim, SECONDS(3));
+    const size_t recorded = end_recording(sim);
+    node_switch_off(dead);
+    sim_run(sim, SECONDS(2));
+    ask(host, WIRE_DELNAME, "dead");
+
+    for (int i = 0; i < 30; i++) {
+        replay(sim, dead, recorded);
+        assert_string_equal(state_of(host, "dead", "10.0.1.2"), "absent");
+        if (i == 10)
+            node_restart(host);
+        if (i == 20)
+            node_lose_track(host);
+    }
+}
+
+static void replayed_cards_keep_no_dead_host_alive(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+    struct node *dead = node_add(sim, "dead", "10.0.1.2/24");
+
+    settle(sim);
+    sim_run(sim, SECONDS(70));
+    const size_t recorded = end_recording(sim);
+    node_switch_off(dead);
+    for (int i = 0; i < 1520; i++)
+        replay(sim, dead, recorded);
+    assert_resolves(host, "dead", "NOT_FOUND");
+}
+
+static void replayed_goodbye_takes_no_live_host_away(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+    struct node *victim = node_add(sim, "b", "10.0.1.2/24");
+
+    settle(sim);
+    node_stop(victim);
+    const size_t recorded = end_recording(sim);
+    sim_run(sim, 10);
+    node_start(victim);
+    for (int i = 0; i < 100; i++) {
+        if (i == 50) {
+            node_switch_off(victim);
+            node_switch_on(victim);
+        }
+        sim_run(sim, 100);
+        replay(sim, victim, recorded);
+        assert_resolves(host, "b", "10.0.1.2 b");
+        if (i < 50)
+            assert_int_equal(sim->waited_ms, 0);
+    }
+}
+
+static void replayed_cards_bring_back_no_old_address_and_hide_no_line(void **state)
+{
+    struct sim *sim = *state;
+
+    sim_record(sim);
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+    struct node *mover = node_add(sim, "b", "10.0.1.2/24");
+    sim_run(sim, SECONDS(80));
+    const size_t recorded = end_recording(sim);
+    node_set_links(mover, "10.0.1.3/24");
+    node_set_hosts(mover, "10.0.1.77 lp\n");
+    for (int i = 0; i < 100; i++) {
+        replay(sim, mover, recorded);
+        assert_resolves(host, "b", "10.0.1.3 b");
+        assert_resolves(host, "lp", "10.0.1.77 lp");
+        ask(host, WIRE_DELNAME, "lp");
+    }
+    assert_int_equal(count_conflicts(sim), 0);
+}
+
+static struct card made_up_card(struct sim *sim, uint32_t number)
+{
+    struct card card = {.clock_ms = 1, .serial = 1, .card_count = 1, .entry_count = 1};
+
+    card.entries[0] =
+        sim_host(sim_text(sim, "10.0.%u.%u junk%u", 2 + number / 250, 1 + number % 250, number));
+    card.sender = (struct sender){.id = 1 + number, .source = card.entries[0].addr};
+    return card;
+}
+
+static void send_card(struct sim *sim, const struct card *card)
+{
+    struct tagged_writer writer;
+
+    card_write(&writer, card);
+    station_send_tagged(sim, addr_format(card->sender.source).text, NULL, &writer);
+}
+
+/* Both on one wire with all the made-up cards of the first 250 numbers. */
+static struct node *add_pair(struct sim *sim)
+{
+    struct node *host = node_add(sim, "a", "10.0.2.251/16");
+
+    node_add(sim, "b", "10.0.2.252/16");
+    settle_long(sim);
+    return host;
+}
+
+static void flood_of_cards_is_a_doubt_that_passes_and_pushes_no_neighbour_out(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = add_pair(sim);
+
+    for (uint32_t i = 0; i < MAX_CARDS + 500; i++) {
+        struct card card = made_up_card(sim, i % 250);
+
+        card.sender.id = 1 + i;
+        card.entries[0] = made_up_card(sim, i).entries[0];
+        send_card(sim, &card);
+    }
+    sim_run(sim, SECONDS(1));
+    assert_true(counter(host, COUNTER_LIMIT_CARDS) > 0);
+    assert_string_not_equal(fact_of(host, "picture"), "whole");
+    assert_resolves(host, "b", "10.0.2.252 b");
+    sim_run(sim, SECONDS(230));
+    assert_quick_miss(host);
+}
+
+static void lists_that_never_come_take_only_so_much_room_and_only_for_a_time(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = add_pair(sim);
+
+    for (uint32_t i = 0; i < 100; i++) {
+        struct card card = made_up_card(sim, i);
+
+        card.lines = (struct list_name){1 + i, LIST_MAX_WORDS};
+        send_card(sim, &card);
+    }
+    sim_run(sim, SECONDS(1));
+    assert_picture(host, "too-much");
+    sim_run(sim, SECONDS(160));
+    assert_in_range(count_cards(sim, host), 1, 60);
+    assert_quick_miss(host);
+}
+
+static void endless_roll_calls_get_about_one_reply_a_second(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = add_pair(sim);
+    struct card card = made_up_card(sim, 0);
+
+    card.calling = true;
+    for (int i = 0; i < 6000; i++) {
+        card.challenge = 1 + sim_random(sim, 0);
+        card.serial = ++card.clock_ms;
+        send_card(sim, &card);
+        sim_run(sim, 10);
+    }
+    assert_in_range(count_cards(sim, host), 30, 300);
+}
+
+static void made_up_page_does_not_pass_for_a_list(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = add_pair(sim);
+    struct node *keeper = sim->nodes[1];
+    struct tagged_writer writer;
+    struct card card;
+
+    node_set_hosts(keeper, "10.0.2.77 lp\n");
+    while (sim->card_count == 0)
+        sim_run(sim, 1);
+    assert_true(packet_card(&sim->cards[0], &card));
+    card_write_page(&writer, &(struct page){card.lines.checksum, .count = card.lines.count});
+    station_send_tagged(sim, "10.0.2.66", NULL, &writer);
+    sim_run(sim, 2);
+    assert_resolves(host, "lp", "10.0.2.77 lp");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        SIGNED(replayed_cards_plant_no_name_even_in_a_restarted_daemon),
+        SIGNED(replayed_cards_keep_no_dead_host_alive),
+        SIGNED(replayed_goodbye_takes_no_live_host_away),
+        SIGNED(replayed_cards_bring_back_no_old_address_and_hide_no_line),
+        UNSIGNED(flood_of_cards_is_a_doubt_that_passes_and_pushes_no_neighbour_out),
+        UNSIGNED(lists_that_never_come_take_only_so_much_room_and_only_for_a_time),
+        BOTH(endless_roll_calls_get_about_one_reply_a_second),
+        BOTH(made_up_page_does_not_pass_for_a_list),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

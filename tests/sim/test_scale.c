@@ -1,0 +1,166 @@
+/* Crowds and loss. SIM_CROWD=250 in the environment asks for a full network. */
+#include "tests/sim/scenario.h"
+
+static size_t count_all(const struct sim *sim)
+{
+    return sim->sent_count + sim->card_count;
+}
+
+static void assert_idle_traffic_is_small(struct sim *sim, size_t interfaces)
+{
+    const size_t before = count_all(sim);
+
+    sim_run(sim, MINUTES(2));
+    assert_in_range(count_all(sim) - before, interfaces * 2, interfaces * 2 * 3);
+}
+
+static void ten_idle_hosts_send_at_most_three_datagrams_a_minute_on_each_network(void **state)
+{
+    struct sim *sim = *state;
+
+    add_crowd(sim, 1, 1, 4);
+    add_crowd(sim, 2, 1, 4);
+    add_gateway(sim, 1, 2);
+    node_set_hosts(add_gateway(sim, 1, 2), "10.0.2.77 lp\n");
+    settle_long(sim);
+    sim_run(sim, MINUTES(10));
+    for (size_t i = 0; i < sim->node_count; i++)
+        assert_in_range(count_cards(sim, sim->nodes[i]) +
+                            count_sent(sim, sim->nodes[i], WIRE_ANSWER, NULL),
+                        1, 31 * sim->nodes[i]->link_count);
+    assert_idle_traffic_is_small(sim, 12);
+}
+
+static void crowd_starts_without_a_storm_and_then_is_quiet(void **state)
+{
+    struct sim *sim = *state;
+    const char *wanted = getenv("SIM_CROWD");
+    const size_t hosts = wanted ? strtoul(wanted, NULL, 10) : 80;
+
+    sim->without_tables = true;
+    sim->jitter_ms = 2;
+    add_crowd(sim, 1, 1, (unsigned)hosts);
+    sim_run(sim, SECONDS(10));
+    assert_in_range(count_all(sim), hosts, hosts * 25);
+    sim_run(sim, SECONDS(70));
+    for (size_t i = 0; i < hosts; i++)
+        assert_picture(sim->nodes[i], "whole");
+
+    const size_t before = count_all(sim);
+    struct node *newcomer = node_add(sim, "new", "10.0.1.251/24");
+    sim_run(sim, SECONDS(1));
+    for (size_t i = 0; i < hosts; i++)
+        assert_string_equal(
+            state_of(newcomer, sim->nodes[i]->name, addr_format(sim->nodes[i]->links[0].addr).text),
+            "ok");
+    sim_run(sim, SECONDS(1));
+    assert_picture(newcomer, "whole");
+    assert_in_range(count_all(sim) - before, hosts, hosts * 4);
+    assert_idle_traffic_is_small(sim, hosts + 1);
+}
+
+static void first_lookup_across_a_gateway_finds_99_in_100_with_a_fifth_lost(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+    int found = 0;
+
+    add_gateway(sim, 1, 2);
+    node_add(sim, "far", "10.0.2.2/24");
+    sim->loss_percent = 20;
+    for (int i = 0; i < 1000; i++) {
+        sim_run(sim, SECONDS(70));
+        ask(asker, WIRE_DELNAME, "far");
+        found += strcmp(resolve(asker, "far"), "10.0.2.2 far") == 0;
+    }
+    assert_in_range(found, 990, 1000);
+}
+
+static void nearly_all_pairs_of_50_resolve_after_five_seconds_with_a_fifth_lost(void **state)
+{
+    struct sim *sim = *state;
+    int found = 0;
+
+    sim->without_tables = true;
+    sim->loss_percent = 20;
+    add_crowd(sim, 1, 1, 50);
+    sim_run(sim, SECONDS(5));
+    assert_in_range(count_all(sim), 50, 50 * 40);
+    for (size_t a = 0; a < sim->node_count; a++)
+        for (size_t b = 0; b < sim->node_count; b++)
+            found += strstr(resolve(sim->nodes[a], sim->nodes[b]->name), "10.0.1.") != NULL;
+    assert_in_range(found, 2498, 2500);
+}
+
+static void lossy_wire_does_not_keep_a_crowd_talking(void **state)
+{
+    struct sim *sim = *state;
+
+    sim->without_tables = true;
+    sim->loss_percent = 5;
+    add_crowd(sim, 1, 1, 40);
+    settle_long(sim);
+    sim_run(sim, MINUTES(3));
+    assert_in_range(count_all(sim), 40, 40 * 3 * 4);
+}
+
+static void deaf_host_does_not_keep_the_others_talking(void **state)
+{
+    struct sim *sim = *state;
+
+    add_crowd(sim, 1, 1, 20);
+    node_add(sim, "deaf", "10.0.1.99/24")->delay_ms = MINUTES(60);
+    settle_long(sim);
+    assert_idle_traffic_is_small(sim, 21);
+}
+
+static void hosts_with_different_masks_do_not_keep_each_other_talking(void **state)
+{
+    struct sim *sim = *state;
+
+    add_crowd(sim, 1, 1, 5);
+    add_crowd(sim, 1, 200, 204);
+    node_add(sim, "narrow", "10.0.1.99/25");
+    settle_long(sim);
+    assert_idle_traffic_is_small(sim, 11);
+}
+
+static void mesh_of_gateways_settles_and_one_change_costs_little(void **state)
+{
+    struct sim *sim = *state;
+    size_t interfaces = 0;
+
+    sim->without_tables = true;
+    sim->jitter_ms = 2;
+    for (unsigned left = 1; left <= 6; left++) {
+        add_crowd(sim, left, 1, 1);
+        for (unsigned right = 1; right < left; right++)
+            add_gateway(sim, left, right);
+    }
+    for (size_t i = 0; i < sim->node_count; i++)
+        interfaces += sim->nodes[i]->link_count;
+    settle_long(sim);
+    assert_idle_traffic_is_small(sim, interfaces);
+
+    sim_record(sim);
+    node_stop(sim->nodes[0]);
+    sim_run(sim, SECONDS(5));
+    assert_picture(sim->nodes[1], "whole");
+    assert_in_range(count_all(sim), 1, 50 * interfaces);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        BOTH(ten_idle_hosts_send_at_most_three_datagrams_a_minute_on_each_network),
+        BOTH(crowd_starts_without_a_storm_and_then_is_quiet),
+        BOTH(first_lookup_across_a_gateway_finds_99_in_100_with_a_fifth_lost),
+        BOTH(nearly_all_pairs_of_50_resolve_after_five_seconds_with_a_fifth_lost),
+        BOTH(lossy_wire_does_not_keep_a_crowd_talking),
+        BOTH(deaf_host_does_not_keep_the_others_talking),
+        BOTH(hosts_with_different_masks_do_not_keep_each_other_talking),
+        BOTH(mesh_of_gateways_settles_and_one_change_costs_little),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
