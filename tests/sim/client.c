@@ -183,6 +183,11 @@ const char *resolve(struct node *node, const char *query)
     const char *from_socket = ask(
         node, LOCAL_BOTH + (term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR), query);
 
+    /* A census cannot tell an address that is nobody's, such as a network's own, from a miss. */
+    if (from_table == outcome_names[OUTCOME_NOT_FOUND] && !term_is_name(&term) &&
+        strcmp(from_socket, outcome_names[OUTCOME_NOT_OURS]) == 0)
+        return from_socket;
+
     /* So every test of a lookup is also a test that the change behind it was published. */
     if (from_table && (strcmp(from_table, from_socket) != 0 || node->sim->waited_ms > 0)) {
         fprintf(stderr, "%s: the table says %s, the socket %s\n", query, from_table, from_socket);
