@@ -48,6 +48,20 @@ test_alias_is_moved_to_another_host_by_reloads() {
     resolves a git 10.0.1.2
 }
 
+test_alias_follows_its_move_across_a_gateway() {
+    add_two_networks
+    echo 'alias = wiki' >"$LAN/c/etc/tekname.conf"
+    start_daemons gw c a
+    resolves a wiki 10.0.2.3
+    start_daemon b --alias wiki
+    wait_for logged b 'conflict: .* wiki'
+
+    : >"$LAN/c/etc/tekname.conf"
+    kill -HUP "${daemon_of[c]}"
+    PATIENCE=10 wait_for resolves a wiki 10.0.1.2
+    PATIENCE=10 wait_for resolves c wiki 10.0.1.2
+}
+
 test_alias_that_two_hosts_claim_stays_with_the_first_and_both_say_so() {
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
@@ -71,6 +85,16 @@ test_alias_never_takes_the_name_of_a_host() {
     resolves a b 10.0.1.2
     resolves b b 10.0.1.2
     wait_for resolves c b 10.0.1.2
+}
+
+test_alias_succeeds_a_host_that_is_retired() {
+    start_pair
+    add_host c 10.0.1.3/24
+    start_daemon c --alias b
+    wait_for logged c 'conflict: .* b'
+    stop_daemon b
+    wait_for resolves a b 10.0.1.3
+    resolves c b 10.0.1.3
 }
 
 test_no_aliases_leaves_the_name_and_the_configured_ones() {
