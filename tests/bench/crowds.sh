@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # Many real daemons on one wire. The hosts of the crowd NAME are NAME1, NAME2 and so on.
 
+# So many hosts keep two processors busy for a while.
+export PATIENCE=120
+
 # join_wire HOST ADDRESS [COMMAND]: connects it, and applies the command to it.
 join_wire() {
     connect "$1" "$2"
@@ -24,7 +27,13 @@ add_crowd() {
         wait "$joiner"
     done
     on "$1" nft 'table inet heard {
-        chain prerouting { type filter hook prerouting priority 0; udp dport 515 counter; }
+        counter both { }
+        counter six { }
+        chain prerouting {
+            type filter hook prerouting priority 0
+            udp dport 515 counter name both
+            udp dport 515 meta nfproto ipv6 counter name six
+        }
     }'
 }
 
@@ -60,7 +69,8 @@ per_host() { calculate "$2 / $(wc -l <"$1.names")"; }
 # total NAME COUNTER
 total() { for_each "$1" counter "$2" | awk '{ sum += $1 } END { print sum }'; }
 
-broadcasts() { on "$1" nft list table inet heard | grep -oP 'packets \K\d+'; }
+# broadcasts NAME both|six: of both families, or of IPv6.
+broadcasts() { on "$1" nft list counter inet heard "$2" | grep -oP 'packets \K\d+'; }
 
 resolves_all() { answers_of "$1" "$2" | cmp - "$2.addresses"; }
 wait_until_right() { wait_for resolves_all "$@"; }
@@ -78,24 +88,36 @@ measure_start() {
     for_each "$1" wait_until_whole
     row "$size hosts: all checked whole" "$(calculate "$EPOCHREALTIME - $started" 1)" \
         's after the start'
-    per_host "$1" "$(broadcasts "$1")" >"$1.start"
+    per_host "$1" "$(broadcasts "$1" both)" >"$1.start"
     row "$size hosts: broadcast by each until then" "$(<"$1.start")" datagrams
     row "$size hosts: sent by each until then" "$(per_host "$1" "$(total "$1" sent)")" datagrams
     target "$size hosts: conflicts" "$(total "$1" conflicts)" '' == 0
 }
 
-# measure_idle NAME MINUTES
+# take_readings NAME: adds a line with the time and the count to each of three files.
+take_readings() {
+    echo "$EPOCHREALTIME $(broadcasts "$1" six)" >>"$1.ipv6"
+    echo "$EPOCHREALTIME $(total "$1" sent)" >>"$1.sent"
+    echo "$EPOCHREALTIME $(total "$1" received)" >>"$1.received"
+}
+
+# rate NAME READING: for each host and minute, between the two readings.
+rate() {
+    per_host "$1" "$(awk 'NR == 2 { print 60 * ($2 - count) / ($1 - time) } { time = $1; count = $2 }' "$1.$2")"
+}
+
+# measure_idle NAME MINUTES: each host is on two networks, one of each family.
 measure_idle() {
-    local size sent received
+    local size
     size=$(wc -l <"$1.names")
-    sent=$(total "$1" sent)
-    received=$(total "$1" received)
+    take_readings "$1"
     doing "watching $size idle daemons for $2 minutes"
     sleep "$2m"
-    target "$size hosts: sent by each, idle" "$(per_host "$1" "($(total "$1" sent) - $sent) / $2")" \
+    take_readings "$1"
+    target "$size hosts: sent by each, idle, IPv4" "$(calculate "$(rate "$1" sent) - $(rate "$1" ipv6)")" \
         'a minute' '<=' 3
-    row "$size hosts: received by each, idle" \
-        "$(per_host "$1" "($(total "$1" received) - $received) / $2")" 'a minute'
+    target "$size hosts: sent by each, idle, IPv6" "$(rate "$1" ipv6)" 'a minute' '<=' 3
+    row "$size hosts: received by each, idle" "$(rate "$1" received)" 'a minute'
 }
 
 # Like most machines, it gets a link-local IPv6 address too.
