@@ -162,12 +162,12 @@ static void send_card(struct sim *sim, struct input *input)
 static void send_exchange(struct sim *sim, struct input *input)
 {
     const struct packet *last = sim->sent_count > 0 ? &sim->sent[sim->sent_count - 1] : NULL;
-    struct envelope envelope = {
-        .message = {WIRE_ANSWER + input_below(input, 3), input_entry(input)}};
+    struct envelope envelope = {.message = {.type = WIRE_ANSWER + input_below(input, 3)}};
     struct extras extras = {.forwarded = input_below(input, 2), .hearsay = input_below(input, 2)};
     struct tagged_writer writer;
     struct envelope asked;
 
+    envelope.message.host = input_entry(input);
     input_sender(input, &envelope.message.host, &extras.sender);
     envelope.message.from = input_source(input);
     envelope.message.id = 1 + input_below(input, 8);

@@ -12,7 +12,7 @@ static void must_survive_a_round_trip(const struct envelope *opened, const struc
 
     MUST(envelope_open(&again, first, size, keyring) == ENVELOPE_OK);
     MUST(envelope_seal(second, &again, keyring) == size && memcmp(first, second, size) == 0);
-    if (opened->message.type != WIRE_GETADDR)
+    if (opened->message.type != WIRE_GETADDR && !opened->message.dotted)
         must_be_valid(&opened->message.host);
 }
 

@@ -149,6 +149,23 @@ static void mesh_of_gateways_settles_and_one_change_costs_little(void **state)
     assert_in_range(count_all(sim), 1, 50 * interfaces);
 }
 
+static void newcomer_behind_fifty_networks_has_the_whole_picture_within_two_seconds(void **state)
+{
+    struct sim *sim = *state;
+
+    sim->without_tables = true;
+    for (unsigned net = 1; net < 50; net++) {
+        add_gateway(sim, net, (net - 1) / 2);
+        add_crowd(sim, net, 1, 1);
+    }
+    settle_long(sim);
+    struct node *newcomer = node_add(sim, "new", "10.0.49.2/24");
+    sim_run(sim, SECONDS(2));
+    assert_picture(newcomer, "whole");
+    assert_resolves(newcomer, "n30h1", "10.0.30.1 n30h1");
+    assert_resolves(sim->nodes[1], "new", "10.0.49.2 new");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -160,6 +177,7 @@ int main(void)
         BOTH(deaf_host_does_not_keep_the_others_talking),
         BOTH(hosts_with_different_masks_do_not_keep_each_other_talking),
         BOTH(mesh_of_gateways_settles_and_one_change_costs_little),
+        BOTH(newcomer_behind_fifty_networks_has_the_whole_picture_within_two_seconds),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
