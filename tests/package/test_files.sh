@@ -36,8 +36,8 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
     needs_programs mandoc
     install_to_stage
     prints 6 wc -l < <(find "$prefix/share/man" -type f)
-    # mandoc looks for the pages that ours refer to among the installed ones only.
-    not grep -Ev 'manual not found: Xr (libnsclient|namedbg|nameserver|nss_tekname|tekname)' \
+    # Whether the pages that ours refer to are installed and indexed depends on the machine.
+    not grep -Ev 'referenced manual not found|outdated mandoc.db' \
         < <(mandoc -Tlint "$prefix"/share/man/*/* 2>&1)
     for word in $(nameserver --help | grep -oP ' --\K[a-z-]+'); do
         grep -q "Fl -$word" "$SOURCE/man/nameserver.8" || fail "nameserver(8) lacks --$word"
