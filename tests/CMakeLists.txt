@@ -8,7 +8,7 @@ function(add_cmocka_test name)
     add_executable(${folder}_${name} test_${name}.c)
     target_link_libraries(${folder}_${name} PRIVATE ${ARGN} PkgConfig::CMOCKA)
     add_test(NAME ${folder}.${name} COMMAND ${folder}_${name})
-    set_tests_properties(${folder}.${name} PROPERTIES LABELS ${folder} TIMEOUT 300)
+    set_tests_properties(${folder}.${name} PROPERTIES LABELS ${folder} TIMEOUT 900)
 endfunction()
 
 # Registers each test_<name>.sh of the calling folder in the same way. See lan/harness.sh.

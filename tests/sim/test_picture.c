@@ -80,6 +80,7 @@ static void unknown_address_goes_on_at_once(void **state)
         assert_resolves(asker, addr, "NOT_FOUND");
         assert_int_equal(sim->waited_ms, 0);
     }
+    sim_run(sim, 100);
     assert_int_equal(count_sent(sim, asker, WIRE_GETADDR, NULL), sim->signing ? 0 : 30);
 }
 
