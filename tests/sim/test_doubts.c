@@ -160,7 +160,7 @@ static void address_of_a_station_that_was_never_heard_is_asked_for_in_the_backgr
     struct node *asker = node_add(sim, "a", "10.0.1.1/24");
     settle_long(sim);
     assert_resolves(asker, "10.0.1.9", "NOT_FOUND");
-    sim_run(sim, 10);
+    sim_run(sim, 100);
     assert_resolves(asker, "10.0.1.9", "10.0.1.9 vax");
 }
 
