@@ -37,7 +37,7 @@ make_etc() {
 wrap_system_programs() {
     local runtime program
     runtime=$(ldd "$LAN/lib/libnss_tekname.so.2" | grep -o '/.*libasan[^ ]*') || return 0
-    LAN_SANITIZED=yes
+    LAN_SANITIZED=yes LAN_PRELOAD=$runtime
     for program in getent ping; do
         printf '#!/bin/sh\nLD_PRELOAD=%s ASAN_OPTIONS=detect_leaks=0 exec %s "$@"\n' \
             "$runtime" "$(command -v "$program")" >"$LAN/bin/$program"
@@ -65,7 +65,7 @@ lan_begin() {
     find "$1/bin" \( -name 'name*' -o -name 'lan_*' -o -name 'bench_*' \) -exec cp -t "$LAN/bin" {} +
     cp -RP "$1"/lib/. "$LAN/lib"
     chmod -R a+rX "$LAN/bin" "$LAN/lib"
-    export LAN_SANITIZED=no
+    export LAN_SANITIZED=no LAN_PRELOAD=
     PATH=$PATH:/usr/sbin:/sbin
     wrap_system_programs
     export PATH=$LAN/bin:$PATH LD_LIBRARY_PATH=$LAN/lib LC_ALL=C

@@ -85,7 +85,7 @@ test_ping_and_tcp_work_over_a_bare_cable() {
     exits 0 '1 received' on a ping -c 1 b
     spawn b socat TCP6-LISTEN:22 EXEC:hostname
     wait_for says ':22 ' on b ss -Htln
-    prints b on a bash -c 'cat </dev/tcp/b/22'
+    prints b on a env LD_PRELOAD="$LAN_PRELOAD" ASAN_OPTIONS=detect_leaks=0 bash -c 'cat </dev/tcp/b/22'
 
     on a ip address add fd00:1::1/64 dev eth0
     on b ip address add fd00:1::2/64 dev eth0
