@@ -96,6 +96,17 @@ static enum tekname_status run(struct connection *connection, struct exchange *e
     return status;
 }
 
+enum tekname_status exchange_tell(struct connection *connection, struct exchange *exchange)
+{
+    uint8_t request[WIRE_REQ_SIZE];
+
+    local_encode_request(request, exchange->type, FAMILY_BOTH, &exchange->question);
+
+    const enum tekname_status status = connection_send(connection, request, exchange->deadline);
+    connection_close(connection);
+    return status;
+}
+
 static enum tekname_status run_for_ipv4(struct connection *connection, struct exchange *exchange)
 {
     const struct addr addr = exchange->question.addr;

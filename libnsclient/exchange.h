@@ -28,6 +28,9 @@ struct exchange {
 /* TEKNAME_OK means OUTCOME_DONE. The connection is closed if the reply was not read to its end. */
 enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange);
 
+/* Sends the request and hangs up. The daemon acts on it all the same. */
+enum tekname_status exchange_tell(struct connection *connection, struct exchange *exchange);
+
 /* The second half of exchange_run. */
 enum tekname_status exchange_read_reply(struct connection *connection, struct exchange *exchange);
 

@@ -27,7 +27,9 @@ struct search {
     bool agreed; /* the latest reading knows the caller's hosts file */
 };
 
-static enum tekname_status ask_daemon(struct exchange *exchange)
+static enum tekname_status reach_daemon(struct exchange *exchange,
+                                        enum tekname_status (*how)(struct connection *,
+                                                                   struct exchange *))
 {
     struct connection connection;
     int cancel_state;
@@ -37,7 +39,7 @@ static enum tekname_status ask_daemon(struct exchange *exchange)
 
     /* A thread that was cancelled in the middle would leave the descriptor open. */
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-    const enum tekname_status status = exchange_run(&connection, exchange);
+    const enum tekname_status status = how(&connection, exchange);
     connection_close(&connection);
     pthread_setcancelstate(cancel_state, NULL);
     return status;
@@ -103,7 +105,13 @@ static enum switch_result follow(struct search *search, enum reading reading)
             .deadline = deadline_in(REPLY_TIMEOUT_MS),
             .patient = true,
         };
-        const enum tekname_status status = ask_daemon(&exchange);
+
+        if (reading == READING_LIKELY_MISS) {
+            reach_daemon(&exchange, exchange_tell);
+            return SWITCH_NOT_FOUND;
+        }
+
+        const enum tekname_status status = reach_daemon(&exchange, exchange_run);
 
         *search->answer = exchange.answer;
         if (status != TEKNAME_NO_DAEMON || reading != READING_STALE || deadline_left(last_try) == 0)
@@ -188,7 +196,7 @@ enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, vo
         .visit = visit,
         .context = context,
     };
-    const enum tekname_status status = ask_daemon(&exchange);
+    const enum tekname_status status = reach_daemon(&exchange, exchange_run);
 
     return result_of(status, exchange.outcome);
 }

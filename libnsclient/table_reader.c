@@ -42,9 +42,12 @@ static enum reading read_absence(const struct table *table, const struct term *t
         return READING_ASK;
     if (!term_is_name(term) && !could_be_ours(table, term_addr(term)))
         return READING_NOT_OURS;
-    return table_load(&table->counted) && !census_may_hold(table->census, term_digest(term))
-               ? READING_MISS
-               : READING_UNKNOWN;
+    const uint32_t counted = table_load(&table->counted);
+    if (counted == TABLE_UNCOUNTED || census_may_hold(table->census, term_digest(term)))
+        return READING_UNKNOWN;
+    if (counted == TABLE_CONCLUSIVE)
+        return READING_MISS;
+    return term_is_name(term) ? READING_UNKNOWN : READING_LIKELY_MISS;
 }
 
 static enum reading read_once(const struct table *table, size_t heap_words, const struct term *term,

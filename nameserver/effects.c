@@ -40,12 +40,12 @@ static void fill_random(void *context, void *out, size_t size)
     randombytes_buf(out, size);
 }
 
-static void publish_census(void *context, const struct census *census)
+static void publish_census(void *context, const struct census *census, bool conclusive)
 {
     struct table_file *file = &((struct server *)context)->table_file;
 
     if (table_file_is_open(file))
-        table_writer_set_census(&file->writer, census);
+        table_writer_set_census(&file->writer, census, conclusive);
 }
 
 static void keep_yielded(void *context, const struct yielded *yielded)

@@ -26,12 +26,12 @@ static void publish_term(const struct lookups *lookups, const struct term *term)
     }
 }
 
-/* Only with a key: without one, even a whole picture leaves a broadcast to be sent. */
+/* Without a key, even a whole picture leaves a broadcast to be sent. */
 static void publish_census(struct publish *publish)
 {
     const struct picture *picture = publish->lookups->picture;
     const struct core_config *config = &publish->lookups->store->context->config;
-    const bool wanted = config->keyring && picture_is_whole(picture) && !publish_is_behind(publish);
+    const bool wanted = picture_is_whole(picture) && !publish_is_behind(publish);
 
     if (!config->io->publish_census ||
         (wanted == publish->census_is_out &&
@@ -41,7 +41,7 @@ static void publish_census(struct publish *publish)
     struct census census = {0};
     if (wanted)
         picture_take_census(picture, &census);
-    config->io->publish_census(config->context, wanted ? &census : NULL);
+    config->io->publish_census(config->context, wanted ? &census : NULL, config->keyring != NULL);
     publish->census_is_out = wanted;
     publish->census_fingerprint = picture->fingerprint;
 }

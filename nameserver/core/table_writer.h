@@ -43,7 +43,8 @@ bool table_writer_put(struct table_writer *writer, const struct term *term,
 void table_writer_set_networks(struct table_writer *writer, const struct link *links, size_t count);
 
 /* Of every term that the network could answer for, or NULL while the picture is not whole. */
-void table_writer_set_census(struct table_writer *writer, const struct census *census);
+void table_writer_set_census(struct table_writer *writer, const struct census *census,
+                             bool conclusive);
 
 /* The stamp of the hosts file that all verdicts agree with, or HOSTS_STAMP_NONE. */
 void table_writer_set_hosts(struct table_writer *writer, uint32_t stamp);

@@ -33,6 +33,13 @@ enum {
     TABLE_NET_WORDS = sizeof(struct network) / sizeof(uint32_t),
 };
 
+/* What follows for a term that the census rules out. */
+enum table_count {
+    TABLE_UNCOUNTED,  /* nothing: there is no census */
+    TABLE_CONCLUSIVE, /* it exists nowhere */
+    TABLE_LIKELY,     /* only a 1989 host could have it, and the daemon wants to ask */
+};
+
 typedef _Atomic uint32_t table_word;
 
 struct table {
@@ -43,7 +50,7 @@ struct table {
     table_word complete; /* nonzero: a term that is absent is unknown to the daemon too */
     table_word stopped;  /* nonzero: the daemon has gone, and left only what it had found */
     table_word hosts;    /* the hosts_text_stamp of the file that the records agree with */
-    table_word counted;  /* nonzero: a term that the census rules out exists nowhere */
+    table_word counted;  /* enum table_count */
     table_word seed[sizeof(struct hash_seed) / sizeof(uint32_t)];
     table_word net_count;
     table_word nets[WIRE_MAX_NETS][TABLE_NET_WORDS];

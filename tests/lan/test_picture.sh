@@ -53,6 +53,14 @@ signed_miss_takes_no_datagram() {
     prints 0 on sa lan_resolver sealed typo
 }
 
+unknown_address_is_still_asked_for() {
+    local before
+    wait_for has_picture ua
+    before=$(counter ua lookups)
+    exits 2 '' on ua timeout 20 getent hosts 10.1.1.{131..140}
+    wait_for prints $((before + 10)) counter ua lookups
+}
+
 slow_station_is_found_at_the_second_try_and_is_a_doubt() {
     add_host old 10.1.1.89/24
     start_station old - 400 10.1.1.89 tek
@@ -88,6 +96,7 @@ test_misses_take_no_wait_unless_there_is_doubt() {
     finds_what_exists_and_waits_for_nothing_else u 1
     finds_what_exists_and_waits_for_nothing_else s 2
     signed_miss_takes_no_datagram
+    unknown_address_is_still_asked_for
     slow_station_is_found_at_the_second_try_and_is_a_doubt
     release_in_reach_is_a_doubt
 }

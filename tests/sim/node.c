@@ -79,12 +79,12 @@ static void fill_random(void *context, void *out, size_t size)
         ((uint8_t *)out)[i] = (uint8_t)sim_random(node->sim, 256);
 }
 
-static void publish_census(void *context, const struct census *census)
+static void publish_census(void *context, const struct census *census, bool conclusive)
 {
     struct node *node = context;
 
     if (node->table.table)
-        table_writer_set_census(&node->table, census);
+        table_writer_set_census(&node->table, census, conclusive);
 }
 
 static void keep_yielded(void *context, const struct yielded *yielded)

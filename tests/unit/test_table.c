@@ -131,7 +131,7 @@ static void census_makes_a_miss_of_what_it_rules_out(void **state)
         census_add(&census, term_digest(&term));
     }
     put(writer, 0x0a100000, verdict_of(1));
-    table_writer_set_census(writer, &census);
+    table_writer_set_census(writer, &census, true);
     for (uint32_t i = 0; i < 10000; i++) {
         assert_int_equal(find(writer, 0x0a000000 + i, NOW_MS), READING_UNKNOWN);
         misses += find(writer, 0x0a200000 + i, NOW_MS) == READING_MISS;
@@ -141,7 +141,10 @@ static void census_makes_a_miss_of_what_it_rules_out(void **state)
     assert_int_equal(find(writer, 0x08080808, NOW_MS), READING_NOT_OURS);
 
     assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_MISS);
-    table_writer_set_census(writer, NULL);
+    table_writer_set_census(writer, &census, false);
+    assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_LIKELY_MISS);
+    assert_int_equal(find(writer, 0x0a000000, NOW_MS), READING_UNKNOWN);
+    table_writer_set_census(writer, NULL, false);
     assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_UNKNOWN);
 }
 
@@ -153,7 +156,7 @@ static void daemon_that_has_left_vouches_briefly_for_hosts_and_never_for_misses(
     put(writer, 1, verdict_of(1));
     put(writer, 2,
         (struct verdict){.known = true, .outcome = OUTCOME_NOT_FOUND, .until_ms = CORE_NEVER});
-    table_writer_set_census(writer, &empty);
+    table_writer_set_census(writer, &empty, true);
     table_writer_leave(writer, NOW_MS);
     assert_int_equal(find(writer, 1, NOW_MS + 1900), READING_FOUND);
     assert_int_equal(find(writer, 2, NOW_MS), READING_ASK);

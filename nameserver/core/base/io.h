@@ -71,8 +71,11 @@ struct core_io {
     void (*random)(void *context, void *out, size_t size); /* must be unpredictable */
 
     /* The rest may be NULL. */
-    /* A term that is neither published nor in the census is a miss. NULL takes that back. */
-    void (*publish_census)(void *context, const struct census *census);
+    /*
+     * A term that is neither published nor in the census is a miss; but unless that is conclusive,
+     * we want to hear of it. NULL takes the census back.
+     */
+    void (*publish_census)(void *context, const struct census *census, bool conclusive);
     void (*keep_yielded)(void *context, const struct yielded *yielded);
     void (*keep_badge)(void *context, const struct badge *badge);
     /* Unless it returns false, core_hear_dns follows within five seconds. */
