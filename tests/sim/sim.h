@@ -247,6 +247,13 @@ bool packet_is_card(const struct packet *packet);
 bool packet_card(const struct packet *packet, struct card *card);
 size_t count_cards(const struct sim *sim, const struct node *sender);
 
+/*
+ * Plays what the victim sent among the first `count` of &sim->sent or &sim->cards, which may move
+ * as they grow: from its own address, and from another.
+ */
+void station_replay(struct sim *sim, struct packet *const *recording, const struct node *victim,
+                    size_t count);
+
 struct message packet_message(const struct packet *packet);
 
 /* Among recorded packets, of the type and about the query; any sender or query if NULL. */

@@ -199,6 +199,22 @@ size_t count_cards(const struct sim *sim, const struct node *sender)
     return count;
 }
 
+void station_replay(struct sim *sim, struct packet *const *recording, const struct node *victim,
+                    size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct packet packet = (*recording)[i];
+
+        if (packet.sender != victim)
+            continue;
+        packet.sender = NULL;
+        sim_transmit(sim, &packet);
+        packet.from = sim_addr("10.0.1.66");
+        sim_transmit(sim, &packet);
+    }
+    sim_run(sim, 100);
+}
+
 struct message packet_message(const struct packet *packet)
 {
     return open_packet(packet).message;

@@ -2,22 +2,6 @@
 #include "nameserver/core/base/limits.h"
 #include "tests/sim/misses.h"
 
-/* Plays all that the host sent among the first `count` newer messages, and from another source. */
-static void replay(struct sim *sim, const struct node *victim, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        struct packet packet = sim->cards[i];
-
-        if (packet.sender != victim)
-            continue;
-        packet.sender = NULL;
-        sim_transmit(sim, &packet);
-        packet.from = sim_addr("10.0.1.66");
-        sim_transmit(sim, &packet);
-    }
-    sim_run(sim, 100);
-}
-
 static size_t end_recording(struct sim *sim)
 {
     sim->recording = false;
@@ -38,7 +22,7 @@ static void replayed_cards_plant_no_name_even_in_a_restarted_daemon(void **state
     ask(host, WIRE_DELNAME, "dead");
 
     for (int i = 0; i < 30; i++) {
-        replay(sim, dead, recorded);
+        station_replay(sim, &sim->cards, dead, recorded);
         assert_string_equal(state_of(host, "dead", "10.0.1.2"), "absent");
         if (i == 10)
             node_restart(host);
@@ -58,7 +42,7 @@ static void replayed_cards_keep_no_dead_host_alive(void **state)
     const size_t recorded = end_recording(sim);
     node_switch_off(dead);
     for (int i = 0; i < 1520; i++)
-        replay(sim, dead, recorded);
+        station_replay(sim, &sim->cards, dead, recorded);
     assert_resolves(host, "dead", "NOT_FOUND");
 }
 
@@ -79,7 +63,7 @@ static void replayed_goodbye_takes_no_live_host_away(void **state)
             node_switch_on(victim);
         }
         sim_run(sim, 100);
-        replay(sim, victim, recorded);
+        station_replay(sim, &sim->cards, victim, recorded);
         assert_resolves(host, "b", "10.0.1.2 b");
         if (i < 50)
             assert_int_equal(sim->waited_ms, 0);
@@ -98,7 +82,7 @@ static void replayed_cards_bring_back_no_old_address_and_hide_no_line(void **sta
     node_set_links(mover, "10.0.1.3/24");
     node_set_hosts(mover, "10.0.1.77 lp\n");
     for (int i = 0; i < 100; i++) {
-        replay(sim, mover, recorded);
+        station_replay(sim, &sim->cards, mover, recorded);
         assert_resolves(host, "b", "10.0.1.3 b");
         assert_resolves(host, "lp", "10.0.1.77 lp");
         ask(host, WIRE_DELNAME, "lp");

@@ -1,22 +1,6 @@
 /* What a key keeps out. That all else works with one is shown by the (signed) tests elsewhere. */
 #include "tests/sim/scenario.h"
 
-/* Plays all that a host sent since sim_record again, from its own address and from another. */
-static void replay(struct sim *sim, const struct node *victim, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        struct packet packet = sim->sent[i];
-
-        if (packet.sender != victim)
-            continue;
-        packet.sender = NULL;
-        sim_transmit(sim, &packet);
-        packet.from = sim_addr("10.0.1.66");
-        sim_transmit(sim, &packet);
-    }
-    sim_run(sim, 100);
-}
-
 static void hosts_with_another_key_or_none_are_strangers(void **state)
 {
     struct sim *sim = *state;
@@ -54,7 +38,7 @@ static void replay_plants_no_name_even_in_a_restarted_daemon(void **state)
         struct session *session = client_begin(host, 0, WIRE_GETNAME, "dead");
 
         while (!client_poll(host, session, WIRE_GETNAME))
-            replay(sim, dead, recorded);
+            station_replay(sim, &sim->sent, dead, recorded);
         assert_string_equal(ask(host, WIRE_STATUS, ""), "10.0.1.1 a a0 aeth0; ERROR");
         node_switch_off(host);
         node_switch_on(host);
@@ -92,7 +76,7 @@ static void replay_keeps_no_dead_host_alive(void **state)
     for (int minute = 1; minute < 60; minute++) {
         sim_run(sim, MINUTES(1) - 100);
         resolve(host, "dead");
-        replay(sim, dead, recorded);
+        station_replay(sim, &sim->sent, dead, recorded);
         if (minute > 3)
             assert_string_equal(state_of(host, "dead", "10.0.1.2"), "down");
     }
@@ -112,7 +96,7 @@ static void replay_neither_holds_nor_brings_back_an_old_address(void **state)
     node_set_links(mover, "10.0.1.3/24");
 
     for (int i = 0; i < 600; i++) {
-        replay(sim, mover, recorded);
+        station_replay(sim, &sim->sent, mover, recorded);
         if (i >= 15)
             assert_resolves(host, "b", "10.0.1.3 b");
     }
