@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sodium.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,17 +15,26 @@ _Static_assert(crypto_auth_hmacsha512256_KEYBYTES == KEYRING_SECRET_SIZE &&
                    crypto_auth_hmacsha512256_BYTES == ENVELOPE_TAG_SIZE,
                "the envelope is laid out for this MAC");
 
-/* The open file will do in place of the path, unless that has been given to another file. */
-static int reopen(const struct key_file *file, const char *path)
+/* Where we may not even look, the path that we opened counts until its file is removed. */
+static bool leads_to_open_file(const struct key_file *file, const char *path)
 {
     struct stat held;
     struct stat named;
+
+    if (fstat(file->fd, &held) != 0 || held.st_nlink == 0)
+        return false;
+    if (stat(path, &named) != 0)
+        return strcmp(path, file->path) == 0;
+    return named.st_dev == held.st_dev && named.st_ino == held.st_ino;
+}
+
+static int reopen(const struct key_file *file, const char *path)
+{
     const int fd = small_file_open(path);
 
     if (fd >= 0 || errno != EACCES || file->fd < 0)
         return fd;
-    if (fstat(file->fd, &held) == 0 && held.st_nlink > 0 &&
-        (stat(path, &named) != 0 || (named.st_dev == held.st_dev && named.st_ino == held.st_ino)))
+    if (leads_to_open_file(file, path))
         return fcntl(file->fd, F_DUPFD_CLOEXEC, 0);
     errno = EACCES;
     return -1;
@@ -70,6 +80,7 @@ bool key_file_load(struct key_file *file, const char *path, struct log *log)
     if (good) {
         key_file_close(file);
         *file = next;
+        snprintf(file->path, sizeof file->path, "%s", path);
     } else {
         close(next.fd);
     }

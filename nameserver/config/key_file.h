@@ -6,10 +6,12 @@
 
 #include "nameserver/process/log.h"
 #include "proto/config/keyring.h"
+#include "proto/config/settings.h"
 
 /* Start with fd at -1. */
 struct key_file {
     int fd; /* kept open, so that a file which only root can open can still be read again */
+    char path[SETTINGS_PATH_SIZE];
     struct keyring keyring;
     struct keyring_stamp stamp; /* of the file as the keys were read from it */
 };

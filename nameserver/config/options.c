@@ -114,6 +114,15 @@ static void stand_aside(struct options *options)
     *has_port = true;
 }
 
+/*
+ * Whether the fault is in a short option. Only then may optind still be at its word, as in -xf.
+ * For --help=x, optopt is the option's code.
+ */
+static bool is_unknown_letter(void)
+{
+    return optopt != 0 && optopt != OPTION_HELP && optopt < OPTION_VERSION;
+}
+
 static int refuse(char **argv, int code, struct log *log)
 {
     const char *word = argv[optind - 1];
@@ -122,7 +131,7 @@ static int refuse(char **argv, int code, struct log *log)
         log_error(log, "option %s needs a value", word);
     else if (code == -1)
         log_error(log, "unexpected argument \"%s\"", argv[optind]);
-    else if (optopt > 0 && optopt < OPTION_VERSION && strncmp(word, "--", 2) != 0)
+    else if (is_unknown_letter())
         log_error(log, "unknown option -%c", optopt);
     else
         log_error(log, "unknown option %s", word);
