@@ -103,9 +103,8 @@ bool value_duration(uint32_t *field_ms, const char *value, enum unit usual, stru
     const bool has_form = has_digit && read_unit(&unit, end);
     const uint64_t ms = thousandths * unit / 1000;
 
-    /* Whoever writes a fraction of a millisecond is thinking of seconds. */
-    if (!has_form || (unit == UNIT_MS && thousandths % 1000 != 0) || ms < range.least ||
-        ms > range.most)
+    /* Whoever writes 0.3, 1.0 or 1.000 for milliseconds is thinking of seconds, or of 1000. */
+    if (!has_form || (unit == UNIT_MS && strchr(value, '.')) || ms < range.least || ms > range.most)
         return text_complain(why, "\"%.64s\" is not a number of %s, or a time from %ums to %us",
                              value, usual == UNIT_MS ? "milliseconds" : "seconds", range.least,
                              range.most / UNIT_SECONDS);

@@ -205,6 +205,8 @@ static void bad_line_is_named_with_its_cause(void **state)
         {"\ninterface =", "the value is empty"},
         {"\nalias = a b c d e f", "more than 5 aliases"},
         {"\nnss-wait = 0.3", "not a number of milliseconds"},
+        {"\nnss-wait = 1.0", "not a number of milliseconds"},
+        {"\nnss-wait = 2.000", "not a number of milliseconds"},
         {"\nnss-wait = ms", "\"ms\""},
         {"\nnss-wait = 61s", "from 0ms to 60s"},
         {"\ntimeout = 3m", "\"3m\""},
