@@ -4,8 +4,7 @@
 
 #include <stdbool.h>
 
-/* Whether /etc/nsswitch.conf, as it was at most a second ago, has us last, behind another source.
- */
+/* Whether /etc/nsswitch.conf, as of at most a second ago, has us last, behind another source. */
 bool place_is_last(void);
 
 #endif

@@ -27,7 +27,7 @@ struct hosts_file {
     uint32_t seen; /* the stamp at the last look */
     mode_t seen_mode;
     off_t seen_size;
-    bool changed; /* since the last load began */
+    bool changed; /* a load is due, even if the next look finds nothing new */
     unsigned restless_looks;
     uv_timer_t second_look;
 

@@ -4,8 +4,6 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "proto/local/defaults.h"
-
 static void report_config_path(struct core *core, const char *path)
 {
     char directory[PATH_MAX];
@@ -21,7 +19,7 @@ static void report_config_path(struct core *core, const char *path)
 void in_force_report(struct core *core, const struct options *options,
                      const struct settings *settings, const struct key_file *key_file)
 {
-    report_config_path(core, options->config_path ? options->config_path : DEFAULT_CONFIG);
+    report_config_path(core, options_config_path(options));
     for (size_t i = 0; i < SETTING_COUNT; i++) {
         char name[NAME_SIZE];
 

@@ -174,9 +174,14 @@ int options_parse(struct options *options, int argc, char **argv, struct log *lo
     return optind < argc ? refuse(argv, -1, log) : OPTIONS_GO_ON;
 }
 
+const char *options_config_path(const struct options *options)
+{
+    return options->config_path ? options->config_path : DEFAULT_CONFIG;
+}
+
 static bool load_file(const struct options *options, struct settings *settings, struct log *log)
 {
-    const char *path = options->config_path ? options->config_path : DEFAULT_CONFIG;
+    const char *path = options_config_path(options);
     char buffer[SETTINGS_MAX_FILE_SIZE];
     struct span content;
     struct complaint why;

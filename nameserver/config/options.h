@@ -22,6 +22,9 @@ struct options {
 /* Returns OPTIONS_GO_ON, or the exit status after --help, --version or a logged error. */
 int options_parse(struct options *options, int argc, char **argv, struct log *log);
 
+/* The file of -c, or else the default. */
+const char *options_config_path(const struct options *options);
+
 /* The defaults, then the file, then the command line. Logs why if it fails. */
 bool options_load_settings(const struct options *options, struct settings *settings,
                            struct log *log);

@@ -6,7 +6,7 @@
 
 #include "proto/base/text.h"
 
-/* Never blocks, even on a FIFO. -1 with errno set. */
+/* For a file of any size. Never blocks, even on a FIFO. -1 with errno set. */
 int small_file_open(const char *path);
 
 /* From its start. False with errno set, to EFBIG if it does not fit. */

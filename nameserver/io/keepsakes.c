@@ -15,7 +15,7 @@
 
 #define TEMPORARY_SUFFIX ".XXXXXX"
 
-/* A badge's memo begins with where it was made, and the id. Its names follow. */
+/* A badge's memo begins with the items of describe_place, and the id. Its names follow. */
 enum {
     PLACE_ITEMS = 3,
     ID_ITEM = PLACE_ITEMS,

@@ -61,8 +61,7 @@ bool privilege_may_replace(const struct account *account, const char *path, cons
 void privilege_hand_over(const struct account *account, int at, const char *path)
 {
     /* Where this fails, so will the change of user, which says so. */
-    if (fchownat(at, path, account->uid, account->gid, AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH) != 0)
-        return;
+    (void)!fchownat(at, path, account->uid, account->gid, AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH);
 }
 
 void privilege_make_directory(const struct account *account, const char *path)

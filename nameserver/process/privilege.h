@@ -23,7 +23,10 @@ bool privilege_choose(struct account *account, const char *user, struct log *log
 bool privilege_may_replace(const struct account *account, const char *path,
                            const struct stat *file);
 
-/* Gives a file that we have just made to the account, where the system lets us. */
+/*
+ * Gives a file that we have just made to the account, where the system lets us. `at` is AT_FDCWD,
+ * or the open file with an empty path.
+ */
 void privilege_hand_over(const struct account *account, int at, const char *path);
 
 /* Makes the directory if need be, and hands it over, so that we can write there without root. */

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "proto/base/bytes.h"
+#include "proto/base/text.h"
 
 enum {
     IPV4_SIZE = 4,
@@ -147,11 +148,6 @@ struct network network_of(struct addr addr, uint32_t prefix_length)
     return network;
 }
 
-uint32_t network_prefix_length(struct network network)
-{
-    return network.bits - unwritten_bits(network.base);
-}
-
 bool network_equal(struct network a, struct network b)
 {
     return a.bits == b.bits && addr_equal(a.base, b.base);
@@ -177,20 +173,10 @@ struct addr_text network_format(struct network network)
 {
     struct addr_text out = addr_format(network.base);
     const size_t used = strlen(out.text);
+    const uint32_t prefix_length = network.bits - unwritten_bits(network.base);
 
-    snprintf(out.text + used, sizeof out.text - used, "/%u", network_prefix_length(network));
+    snprintf(out.text + used, sizeof out.text - used, "/%u", prefix_length);
     return out;
-}
-
-static bool parse_length(uint32_t *length, const char *digits, uint32_t most)
-{
-    *length = 0;
-    do {
-        if (*digits < '0' || *digits > '9')
-            return false;
-        *length = 10 * *length + (uint32_t)(*digits - '0');
-    } while (*length <= most && *++digits != '\0');
-    return *length <= most;
 }
 
 bool network_parse(struct network *network, const char *text)
@@ -198,7 +184,7 @@ bool network_parse(struct network *network, const char *text)
     const size_t slash = strcspn(text, "/");
     char address[ADDR_TEXT_SIZE] = "";
     struct addr addr;
-    uint32_t length;
+    uint64_t length;
 
     if (text[slash] != '/' || slash >= sizeof address)
         return false;
@@ -206,8 +192,8 @@ bool network_parse(struct network *network, const char *text)
 
     /* Of ::ffff:10.0.0.0/24, nobody could say which family the length is meant for. */
     if (!addr_parse(&addr, address) || addr_family(addr) != family_of_text(address) ||
-        !parse_length(&length, text + slash + 1, ADDR_BITS - unwritten_bits(addr)))
+        !text_number(&length, text_span(text + slash + 1), ADDR_BITS - unwritten_bits(addr)))
         return false;
-    *network = network_of(addr, length);
+    *network = network_of(addr, (uint32_t)length);
     return true;
 }

@@ -3,7 +3,6 @@
 #define PROTO_BASE_NAME_H
 
 #include <stdbool.h>
-#include <stddef.h>
 
 #include "proto/base/text.h"
 

@@ -88,6 +88,7 @@ uint32_t term_hash(const struct term *term, const struct hash_seed *seed)
 uint32_t term_digest(const struct term *term)
 {
     const bool is_name = term_is_name(term);
+    /* An address counts with the zero byte before it, which no name begins with. */
     const char *bytes = is_name ? term->name : &term->name[AT_ADDR * sizeof(uint32_t) - 1];
     const size_t size = is_name ? strnlen(term->name, NAME_SIZE) : 1 + ADDR_SIZE;
     uint64_t hash = 0xcbf29ce484222325;

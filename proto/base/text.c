@@ -59,6 +59,19 @@ struct span text_word(struct span *rest)
     return word;
 }
 
+bool text_number(uint64_t *number, struct span digits, uint64_t most)
+{
+    *number = 0;
+    for (size_t i = 0; i < digits.length; i++) {
+        const uint64_t digit = (uint64_t)(digits.start[i] - '0');
+
+        if (digit > 9 || *number > (UINT64_MAX - digit) / 10)
+            return false;
+        *number = 10 * *number + digit;
+    }
+    return digits.length > 0 && *number <= most;
+}
+
 bool text_begin(struct span *file, struct complaint *why)
 {
     static const char utf8_mark[] = "\xef\xbb\xbf";

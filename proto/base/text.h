@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* A view of somebody else's bytes, without a NUL at the end. */
 struct span {
@@ -27,6 +28,9 @@ struct span text_cut(struct span *rest, char stop);
 
 /* Returns the next blank-separated word of *rest, which is empty at the end. */
 struct span text_word(struct span *rest);
+
+/* False unless the text is decimal digits alone, at least one, and they make at most `most`. */
+bool text_number(uint64_t *number, struct span digits, uint64_t most);
 
 /* Steps over a UTF-8 byte-order mark at the start of a file. False if the file is UTF-16. */
 bool text_begin(struct span *file, struct complaint *why);

@@ -22,22 +22,14 @@ size_t memo_format(char text[MEMO_MAX_SIZE], const char *title, const struct mem
     return length;
 }
 
-static bool parse_number(uint64_t *number, struct span digits)
-{
-    *number = 0;
-    for (size_t i = 0; i < digits.length; i++) {
-        const uint64_t digit = (uint64_t)(digits.start[i] - '0');
-
-        if (digit > 9 || *number > (UINT64_MAX - digit) / 10)
-            return false;
-        *number = 10 * *number + digit;
-    }
-    return true;
-}
-
 static bool parse_item(struct memo_item *item, struct span line)
 {
-    return name_parse(item->name, text_word(&line)) && parse_number(&item->number, text_trim(line));
+    const struct span name = text_word(&line);
+    const struct span digits = text_trim(line);
+
+    item->number = 0;
+    return name_parse(item->name, name) &&
+           (digits.length == 0 || text_number(&item->number, digits, UINT64_MAX));
 }
 
 bool memo_parse(struct memo *memo, const char *title, struct span file)

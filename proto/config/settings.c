@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "proto/base/addr.h"
 #include "proto/local/defaults.h"
 
 enum {

@@ -5,7 +5,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "proto/base/addr.h"
 #include "proto/base/name.h"
 #include "proto/base/text.h"
 #include "proto/config/pattern.h"
@@ -16,7 +15,7 @@ enum {
     SETTINGS_SOCKET_SIZE = 108, /* sun_path */
     SETTINGS_WORD_SIZE = 64,
     SETTINGS_ZONE_SIZE = 222, /* with a name and a dot before it, still within DNS's 253 */
-    SETTINGS_TEXT_SIZE = 160, /* what a note on the local socket holds */
+    SETTINGS_TEXT_SIZE = 160, /* fits a note on the local socket */
     SETTINGS_MAX_GLOBS = 64,
     SETTINGS_MAX_ALIASES = 5,
     SETTINGS_MAX_ENDPOINTS = 8,

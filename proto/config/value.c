@@ -41,23 +41,11 @@ static size_t trailing(struct span text, const char *const set[])
     return 0;
 }
 
-/* Reads the digits at *text and steps over them. Saturates instead of overflowing. */
-static uint64_t read_digits(const char **text)
-{
-    uint64_t number = 0;
-
-    for (; **text >= '0' && **text <= '9'; (*text)++)
-        if (number <= UINT32_MAX)
-            number = number * 10 + (uint64_t)(**text - '0');
-    return number;
-}
-
 bool value_number(uint32_t *field, const char *value, struct range range, struct complaint *why)
 {
-    const char *end = value;
-    const uint64_t number = read_digits(&end);
+    uint64_t number;
 
-    if (end == value || *end != '\0' || number < range.least || number > range.most)
+    if (!text_number(&number, text_span(value), range.most) || number < range.least)
         return text_complain(why, "\"%.64s\" is not a whole number from %u to %u", value,
                              range.least, range.most);
     *field = (uint32_t)number;
@@ -67,8 +55,14 @@ bool value_number(uint32_t *field, const char *value, struct range range, struct
 /* Not strtod, which would take "nan", "0x1p3" and the locale's decimal comma. */
 static uint64_t read_thousandths(const char **text)
 {
-    uint64_t thousandths = read_digits(text) * 1000;
+    const struct span digits = {*text, strspn(*text, "0123456789")};
+    uint64_t whole = 0;
 
+    if (digits.length > 0 && !text_number(&whole, digits, UINT32_MAX))
+        whole = UINT32_MAX; /* beyond every range */
+    *text += digits.length;
+
+    uint64_t thousandths = whole * 1000;
     if (**text == '.')
         for (uint64_t place = 100; *++*text >= '0' && **text <= '9'; place /= 10)
             thousandths += place * (uint64_t)(**text - '0');

@@ -117,11 +117,8 @@ bool tagged_next_field(struct tagged_reader *reader, uint16_t *tag, struct tagge
 struct addr tagged_get_addr(struct tagged_reader *reader)
 {
     const uint8_t *bytes = take(reader, ADDR_SIZE);
-    struct addr addr = ADDR_NONE;
 
-    if (bytes)
-        memcpy(addr.bytes, bytes, ADDR_SIZE);
-    return addr;
+    return bytes ? addr_from_bytes(FAMILY_IPV6, bytes) : ADDR_NONE;
 }
 
 void tagged_get_name(struct tagged_reader *reader, char name[NAME_SIZE])

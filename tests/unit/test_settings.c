@@ -209,6 +209,7 @@ static void bad_line_is_named_with_its_cause(void **state)
         {"\nnss-wait = 2.000", "not a number of milliseconds"},
         {"\nnss-wait = ms", "\"ms\""},
         {"\nnss-wait = 61s", "from 0ms to 60s"},
+        {"\ntimeout = 18446744073709551619", "from 1ms to 3600s"},
         {"\ntimeout = 3m", "\"3m\""},
         {"\nkey-file", "expected name = value"},
         {"\nalias = a.b", "is not a name"},
