@@ -92,6 +92,26 @@ static void name_of_a_host_that_is_down_does_not_pass_to_a_newcomers_alias(void 
     assert_resolves(asker, "db0", "NOT_FOUND");
 }
 
+static void alias_is_given_up_once_to_a_host_with_many_addresses(void **state)
+{
+    struct sim *sim = *state;
+    struct node *db = node_add(sim, "db", "10.0.1.2/24");
+    struct node *first = node_add(sim, "dbeth0", "10.0.1.3/24");
+    char links[SIM_TEXT_SIZE] = "10.0.1.100/24";
+
+    settle(sim);
+    node_switch_off(first);
+    node_restart(db);
+    settle(sim);
+    for (int i = 1; i < YIELDED_MAX_ALIASES; i++)
+        snprintf(links + strlen(links), sizeof links - strlen(links), ",10.0.1.%d/24", 100 + i);
+    node_add(sim, "db0", links);
+    settle(sim);
+    assert_resolves(db, "db0", "10.0.1.100 db0");
+    assert_resolves(db, "dbeth0", "NOT_FOUND");
+    assert_int_equal(db->yielded.count, 2);
+}
+
 static void aliases_given_up_under_another_name_are_not_missed(void **state)
 {
     struct node *host = node_add(*state, "db", "10.0.1.2/24");
@@ -323,6 +343,7 @@ int main(void)
         EVERY_PEER(alias_that_was_given_up_stays_so_across_restarts_and_boots),
         EVERY_WAY(alias_is_given_up_for_good_to_a_host_beyond_a_gateway),
         EVERY_WAY(name_of_a_host_that_is_down_does_not_pass_to_a_newcomers_alias),
+        EVERY_WAY(alias_is_given_up_once_to_a_host_with_many_addresses),
         EVERY_WAY(aliases_given_up_under_another_name_are_not_missed),
         EVERY_WAY(no_aliases_turns_the_generated_ones_off_and_leaves_the_configured),
         EVERY_PEER(hosts_line_for_a_live_hosts_address_takes_only_its_reverse_name),

@@ -39,11 +39,10 @@ static void against_us(struct store *store, struct entry *entry, uint32_t number
     const struct addr_text where = addr_format(entry->host.addr);
 
     if (!aliases_is_configured(&store->aliases, name)) {
-        if (number > 0 || !own_has_name(&store->own, name))
-            return;
-        aliases_yield(&store->aliases, store->own.name, name);
-        report_news(store->context, CORE_NOTICE, "changed", entry->host.addr,
-                    "giving up the alias %s, which is the name of %s", name, where.text);
+        if (number == 0 && own_has_name(&store->own, name) &&
+            aliases_yield(&store->aliases, store->own.name, name))
+            report_news(store->context, CORE_NOTICE, "changed", entry->host.addr,
+                        "giving up the alias %s, which is the name of %s", name, where.text);
     } else if (entry->firsthand) {
         store->aliases.outdated |= number == 0 && own_has_name(&store->own, name);
         if (entry->namings[number].clashes)

@@ -21,11 +21,13 @@ static bool was_yielded(const struct yielded *yielded, const char *name, const c
     return false;
 }
 
-void aliases_yield(struct aliases_held *aliases, const char *name, const char *alias)
+bool aliases_yield(struct aliases_held *aliases, const char *name, const char *alias)
 {
     const struct core_config *config = &aliases->context->config;
     struct yielded *yielded = &aliases->yielded;
 
+    if (was_yielded(yielded, name, alias))
+        return false;
     if (!name_equal(yielded->name, name))
         *yielded = (struct yielded){0};
     if (yielded->count == YIELDED_MAX_ALIASES)
@@ -35,6 +37,7 @@ void aliases_yield(struct aliases_held *aliases, const char *name, const char *a
     aliases->outdated = true;
     if (config->io->keep_yielded)
         config->io->keep_yielded(config->context, yielded);
+    return true;
 }
 
 static bool is_elsewhere(const struct machine *machine, struct addr addr)

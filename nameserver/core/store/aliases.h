@@ -35,7 +35,10 @@ void aliases_add(struct aliases_held *aliases, const struct machine *machine,
 
 bool aliases_is_configured(const struct aliases_held *aliases, const char *name);
 
-/* Gives up a generated alias of the machine of that name, until it is renamed. */
-void aliases_yield(struct aliases_held *aliases, const char *name, const char *alias);
+/*
+ * Gives up a generated alias of the machine of that name, until it is renamed. False if it had
+ * already: our entries keep the alias until the event is done.
+ */
+bool aliases_yield(struct aliases_held *aliases, const char *name, const char *alias);
 
 #endif
