@@ -27,7 +27,7 @@ void context_release(struct context *context);
 void context_count(struct context *context, enum counter counter);
 void context_wake(const struct context *context, void *owner);
 
-/* Zeroed memory for a small item; or NULL, having counted the shortage. */
+/* Zeroed memory, for the caller to free; or NULL, having counted the shortage. */
 void *context_allocate(struct context *context, size_t size);
 
 void context_random(const struct context *context, void *out, size_t size);

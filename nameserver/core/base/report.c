@@ -81,21 +81,15 @@ static void append_names(struct line *line, const struct host *host)
         append(line, "%s%s", line->text[0] != '\0' ? " " : "", host->names[i]);
 }
 
-static void trace(struct context *context, const char *kind, struct addr addr, const char *text)
-{
-    struct line line = {""};
-
-    tell_watchers(context, kind, addr, text);
-    if (context->config.trace) {
-        append(&line, "%s %s: %s", kind, addr_format(addr).text, text);
-        context->config.io->log(context->config.context, CORE_TRACE, line.text);
-    }
-}
-
 void report_text(struct context *context, const char *kind, struct addr peer, const char *text)
 {
-    if (anybody_listens(context))
-        trace(context, kind, peer, text);
+    tell_watchers(context, kind, peer, text);
+    if (!context->config.trace)
+        return;
+
+    struct line line = {""};
+    append(&line, "%s %s: %s", kind, addr_format(peer).text, text);
+    context->config.io->log(context->config.context, CORE_TRACE, line.text);
 }
 
 void report_drop(struct context *context, enum counter reason, struct addr peer)
@@ -121,7 +115,7 @@ void report_message(struct context *context, const char *kind, struct addr peer,
     append_names(&line, host);
     if (message->type != WIRE_ANSWER)
         append(&line, " for %s", addr_format(message->from).text);
-    trace(context, kind, peer, line.text);
+    report_text(context, kind, peer, line.text);
 }
 
 void report_entry(struct context *context, const char *kind, const struct host *host)
@@ -131,7 +125,7 @@ void report_entry(struct context *context, const char *kind, const struct host *
 
     struct line line = {""};
     append_names(&line, host);
-    trace(context, kind, host->addr, line.text);
+    report_text(context, kind, host->addr, line.text);
 }
 
 void report_news(struct context *context, enum core_level level, const char *kind, struct addr addr,
@@ -149,11 +143,12 @@ void report_news(struct context *context, enum core_level level, const char *kin
 
 struct watcher *report_watch(struct context *context, const char *name, uint32_t uid, void *owner)
 {
-    struct watcher *watcher = calloc(1, sizeof *watcher);
+    struct watcher *watcher = context_allocate(context, sizeof *watcher);
 
-    if (!watcher ||
-        !quota_take(&context->watchers_by_user, term_of_number(uid), MAX_WATCHERS_PER_USER)) {
-        context_count(context, watcher ? COUNTER_LIMIT_WATCH : COUNTER_LIMIT_MEMORY);
+    if (!watcher)
+        return NULL;
+    if (!quota_take(&context->watchers_by_user, term_of_number(uid), MAX_WATCHERS_PER_USER)) {
+        context_count(context, COUNTER_LIMIT_WATCH);
         free(watcher);
         return NULL;
     }

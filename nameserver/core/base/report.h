@@ -14,12 +14,14 @@ const char *report_counter_name(enum counter counter);
 
 /* Counts a datagram that goes no further. */
 void report_drop(struct context *context, enum counter reason, struct addr peer);
+
+/* These go to the watchers, and to the log only when tracing. */
 void report_message(struct context *context, const char *kind, struct addr peer,
                     const struct message *message);
 void report_text(struct context *context, const char *kind, struct addr peer, const char *text);
 void report_entry(struct context *context, const char *kind, const struct host *host);
 
-/* Goes to the log as well as to the watchers. */
+/* Goes to the watchers, and always to the log. */
 __attribute__((format(printf, 5, 6))) void report_news(struct context *context,
                                                        enum core_level level, const char *kind,
                                                        struct addr addr, const char *format, ...);

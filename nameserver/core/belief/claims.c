@@ -17,13 +17,13 @@ static void find_rivals(const struct claims *claims, const struct claim *claim,
                         struct entries *rivals)
 {
     const bool aside =
-        !record_is_near(&claims->store->own, claim) && !addr_equal(claim->host.addr, claim->via);
+        !record_is_near(&claims->store->own, claim->net, claim->host.addr, claim->via) &&
+        !addr_equal(claim->host.addr, claim->via);
 
     disputes_find_rivals(claims->store, &claim->host, aside, rivals);
 }
 
-/* An answer of version 3 does not say whether it comes from the host itself or from a hosts file.
- */
+/* An answer of version 3 does not say whether it comes from the host or from a hosts file. */
 static bool is_firsthand(const struct claims *claims, const struct claim *claim)
 {
     struct entries namesakes;
@@ -90,7 +90,7 @@ static void rename_entry(struct store *store, struct entry *entry, const struct 
     if (host_equal(&before, host) || !learned_set_names(&store->learned, entry, host))
         return;
     report_entry(store->context, "changed", host);
-    disputes_after_silence(store, &before);
+    disputes_after_loss(store, &before);
 }
 
 /* Rivals that are down, or mere hearsay against the host's own word, go without a check. */
@@ -232,7 +232,7 @@ static void follow_up(struct claims *claims, const struct claim *claim)
 
     /* Only a broadcast reaches both of two hosts that share an address. */
     learned_find(&store->learned, &addr, &at_addr);
-    const bool shared = record_is_near(&store->own, claim) &&
+    const bool shared = record_is_near(&store->own, claim->net, claim->host.addr, claim->via) &&
                         at_addr.count > (learned_find_same(&store->learned, &claim->host) ? 1 : 0);
     questions_ask(claims->questions, &question, shared ? ADDR_NONE : claim->via);
 }
@@ -297,8 +297,7 @@ void claims_review(struct claims *claims)
             continue;
         }
         rename_entry(store, entry, &host);
-        entry->near = own_is_on(&store->own, net, entry->host.addr) &&
-                      own_is_on(&store->own, net, entry->via);
+        entry->near = record_is_near(&store->own, net, host.addr, entry->via);
         /* The same numbers on another interface need not be the same LAN. */
         if (net->index != entry->interface)
             learned_make_stale(&store->learned, entry);

@@ -8,7 +8,7 @@ static bool is_a_party(const struct entry *entry)
     return entry->firsthand && !entry->down && !entry->name_taken;
 }
 
-/* The first other host that has the alias, or NULL. */
+/* The first other host that has the alias, or is named so if it is one of ours; or NULL. */
 static struct entry *find_other(const struct store *store, const struct host *host,
                                 const char *alias)
 {
@@ -88,28 +88,32 @@ void clashes_after_hearing(struct confirm *confirm, struct entry *entry)
     }
 }
 
-static bool find_holder(const struct store *store, const char *alias, const struct host *otherwise,
-                        struct host *holder)
-{
-    const struct term term = term_of_name(alias);
-    struct answer answer;
-
-    *holder = resolve_answer(store, &term, &answer) ? answer.host : *otherwise;
-    return true;
-}
-
-bool clashes_involve(const struct store *store, const struct host *host, struct host *holder)
+/* NULL if there is none. The only host that has no learned entry is this one. */
+static const char *clashing_name(const struct store *store, const struct host *host)
 {
     const struct aliases *configured = &store->context->config.settings->aliases;
     const struct entry *entry = learned_find_same(&store->learned, host);
 
     for (size_t i = 0; !entry && i < configured->count; i++)
         if (find_other(store, host, configured->names[i]))
-            return find_holder(store, configured->names[i], host, holder);
+            return configured->names[i];
 
     for (uint32_t i = 0; entry && is_a_party(entry) && i < host->name_count; i++)
         if (entry->namings[i].clashes && (aliases_is_configured(&store->aliases, host->names[i]) ||
                                           find_other(store, host, host->names[i])))
-            return find_holder(store, host->names[i], host, holder);
-    return false;
+            return host->names[i];
+    return NULL;
+}
+
+bool clashes_involve(const struct store *store, const struct host *host, struct host *holder)
+{
+    const char *name = clashing_name(store, host);
+
+    if (!name)
+        return false;
+
+    const struct term term = term_of_name(name);
+    struct answer answer;
+    *holder = resolve_answer(store, &term, &answer) ? answer.host : *host;
+    return true;
 }

@@ -47,7 +47,7 @@ static void reopen_dispute(void *module, struct timer *timer)
         rest(confirm, entry);
         return;
     }
-    disputes_find_rivals(confirm->store, &entry->host, learned_is_aside(entry), &rivals);
+    disputes_find_rivals_of(confirm->store, entry, &rivals);
     for (size_t i = 0; i < rivals.count; i++)
         confirm_doubt(confirm, rivals.items[i]);
     start(confirm, entry, (struct check){.doubted = true}, 2 * CONFIRM_VOLLEY_MS);
@@ -85,8 +85,7 @@ static bool was_asked_for(const struct entry *entry, const struct term *term)
     return !term_is_name(term) || entry->check.name == learned_name_number(entry, term->name) + 1;
 }
 
-/* The wait for its terms has been paid, unless another host may have one that we did not ask for.
- */
+/* Its terms become misses, but for a name that we did not ask for and another host may have. */
 static void mark_down(struct confirm *confirm, struct entry *entry)
 {
     struct store *store = confirm->store;
@@ -97,14 +96,14 @@ static void mark_down(struct confirm *confirm, struct entry *entry)
     for (size_t i = 0, count = term_list(terms, &entry->host); i < count; i++)
         if (was_asked_for(entry, &terms[i]) || !picture_has_term(confirm->picture, &terms[i]))
             misses_remember(&store->misses, &terms[i]);
-    disputes_after_silence(store, &entry->host);
+    disputes_after_loss(store, &entry->host);
 }
 
 static bool has_a_successor(const struct store *store, const struct entry *entry)
 {
     struct entries rivals;
 
-    disputes_find_rivals(store, &entry->host, learned_is_aside(entry), &rivals);
+    disputes_find_rivals_of(store, entry, &rivals);
     for (size_t i = 0; i < rivals.count; i++)
         if (learned_is_blocked(rivals.items[i]) && !learned_is_blocked(entry))
             return true;

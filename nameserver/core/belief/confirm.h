@@ -1,6 +1,7 @@
 /*
  * The life of a learned entry in time: fresh, stale, down, gone. A stale entry is given only after
- * a check, which is a second's worth of quick requests and ends at the first answer.
+ * a check, which is a second's worth of quick requests. The first answer ends it, unless the entry
+ * is in a dispute that is still to be judged.
  */
 #ifndef NAMESERVER_CORE_BELIEF_CONFIRM_H
 #define NAMESERVER_CORE_BELIEF_CONFIRM_H

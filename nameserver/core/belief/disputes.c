@@ -27,8 +27,8 @@ void disputes_find_rivals(const struct store *store, const struct host *host, bo
     rivals->count = kept;
 }
 
-static void find_rivals(const struct store *store, const struct entry *entry,
-                        struct entries *rivals)
+void disputes_find_rivals_of(const struct store *store, const struct entry *entry,
+                             struct entries *rivals)
 {
     disputes_find_rivals(store, &entry->host, learned_is_aside(entry), rivals);
 }
@@ -86,7 +86,7 @@ static void try_to_unblock(struct store *store, struct entry *entry)
     const struct host *host = &entry->host;
     struct entries rivals;
 
-    find_rivals(store, entry, &rivals);
+    disputes_find_rivals_of(store, entry, &rivals);
     const bool name_freed = entry->name_taken && !entry->namings[0].yielded &&
                             !name_equal(host->names[0], store->own.name) &&
                             !name_holder(entry, &rivals);
@@ -166,7 +166,7 @@ void disputes_judge(struct store *store, struct entry *entry)
     const struct addr_text where = addr_format(addr);
     struct entries rivals;
 
-    find_rivals(store, entry, &rivals);
+    disputes_find_rivals_of(store, entry, &rivals);
     const struct entry *by_name = entry->name_taken ? name_holder(entry, &rivals) : NULL;
     const struct entry *by_addr = entry->addr_taken ? addr_holder(entry, &rivals) : NULL;
 
@@ -212,7 +212,7 @@ bool disputes_is_open(const struct store *store, const struct entry *entry)
            (entry->firsthand && !entry->down && has_an_alias_of_ours(store, &entry->host));
 }
 
-void disputes_after_silence(struct store *store, const struct host *host)
+void disputes_after_loss(struct store *store, const struct host *host)
 {
     store->aliases.outdated |= has_an_alias_of_ours(store, host);
     standing_notice(&store->standing, host);
@@ -222,7 +222,7 @@ static void find_holder(const struct store *store, const struct entry *loser, st
 {
     struct entries rivals;
 
-    find_rivals(store, loser, &rivals);
+    disputes_find_rivals_of(store, loser, &rivals);
     const struct entry *entry =
         loser->name_taken ? name_holder(loser, &rivals) : addr_holder(loser, &rivals);
     *holder = entry ? entry->host : loser->host;
@@ -259,5 +259,5 @@ void disputes_remove(struct store *store, struct entry *entry)
     learned_remove(&store->learned, entry);
     report_entry(store->context, "removed", &host);
     disputes_settle(store, &host);
-    disputes_after_silence(store, &host);
+    disputes_after_loss(store, &host);
 }

@@ -21,6 +21,8 @@ bool disputes_with_us(const struct store *store, const struct host *host);
  */
 void disputes_find_rivals(const struct store *store, const struct host *host, bool aside,
                           struct entries *rivals);
+void disputes_find_rivals_of(const struct store *store, const struct entry *entry,
+                             struct entries *rivals);
 
 /* Unblocks whichever entries with the host's name or address can be. */
 void disputes_settle(struct store *store, const struct host *host);
@@ -34,8 +36,8 @@ void disputes_judge(struct store *store, struct entry *entry);
 /* Whether it matters to somebody else, or to us, that the entry's host is still there. */
 bool disputes_is_open(const struct store *store, const struct entry *entry);
 
-/* The host is down or gone, and may have kept one of our names from us. */
-void disputes_after_silence(struct store *store, const struct host *host);
+/* The host is down, gone or has other names now, and may have kept one of ours from us. */
+void disputes_after_loss(struct store *store, const struct host *host);
 
 /* Whether the host is a party to a conflict, on either side. If so, *holder is who prevails. */
 bool disputes_involve(const struct store *store, const struct host *host, struct host *holder);

@@ -9,9 +9,10 @@ enum {
     ASKED_FRESH_MS = 30000,      /* such a host may not tell us when it moves */
 };
 
-bool record_is_near(const struct own *own, const struct claim *claim)
+bool record_is_near(const struct own *own, const struct link *net, struct addr addr,
+                    struct addr via)
 {
-    return own_is_on(own, claim->net, claim->host.addr) && own_is_on(own, claim->net, claim->via);
+    return own_is_on(own, net, addr) && own_is_on(own, net, via);
 }
 
 static void record_source(struct store *store, struct entry *entry, const struct claim *claim)
@@ -19,7 +20,7 @@ static void record_source(struct store *store, struct entry *entry, const struct
     entry->via = claim->via;
     entry->net = claim->net->net;
     entry->interface = claim->net->index;
-    entry->near = record_is_near(&store->own, claim);
+    entry->near = record_is_near(&store->own, claim->net, claim->host.addr, claim->via);
     if (claim->announced) {
         entry->announced_again |=
             entry->announced && store->context->now_ms - entry->heard_ms > CONFIRM_VOLLEY_MS;
@@ -31,14 +32,15 @@ static void record_source(struct store *store, struct entry *entry, const struct
     learned_establish(&store->learned, entry);
 }
 
-/* A neighbour answers in version 3 and leaves its card standing; it announces so only without one.
- */
 static void record_sender(struct entry *entry, const struct claim *claim, uint64_t now_ms)
 {
     const struct sender *sender = claim->hearsay ? NULL : claim->sender;
 
     entry->has_ipv4 = !claim->sender || claim->sender->has_ipv4;
-    /* One that was down may have booted again, and then its old tenure is void. */
+    /*
+     * A neighbour with a card still answers in version 3, so such an answer leaves its id and
+     * tenures standing; unless it was down, and may have booted again.
+     */
     if (!claim->sender && !claim->announced && !entry->down)
         return;
 

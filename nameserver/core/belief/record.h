@@ -17,8 +17,9 @@ struct claim {
     struct nonce generation;
 };
 
-/* Whether both the address and the source are on the network that the claim came in by. */
-bool record_is_near(const struct own *own, const struct claim *claim);
+/* Whether both a claimed address and the claim's source are on the network that it came in by. */
+bool record_is_near(const struct own *own, const struct link *net, struct addr addr,
+                    struct addr via);
 
 void record_claim(struct store *store, struct entry *entry, const struct claim *claim,
                   bool firsthand);

@@ -1,6 +1,6 @@
 /*
- * Which aliases this machine answers to. Those from the settings come first, then two that are
- * made for each interface, such as db0 and dbeth0.
+ * Which aliases this machine answers to. Those from the settings come first, then up to two that
+ * are made for each interface, such as db0 and dbeth0.
  *
  * A generated alias that turns out to be another machine's name is given up for good, or it would
  * lead to us whenever that machine is off. A configured one is left out only while it is.

@@ -195,12 +195,10 @@ bool learned_set_names(struct learned *learned, struct entry *entry, const struc
     };
     struct term terms[TERM_MAX_PER_HOST];
     const size_t count = term_list(terms, host);
-    struct handle *handles = calloc(count, sizeof *handles);
+    struct handle *handles = context_allocate(learned->context, count * sizeof *handles);
 
-    if (!handles) {
-        context_count(learned->context, COUNTER_LIMIT_MEMORY);
+    if (!handles)
         return false;
-    }
     unindex(learned, entry);
     note_change(learned, host);
     carry_namings_over(entry, host, learned->context->now_ms);
@@ -222,8 +220,10 @@ static bool make_free_slot(struct learned *learned)
 
     const size_t count = learned->slot_count > 0 ? 2 * learned->slot_count : 1;
     struct entry **slots = realloc(learned->slots, count * sizeof(struct entry *));
-    if (!slots)
+    if (!slots) {
+        context_count(learned->context, COUNTER_LIMIT_MEMORY);
         return false;
+    }
     for (size_t i = learned->slot_count; i < count; i++)
         slots[i] = NULL;
     learned->slots = slots;
@@ -249,12 +249,9 @@ struct entry *learned_add(struct learned *learned, const struct host *host)
         return NULL;
     }
 
-    struct entry *entry = make_free_slot(learned) ? calloc(1, sizeof *entry) : NULL;
-    if (!entry) {
-        context_count(learned->context, COUNTER_LIMIT_MEMORY);
-        return NULL;
-    }
-    if (!learned_set_names(learned, entry, host)) {
+    struct entry *entry =
+        make_free_slot(learned) ? context_allocate(learned->context, sizeof *entry) : NULL;
+    if (!entry || !learned_set_names(learned, entry, host)) {
         free(entry);
         return NULL;
     }

@@ -45,7 +45,7 @@ struct entry {
     struct network net; /* ours that it came in by */
     uint32_t interface;
     uint64_t host_id; /* 0 if we have only heard version 3 */
-    bool has_ipv4;    /* the host has, for all that we know */
+    bool has_ipv4;    /* unless the host has said that it serves none */
     bool near;        /* both the address and the source are on that network */
     bool announced;
     bool announced_again;    /* as a daemon does, and a 1989 station does not */
@@ -55,14 +55,14 @@ struct entry {
     /* When. */
     uint64_t created_ms;
     uint64_t heard_ms;
-    uint64_t usable_from_ms;
+    uint64_t usable_from_ms; /* until then a better answer has its chance */
     uint64_t renew_after_ms; /* a use from then on starts a check */
     uint64_t fresh_until_ms;
     uint64_t recheck_after_ms; /* while it is down */
 
     /* How it stands. */
     bool down;
-    bool name_taken; /* by an earlier entry of another host, or by us */
+    bool name_taken; /* by another host's entry or by us; or its host yields it */
     bool addr_taken;
     bool against_us; /* what it claims was ours when it arrived */
     bool conflict;   /* the holder has proved to be alive */

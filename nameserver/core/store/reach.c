@@ -127,6 +127,7 @@ static bool has_better_title(const struct entry *a, const struct entry *b, const
     return a->namings[in_a].since_ms < b->namings[in_b].since_ms;
 }
 
+/* A link-local address gives way to any other on its interface, and in IPv6 to any at all. */
 static bool has_better_address(const struct settings *settings, const struct entry *a,
                                const struct entry *b)
 {

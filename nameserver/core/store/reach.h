@@ -1,7 +1,8 @@
 /*
  * Which learned addresses a name or an address may lead to. One rule decides: a name leads to an
- * address that the host has spoken from, or has given when asked for that name. The exception is an
- * interface that its aliases tell apart from the one that the host speaks from.
+ * address that the host has spoken from, or has given when asked for that name. The exceptions are
+ * an interface that its aliases tell apart from the one that the host speaks from, and a
+ * neighbour's IPv6 addresses on our link.
  */
 #ifndef NAMESERVER_CORE_STORE_REACH_H
 #define NAMESERVER_CORE_STORE_REACH_H

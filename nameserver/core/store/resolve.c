@@ -2,11 +2,11 @@
 
 #include "nameserver/core/store/reach.h"
 
-/* A name leads to each interface's primary address, and to a link-local one only for want of any.
- */
+/* A name leads to each interface's primary address; to a link-local one only for want of any. */
 static bool is_outdone(const struct store *store, const struct own_entry *entry, const char *name)
 {
     const struct own *own = &store->own;
+
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct own_entry *other = &own->entries[i];
 
@@ -60,7 +60,7 @@ bool resolve_line(const struct store *store, const struct hosts_line *line, stru
     return host->name_count > 0;
 }
 
-void resolve_hosts(const struct store *store, const struct term *term, struct candidates *found)
+static void find_lines(const struct store *store, const struct term *term, struct candidates *found)
 {
     struct hosts_line *lines[ANSWER_MAX_ADDRS];
     const size_t count = hosts_find(store->hosts, term, lines);
@@ -84,7 +84,7 @@ void resolve_shared(const struct store *store, const struct term *term, struct c
 {
     size_t kept = 0;
 
-    resolve_hosts(store, term, found);
+    find_lines(store, term, found);
     for (size_t i = 0; i < found->count; i++)
         if (resolve_may_share(store, found->hosts[i].addr))
             found->hosts[kept++] = found->hosts[i];
@@ -130,7 +130,7 @@ static bool find_answer(const struct store *store, const struct term *term, stru
     *verdict = (struct verdict){.until_ms = CORE_NEVER};
     resolve_own(store, term, NULL, &found);
     if (found.count == 0)
-        resolve_hosts(store, term, &found);
+        find_lines(store, term, &found);
     if (found.count == 0)
         find_learned(store, term, &found, verdict);
 

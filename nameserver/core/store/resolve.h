@@ -11,13 +11,11 @@ struct candidates {
     struct host hosts[ANSWER_MAX_ADDRS];
 };
 
-/* Our own entries for the term: all, those on `net` first; or if that is NULL, those to give here.
- */
+/* Our own entries for the term, those on `net` first. For NULL, only those that are given here. */
 void resolve_own(const struct store *store, const struct term *term, const struct link *net,
                  struct candidates *found);
-void resolve_hosts(const struct store *store, const struct term *term, struct candidates *found);
 
-/* Of the latter, those that other machines are told. */
+/* The entries of the hosts file that other machines are told. */
 void resolve_shared(const struct store *store, const struct term *term, struct candidates *found);
 bool resolve_may_share(const struct store *store, struct addr addr);
 
