@@ -2,7 +2,9 @@
 #ifndef NAMESERVER_CORE_STORE_FACTS_H
 #define NAMESERVER_CORE_STORE_FACTS_H
 
-#include "nameserver/core/base/context.h"
+#include <stddef.h>
+#include <stdint.h>
+
 #include "nameserver/core/base/limits.h"
 #include "proto/local/local.h"
 
