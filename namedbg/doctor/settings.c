@@ -112,7 +112,7 @@ static void check_flags(struct findings *findings, const struct facts *facts)
         const char *name = setting_table[i].name;
         const char *value = facts_text(facts, output_phrase("flag:%s", name).text);
 
-        if (!strstr(value, "..."))
+        if (!facts_is_cut(value))
             settings_set(&flags, name, value, &unset);
     }
     check_patterns(findings, &flags);

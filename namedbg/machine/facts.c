@@ -88,3 +88,8 @@ const char *facts_setting(const struct facts *facts, const char *name)
 
     return flag ? flag->text : facts_text(facts, output_phrase("setting:%s", name).text);
 }
+
+bool facts_is_cut(const char *value)
+{
+    return strstr(value, "...") != NULL;
+}

@@ -30,7 +30,8 @@ static void read_config(struct setup *setup, const char *given)
 static void take_from_daemon(struct settings *settings, const struct facts *facts)
 {
     static const char *const resolved[] = {"port", "hosts", "key-file", "hostname"};
-    static const char *const as_set[] = {"interface", "ignore-interface", "ipv6", "no-share-hosts"};
+    static const char *const as_set[] = {"interface", "ignore-interface", "ipv6", "protocol",
+                                         "no-share-hosts"};
     struct complaint unset;
 
     settings_init(settings);
@@ -39,8 +40,9 @@ static void take_from_daemon(struct settings *settings, const struct facts *fact
     for (size_t i = 0; i < sizeof as_set / sizeof *as_set; i++)
         settings_set(settings, as_set[i], facts_setting(facts, as_set[i]), &unset);
 
-    /* Release 0.1 lists no settings, only what it serves. */
-    if (facts_next(facts, "config", NULL))
+    /* Release 0.1 lists no settings, and a long list is cut. Then we go by what is served. */
+    if (facts_next(facts, "config", NULL) && !facts_is_cut(facts_setting(facts, "interface")) &&
+        !facts_is_cut(facts_setting(facts, "ignore-interface")))
         return;
     FACTS_EACH(link, facts, "interface")
     settings_set(settings, "interface", link->text, &unset);

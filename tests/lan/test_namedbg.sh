@@ -72,6 +72,21 @@ test_probe_beside_a_daemon_sees_beyond_a_gateway_and_through_a_firewall() {
     exits 0 '^10.0.1.2 ' on a namedbg lookup b
 }
 
+test_probe_asks_where_the_daemon_serves_however_long_its_lists_are() {
+    local many
+    many=$(seq -s , -f 'unplugged%.0f' 20)
+    add_host a 10.0.1.1/24 10.0.2.1/24
+    add_host b 10.0.1.2/24
+    add_host c 10.0.2.3/24
+    start_daemons b c
+    start_daemon a --no-forward --interface "$many,eth0"
+    exits 0 '^10.0.1.2 ' on a namedbg probe b
+    stop_daemon a
+    start_daemon a --no-forward --ignore-interface "$many,eth1"
+    exits 0 '^10.0.1.2 ' on a namedbg probe b
+    exits 2 'nobody answered' on a namedbg probe c
+}
+
 test_watch_shows_messages_and_changes_as_they_happen() {
     needs_programs jq
     start_pair

@@ -80,6 +80,15 @@ test_probe_is_signed_and_sees_beyond_a_gateway() {
     exits 2 'nobody answered' on a namedbg probe gw --key-file other
 }
 
+test_probe_keeps_to_ipv4_beside_a_daemon_with_the_protocol_of_1989() {
+    add_host a 10.0.1.1/24,fd00:1::1/64
+    add_host b 10.0.1.2/24,fd00:1::2/64
+    start_daemon b
+    wait_for json '.answers6 != []' on a namedbg --json probe b
+    start_daemon a --protocol 1989
+    json '.answers != [] and .answers6 == []' on a namedbg --json probe b
+}
+
 test_doctor_finds_an_ipv6_line_that_hides_a_live_host() {
     start_ipv6_pair
     echo 'fd00:1::2 b' >"$LAN/a/etc/hosts"
