@@ -93,12 +93,23 @@ static bool overwrite(const char *path, struct span content)
                                                   ftruncate(fd, (off_t)content.length) == 0);
 }
 
+/* A device or a pipe reads as empty, and a rename would put a file in the place of /dev/null. */
+static bool is_replaceable(const char *path)
+{
+    struct stat status;
+
+    if (stat(path, &status) != 0 || S_ISREG(status.st_mode))
+        return true;
+    errno = ENOTSUP;
+    return false;
+}
+
 bool file_replace(const char *path, struct span content)
 {
     char target[PATH_MAX];
     char temporary[PATH_MAX + sizeof ".XXXXXX"];
 
-    if (!follow_links(target, path))
+    if (!follow_links(target, path) || !is_replaceable(target))
         return false;
     snprintf(temporary, sizeof temporary, "%s.XXXXXX", target);
 

@@ -13,7 +13,7 @@ char *file_read(const char *path, struct span *content);
 bool file_write(int fd, struct span content);
 
 /*
- * Replaces or creates the file that the path leads to, so that a reader sees either the old
+ * Replaces or creates the regular file that the path leads to, so that a reader sees either the old
  * content or the new. The mode, the owner and any symbolic links stay.
  */
 bool file_replace(const char *path, struct span content);

@@ -46,6 +46,13 @@ test_enable_copes_with_no_file_and_with_one_that_is_a_mount_point() {
     prints 'hosts: files' cat mounted
 }
 
+test_enable_does_not_put_a_file_in_place_of_a_device_or_a_pipe() {
+    mkfifo pipe
+    ln -s pipe link
+    exits 1 'cannot replace link' namedbg enable --file link
+    test -p pipe
+}
+
 test_trace_shows_each_source_with_its_status_time_and_action() {
     start_pair
     switch_is 'hosts: absent tekname [NOTFOUND=return] files dns\n'
