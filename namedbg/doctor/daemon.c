@@ -22,11 +22,11 @@ static void check_table(struct findings *findings, const struct invocation *invo
                      invocation->socket);
 }
 
-static bool check_network(struct findings *findings, const struct setup *setup)
+static bool check_network(struct findings *findings, const struct facts *facts)
 {
     size_t count = 0;
 
-    FACTS_EACH(link, &setup->facts, "interface")
+    FACTS_EACH(link, facts, "interface")
     count++;
     if (count == 0)
         findings_add(
@@ -36,7 +36,7 @@ static bool check_network(struct findings *findings, const struct setup *setup)
             "no network is served");
     else
         findings_add(findings, "network", LEVEL_OK, NULL, "serving %zu %s on UDP port %u", count,
-                     count == 1 ? "address" : "addresses", setup->settings.port);
+                     count == 1 ? "address" : "addresses", facts_number(facts, "port"));
     return count > 0;
 }
 
@@ -97,7 +97,7 @@ void doctor_daemon(struct findings *findings, const struct invocation *invocatio
         check_table(findings, invocation);
         check_dns(findings, &setup->facts);
     }
-    if (status == TEKNAME_OK && check_network(findings, setup)) {
+    if (status == TEKNAME_OK && check_network(findings, &setup->facts)) {
         doctor_neighbours(findings, setup, &database);
         check_conflicts(findings, &database, &setup->facts);
         check_picture(findings, &setup->facts);

@@ -20,6 +20,11 @@ test_doctor_passes_a_sound_host_with_remarks() {
     exits 0 'remark +services' on a namedbg doctor
 }
 
+test_doctor_names_the_daemons_port_when_told_to_ask_on_another() {
+    start_pair
+    says 'ok +network +serving 1 address on UDP port 515$' on a namedbg doctor -p 5150
+}
+
 test_doctor_warns_of_an_nscd_that_runs_and_caches_hosts() {
     local nscd
     needs_programs socat
