@@ -165,7 +165,7 @@ function Reader:add_all(name, size)
     while self.left > 0 do self:add(name, size) end
 end
 
--- Returns the byte.
+-- Returns the range of the byte.
 function Reader:add_flags(...)
     local range = self:take(1)
     for _, name in ipairs({ ... }) do self.tree:add(fields[name], range) end

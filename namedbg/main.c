@@ -93,14 +93,12 @@ static bool is_valid(const char *setting, const char *value)
 /* Returns GO_ON or an exit status. */
 static int parse_options(struct invocation *invocation, int argc, char **argv)
 {
-    bool debug = false;
-
     for (int code; (code = getopt_long(argc, argv, ":dhc:l:p:", long_options, NULL)) != -1;) {
         const char letter[] = {'-', (char)optopt, '\0'};
 
         switch (code) {
         case 'd':
-            debug = true;
+            invocation->debug = true;
             break;
         case 'c':
             invocation->config_path = optarg;
@@ -135,8 +133,7 @@ static int parse_options(struct invocation *invocation, int argc, char **argv)
     }
 
     if (!invocation->socket)
-        invocation->socket = debug ? DEFAULT_DEBUG_SOCKET : connection_default_path();
-    invocation->debug = debug;
+        invocation->socket = invocation->debug ? DEFAULT_DEBUG_SOCKET : connection_default_path();
     return is_valid("socket", invocation->socket) && is_valid("port", invocation->port) &&
                    is_valid("key-file", invocation->key_file)
                ? GO_ON

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "namedbg/commands/operand.h"
 #include "namedbg/machine/database.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/story.h"
@@ -15,7 +16,7 @@ struct lookup {
     struct row down;
 };
 
-/* The line is erased when the wait is over, so a quick answer leaves no trace of it. */
+/* The line about the wait is erased when that is over, so a quick answer leaves no trace of it. */
 static bool collect(const struct local_frame *frame, void *context)
 {
     struct lookup *lookup = context;
@@ -34,7 +35,7 @@ static enum tekname_status find(const struct invocation *invocation, struct look
 {
     struct exchange exchange = {.patient = true, .visit = collect, .context = lookup};
 
-    if (!output_parse_question(&exchange.question, lookup->operand))
+    if (!operand_parse(&exchange.question, lookup->operand))
         return TEKNAME_NOT_FOUND;
     exchange.type = exchange.question.name_count > 0 ? LOCAL_FIND_NAME : LOCAL_FIND_ADDR;
 
@@ -111,7 +112,7 @@ enum exit_status command_delete(const struct invocation *invocation)
     struct exchange exchange = {0};
     enum tekname_status status = TEKNAME_NOT_FOUND;
 
-    if (output_parse_question(&exchange.question, operand)) {
+    if (operand_parse(&exchange.question, operand)) {
         exchange.type = exchange.question.name_count > 0 ? LOCAL_DELETE_NAME : LOCAL_DELETE_ADDR;
         status = daemon_ask(invocation, &exchange);
         if (status == TEKNAME_NOT_FOUND && !invocation->json)

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "namedbg/commands/operand.h"
 #include "namedbg/machine/prober.h"
 #include "namedbg/machine/setup.h"
 #include "namedbg/output/json.h"
@@ -158,7 +159,7 @@ enum exit_status command_probe(const struct invocation *invocation)
     struct complaint why;
     struct story problem;
 
-    if (!output_parse_question(&question, query)) {
+    if (!operand_parse(&question, query)) {
         if (invocation->json)
             print_json(query, &sightings, NULL);
         return EXIT_NOT_FOUND;

@@ -6,6 +6,10 @@
 #include "namedbg/output/json.h"
 #include "namedbg/output/picture.h"
 
+enum {
+    MOST_SECONDS_SHOWN = 180 /* beyond the age at which an entry goes stale */
+};
+
 enum column {
     COLUMN_ADDRESS,
     COLUMN_NAME,
@@ -25,6 +29,7 @@ static const struct cells heading = {{"ADDRESS", "NAME", "ALIASES", "SOURCE", "A
 static struct cells cells_of(const struct row *row)
 {
     const size_t size = sizeof(struct names_text);
+    const bool in_seconds = row->age_s < MOST_SECONDS_SHOWN;
     struct cells cells = {.text[COLUMN_ALIASES] = "-", .text[COLUMN_AGE] = "-"};
 
     snprintf(cells.text[COLUMN_ADDRESS], size, "%s", output_addr(row->host.addr).text);
@@ -33,8 +38,8 @@ static struct cells cells_of(const struct row *row)
         snprintf(cells.text[COLUMN_ALIASES], size, "%s", output_names(&row->host, 1).text);
     snprintf(cells.text[COLUMN_SOURCE], size, "%s", row->source);
     if (database_is_learned(row))
-        snprintf(cells.text[COLUMN_AGE], size, "%u%c",
-                 row->age_s < 180 ? row->age_s : row->age_s / 60, row->age_s < 180 ? 's' : 'm');
+        snprintf(cells.text[COLUMN_AGE], size, "%u%c", in_seconds ? row->age_s : row->age_s / 60,
+                 in_seconds ? 's' : 'm');
     snprintf(cells.text[COLUMN_STATE], size, "%s", row->state);
     return cells;
 }

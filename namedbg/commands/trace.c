@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "namedbg/commands/operand.h"
 #include "namedbg/nsswitch/source.h"
 #include "namedbg/nsswitch/switch_file.h"
 #include "namedbg/output/json.h"
@@ -58,7 +59,7 @@ static void explain_miss(const struct invocation *invocation, struct source_resu
 {
     struct host question;
     struct row down;
-    const bool is_down = output_is_question(&question, invocation->operands[0]) &&
+    const bool is_down = operand_as_question(&question, invocation->operands[0]) &&
                          database_find_down(invocation, &question, &down);
 
     snprintf(result->note, sizeof result->note, "%.*s", SOURCE_TEXT_SIZE - 1,

@@ -26,8 +26,8 @@ static bool check_network(struct findings *findings, const struct facts *facts)
 {
     size_t count = 0;
 
-    FACTS_EACH(link, facts, "interface")
-    count++;
+    for (const struct fact *link = NULL; (link = facts_next(facts, "interface", link));)
+        count++;
     if (count == 0)
         findings_add(
             findings, "network", LEVEL_FAULT,

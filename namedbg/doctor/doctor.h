@@ -26,7 +26,7 @@ struct hosts_lines {
 /* The configuration and the key file, on disk and in force. */
 void doctor_settings(struct findings *findings, const struct setup *setup);
 
-/* The daemon, its networks, and conflicts. */
+/* The daemon, its table, DNS, its networks, conflicts and the picture. */
 void doctor_daemon(struct findings *findings, const struct invocation *invocation,
                    const struct setup *setup);
 

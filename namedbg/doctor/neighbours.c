@@ -85,9 +85,9 @@ static const struct row *last_learned(const struct database *database, struct ad
 
 static bool is_ours(const struct setup *setup, struct addr addr)
 {
-    FACTS_EACH(link, &setup->facts, "interface")
-    if (addr_equal(link->addr, addr))
-        return true;
+    for (const struct fact *link = NULL; (link = facts_next(&setup->facts, "interface", link));)
+        if (addr_equal(link->addr, addr))
+            return true;
     return false;
 }
 
@@ -153,8 +153,8 @@ static bool sweep(struct search *search, struct addr heard)
 {
     size_t swept = 0;
 
-    FACTS_EACH(link, &search->setup->facts, "interface")
-    {
+    for (const struct fact *link = NULL;
+         (link = facts_next(&search->setup->facts, "interface", link));) {
         if (addr_family(link->addr) != FAMILY_IPV4 || swept++ >= MAX_LINKS_SWEPT)
             continue;
 
@@ -172,9 +172,9 @@ static bool sweep(struct search *search, struct addr heard)
 
 static enum family main_family(const struct setup *setup)
 {
-    FACTS_EACH(link, &setup->facts, "interface")
-    if (addr_family(link->addr) == FAMILY_IPV4)
-        return FAMILY_IPV4;
+    for (const struct fact *link = NULL; (link = facts_next(&setup->facts, "interface", link));)
+        if (addr_family(link->addr) == FAMILY_IPV4)
+            return FAMILY_IPV4;
     return FAMILY_IPV6;
 }
 

@@ -60,7 +60,7 @@ static bool covers(const struct conflict *old, const struct conflict *new)
         return of_loser || of_holder;
     if (new->kind == old->kind)
         return of_loser;
-    return new->kind == CONFLICT_NAME && old->kind == CONFLICT_ALIAS &&of_holder;
+    return of_holder && old->kind == CONFLICT_ALIAS && new->kind == CONFLICT_NAME;
 }
 
 static void add(struct conflicts *conflicts, struct conflict conflict)
@@ -76,8 +76,8 @@ void conflicts_find(struct conflicts *conflicts, const struct database *database
                     const struct facts *facts)
 {
     conflicts->count = 0;
-    FACTS_EACH(fact, facts, "yields")
-    add(conflicts, (struct conflict){.kind = CONFLICT_YIELDED, .yielded = fact});
+    for (const struct fact *fact = NULL; (fact = facts_next(facts, "yields", fact));)
+        add(conflicts, (struct conflict){.kind = CONFLICT_YIELDED, .yielded = fact});
 
     for (enum conflict_kind kind = CONFLICT_ADDRESS; kind <= CONFLICT_UNTOLD; kind++) {
         for (size_t i = 0; i < database->count && conflicts->count < CONFLICTS_MAX; i++) {

@@ -9,8 +9,7 @@ enum {
     DAEMON_SILENCE_MS = 3000 /* a daemon that works is never silent for so long */
 };
 
-/* Over a connection of its own, for both families. A deadline of 0 means DAEMON_SILENCE_MS from
- * now. */
+/* On a connection of its own, for both families. A deadline of 0 is DAEMON_SILENCE_MS from now. */
 enum tekname_status daemon_ask(const struct invocation *invocation, struct exchange *exchange);
 
 /* Explains a status other than TEKNAME_OK and TEKNAME_NOT_FOUND; returns the exit status. */

@@ -36,8 +36,4 @@ const char *facts_setting(const struct facts *facts, const char *name);
 /* Whether such a value was too long for its note, and ends in a checksum. */
 bool facts_is_cut(const char *value);
 
-#define FACTS_EACH(item, facts, name)                                                              \
-    for (const struct fact *(item) = facts_next(facts, name, NULL); (item);                        \
-         (item) = facts_next(facts, name, item))
-
 #endif

@@ -14,7 +14,8 @@ bool file_write(int fd, struct span content);
 
 /*
  * Replaces or creates the regular file that the path leads to, so that a reader sees either the old
- * content or the new. The mode, the owner and any symbolic links stay.
+ * content or the new. The mode, the owner and any symbolic links stay. A mount point is written in
+ * place.
  */
 bool file_replace(const char *path, struct span content);
 

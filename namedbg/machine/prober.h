@@ -29,7 +29,7 @@ struct probe {
     const struct host *questions;
     size_t question_count;
     unsigned round_ms; /* there are three rounds */
-    struct addr link;  /* to ask from that one of our addresses alone; else ADDR_NONE */
+    struct addr link;  /* to ask only where we have that address; else ADDR_NONE */
     bool whole_wire;   /* to 255.255.255.255, which a host hears whatever its mask; IPv4 only */
 
     /* Called for each answer, so for the same one at least once in each round. */

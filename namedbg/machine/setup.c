@@ -44,8 +44,8 @@ static void take_from_daemon(struct settings *settings, const struct facts *fact
     if (facts_next(facts, "config", NULL) && !facts_is_cut(facts_setting(facts, "interface")) &&
         !facts_is_cut(facts_setting(facts, "ignore-interface")))
         return;
-    FACTS_EACH(link, facts, "interface")
-    settings_set(settings, "interface", link->text, &unset);
+    for (const struct fact *link = NULL; (link = facts_next(facts, "interface", link));)
+        settings_set(settings, "interface", link->text, &unset);
 }
 
 void setup_discover(struct setup *setup, const struct invocation *invocation)

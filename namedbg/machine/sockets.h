@@ -29,7 +29,7 @@ struct arrival {
 void sockets_open(struct sockets *sockets, uint16_t port);
 void sockets_close(struct sockets *sockets);
 
-/* From the link's address and by its interface. False with errno set. */
+/* By the link's interface, and in IPv6 from its address. False with errno set. */
 bool sockets_send(const struct sockets *sockets, const struct link *link, struct addr to,
                   const uint8_t *bytes, size_t size);
 

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "namedbg/output/output.h"
+#include "namedbg/commands/operand.h"
 #include "namedbg/output/stopwatch.h"
 
 enum {
@@ -133,7 +133,7 @@ static enum nsswitch_status status_of(enum nss_status status)
 void source_call(struct span source, const char *query, struct source_result *result)
 {
     struct addr addr;
-    const bool reverse = output_is_addr(&addr, query);
+    const bool reverse = operand_as_addr(&addr, query);
     any_fn *newer = reverse ? NULL : find_function(source, "gethostbyname4_r");
     any_fn *function =
         newer ? newer : find_function(source, reverse ? "gethostbyaddr_r" : "gethostbyname2_r");

@@ -109,34 +109,3 @@ struct names_text output_names(const struct host *host, uint32_t first)
                                  i > first ? " " : "", host->names[i]);
     return names;
 }
-
-bool output_is_addr(struct addr *addr, const char *operand)
-{
-    const char *zone = strchr(operand, '%');
-    const int length = (int)strcspn(operand, "%");
-    struct addr bare;
-
-    if (!addr_parse(&bare, output_phrase("%.*s", length, operand).text) || addr_is_none(bare))
-        return false;
-    *addr = addr_on_interface(bare, zone ? if_nametoindex(zone + 1) : 0);
-    return !zone || addr->zone != 0;
-}
-
-bool output_is_question(struct host *question, const char *operand)
-{
-    struct span name = text_span(operand);
-
-    if (name.length > 0 && name.start[name.length - 1] == '.')
-        name.length--;
-    *question = (struct host){0};
-    return output_is_addr(&question->addr, operand) || host_add_name(question, name);
-}
-
-bool output_parse_question(struct host *question, const char *operand)
-{
-    if (output_is_question(question, operand))
-        return true;
-    output_error("%s: not found: neither an address nor a name of 1 to %d letters, digits, _ and -",
-                 operand, NAME_SIZE - 1);
-    return false;
-}

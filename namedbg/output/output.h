@@ -48,13 +48,4 @@ struct addr_text output_addr(struct addr addr);
 /* The names from index `first` on, separated by blanks. */
 struct names_text output_names(const struct host *host, uint32_t first);
 
-/* Reads what output_addr writes. */
-bool output_is_addr(struct addr *addr, const char *operand);
-
-/* Reads an operand as an address, or as a name with or without a final dot. */
-bool output_is_question(struct host *question, const char *operand);
-
-/* The same, but says why if it is neither. */
-bool output_parse_question(struct host *question, const char *operand);
-
 #endif
