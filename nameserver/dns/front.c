@@ -46,7 +46,7 @@ enum origin front_origin(const struct front *front, struct addr addr)
     for (size_t i = 0; i < front->site.link_count; i++) {
         if (addr_equal(front->site.links[i].addr, addr))
             return ORIGIN_HERE;
-        if (network_contains(front->site.links[i].net, addr))
+        if (network_contains(subject_net_of(&front->site.links[i]), addr))
             origin = ORIGIN_NEIGHBOUR;
     }
     return origin;
@@ -70,9 +70,12 @@ static bool may_give(struct addr addr)
 
 static bool share_a_net(const struct site *site, struct addr a, struct addr b)
 {
-    for (size_t i = 0; i < site->link_count; i++)
-        if (network_contains(site->links[i].net, a) && network_contains(site->links[i].net, b))
+    for (size_t i = 0; i < site->link_count; i++) {
+        const struct network net = subject_net_of(&site->links[i]);
+
+        if (network_contains(net, a) && network_contains(net, b))
             return true;
+    }
     return false;
 }
 
@@ -181,6 +184,8 @@ static void end_wait(struct front *front, struct exchange *exchange)
 
 void front_flush(struct front *front, uint64_t now_ms)
 {
+    /* Or a lookup below could end a wait that has been passed over. */
+    core_advance(front->core, now_ms);
     LIST_EACH (item, &front->waiting) {
         struct exchange *exchange = OWNER_OF(item, struct exchange, link);
         struct subject subject;

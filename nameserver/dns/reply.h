@@ -1,5 +1,4 @@
-/* The bytes of a DNS reply. Begin it, add its records in the order of their sections, and end it.
- */
+/* The bytes of a DNS reply. Begin it, add its records section by section, and end it. */
 #ifndef NAMESERVER_DNS_REPLY_H
 #define NAMESERVER_DNS_REPLY_H
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "nameserver/core/store/own.h"
+
 enum {
     MAX_LABELS = NS_MAXCDNAME / 2
 };
@@ -105,13 +107,21 @@ static bool parse_addr(struct addr *addr, const struct labels *labels,
     return addr_family(*addr) == spelling->family && addr_is_unicast(*addr);
 }
 
+/* On a LAN, a longer IPv6 prefix is that of an address from DHCPv6; in a tunnel it is meant. */
+struct network subject_net_of(const struct link *link)
+{
+    return link->served && network_prefix_length(link->net) > OWN_IPV6_LINK_BITS
+               ? network_of(link->addr, OWN_IPV6_LINK_BITS)
+               : link->net;
+}
+
 static bool meets_served_net(const struct site *site, struct network network)
 {
     for (size_t i = 0; i < site->link_count; i++) {
-        const struct link *link = &site->links[i];
+        const struct network net = subject_net_of(&site->links[i]);
 
-        if (link->served && (network_contains(link->net, network.base) ||
-                             network_contains(network, link->net.base)))
+        if (site->links[i].served &&
+            (network_contains(net, network.base) || network_contains(network, net.base)))
             return true;
     }
     return false;

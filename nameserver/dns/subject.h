@@ -17,6 +17,9 @@ struct site {
     size_t link_count;
 };
 
+/* The network that an address of ours shows us to be on. */
+struct network subject_net_of(const struct link *link);
+
 enum subject_kind {
     SUBJECT_NOTHING, /* no host could have such a name */
     SUBJECT_APEX,

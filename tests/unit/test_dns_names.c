@@ -229,6 +229,33 @@ static void only_this_machine_and_its_networks_are_answered(void **state)
     assert_int_equal(counter(desk->gw, COUNTER_DROPPED_DNS_STRANGER), 4);
 }
 
+static void address_from_dhcpv6_stands_for_its_whole_network(void **state)
+{
+    struct desk *desk = *state;
+
+    set_links(desk, "10.0.1.254/24,fe80::fe/64,fd00:1::fe/128 !wg0=fd00:2::fe/128");
+    desk->from = "fd00:1::9";
+    assert_dig(desk, "9.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0." FD00_1_ZONE, ns_t_ptr,
+               "NXDOMAIN aa ra |, SOA of " FD00_1_ZONE);
+    desk->from = "fd00:2::9";
+    assert_dig(desk, "b", ns_t_a, "nothing");
+}
+
+/* Or the lookup for one query could end the wait of another, which has been passed over by then. */
+static void flush_replies_to_all_whose_time_is_up(void **state)
+{
+    struct desk *desk = *state;
+
+    ask(desk->gw, WIRE_DELNAME, "b");
+    compose(desk, "nobody.lan.internal", ns_t_a);
+    send_query(desk);
+    compose(desk, "b.lan.internal", ns_t_a);
+    send_query(desk);
+    sim_run(desk->sim, desk->gw->settings.nss_wait_ms - 1);
+    front_flush(&desk->front, desk->sim->now_ms + 2);
+    assert_int_equal(desk->replies, 2);
+}
+
 static size_t replies_to_many(struct desk *desk, const char *from, size_t count)
 {
     desk->from = from;
@@ -311,6 +338,8 @@ int main(void)
         AT_DESK(shared_lines_of_the_hosts_file_are_given_but_never_loopback),
         AT_DESK(lines_that_are_not_shared_are_not_given),
         AT_DESK(only_this_machine_and_its_networks_are_answered),
+        AT_DESK(address_from_dhcpv6_stands_for_its_whole_network),
+        AT_DESK(flush_replies_to_all_whose_time_is_up),
         AT_DESK(one_machine_cannot_use_up_the_rate_of_the_others),
         AT_DESK(machine_with_too_many_waiting_gets_servfail_but_still_known_names),
         AT_DESK(all_machines_together_have_a_cap_on_waiting),
