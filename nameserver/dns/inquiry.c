@@ -30,6 +30,7 @@ struct inquiry {
     struct list watches;
     struct ares_options system; /* for the search list and ndots */
     int step;                   /* how many forms of the name have been tried */
+    char form[NS_MAXDNAME];     /* the last of them */
 
     bool over;
     enum inquiry_result result;
@@ -178,19 +179,44 @@ static void conclude(struct inquiry *inquiry, int status)
 }
 
 /* Loopback and 0.0.0.0, as blocklists give them, would lead a station to itself. */
-static int read_addresses(struct inquiry *inquiry, const unsigned char *bytes, int size)
+static void take_address(struct inquiry *inquiry, struct addr addr)
+{
+    struct host host = inquiry->question;
+
+    host.addr = addr;
+    if (!strchr(host.names[0], '.') && strchr(inquiry->form, '.') &&
+        strlen(inquiry->form) < NAME_SIZE)
+        memcpy(host.names[host.name_count++], inquiry->form, strlen(inquiry->form));
+    if (addr_is_unicast(addr))
+        host_add_to_answer(&host, &inquiry->answer);
+}
+
+/* They take the place of any IPv6 addresses that an earlier form had. */
+static int read_ipv4(struct inquiry *inquiry, const unsigned char *bytes, int size)
 {
     struct ares_addrttl records[ANSWER_MAX_ADDRS];
-    struct host host = inquiry->question;
     int count = ANSWER_MAX_ADDRS;
     const int status = ares_parse_a_reply(bytes, size, NULL, records, &count);
 
-    for (int i = 0; status == ARES_SUCCESS && i < count; i++) {
-        host.addr = addr_from_bytes(FAMILY_IPV4, &records[i].ipaddr);
-        if (addr_is_unicast(host.addr))
-            host_add_to_answer(&host, &inquiry->answer);
-    }
-    return status == ARES_SUCCESS && count == 0 ? ARES_ENODATA : status;
+    if (status != ARES_SUCCESS)
+        return status;
+    if (count == 0)
+        return ARES_ENODATA;
+    inquiry->answer = (struct answer){0};
+    for (int i = 0; i < count; i++)
+        take_address(inquiry, addr_from_bytes(FAMILY_IPV4, &records[i].ipaddr));
+    return ARES_SUCCESS;
+}
+
+static void read_ipv6(struct inquiry *inquiry, const unsigned char *bytes, int size)
+{
+    struct ares_addr6ttl records[ANSWER_MAX_ADDRS];
+    int count = ANSWER_MAX_ADDRS;
+
+    if (ares_parse_aaaa_reply(bytes, size, NULL, records, &count) != ARES_SUCCESS)
+        return;
+    for (int i = 0; i < count; i++)
+        take_address(inquiry, addr_from_bytes(FAMILY_IPV6, &records[i].ip6addr));
 }
 
 /* DNS has the zone only from a front, ours or a neighbour's: it would be the LAN's old news. */
@@ -206,8 +232,9 @@ static bool is_in_zone(const struct settings *settings, const char *name)
 }
 
 /* As libc does it: the name as it stands comes first if it has ndots dots, and otherwise last. */
-static bool next_form(struct inquiry *inquiry, char form[NS_MAXDNAME])
+static bool next_form(struct inquiry *inquiry)
 {
+    char *form = inquiry->form;
     const struct ares_options *system = &inquiry->system;
     const char *name = inquiry->question.names[0];
     const int domains = name[strlen(name) - 1] == '.' ? 0 : system->ndomains;
@@ -226,32 +253,44 @@ static bool next_form(struct inquiry *inquiry, char form[NS_MAXDNAME])
     return true;
 }
 
-static void on_addresses(void *data, int status, int timeouts, unsigned char *bytes, int size);
+static void on_ipv4(void *data, int status, int timeouts, unsigned char *bytes, int size);
 
 /* Not ares_search, which cannot be told to leave our zone out. */
 static void ask_next_form(struct inquiry *inquiry)
 {
-    char form[NS_MAXDNAME];
-
-    while (next_form(inquiry, form)) {
-        if (!is_in_zone(inquiry->inquirer->settings, form)) {
-            ares_query(inquiry->channel, form, ns_c_in, ns_t_a, on_addresses, inquiry);
+    while (next_form(inquiry)) {
+        if (!is_in_zone(inquiry->inquirer->settings, inquiry->form)) {
+            ares_query(inquiry->channel, inquiry->form, ns_c_in, ns_t_a, on_ipv4, inquiry);
             return;
         }
     }
     conclude(inquiry, ARES_ENOTFOUND);
 }
 
-/* Only a clear no leads on: after a failure, the next domain could give the wrong machine. */
-static void on_addresses(void *data, int status, int timeouts, unsigned char *bytes, int size)
+/* A machine with IPv6 alone is of no use in 1989, but an alias of ours could hide it. */
+static void on_ipv6(void *data, int status, int timeouts, unsigned char *bytes, int size)
 {
     (void)timeouts;
     if (status == ARES_SUCCESS)
-        status = read_addresses(data, bytes, size);
-    if (status == ARES_ENOTFOUND || status == ARES_ENODATA || status == ARES_EBADNAME)
+        read_ipv6(data, bytes, size);
+    if (status != ARES_EDESTRUCTION)
         ask_next_form(data);
+}
+
+/* Only a clear no leads on: after a failure, the next domain could give the wrong machine. */
+static void on_ipv4(void *data, int status, int timeouts, unsigned char *bytes, int size)
+{
+    struct inquiry *inquiry = data;
+
+    (void)timeouts;
+    if (status == ARES_SUCCESS)
+        status = read_ipv4(inquiry, bytes, size);
+    if (status == ARES_ENODATA && inquiry->answer.addr_count == 0)
+        ares_query(inquiry->channel, inquiry->form, ns_c_in, ns_t_aaaa, on_ipv6, inquiry);
+    else if (status == ARES_ENOTFOUND || status == ARES_ENODATA || status == ARES_EBADNAME)
+        ask_next_form(inquiry);
     else
-        conclude(data, status);
+        conclude(inquiry, status);
 }
 
 /* The whole name if it fits, or else its first label. */

@@ -32,7 +32,11 @@ struct inquirer {
     void (*ended)(void *owner, enum inquiry_result result, const struct answer *answer);
 };
 
-/* For the question's name, or else its address. NULL if memory or descriptors are short. */
+/*
+ * For the question's name, or else its address. A name gets IPv6 addresses only for want of IPv4;
+ * a short one gets its name in DNS as an alias, if that fits. NULL if memory or descriptors are
+ * short.
+ */
 struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct host *question,
                               void *owner);
 

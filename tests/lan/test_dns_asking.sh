@@ -4,6 +4,8 @@
 . "$(dirname "$0")/harness.sh"
 # shellcheck source=tests/lan/dns.sh
 . "$SOURCE/tests/lan/dns.sh"
+# shellcheck source=tests/lan/release.sh
+. "$SOURCE/tests/lan/release.sh"
 
 # The site's DNS, on host ns at 10.0.1.53, with these further records. Host a is to use it.
 set_up_site() {
@@ -33,20 +35,26 @@ test_program_and_station_get_short_names_dotted_names_and_addresses() {
     set_up_site a-name-that-is-too-long.corp.example,10.9.0.2 exactly-thirty-one.corp.example,10.9.0.3
     add_host old 10.0.1.89/24
     start_asker
-    both_get vax '10.9.0.1 vax'
+    program_gets vax '10.9.0.1 vax'
+    says ' 10.9.0.1 vax.corp.example vax$' on old lan_station ask 10.0.1.255 10.0.1.89 vax
     dns_was_asked vax.lab.example
     both_get www.example.org '192.0.2.80 www.example.org'
     both_get exactly-thirty-one.corp.example '10.9.0.3 exactly-thirty-one.corp.example'
     both_get 10.9.0.1 '10.9.0.1 vax.corp.example'
-    both_get 10.9.0.2 '10.9.0.2 a-name-that-is-too-long'
+    program_gets 10.9.0.2 '10.9.0.2 a-name-that-is-too-long'
+    station_gets 10.9.0.2 '10.9.0.2 a-name-that-is-too-long.'
+    station_gets a-name-that-is-too-long '10.9.0.2 a-name-that-is-too-long.'
     both_get 10.9.0.3 '10.9.0.3 exactly-thirty-one.corp.example'
     program_gets nobody ERROR
     program_gets 10.9.0.99 ERROR
 }
 
 test_search_goes_as_in_libc() {
-    set_up_site x.y.corp.example,10.9.0.4 x.y,10.9.0.5 solo,10.9.0.6
+    set_up_site x.y.corp.example,10.9.0.4 x.y,10.9.0.5 solo,10.9.0.6 \
+        vax.lab.example,fd00:9::1 six.lab.example,fd00:9::6
     start_asker
+    program_gets vax '10.9.0.1 vax'
+    program_gets six ERROR
     program_gets x.y '10.9.0.5 x.y'
     program_gets solo '10.9.0.6 solo'
     set_resolv_conf a 'nameserver 10.0.1.53' 'domain corp.example' 'options ndots:2'
@@ -76,7 +84,7 @@ test_host_on_the_lan_wins() {
     on a namedbg delete b
     station_gets b '10.0.1.2 b'
     # By the time of this answer, the LAN's turn for b is over too.
-    station_gets vax '10.9.0.1 vax'
+    station_gets vax '10.9.0.1 vax.corp.example'
     not dns_was_asked b.corp.example
 }
 
@@ -95,6 +103,22 @@ test_result_reaches_no_switch_and_no_front() {
     prints ERROR on b lan_inquirer vax
     resolves b vax ''
     not grep vax <(on a namedbg status && on b namedbg status)
+}
+
+test_release_that_passes_for_a_station_does_not_learn_the_result() {
+    needs_release
+    set_up_site
+    add_host b 10.0.1.2/24
+    with_release start_daemon b -r 1 -t 1
+    # This takes a second. Two of them, and b has made its early announcements.
+    prints ERROR on b lan_inquirer nobody
+    prints ERROR on b lan_inquirer nobody
+    start_asker
+
+    prints ERROR on b lan_inquirer vax
+    prints ERROR on b lan_inquirer 10.9.0.1
+    dns_was_asked vax.corp.example
+    with_release resolves b vax ''
 }
 
 test_resolv_conf_is_followed() {
@@ -221,6 +245,17 @@ test_alias_is_checked_when_an_interface_brings_it() {
     start_daemon db
     connect db 10.0.2.7/24
     db1_is_the_machine_that_dns_knows
+}
+
+test_alias_that_dns_has_by_ipv6_alone_is_checked_too() {
+    needs_ipv6
+    set_up_site db0.corp.example,fd00:1::7 db1.corp.example,fd00:9::11
+    add_host db 10.0.1.7/24,fd00:1::7/64 10.0.2.7/24
+    cp "$LAN"/{a,db}/etc/resolv.conf
+    start_daemon db
+    wait_for logged db 'giving up the alias db1, which DNS has at fd00:9::11'
+    wait_for dns_was_asked db0
+    says ' db0' on db namedbg status
 }
 
 test_alias_is_not_lost_to_what_a_cache_remembers_of_the_zone() {

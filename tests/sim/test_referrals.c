@@ -1,5 +1,6 @@
 /* When the core asks DNS, and for whom. Each test plays the DNS server itself. */
 #include "nameserver/core/base/limits.h"
+#include "proto/base/bytes.h"
 #include "tests/sim/scenario.h"
 
 /* The questions go into the node's log, where a test can look for them. */
@@ -84,6 +85,25 @@ static void station_asks(struct sim *sim, const char *query, uint32_t id)
     station_send(sim, "10.0.1.89", SIM_PORT, NULL, &request);
 }
 
+/* Such as "7 10.9.0.1 vax. vax;", id first. Unlike count_sent, it takes a dotted name. */
+static const char *answers_to_station(struct sim *sim, const struct node *sender)
+{
+    const char *all = "";
+
+    for (size_t i = 0; i < sim->sent_count; i++) {
+        const struct packet *packet = &sim->sent[i];
+        const char *names = (const char *)packet->bytes + WIRE_AT_NAMES;
+
+        if (packet->sender == sender && addr_equal(packet->to, sim_addr("10.0.1.89")) &&
+            bytes_get16(packet->bytes + WIRE_AT_TYPE) == WIRE_ANSWER)
+            all = sim_text(
+                sim, "%s%u %s %s %s;", all, bytes_get32(packet->bytes + WIRE_AT_ID),
+                addr_format(addr_from_bytes(FAMILY_IPV4, packet->bytes + WIRE_AT_ADDR)).text, names,
+                names + NAME_SIZE);
+    }
+    return all;
+}
+
 static void pass_the_lans_turn(const struct node *node)
 {
     sim_run(node->sim, node->settings.nss_wait_ms + 5);
@@ -150,7 +170,7 @@ static void host_that_comes_while_dns_is_asked_wins(void **state)
     sim_run(sim, SECONDS(2));
     dns_says(a, "vax", "10.9.0.1");
     assert_non_null(strstr(client_poll(a, session, WIRE_GETNAME), "10.0.1.2 vax"));
-    assert_int_equal(count_sent(sim, a, WIRE_ANSWER, "10.9.0.1"), 0);
+    assert_string_equal(answers_to_station(sim, a), "");
 }
 
 static void address_is_not_given_the_name_of_a_host_on_the_lan(void **state)
@@ -169,7 +189,7 @@ static void address_is_not_given_the_name_of_a_host_on_the_lan(void **state)
         pass_the_lans_turn(a);
         assert_logged(a, "DNS? 10.9.0.2;");
         hear(a, host_of(NULL, "10.9.0.2"), &result);
-        assert_int_equal(count_sent(sim, a, WIRE_ANSWER, "10.9.0.2"), 0);
+        assert_string_equal(answers_to_station(sim, a), "");
     }
 }
 
@@ -200,8 +220,7 @@ static void station_that_tries_again_gets_one_answer_with_its_last_id(void **sta
     sim_run(sim, 5);
     dns_says(a, "vax", "10.9.0.1");
     assert_int_equal(counter(a, COUNTER_ASKED_DNS), 1);
-    assert_int_equal(count_sent(sim, a, WIRE_ANSWER, "vax"), 1);
-    assert_int_equal(packet_message(nth_sent(sim, a, WIRE_ANSWER, "vax", 0)).id, 2);
+    assert_string_equal(answers_to_station(sim, a), "2 10.9.0.1 vax. vax;");
 }
 
 /* It would learn the answer, and give it to its switch and its front. */
@@ -220,6 +239,24 @@ static void daemon_is_not_answered_from_dns_even_just_after_its_start(void **sta
     forget_questions(a);
     assert_string_equal(ask(b, WIRE_GETNAME, "other"), "ERROR");
     assert_not_logged(a, "DNS?");
+}
+
+/* It sends no card, and was there first: for two minutes, nothing tells it from a station. */
+static void daemon_that_passes_for_a_station_does_not_learn_the_answer(void **state)
+{
+    struct sim *sim = *state;
+    struct node *b = node_add(sim, "b", "10.0.1.2/24");
+
+    settle(sim);
+    struct node *a = add_asker(sim);
+    struct session *session = program_asks(b, WIRE_GETNAME, "vax");
+
+    pass_the_lans_turn(a);
+    assert_logged(a, "DNS? vax;");
+    dns_says(a, "vax", "10.9.0.1");
+    sim_run(sim, SECONDS(1));
+    assert_string_equal(state_of(b, "vax", "10.9.0.1"), "absent");
+    session_close(session);
 }
 
 static void program_gets_error_in_time_though_the_shell_never_reports(void **state)
@@ -309,6 +346,7 @@ int main(void)
         UNSIGNED(station_that_tries_again_gets_one_answer_with_its_last_id),
         UNSIGNED(daemon_is_not_answered_from_dns_even_just_after_its_start),
         UNSIGNED_V3(daemon_is_not_answered_from_dns_even_just_after_its_start),
+        UNSIGNED_V3(daemon_that_passes_for_a_station_does_not_learn_the_answer),
         UNSIGNED(program_gets_error_in_time_though_the_shell_never_reports),
         UNSIGNED(flood_of_questions_is_capped),
         UNSIGNED(generated_aliases_are_checked_at_the_start_after_a_change_and_rarely),

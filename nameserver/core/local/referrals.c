@@ -1,6 +1,8 @@
 #include "nameserver/core/local/referrals.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/net/transmit.h"
@@ -11,13 +13,6 @@ enum {
     PICK_UP_MS = 500, /* for the woken to fetch the answer */
     RETRY_MS = 100,   /* while an old entry for the term is being confirmed */
     MAX_STATIONS = 4, /* for one term at one time; any more will ask again */
-    BURST_MS = 500,   /* a station counts the time between its tries in whole seconds */
-};
-
-struct caller {
-    struct station station;
-    uint64_t asked_ms;
-    bool is_daemon;
 };
 
 struct referral {
@@ -27,8 +22,8 @@ struct referral {
     uint64_t end_ms;
     bool lan_could_know;
     bool answered; /* and kept only for the woken to fetch the result */
-    size_t caller_count;
-    struct caller callers[MAX_STATIONS];
+    size_t station_count;
+    struct station stations[MAX_STATIONS];
     struct host result; /* without a name until there is one */
 };
 
@@ -115,29 +110,24 @@ static struct referral *find_or_begin(struct referrals *referrals, const struct 
     referral->end_ms = context->now_ms + lan_ms + DNS_MS;
     referral->lan_could_know = lan_ms > 0;
     referral->answered = false;
-    referral->caller_count = 0;
+    referral->station_count = 0;
     context_after(context, &referral->timer, lan_ms, end_the_lans_turn, referrals);
     return referral;
 }
 
-/* A daemon that we have not met yet shows itself by the quick tries that it makes for its switch.
- */
-static void add_caller(struct referral *referral, const struct station *station, uint64_t now_ms)
+/* One that tries again may have a new id, and be deaf to the old. */
+static void add_station(struct referral *referral, const struct station *station)
 {
-    for (size_t i = 0; i < referral->caller_count; i++) {
-        struct caller *caller = &referral->callers[i];
+    for (size_t i = 0; i < referral->station_count; i++) {
+        struct station *known = &referral->stations[i];
 
-        if (!addr_equal(caller->station.addr, station->addr) ||
-            caller->station.port != station->port)
-            continue;
-        caller->is_daemon |=
-            caller->station.id != station->id && now_ms - caller->asked_ms < BURST_MS;
-        caller->station = *station;
-        caller->asked_ms = now_ms;
-        return;
+        if (addr_equal(known->addr, station->addr) && known->port == station->port) {
+            *known = *station;
+            return;
+        }
     }
-    if (referral->caller_count < MAX_STATIONS)
-        referral->callers[referral->caller_count++] = (struct caller){*station, now_ms, false};
+    if (referral->station_count < MAX_STATIONS)
+        referral->stations[referral->station_count++] = *station;
 }
 
 uint64_t referrals_start(struct referrals *referrals, const struct host *question, uint64_t lan_ms,
@@ -148,19 +138,37 @@ uint64_t referrals_start(struct referrals *referrals, const struct host *questio
     if (!referral)
         return 0;
     if (station)
-        add_caller(referral, station, referrals->store->context->now_ms);
+        add_station(referral, station);
     return referral->end_ms;
+}
+
+/*
+ * A daemon without a card can pass for a station, but drops an answer whose official name has a
+ * dot. So a short name goes as an alias: of its name in DNS, or else of itself with a final dot.
+ */
+static struct host with_dotted_name(const struct host *result)
+{
+    struct host host = {.addr = result->addr, .name_count = 2};
+
+    if (strchr(result->names[0], '.'))
+        return *result;
+    if (result->name_count > 1)
+        memcpy(host.names[0], result->names[1], NAME_SIZE);
+    else
+        snprintf(host.names[0], NAME_SIZE, "%.*s.", NAME_SIZE - 2, result->names[0]);
+    memcpy(host.names[1], result->names[0], NAME_SIZE);
+    return host;
 }
 
 static void tell_stations(const struct store *store, const struct referral *referral)
 {
-    for (size_t i = 0; i < referral->caller_count; i++) {
-        const struct station *station = &referral->callers[i].station;
-        const struct envelope answer = {
-            .message = {.type = WIRE_ANSWER, .host = referral->result, .id = station->id}};
+    const struct host host = with_dotted_name(&referral->result);
 
-        if (referral->callers[i].is_daemon)
-            continue;
+    for (size_t i = 0; i < referral->station_count; i++) {
+        const struct station *station = &referral->stations[i];
+        const struct envelope answer = {
+            .message = {.type = WIRE_ANSWER, .host = host, .id = station->id}};
+
         transmit(store->context, &answer, NULL, own_net_of(&store->own, station->addr),
                  station->addr, station->port);
         context_count(store->context, COUNTER_ANSWERED);
@@ -187,7 +195,8 @@ void referrals_hear_dns(struct referrals *referrals, const struct host *question
     if (!referral || referral->timer.fire != discard || referral->answered)
         return;
 
-    const bool usable = answer && !lan_knows_better(referrals->store, &term, answer);
+    const bool usable = answer && addr_family(answer->addrs[0]) == FAMILY_IPV4 &&
+                        !lan_knows_better(referrals->store, &term, answer);
     /* Without an answer, a program waits on for the LAN, as it would have in 1989. */
     if (usable || !referral->lan_could_know)
         waiters_wake(referrals->waiters, &term, WAITERS_OF_1989);

@@ -35,7 +35,7 @@ void referrals_release(struct referrals *referrals);
 uint64_t referrals_start(struct referrals *referrals, const struct host *question, uint64_t lan_ms,
                          const struct station *station);
 
-/* `answer` is NULL if DNS has none. */
+/* `answer` is NULL if DNS has none. Its second name, if any, is the first with its domain. */
 void referrals_hear_dns(struct referrals *referrals, const struct host *question,
                         const struct answer *answer);
 
