@@ -83,6 +83,7 @@ part() {
     done
     ratio 'queries a second: front / dnsmasq' front.rate dnsmasq.rate '>=' 1
     ratio 'latency at full rate: front / dnsmasq' front.loaded dnsmasq.loaded '<=' 1
-    # Nearly all of this time is the kernel's, so a tie is the most to be had; 5 % is its noise.
+    # Both make three system calls a query, and the kernel has most of the time. Two copies of one
+    # server differ by up to 5 % here, so a tie is the most to be had.
     ratio 'latency at 2,000 a second: front / dnsmasq' front.calm dnsmasq.calm '<=' 1.05
 }
