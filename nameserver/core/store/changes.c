@@ -35,8 +35,19 @@ static void withdraw(struct context *context, const struct term *term)
     context->config.io->publish(context->config.context, term, &lapsed);
 }
 
+/* Several modules note a host as its news passes through them. */
+static bool was_just_noted(const struct changes *changes, const struct term *term)
+{
+    for (size_t back = 1; back <= changes->count && back <= TERM_MAX_PER_HOST; back++)
+        if (term_equal(&changes->terms[changes->count - back], term))
+            return true;
+    return false;
+}
+
 void changes_note(struct changes *changes, const struct term *term)
 {
+    if (was_just_noted(changes, term))
+        return;
     if (make_room(changes))
         changes->terms[changes->count++] = *term;
     else
