@@ -9,6 +9,11 @@ static void send_datagram(void *context, const struct datagram *datagram)
     lan_send(&((struct server *)context)->lan, datagram);
 }
 
+static bool has_unread(void *context)
+{
+    return lan_has_unread(&((struct server *)context)->lan);
+}
+
 static void publish(void *context, const struct term *term, const struct verdict *verdict)
 {
     struct server *server = context;
@@ -69,6 +74,7 @@ const struct core_io effects = {
     .wake = wake,
     .log = log_for_core,
     .random = fill_random,
+    .has_unread = has_unread,
     .publish_census = publish_census,
     .keep_yielded = keep_yielded,
     .keep_badge = keep_badge,

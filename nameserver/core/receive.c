@@ -253,7 +253,7 @@ static bool receive_card(const struct receive *receive, struct tagged_reader *re
                  !own_has_addr_anywhere(&receive->store->own, datagram->peer)))
         return true;
     if (left_from(&card.sender, datagram->peer))
-        neighbours_hear(receive->neighbours, &card, datagram->peer, net);
+        neighbours_hear(receive->neighbours, &card, datagram, net);
     else
         report_drop(context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
     return true;

@@ -1,6 +1,7 @@
 #include "nameserver/io/lan.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -140,6 +141,14 @@ void lan_send(struct lan *lan, const struct datagram *datagram)
                     addr_format(datagram->peer).text, strerror(errno));
     else
         blame_ipv6(lan, "send");
+}
+
+bool lan_has_unread(const struct lan *lan)
+{
+    struct pollfd sockets[] = {{.fd = lan->ipv4.fd, .events = POLLIN},
+                               {.fd = lan->ipv6.fd, .events = POLLIN}};
+
+    return poll(sockets, sizeof sockets / sizeof *sockets, 0) > 0;
 }
 
 void lan_catch_up(struct lan *lan)

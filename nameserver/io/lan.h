@@ -45,6 +45,8 @@ void lan_follow(struct lan *lan, struct link *links, size_t count);
 /* Never waits. A failure is counted and logged. */
 void lan_send(struct lan *lan, const struct datagram *datagram);
 
+bool lan_has_unread(const struct lan *lan);
+
 /* Empty the queues: by handing the core what is in them, or by throwing it away. */
 void lan_catch_up(struct lan *lan);
 void lan_discard(const struct lan *lan);

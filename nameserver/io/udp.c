@@ -3,13 +3,15 @@
 #include <errno.h>
 #include <stdalign.h>
 #include <string.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #include "proto/base/socket_address.h"
 
 enum {
     /* The first announcements of 250 hosts, and as much unsent while ARP looks for dead ones. */
-    BUFFER_SIZE = 2 * 1024 * 1024
+    BUFFER_SIZE = 2 * 1024 * 1024,
+    LONGEST_WAIT_MS = 30000, /* more is taken for a step of the clock */
 };
 
 /* A message header and all that it points to, but for the bytes. */
@@ -17,7 +19,8 @@ struct packet {
     struct msghdr header;
     union socket_address peer;
     struct iovec data;
-    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo))];
+    alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo)) +
+                                         CMSG_SPACE(sizeof(struct timeval))];
 };
 
 static void prepare(struct packet *packet, void *bytes, size_t size)
@@ -40,6 +43,8 @@ static bool set_option(int fd, int level, int option, int value)
 
 static bool set_options(int fd, enum family family)
 {
+    if (!set_option(fd, SOL_SOCKET, SO_TIMESTAMP, 1))
+        return false;
     if (family == FAMILY_IPV4)
         return set_option(fd, SOL_SOCKET, SO_BROADCAST, 1) &&
                set_option(fd, IPPROTO_IP, IP_PKTINFO, 1);
@@ -74,14 +79,32 @@ int udp_open(enum family family, uint16_t port)
     return fd;
 }
 
-static bool get_control(const struct packet *packet, int level, int type, void *data, size_t size)
+static bool get_control(struct packet *packet, int level, int type, void *data, size_t size)
 {
-    const struct cmsghdr *control = CMSG_FIRSTHDR(&packet->header);
+    for (struct cmsghdr *control = CMSG_FIRSTHDR(&packet->header); control;
+         control = CMSG_NXTHDR(&packet->header, control)) {
+        if (control->cmsg_level == level && control->cmsg_type == type &&
+            control->cmsg_len >= CMSG_LEN(size)) {
+            memcpy(data, CMSG_DATA(control), size);
+            return true;
+        }
+    }
+    return false;
+}
 
-    if (!control || control->cmsg_level != level || control->cmsg_type != type)
-        return false;
-    memcpy(data, packet->control + CMSG_LEN(0), size);
-    return true;
+/* The kernel stamps by the wall clock. If that was set in between, this one figure is wrong. */
+static uint32_t waited_ms(struct packet *packet)
+{
+    struct timeval arrived;
+    struct timeval now;
+
+    if (!get_control(packet, SOL_SOCKET, SCM_TIMESTAMP, &arrived, sizeof arrived) ||
+        gettimeofday(&now, NULL) != 0)
+        return 0;
+
+    const int64_t ms =
+        ((int64_t)now.tv_sec - arrived.tv_sec) * 1000 + (now.tv_usec - arrived.tv_usec) / 1000;
+    return ms > 0 && ms < LONGEST_WAIT_MS ? (uint32_t)ms : 0;
 }
 
 static void put_control(struct packet *packet, int level, int type, const void *data, size_t size)
@@ -110,6 +133,7 @@ bool udp_receive(int fd, uint8_t buffer[UDP_MAX_SIZE], struct datagram *datagram
         .size = (size_t)size,
         .peer = socket_address_addr(&packet.peer),
         .port = socket_address_port(&packet.peer),
+        .waited_ms = waited_ms(&packet),
     };
     if (get_control(&packet, IPPROTO_IP, IP_PKTINFO, &ipv4, sizeof ipv4)) {
         datagram->interface = (uint32_t)ipv4.ipi_ifindex;
@@ -169,7 +193,7 @@ bool udp_join(int fd, struct addr group)
     return set_membership(fd, IPV6_JOIN_GROUP, group);
 }
 
-bool udp_leave(int fd, struct addr group)
+void udp_leave(int fd, struct addr group)
 {
-    return set_membership(fd, IPV6_LEAVE_GROUP, group);
+    set_membership(fd, IPV6_LEAVE_GROUP, group);
 }

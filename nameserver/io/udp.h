@@ -22,6 +22,6 @@ bool udp_send(int fd, const struct datagram *datagram);
 
 /* An IPv6 multicast group, on the interface that is its zone. */
 bool udp_join(int fd, struct addr group);
-bool udp_leave(int fd, struct addr group);
+void udp_leave(int fd, struct addr group);
 
 #endif

@@ -202,6 +202,13 @@ void node_set_keys(struct node *node, const char *digits)
         node_restart(node);
 }
 
+static bool has_unread(void *context)
+{
+    const struct node *node = context;
+
+    return node->sim->now_ms < node->busy_until_ms;
+}
+
 static void make_core(struct node *node)
 {
     static const struct core_io io = {.send = send_datagram,
@@ -209,6 +216,7 @@ static void make_core(struct node *node)
                                       .wake = wake,
                                       .log = log_line,
                                       .random = fill_random,
+                                      .has_unread = has_unread,
                                       .publish_census = publish_census,
                                       .keep_yielded = keep_yielded,
                                       .keep_badge = keep_badge,

@@ -12,6 +12,7 @@ struct event {
     struct node *node;
     uint32_t interface;
     struct flight *flight;
+    uint64_t arrived_ms; /* in the socket */
 };
 
 struct sim *sim_new(uint64_t seed)
@@ -110,15 +111,17 @@ void sim_note_deadline(struct node *node)
     }
 }
 
-static void arrive(struct node *node, const struct packet *packet, uint32_t interface)
+static void arrive(struct node *node, const struct event *event)
 {
+    const struct packet *packet = &event->flight->packet;
     const struct datagram datagram = {
         .bytes = packet->bytes,
         .size = packet->size,
-        .peer = addr_on_interface(packet->from, interface),
+        .peer = addr_on_interface(packet->from, event->interface),
         .port = packet->from_port,
-        .interface = interface,
+        .interface = event->interface,
         .broadcast = packet->broadcast,
+        .waited_ms = (uint32_t)(node->sim->now_ms - event->arrived_ms),
     };
 
     if (node->is_station) {
@@ -144,7 +147,7 @@ static void happen(struct sim *sim, struct event event)
             node->wake_ms = event.at_ms;
         push(sim, event);
     } else if (event.flight) {
-        arrive(node, &event.flight->packet, event.interface);
+        arrive(node, &event);
     } else {
         node->wake_ms = CORE_NEVER;
         core_advance(node->core, node_now(node));
@@ -189,10 +192,15 @@ void sim_deliver(struct sim *sim, struct flight *flight, struct node *node, uint
         (sim->loss_percent > 0 && sim_random(sim, 100) < sim->loss_percent))
         return;
     for (unsigned i = 0; i < copies; i++) {
-        const uint64_t at_ms =
+        const uint64_t arrived_ms =
             sim->now_ms + 1 + node->delay_ms + sim_random(sim, sim->jitter_ms + 1);
+        const uint64_t read_ms =
+            (arrived_ms > node->busy_until_ms ? arrived_ms : node->busy_until_ms) +
+            node->reading_ms;
 
+        if (node->reading_ms > 0)
+            node->busy_until_ms = read_ms;
         flight->references++;
-        push(sim, (struct event){at_ms, 0, node, interface, flight});
+        push(sim, (struct event){read_ms, 0, node, interface, flight, arrived_ms});
     }
 }

@@ -42,6 +42,7 @@ struct node {
     struct settings settings; /* then call node_reload, if it bears on names or links */
     int side;                 /* nodes hear only those on the same side of a partition */
     unsigned delay_ms;        /* of all that it receives */
+    unsigned reading_ms;      /* for each datagram, while the next ones wait in its socket */
     uint32_t carrier_changes; /* of all its links, from the next node_set_links */
     bool sends_no_ipv6;       /* for a firewall */
     bool routes;              /* unicast between its wires */
@@ -54,6 +55,7 @@ struct node {
     struct table_writer table;
     uint64_t booted_ms; /* its own clock counts from then */
     uint64_t asleep_until_ms;
+    uint64_t busy_until_ms; /* with reading */
     uint64_t wake_ms;
     char log[SIM_TEXT_SIZE];
 };

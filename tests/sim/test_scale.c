@@ -59,6 +59,50 @@ static void crowd_starts_without_a_storm_and_then_is_quiet(void **state)
     assert_idle_traffic_is_small(sim, hosts + 1);
 }
 
+/* Each needs some two seconds to read what all send at the start, and longer with every reply. */
+static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
+{
+    struct sim *sim = *state;
+    const size_t hosts = 60;
+
+    sim->without_tables = true;
+    add_crowd(sim, 1, 1, (unsigned)hosts);
+    for (size_t i = 0; i < hosts; i++)
+        sim->nodes[i]->reading_ms = 3 + (unsigned)i % 3;
+    sim_run(sim, SECONDS(40));
+    assert_in_range(count_all(sim), hosts, hosts * 18);
+    sim_run(sim, SECONDS(40));
+    for (size_t i = 0; i < hosts; i++)
+        assert_picture(sim->nodes[i], "whole");
+}
+
+static void slow_reader_believes_cards_that_were_new_when_they_came(void **state)
+{
+    struct sim *sim = *state;
+    struct node *slow = node_add(sim, "slow", "10.0.1.1/24");
+    struct node *other = node_add(sim, "b", "10.0.1.2/24");
+
+    settle_long(sim);
+    node_sleep(slow, 1800);
+    node_stop(other);
+    sim_run(sim, 1810);
+    assert_null(table_says(slow, "b"));
+}
+
+static void host_that_never_catches_up_still_sends_its_card(void **state)
+{
+    struct sim *sim = *state;
+    struct node *flooded = node_add(sim, "flooded", "10.0.1.1/24");
+    struct node *other = node_add(sim, "b", "10.0.1.2/24");
+
+    settle_long(sim);
+    flooded->busy_until_ms = sim->now_ms + MINUTES(10);
+    for (int second = 0; second < 140; second++) {
+        sim_run(sim, SECONDS(1));
+        assert_picture(other, "whole");
+    }
+}
+
 static void first_lookup_across_a_gateway_finds_99_in_100_with_a_fifth_lost(void **state)
 {
     struct sim *sim = *state;
@@ -100,8 +144,8 @@ static void lossy_wire_does_not_keep_a_crowd_talking(void **state)
     sim->loss_percent = 5;
     add_crowd(sim, 1, 1, 40);
     settle_long(sim);
-    sim_run(sim, MINUTES(3));
-    assert_in_range(count_all(sim), 40, 40 * 3 * 4);
+    sim_run(sim, MINUTES(10));
+    assert_in_range(count_all(sim), 40, 40 * 10 * 4);
 }
 
 static void deaf_host_does_not_keep_the_others_talking(void **state)
@@ -171,6 +215,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         BOTH(ten_idle_hosts_send_at_most_three_datagrams_a_minute_on_each_network),
         BOTH(crowd_starts_without_a_storm_and_then_is_quiet),
+        BOTH(crowd_of_slow_hosts_sends_no_more_for_being_slow),
+        BOTH(slow_reader_believes_cards_that_were_new_when_they_came),
+        BOTH(host_that_never_catches_up_still_sends_its_card),
         BOTH(first_lookup_across_a_gateway_finds_99_in_100_with_a_fifth_lost),
         BOTH(nearly_all_pairs_of_50_resolve_after_five_seconds_with_a_fifth_lost),
         BOTH(lossy_wire_does_not_keep_a_crowd_talking),

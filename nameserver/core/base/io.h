@@ -9,7 +9,6 @@
 #include "proto/base/term.h"
 #include "proto/config/keyring.h"
 #include "proto/config/settings.h"
-
 #include "proto/local/census.h"
 
 #define CORE_NEVER UINT64_MAX
@@ -27,6 +26,7 @@ struct datagram {
     uint32_t interface; /* its index; when leaving, 0 leaves it to the routes */
     struct addr local;  /* when leaving: the source address, or none to leave it to the routes */
     bool broadcast;     /* when arriving: it was not addressed to us alone */
+    uint32_t waited_ms; /* when arriving: how long it lay unread */
 };
 
 /* What the switch should say about a term. */
@@ -71,6 +71,7 @@ struct core_io {
     void (*random)(void *context, void *out, size_t size); /* must be unpredictable */
 
     /* The rest may be NULL. */
+    bool (*has_unread)(void *context); /* whether datagrams wait for core_receive */
     /*
      * A term that is neither published nor in the census is a miss; but unless that is conclusive,
      * we want to hear of it. NULL takes the census back.

@@ -52,14 +52,14 @@ static int64_t clamp(int64_t number, int64_t bound)
 
 /* If the card is no recording, *offset_ms is what to expect of the sender's next. */
 static bool is_proven(const struct neighbours *neighbours, const struct dealer *dealer,
-                      const struct card *card, int64_t *offset_ms)
+                      const struct card *card, uint64_t arrived_ms, int64_t *offset_ms)
 {
     const uint64_t now_ms = neighbours->store->context->now_ms;
     const struct neighbour *known = roster_find_id(neighbours->roster, card->sender.id);
 
-    *offset_ms = (int64_t)now_ms - (int64_t)card->clock_ms;
+    *offset_ms = (int64_t)arrived_ms - (int64_t)card->clock_ms;
     if (!cards_must_prove(neighbours->cards) ||
-        challenges_are_met(&dealer->challenges, &card->echoes, now_ms))
+        challenges_are_met(&dealer->challenges, &card->echoes, arrived_ms))
         return true;
     if (!known)
         return false;
@@ -295,9 +295,19 @@ static void ask_for_proof(struct neighbours *neighbours, struct segment *segment
         misses_forget_host(&neighbours->store->misses, &card->entries[i]);
 }
 
-void neighbours_hear(struct neighbours *neighbours, const struct card *card, struct addr source,
-                     const struct link *net)
+/* A card is no older for our being slow to read it, unless we have lost track since. */
+static uint64_t arrival_ms(const struct context *context, const struct segment *segment,
+                           const struct datagram *datagram)
 {
+    return datagram->waited_ms < context->now_ms - segment->joined_ms
+               ? context->now_ms - datagram->waited_ms
+               : context->now_ms;
+}
+
+void neighbours_hear(struct neighbours *neighbours, const struct card *card,
+                     const struct datagram *datagram, const struct link *net)
+{
+    const struct addr source = datagram->peer;
     struct segment *segment = roster_segment(neighbours->roster, net->net);
     struct dealer *dealer = segment ? cards_dealer(neighbours->cards, segment) : NULL;
     int64_t offset_ms;
@@ -312,11 +322,14 @@ void neighbours_hear(struct neighbours *neighbours, const struct card *card, str
     }
     dealer->crowd = card->card_count > segment->card_count ? card->card_count : segment->card_count;
     pages_supply(neighbours->pages, segment, &card->wants);
-    if (!is_proven(neighbours, dealer, card, &offset_ms)) {
+
+    const uint64_t arrived_ms = arrival_ms(neighbours->store->context, segment, datagram);
+    if (!is_proven(neighbours, dealer, card, arrived_ms, &offset_ms)) {
         ask_for_proof(neighbours, segment, dealer, card, source);
         return;
     }
 
+    cards_note_heard(dealer, arrived_ms);
     if (segment->unproven_until_ms != 0 && addr_equal(segment->unproven, source)) {
         segment->unproven_until_ms = 0;
         neighbours->roster->changed = true;

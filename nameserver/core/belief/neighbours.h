@@ -14,9 +14,9 @@ struct neighbours {
     struct strangers *strangers;
 };
 
-/* `net` speaks for us on the network that it came in on, from `source`. */
-void neighbours_hear(struct neighbours *neighbours, const struct card *card, struct addr source,
-                     const struct link *net);
+/* `net` speaks for us on the network that it came in on. */
+void neighbours_hear(struct neighbours *neighbours, const struct card *card,
+                     const struct datagram *datagram, const struct link *net);
 
 /* Whether we hold a card from that source, or have just had one that is not proven yet. */
 bool neighbours_know(const struct neighbours *neighbours, struct addr source,

@@ -12,13 +12,16 @@ enum {
     SPREAD_LEAST_MS = 20,
     SPREAD_EACH_MS = 2,
     SPREAD_MOST_MS = 400,
-    PAUSE_MS = 150, /* after the last of them, for pages to follow */
+    PAUSE_MS = 150, /* after the last of them, for pages to follow; it ends a volley */
 
     /* With a fifth lost, one card in 60 million is missed in all of them. The gaps grow. */
     MAX_CALLS = 12,
     CALLS_PER_DOUBLING = 3,
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
     GOODBYES = 2,          /* nobody will be there to repeat it */
+
+    CARDS_PER_TURN = 3,  /* of a host that has the challenges of 250 to echo */
+    HOLD_MOST_MS = 6000, /* even in a flood, the minute's card must not fall overdue */
 };
 
 static void remove_dealer(struct cards *cards, struct dealer **place)
@@ -140,6 +143,9 @@ static void send_card(struct cards *cards, struct dealer *dealer, const struct s
     }
     dealer->sent_ms = context->now_ms;
     dealer->owed = false;
+    dealer->volley_ms = context->now_ms;
+    dealer->spoke_in_volley = true;
+    dealer->heard = 0;
 
     challenges_owed(&dealer->challenges, &card.echoes, context->now_ms);
     for (int i = 0; i < MAX_CARDS_AT_ONCE && (i == 0 || card.echoes.count > 0); i++) {
@@ -181,6 +187,46 @@ static void schedule_call(struct cards *cards, struct dealer *dealer)
     schedule(cards, dealer, PAUSE_MS, call_gap_ms(dealer));
 }
 
+void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms)
+{
+    dealer->heard++;
+    if (arrived_ms > dealer->volley_ms + PAUSE_MS)
+        dealer->spoke_in_volley = false;
+    if (arrived_ms > dealer->volley_ms)
+        dealer->volley_ms = arrived_ms;
+}
+
+/* Whether we have sent our card in a volley that others may not yet have had their turn in. */
+static bool has_had_turn(const struct dealer *dealer, uint64_t now_ms)
+{
+    return dealer->spoke_in_volley && now_ms < dealer->volley_ms + PAUSE_MS &&
+           dealer->heard < CARDS_PER_TURN * (uint64_t)dealer->crowd;
+}
+
+/*
+ * A view that leaves out what lies unread, or what slower hosts are about to say, would make
+ * everybody reply, and each reply is more for all to read. So the busier the hosts, the less they
+ * send. Returns whether it has set the timer to try again.
+ */
+static bool hold_back(struct cards *cards, struct dealer *dealer)
+{
+    struct context *context = cards->store->context;
+    const struct core_io *io = context->config.io;
+    uint64_t due_ms = context->now_ms + 1;
+
+    if (dealer->held_until_ms == 0)
+        dealer->held_until_ms = context->now_ms + HOLD_MOST_MS;
+    if (dealer->round == 0 || context->now_ms >= dealer->held_until_ms)
+        return false;
+    if (has_had_turn(dealer, context->now_ms))
+        due_ms =
+            dealer->volley_ms + PAUSE_MS + context_random_between(context, 0, spread_ms(dealer));
+    else if (!io->has_unread || !io->has_unread(context->config.context))
+        return false;
+    timer_set(&context->timers, &dealer->timer, due_ms, on_timer, cards);
+    return true;
+}
+
 static void on_timer(void *module, struct timer *timer)
 {
     struct cards *cards = module;
@@ -189,8 +235,12 @@ static void on_timer(void *module, struct timer *timer)
     const struct segment *segment = roster_segment(&cards->picture->roster, dealer->net);
     const bool its_turn = context->now_ms >= dealer->turn_ms;
 
-    if (its_turn || dealer->owed || lacks_something(cards, dealer, segment))
+    if (its_turn || dealer->owed || lacks_something(cards, dealer, segment)) {
+        if (hold_back(cards, dealer))
+            return;
         send_card(cards, dealer, segment);
+    }
+    dealer->held_until_ms = 0;
     /* Any card will do for the minute's; the early ones keep their times. */
     if (its_turn || (dealer->round > ANNOUNCE_EARLY_ROUNDS && dealer->sent_ms == context->now_ms))
         dealer->turn_ms = context->now_ms + announce_gap_ms(context, dealer->round++);

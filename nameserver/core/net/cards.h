@@ -1,6 +1,7 @@
 /*
  * When our card goes out on each network: at a change and twice more, when somebody needs it, while
- * we ourselves lack something, and otherwise once a minute.
+ * we ourselves lack something, and otherwise once a minute. But for the first after a change, each
+ * waits until we have heard the others out.
  */
 #ifndef NAMESERVER_CORE_NET_CARDS_H
 #define NAMESERVER_CORE_NET_CARDS_H
@@ -24,6 +25,12 @@ struct dealer {
     unsigned calls;   /* that we have made since we last learned something */
     uint32_t crowd;   /* the most cards that anybody there has lately held */
     bool owed;
+
+    /* A volley is a run of cards with no pause between them. */
+    uint64_t volley_ms; /* when its latest card came */
+    bool spoke_in_volley;
+    uint32_t heard;         /* cards, since our own */
+    uint64_t held_until_ms; /* at the latest; 0 unless our card is being held back */
 };
 
 /* Start from all zeros, but for the pointers. */
@@ -48,6 +55,9 @@ void cards_news(struct cards *cards, struct segment *segment);
 
 /* A neighbour needs our card: sends it soon, at a moment that the others will not all choose. */
 void cards_reply(struct cards *cards, const struct segment *segment);
+
+/* A neighbour's card, which we believe, arrived at that time. */
+void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms);
 
 /* The picture has changed: calls for cards or lists if we lack any. */
 void cards_follow_up(struct cards *cards);

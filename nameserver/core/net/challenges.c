@@ -29,10 +29,10 @@ uint64_t challenges_issue(struct challenges *challenges, const struct context *c
 }
 
 bool challenges_are_met(const struct challenges *challenges, const struct numbers *echoes,
-                        uint64_t now_ms)
+                        uint64_t arrived_ms)
 {
     for (size_t i = 0; i < CHALLENGES_KEPT; i++) {
-        if (challenges->ours[i].number == 0 || now_ms - challenges->ours[i].made_ms > VALID_MS)
+        if (challenges->ours[i].number == 0 || arrived_ms > challenges->ours[i].made_ms + VALID_MS)
             break;
         for (size_t n = 0; n < echoes->count; n++)
             if (echoes->items[n] == challenges->ours[i].number)

@@ -34,7 +34,7 @@ void challenges_release(struct challenges *challenges);
 uint64_t challenges_issue(struct challenges *challenges, const struct context *context);
 
 bool challenges_are_met(const struct challenges *challenges, const struct numbers *echoes,
-                        uint64_t now_ms);
+                        uint64_t arrived_ms);
 
 /* Notes a card from that source, whose challenge our next card should echo unless it is 0. */
 void challenges_note(struct challenges *challenges, struct context *context, struct addr source,
