@@ -27,14 +27,14 @@ struct search {
     bool agreed; /* the latest reading knows the caller's hosts file */
 };
 
-static enum tekname_status reach_daemon(struct exchange *exchange,
+static enum tekname_status reach_daemon(const char *path, struct exchange *exchange,
                                         enum tekname_status (*how)(struct connection *,
                                                                    struct exchange *))
 {
     struct connection connection;
     int cancel_state;
 
-    if (!connection_init(&connection, NULL))
+    if (!connection_init(&connection, path))
         return TEKNAME_SYSTEM;
 
     /* A thread that was cancelled in the middle would leave the descriptor open. */
@@ -43,6 +43,16 @@ static enum tekname_status reach_daemon(struct exchange *exchange,
     connection_close(&connection);
     pthread_setcancelstate(cancel_state, NULL);
     return status;
+}
+
+/* A daemon whose socket has a very long path has no other, and we may be barred from it. */
+static void tell_daemon(const char *path, struct exchange *exchange)
+{
+    char later_path[SETTINGS_SOCKET_SIZE];
+
+    if (!local_later_path(later_path, sizeof later_path, path) ||
+        reach_daemon(later_path, exchange, exchange_tell) != TEKNAME_OK)
+        reach_daemon(path, exchange, exchange_tell);
 }
 
 static enum switch_result result_of(enum tekname_status status, enum outcome outcome)
@@ -107,11 +117,12 @@ static enum switch_result follow(struct search *search, enum reading reading)
         };
 
         if (reading == READING_LIKELY_MISS) {
-            reach_daemon(&exchange, exchange_tell);
+            tell_daemon(search->query.socket_path, &exchange);
             return SWITCH_NOT_FOUND;
         }
 
-        const enum tekname_status status = reach_daemon(&exchange, exchange_run);
+        const enum tekname_status status =
+            reach_daemon(search->query.socket_path, &exchange, exchange_run);
 
         *search->answer = exchange.answer;
         if (status != TEKNAME_NO_DAEMON || reading != READING_STALE || deadline_left(last_try) == 0)
@@ -196,7 +207,7 @@ enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, vo
         .visit = visit,
         .context = context,
     };
-    const enum tekname_status status = reach_daemon(&exchange, exchange_run);
+    const enum tekname_status status = reach_daemon(NULL, &exchange, exchange_run);
 
     return result_of(status, exchange.outcome);
 }

@@ -10,6 +10,7 @@
 #include "nameserver/config/options.h"
 #include "nameserver/dns/dns.h"
 #include "nameserver/io/clients.h"
+#include "nameserver/io/entrance.h"
 #include "nameserver/io/interfaces.h"
 #include "nameserver/io/keepsakes.h"
 #include "nameserver/io/lan.h"
@@ -35,8 +36,9 @@ struct server {
     struct hosts_file hosts_file;
     struct table_file table_file;
     struct clients clients;
+    struct entrance entrance;
+    struct entrance later_entrance; /* for requests that nobody waits for */
     struct dns *dns;
-    struct stat socket_made;
 
     uv_loop_t loop;
     uv_prepare_t before_sleep;

@@ -9,6 +9,11 @@
 #include "nameserver/io/socket_file.h"
 #include "proto/local/defaults.h"
 
+enum {
+    /* Waking us costs a program as much as a query to DNS, and netstat makes dozens in a row. */
+    LATER_REST_MS = 20
+};
+
 static uint16_t choose_port(const struct server *server)
 {
     if (server->settings.port != 0)
@@ -47,6 +52,19 @@ static bool succeeded(struct server *server, const char *what, int status)
     return status == 0 || log_error(server->log, "cannot %s: %s", what, uv_strerror(status));
 }
 
+static bool open_entrances(struct server *server)
+{
+    char later_path[SETTINGS_SOCKET_SIZE];
+
+    server->entrance = (struct entrance){.clients = &server->clients};
+    server->later_entrance =
+        (struct entrance){.clients = &server->clients, .rest_ms = LATER_REST_MS};
+    return entrance_open(&server->entrance, server->settings.socket, &server->account,
+                         &server->loop) &&
+           (!local_later_path(later_path, sizeof later_path, server->settings.socket) ||
+            entrance_open(&server->later_entrance, later_path, &server->account, &server->loop));
+}
+
 static bool start_serving(struct server *server)
 {
     if (!succeeded(server, "handle signals", events_start_housekeeping(server)) ||
@@ -57,11 +75,7 @@ static bool start_serving(struct server *server)
 
     /* Before there is a socket, so that no client ever meets a daemon that lacks the file. */
     events_begin(server);
-
-    const int fd = socket_file_listen(server->settings.socket, &server->account,
-                                      &server->socket_made, server->log);
-    if (fd < 0 ||
-        !succeeded(server, "use the socket", clients_start(&server->clients, &server->loop, fd)))
+    if (!open_entrances(server))
         return false;
     events_keep_table_alive(server);
     return privilege_drop(&server->account, server->log);
@@ -136,10 +150,8 @@ void server_close(struct server *server)
     /* The port goes first, so that whoever sees the socket gone can start a successor. */
     lan_close(&server->lan);
     dns_free(server->dns);
-    if (server->socket_made.st_ino != 0) {
-        socket_file_remove_link(server->settings.socket);
-        socket_file_remove(server->settings.socket, &server->socket_made);
-    }
+    entrance_close(&server->later_entrance);
+    entrance_close(&server->entrance);
 
     if (server->core)
         clients_release(&server->clients);

@@ -1,6 +1,5 @@
 #include "nameserver/io/clients.h"
 
-#include <errno.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +16,6 @@ enum {
     USER_SHARE = 4, /* one user, root too, gets a quarter of them */
     /* Kept back for the hosts file, the interface list, DNS and the daemon's own sockets. */
     SPARE_DESCRIPTORS = 32 + DNS_MAX_DESCRIPTORS,
-    ACCEPTS_PER_TURN = 64,
 
     STALL_MS = 30000, /* in mid-request, or with a reply unread */
     IDLE_MS = 600000, /* between requests; a 1989 program may hold its connection for long */
@@ -159,7 +157,7 @@ static void refuse(struct clients *clients, int fd, enum counter reason)
     core_count(clients->core, reason);
 }
 
-static struct client *new_client(struct clients *clients, uid_t uid)
+static struct client *new_client(struct clients *clients, uv_loop_t *loop, uid_t uid)
 {
     struct client *client = calloc(1, sizeof *client);
 
@@ -176,12 +174,12 @@ static struct client *new_client(struct clients *clients, uid_t uid)
     list_init(&client->woken);
     list_append(&clients->all, &client->link);
     clients->count++;
-    uv_pipe_init(clients->listener.loop, &client->pipe, false);
+    uv_pipe_init(loop, &client->pipe, false);
     client->pipe.data = client;
     return client;
 }
 
-static void admit(struct clients *clients, int fd)
+void clients_admit(struct clients *clients, uv_loop_t *loop, int fd)
 {
     struct ucred peer;
     socklen_t size = sizeof peer;
@@ -193,7 +191,7 @@ static void admit(struct clients *clients, int fd)
         return;
     }
 
-    struct client *client = new_client(clients, peer.uid);
+    struct client *client = new_client(clients, loop, peer.uid);
     if (!client) {
         quota_return(&clients->by_user, term_of_number(peer.uid));
         refuse(clients, fd, COUNTER_LIMIT_MEMORY);
@@ -202,29 +200,6 @@ static void admit(struct clients *clients, int fd)
         hang_up(client);
     } else {
         serve(client);
-    }
-}
-
-/* Not uv_listen, which spins once it has lost the descriptor that it keeps for a shortage. */
-static void on_connection(uv_poll_t *listener, int status, int events)
-{
-    struct clients *clients = listener->data;
-
-    (void)status;
-    (void)events;
-    for (int i = 0; i < ACCEPTS_PER_TURN; i++) {
-        const int fd = accept4(clients->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-
-        if (fd >= 0) {
-            admit(clients, fd);
-        } else if (errno == EAGAIN) {
-            return;
-        } else if (errno != ECONNABORTED) {
-            log_limited(clients->log, LOG_WARNING, "cannot accept a client: %s", strerror(errno));
-            core_count(clients->core, COUNTER_LIMIT_CONNECTIONS);
-            uv_poll_stop(listener);
-            return;
-        }
     }
 }
 
@@ -250,20 +225,11 @@ void clients_init(struct clients *clients, struct core *core, struct clock *cloc
     struct hash_seed seed;
 
     randombytes_buf(&seed, sizeof seed);
-    *clients = (struct clients){.core = core, .clock = clock, .log = log, .fd = -1};
+    *clients = (struct clients){.core = core, .clock = clock, .log = log};
     clients->most = affordable_connections();
     list_init(&clients->all);
     list_init(&clients->woken);
     map_init(&clients->by_user, &seed);
-}
-
-int clients_start(struct clients *clients, uv_loop_t *loop, int fd)
-{
-    const int status = uv_poll_init(loop, &clients->listener, fd);
-
-    clients->fd = fd;
-    clients->listener.data = clients;
-    return status < 0 ? status : uv_poll_start(&clients->listener, UV_READABLE, on_connection);
 }
 
 void clients_wake(struct clients *clients, void *client)
@@ -301,8 +267,6 @@ void clients_sweep(struct clients *clients)
             hang_up(client);
         }
     }
-    if (!uv_is_active((uv_handle_t *)&clients->listener))
-        uv_poll_start(&clients->listener, UV_READABLE, on_connection);
 }
 
 void clients_stop(struct clients *clients)
@@ -313,7 +277,5 @@ void clients_stop(struct clients *clients)
 
 void clients_release(struct clients *clients)
 {
-    if (clients->fd >= 0)
-        close(clients->fd);
     map_release(&clients->by_user);
 }

@@ -1,4 +1,4 @@
-/* Connections to the local socket: accepts them, within limits, and carries bytes for sessions. */
+/* Connections to the local socket: admits them, within limits, and carries bytes for sessions. */
 #ifndef NAMESERVER_IO_CLIENTS_H
 #define NAMESERVER_IO_CLIENTS_H
 
@@ -15,8 +15,6 @@ struct clients {
     struct core *core;
     struct clock *clock;
     struct log *log;
-    int fd;
-    uv_poll_t listener;
 
     struct list all;
     struct list woken;
@@ -27,8 +25,8 @@ struct clients {
 
 void clients_init(struct clients *clients, struct core *core, struct clock *clock, struct log *log);
 
-/* Takes the listening socket over. Returns a libuv status. */
-int clients_start(struct clients *clients, uv_loop_t *loop, int fd);
+/* Takes a new connection over. */
+void clients_admit(struct clients *clients, uv_loop_t *loop, int fd);
 
 /* For core_io.wake: notes that the client has something to send. */
 void clients_wake(struct clients *clients, void *client);
@@ -36,7 +34,7 @@ void clients_wake(struct clients *clients, void *client);
 /* Serves those that were woken. Call it before the loop sleeps. */
 void clients_flush(struct clients *clients);
 
-/* Hangs up on those that have stalled, and accepts again after a shortage. Call it regularly. */
+/* Hangs up on those that have stalled. Call it regularly. */
 void clients_sweep(struct clients *clients);
 
 /* Hangs up on all. Call clients_release once the loop has closed every handle. */

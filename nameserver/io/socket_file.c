@@ -112,14 +112,8 @@ void socket_file_remove(const char *path, const struct stat *made)
 {
     struct stat file;
 
+    if (link_leads_to(path) && lstat(LINK_OF_1989, &file) == 0 && file.st_uid == geteuid())
+        unlink(LINK_OF_1989);
     if (lstat(path, &file) == 0 && file.st_dev == made->st_dev && file.st_ino == made->st_ino)
         unlink(path);
-}
-
-void socket_file_remove_link(const char *path)
-{
-    struct stat link;
-
-    if (link_leads_to(path) && lstat(LINK_OF_1989, &link) == 0 && link.st_uid == geteuid())
-        unlink(LINK_OF_1989);
 }

@@ -15,10 +15,8 @@ bool socket_file_is_free(const char *path, const struct account *account, struct
 int socket_file_listen(const char *path, const struct account *account, struct stat *made,
                        struct log *log);
 
-/* Removes the file only if it is still the one that we made. */
+/* Removes the file if it is still the one that we made, and its link for 1989 programs if we may.
+ */
 void socket_file_remove(const char *path, const struct stat *made);
-
-/* Removes the link for 1989 programs, if it leads to that socket and we still may. */
-void socket_file_remove_link(const char *path);
 
 #endif

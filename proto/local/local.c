@@ -1,5 +1,6 @@
 #include "proto/local/local.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "proto/base/bytes.h"
@@ -10,6 +11,11 @@ enum {
     AT_ZONE = WIRE_REQ_SIZE - sizeof(uint32_t),
     AT_IPV6 = AT_ZONE - ADDR_SIZE,
 };
+
+bool local_later_path(char *out, size_t size, const char *socket_path)
+{
+    return (size_t)snprintf(out, size, "%s.later", socket_path) < size;
+}
 
 static bool is_ipv6(struct addr addr)
 {

@@ -55,6 +55,12 @@ struct local_frame {
     char text[LOCAL_TEXT_SIZE];
 };
 
+/*
+ * The daemon's second socket, for requests that nobody waits for. It is like the first, but its
+ * clients are let in only now and then. False if the path does not fit; then there is none.
+ */
+bool local_later_path(char *out, size_t size, const char *socket_path);
+
 /* `families` is FAMILY_IPV4, which a daemon of any release understands, or FAMILY_BOTH. */
 void local_encode_request(uint8_t out[WIRE_REQ_SIZE], enum local_type type, enum family families,
                           const struct host *question);

@@ -100,6 +100,15 @@ test_second_daemon_says_so_and_leaves_the_first_alone() {
     exits 0 10.0.1.2 on a namedbg lookup b
 }
 
+test_socket_may_have_the_longest_path_that_fits() {
+    local path
+    path=/tmp/$(printf 's%.0s' {1..102})
+    add_host a 10.0.1.1/24
+    export TEKNAME_SOCKET=$path
+    start_daemon a -l "$path"
+    resolves a a 10.0.1.1
+}
+
 test_socket_left_by_a_kill_is_replaced() {
     start_pair
     not stop_daemon a KILL

@@ -57,8 +57,15 @@ unknown_address_is_still_asked_for() {
     local before
     wait_for has_picture ua
     before=$(counter ua lookups)
+    # With the first socket out of reach, they can only have taken the one that does not wake it.
+    mv "$LAN"/ua/run/tekname/socket{,.away}
     exits 2 '' on ua timeout 20 getent hosts 10.1.1.{131..140}
+    mv "$LAN"/ua/run/tekname/socket{.away,}
     wait_for prints $((before + 10)) counter ua lookups
+
+    rm "$LAN/ua/run/tekname/socket.later"
+    exits 2 '' on ua timeout 20 getent hosts 10.1.1.{141..150}
+    wait_for prints $((before + 20)) counter ua lookups
 }
 
 slow_station_is_found_at_the_second_try_and_is_a_doubt() {

@@ -9,8 +9,6 @@ enum {
     BURST_BROADCASTS = 3, /* with a fifth lost each way, all three fail one time in twenty */
     /* For a term that should be out there: even through a gateway, they fail one time in 700. */
     HOPEFUL_BROADCASTS = 7,
-    /* Nobody waits for the question about an address, so it lets a run of such lookups finish. */
-    BACKGROUND_MS = 50,
     GLANCE_MS = 4, /* a round trip on a wire, within 6 ms on a clock that rounds */
 };
 
@@ -190,16 +188,13 @@ uint64_t searches_start(struct searches *searches, const struct host *about, enu
         search->end_ms = end_ms;
     if (new_burst)
         begin_burst(searches, search, pace);
-    if (!running || new_burst)
+    if (!running || new_burst) {
         search->began_ms = context->now_ms;
-
-    const bool later = !running && pace == PACE_GLANCE && !term_is_name(&term) &&
-                       settings->timeout_ms > 4 * BACKGROUND_MS;
-    if (!later && (!running || new_burst))
         broadcast(searches, search);
+    }
     if (!running)
-        context_after(context, &search->schedule, later ? BACKGROUND_MS : settings->timeout_ms,
-                      continue_schedule, searches);
+        context_after(context, &search->schedule, settings->timeout_ms, continue_schedule,
+                      searches);
     return pace == PACE_SCHEDULE ? end_ms : search->burst_end_ms;
 }
 
