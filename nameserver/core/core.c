@@ -57,6 +57,7 @@ static void wire_net(struct core *core)
     responder_init(&core->responder, store);
     core->announce = (struct announce){.context = &core->context,
                                        .own = &store->own,
+                                       .standing = &store->standing,
                                        .questions = &core->questions,
                                        .picture = &core->picture};
 }
@@ -189,17 +190,27 @@ static bool set_identity(struct core *core, const char *name, const struct link 
     return true;
 }
 
+static void review_standing(struct core *core)
+{
+    struct store *store = &core->store;
+    const bool yielded = standing_yields(&store->standing, store->own.name);
+
+    if (!standing_review(&store->standing, &store->learned))
+        return;
+    store_note_all(store);
+    outlook_restate(&core->outlook, true);
+    if (yielded && !standing_yields(&store->standing, store->own.name))
+        announce_change(&core->announce);
+}
+
 static void finish_event(struct core *core)
 {
     struct own *own = &core->store.own;
 
     if (core->store.aliases.outdated && own->name[0] != '\0')
         set_identity(core, own->name, own->links, own->link_count);
-    if (core->store.standing.outdated &&
-        standing_review(&core->store.standing, &core->store.learned)) {
-        store_note_all(&core->store);
-        outlook_restate(&core->outlook, true);
-    }
+    if (core->store.standing.outdated)
+        review_standing(core);
     outlook_update(&core->outlook);
     publish_changes(&core->publish);
 }

@@ -188,6 +188,37 @@ static void all_agree_on_one_of_three_clones_that_start_together(void **state)
     }
 }
 
+/* A newcomer has no cards yet, and version 3 cannot say that a host yields. */
+static void yielding_clone_says_nothing_that_would_lead_a_newcomer_to_it(void **state)
+{
+    struct sim *sim = *state;
+
+    node_add(sim, "pi", "10.0.1.5/24");
+    settle(sim);
+    struct node *clone = node_add(sim, "pi", "10.0.1.6/24");
+    settle(sim);
+    sim_run(sim, MINUTES(3));
+    assert_int_equal(count_sent(sim, clone, WIRE_ANSWER, NULL), 0);
+
+    struct node *asker = node_add(sim, "asker", "10.0.1.1/24");
+    resolve(asker, "10.0.1.6");
+    assert_resolves(asker, "pi", "10.0.1.5 pi");
+}
+
+static void host_without_cards_is_told_at_once_when_a_clone_takes_over(void **state)
+{
+    struct sim *sim = *state;
+    struct node *older = node_add(sim, "pi", "10.0.1.5/24");
+
+    settle(sim);
+    struct node *clone = node_add(sim, "pi", "10.0.1.6/24");
+    settle(sim);
+    node_stop(older);
+    sim_run(sim, SECONDS(3));
+    assert_string_equal(fact_of(clone, "yields"), "absent");
+    assert_int_not_equal(count_sent(sim, clone, WIRE_ANSWER, NULL), 0);
+}
+
 static void clone_takes_over_from_a_holder_that_has_lost_power(void **state)
 {
     struct sim *sim = *state;
@@ -400,6 +431,8 @@ int main(void)
         BOTH(all_agree_on_the_older_of_two_neighbours_with_one_name),
         BOTH(all_agree_on_the_older_of_two_distant_hosts_with_one_name),
         BOTH(all_agree_on_one_of_three_clones_that_start_together),
+        BOTH(yielding_clone_says_nothing_that_would_lead_a_newcomer_to_it),
+        BOTH(host_without_cards_is_told_at_once_when_a_clone_takes_over),
         BOTH(clone_takes_over_from_a_holder_that_has_lost_power),
         BOTH(healed_partition_is_right_within_two_seconds_of_the_first_datagram),
         BOTH(older_holder_of_an_alias_is_the_latecomers_choice_too),

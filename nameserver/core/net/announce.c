@@ -16,8 +16,7 @@ enum {
 /* The second round is soon enough to make up for a lost first within the 2 s that we promise. */
 static const uint32_t early_gaps_ms[ANNOUNCE_EARLY_ROUNDS] = {500, 1500};
 
-/* Begins the generation of a daemon that sends cards. To release 0.1 it is as random as the rest.
- */
+/* Begins the generation of a daemon that sends cards. Release 0.1 sees no meaning in it. */
 static const uint8_t cards_mark[] = {'c', 'a', 'r', 'd', 's'};
 
 bool announce_is_with_cards(const struct nonce *generation)
@@ -87,7 +86,10 @@ static void probe_all_names(struct announce *announce)
 static void next_round(void *module, struct timer *timer)
 {
     struct announce *announce = module;
-    for (size_t i = 0; i < announce->own->entry_count; i++) {
+    /* Version 3 cannot say that we yield the name, and a host without our card would believe it. */
+    const bool has_name = !standing_yields(announce->standing, announce->own->name);
+
+    for (size_t i = 0; has_name && i < announce->own->entry_count; i++) {
         const struct own_entry *entry = &announce->own->entries[i];
 
         if (entry->speaks && addr_family(entry->host.addr) == FAMILY_IPV4)

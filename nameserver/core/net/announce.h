@@ -7,6 +7,7 @@
 #include "nameserver/core/base/rate.h"
 #include "nameserver/core/net/questions.h"
 #include "nameserver/core/picture/picture.h"
+#include "nameserver/core/store/standing.h"
 #include "proto/lan/envelope.h"
 
 enum {
@@ -17,6 +18,7 @@ enum {
 struct announce {
     struct context *context;
     const struct own *own;
+    const struct standing *standing;
     struct questions *questions;
     const struct picture *picture;
     struct timer timer;
@@ -31,8 +33,7 @@ uint32_t announce_gap_ms(const struct context *context, size_t round);
 /* Our entries have changed: announces now, twice more soon, and then about once a minute. */
 void announce_change(struct announce *announce);
 
-/* Whether a signed announcement is from a daemon that also sends cards, and so need not be asked.
- */
+/* Whether a signed announcement is from a daemon that sends cards, and so need not be asked. */
 bool announce_is_with_cards(const struct nonce *generation);
 
 /* Sends an announcement to one distant host that has our name, which prompts it to ask. */

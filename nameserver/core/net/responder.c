@@ -61,21 +61,24 @@ void responder_release(struct responder *responder)
 
 /*
  * A far asker does not have our card, so it is told who answers, and from which address. Version 3
- * cannot say that we yield a name, and so says nothing then.
+ * cannot say that we yield a name: it says nothing to a question for that, and never goes alone.
  */
 static void send_reply(struct responder *responder, const struct reply *reply)
 {
     struct context *context = responder->context;
-    const struct link *link = own_net_of(&responder->store->own, reply->to);
+    const struct store *store = responder->store;
+    const struct link *link = own_net_of(&store->own, reply->to);
     const bool version_3 = addr_family(reply->to) == FAMILY_IPV4 && !reply->yielded;
+    const bool version_4 =
+        !version_3 || !reply->direct || standing_yields(&store->standing, store->own.name);
     const struct envelope answer = {
         reply->challenge,
         {.type = WIRE_ANSWER, .host = reply->host, .id = reply->id},
     };
     struct extras extras = {.hearsay = reply->hearsay};
 
-    store_describe_sender(responder->store, link ? link->addr : reply->facing, &extras.sender);
-    if (!context->config.settings->protocol_1989 && (!version_3 || !reply->direct))
+    store_describe_sender(store, link ? link->addr : reply->facing, &extras.sender);
+    if (!context->config.settings->protocol_1989 && version_4)
         transmit(context, &answer, &extras, link, reply->to, reply->port);
     if (version_3)
         transmit(context, &answer, NULL, link, reply->to, reply->port);
