@@ -7,6 +7,7 @@
 
 #include "libnsclient/deadline.h"
 #include "libnsclient/exchange.h"
+#include "proto/base/socket_address.h"
 
 _Static_assert(TEKNAME_NAME_SIZE == NAME_SIZE && TEKNAME_MAX_ALIASES == HOST_MAX_NAMES - 1 &&
                    TEKNAME_MAX_ADDRS == ANSWER_MAX_ADDRS,
@@ -57,16 +58,10 @@ static void export_answer(struct tekname_host *host, const struct answer *answer
 
 static union tekname_address export_addr(struct addr addr)
 {
+    const union socket_address address = socket_address_of(addr, 0);
     union tekname_address out = {.in6 = {0}};
 
-    if (addr_family(addr) == FAMILY_IPV4) {
-        out.in.sin_family = AF_INET;
-        addr_to_bytes(addr, &out.in.sin_addr);
-    } else {
-        out.in6.sin6_family = AF_INET6;
-        out.in6.sin6_scope_id = addr.zone;
-        addr_to_bytes(addr, &out.in6.sin6_addr);
-    }
+    memcpy(&out, &address, socket_address_size(&address));
     return out;
 }
 
@@ -84,17 +79,13 @@ static void export_answer2(struct tekname_host2 *host, const struct answer *answ
 
 static bool import_addr(struct addr *addr, const struct sockaddr *from)
 {
-    union tekname_address in;
+    union socket_address address = {.any.sa_family = from->sa_family};
 
-    if (from->sa_family == AF_INET) {
-        memcpy(&in, from, sizeof in.in);
-        *addr = addr_from_bytes(FAMILY_IPV4, &in.in.sin_addr);
-    } else if (from->sa_family == AF_INET6) {
-        memcpy(&in, from, sizeof in.in6);
-        *addr = addr_on_interface(addr_from_bytes(FAMILY_IPV6, &in.in6.sin6_addr),
-                                  in.in6.sin6_scope_id);
-    }
-    return from->sa_family == AF_INET || from->sa_family == AF_INET6;
+    if (from->sa_family != AF_INET && from->sa_family != AF_INET6)
+        return false;
+    memcpy(&address, from, socket_address_size(&address));
+    *addr = socket_address_addr(&address);
+    return true;
 }
 
 static enum tekname_status refuse_family(void)

@@ -157,7 +157,7 @@ static void receive_announcement(const struct receive *receive, const struct env
         claims_hear(receive->claims, &claim);
 }
 
-/* A daemon would learn what we pass on from DNS, and give it to its switch. */
+/* A daemon drops what we pass on from DNS, so we do not ask on its behalf. */
 static bool is_a_station(const struct receive *receive, struct addr peer, const struct link *net)
 {
     const struct store *store = receive->store;

@@ -110,10 +110,7 @@ static bool parse_addr(struct addr *addr, const struct labels *labels,
 /* On a LAN, a longer IPv6 prefix is that of an address from DHCPv6; in a tunnel it is meant. */
 struct network subject_net_of(const struct link *link)
 {
-    return link->served && addr_family(link->addr) == FAMILY_IPV6 &&
-                   link->net.bits > OWN_IPV6_LINK_BITS
-               ? network_of(link->addr, OWN_IPV6_LINK_BITS)
-               : link->net;
+    return link->served ? own_prefix_of(link) : link->net;
 }
 
 static bool meets_served_net(const struct site *site, struct network network)

@@ -15,8 +15,7 @@ bool socket_file_is_free(const char *path, const struct account *account, struct
 int socket_file_listen(const char *path, const struct account *account, struct stat *made,
                        struct log *log);
 
-/* Removes the file if it is still the one that we made, and its link for 1989 programs if we may.
- */
+/* Removes the file if it is still the one that we made; if we may, its 1989 link too. */
 void socket_file_remove(const char *path, const struct stat *made);
 
 #endif

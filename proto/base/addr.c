@@ -130,7 +130,7 @@ static uint8_t mask_at(uint32_t bits, uint32_t index)
 {
     if (bits <= 8 * index)
         return 0;
-    return bits - 8 * index >= 8 ? 0xff : (uint8_t)(0xff00 >> (bits - 8 * index));
+    return (uint8_t)(bits - 8 * index >= 8 ? 0xffU : 0xff00U >> (bits - 8 * index));
 }
 
 /* How many of the 128 bits come before those that the address's family writes. */

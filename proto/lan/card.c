@@ -3,13 +3,11 @@
 #include <string.h>
 
 #include "proto/base/bytes.h"
-#include "proto/base/term.h"
 
 enum {
     FLAG_CALLING = 1,
     FLAG_LEAVING = 2,
     FLAG_PARTIAL = 4,
-    TIME_SIZE = 6,
 };
 
 static size_t entry_size(const struct host *host)
@@ -36,8 +34,8 @@ bool card_add_entry(struct card *card, const struct host *host)
 static void write_state(struct tagged_writer *writer, const struct card *card)
 {
     tagged_begin_field(writer, TAG_STATE);
-    tagged_put(writer, card->clock_ms, TIME_SIZE);
-    tagged_put(writer, card->serial, TIME_SIZE);
+    tagged_put(writer, card->clock_ms, TAGGED_TIME_SIZE);
+    tagged_put(writer, card->serial, TAGGED_TIME_SIZE);
     tagged_put(writer,
                (card->calling ? FLAG_CALLING : 0U) | (card->leaving ? FLAG_LEAVING : 0U) |
                    (card->partial ? FLAG_PARTIAL : 0U),
@@ -49,8 +47,8 @@ static void write_state(struct tagged_writer *writer, const struct card *card)
 
 static void read_state(struct card *card, struct tagged_reader *field)
 {
-    card->clock_ms = tagged_get(field, TIME_SIZE);
-    card->serial = tagged_get(field, TIME_SIZE);
+    card->clock_ms = tagged_get(field, TAGGED_TIME_SIZE);
+    card->serial = tagged_get(field, TAGGED_TIME_SIZE);
 
     const uint64_t flags = tagged_get(field, 1);
     card->calling = flags & FLAG_CALLING;
@@ -226,7 +224,7 @@ uint32_t card_pair_digest(const struct host *host)
     return (uint32_t)bytes_mix((uint64_t)term_digest(&name) << 32 | term_digest(&addr));
 }
 
-size_t card_entry_digests(uint32_t digests[HOST_MAX_NAMES + 2], const struct host *host)
+size_t card_entry_digests(uint32_t digests[CARD_DIGESTS_PER_ENTRY], const struct host *host)
 {
     struct term terms[TERM_MAX_PER_HOST];
     const size_t count = term_list(terms, host);

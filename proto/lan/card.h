@@ -5,6 +5,7 @@
 #ifndef PROTO_LAN_CARD_H
 #define PROTO_LAN_CARD_H
 
+#include "proto/base/term.h"
 #include "proto/lan/sender.h"
 
 enum {
@@ -12,6 +13,8 @@ enum {
     CARD_ENTRIES_ROOM =
         560, /* bytes; with the longest names, that leaves room for a dozen echoes */
     CARD_MAX_NUMBERS = TAGGED_ROOM / sizeof(uint64_t),
+
+    CARD_DIGESTS_PER_ENTRY = TERM_MAX_PER_HOST + 1, /* and its pair */
 
     PAGE_MAX_WORDS = 288,
     LIST_MAX_PAGES = 64,
@@ -83,6 +86,6 @@ uint64_t card_checksum(const uint32_t *words, size_t count);
 uint32_t card_pair_digest(const struct host *host);
 
 /* The digests of an entry's terms, and of its pair. Returns how many. */
-size_t card_entry_digests(uint32_t digests[HOST_MAX_NAMES + 2], const struct host *host);
+size_t card_entry_digests(uint32_t digests[CARD_DIGESTS_PER_ENTRY], const struct host *host);
 
 #endif

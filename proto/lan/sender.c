@@ -3,7 +3,6 @@
 enum {
     FLAG_HAS_IPV4 = 1,
     FLAG_YIELDS = 1,
-    HELD_SIZE = 6, /* 8,900 years of milliseconds, and no sum of them overflows */
 };
 
 void sender_write(struct tagged_writer *writer, const struct sender *sender)
@@ -14,7 +13,7 @@ void sender_write(struct tagged_writer *writer, const struct sender *sender)
     tagged_put(writer, sender->has_ipv4 ? FLAG_HAS_IPV4 : 0, 1);
     for (size_t i = 0; i < sender->tenure_count; i++) {
         tagged_begin_field(writer, TAG_TENURE);
-        tagged_put(writer, sender->tenures[i].held_ms, HELD_SIZE);
+        tagged_put(writer, sender->tenures[i].held_ms, TAGGED_TIME_SIZE);
         tagged_put(writer, sender->tenures[i].yields ? FLAG_YIELDS : 0, 1);
         tagged_put_name(writer, sender->tenures[i].name);
     }
@@ -29,7 +28,7 @@ void sender_read(struct sender *sender, uint16_t tag, struct tagged_reader *fiel
     } else if (tag == TAG_TENURE && sender->tenure_count < HOST_MAX_NAMES) {
         struct tenure *tenure = &sender->tenures[sender->tenure_count++];
 
-        tenure->held_ms = tagged_get(field, HELD_SIZE);
+        tenure->held_ms = tagged_get(field, TAGGED_TIME_SIZE);
         tenure->yields = tagged_get(field, 1) & FLAG_YIELDS;
         tagged_get_name(field, tenure->name);
     }

@@ -16,6 +16,7 @@ enum {
     TAGGED_SIGNED_VERSION = 0x8004,
     TAGGED_MAX_SIZE = 1280 - 40 - 8, /* what every IPv6 link carries, less its headers */
     TAGGED_HEADER_SIZE = 4,          /* of the message, and of each field */
+    TAGGED_TIME_SIZE = 6,            /* 8,900 years of milliseconds, and no sum of them overflows */
     TAGGED_ROOM = TAGGED_MAX_SIZE - TAGGED_HEADER_SIZE - ENVELOPE_TAG_SIZE,
 };
 

@@ -68,7 +68,7 @@ test_probe_beside_a_daemon_sees_beyond_a_gateway_and_through_a_firewall() {
     exits 0 '^10.0.1.2 ' on a namedbg probe b
 
     # The rule of docs/deploying.md.
-    on a nft insert rule inet filter input ip saddr 10.0.1.0/24 udp dport 515 accept
+    on a nft insert rule inet filter input iifname eth0 udp dport 515 accept
     exits 0 '^10.0.1.2 ' on a namedbg lookup b
 }
 

@@ -143,8 +143,7 @@ static void change(struct site *site, struct resident *resident)
     } else {
         move(site, resident);
     }
-    /* A miss that was asked for stands until the news is through, which is slower during a doubt.
-     */
+    /* A miss that was asked for stands until the news is through, which a doubt slows. */
     excuse(&resident->found_from_ms, sim,
            sim->now_ms < resident->denied_ms + PERIOD_MS ? SETTLED_MS : NEWS_MS);
     excuse(&resident->right_from_ms, sim, sim->loss_percent > 0 ? FRESH_MS : SETTLED_MS);

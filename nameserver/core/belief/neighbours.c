@@ -383,7 +383,7 @@ bool neighbours_cover(const struct neighbours *neighbours, const struct host *ho
                       struct addr source, const struct link *net)
 {
     const struct neighbour *neighbour = roster_find_source(neighbours->roster, source, NULL);
-    uint32_t digests[HOST_MAX_NAMES + 2];
+    uint32_t digests[CARD_DIGESTS_PER_ENTRY];
 
     if (!neighbours_know(neighbours, source, net))
         return false;

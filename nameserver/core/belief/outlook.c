@@ -24,7 +24,7 @@ static bool is_known_to_yield(const struct entry *entry)
 
 static bool has_all_of(const struct picture *picture, const struct host *host)
 {
-    uint32_t digests[HOST_MAX_NAMES + 2];
+    uint32_t digests[CARD_DIGESTS_PER_ENTRY];
 
     for (size_t i = 0, count = card_entry_digests(digests, host); i < count; i++)
         if (!picture_has(picture, digests[i]))
@@ -132,6 +132,11 @@ static void restate_segment(struct outlook *outlook, struct segment *segment,
     }
 }
 
+static uint64_t may_relay_from_ms(const struct segment *segment)
+{
+    return segment->beyond_has_doubt ? segment->beyond_made_ms + RELAY_IN_DOUBT_MS : 0;
+}
+
 static void relay(void *module, struct timer *timer)
 {
     struct outlook *outlook = module;
@@ -143,9 +148,9 @@ static void relay(void *module, struct timer *timer)
         return;
     }
     ROSTER_EACH_SEGMENT (segment, &outlook->picture->roster) {
-        const uint64_t due_ms = segment->beyond_made_ms + RELAY_IN_DOUBT_MS;
+        const uint64_t due_ms = may_relay_from_ms(segment);
 
-        if (!segment->beyond_has_doubt || context->now_ms >= due_ms)
+        if (context->now_ms >= due_ms)
             restate_segment(outlook, segment, segment->lines, false);
         else if (!timer_is_set(timer) || due_ms < timer->due_ms)
             timer_set(&context->timers, timer, due_ms, relay, module);
@@ -156,14 +161,11 @@ static void relay(void *module, struct timer *timer)
 static bool next_relay(const struct roster *roster, uint64_t now_ms, uint64_t *due_ms)
 {
     *due_ms = CORE_NEVER;
-    ROSTER_EACH_SEGMENT (segment, roster) {
-        uint64_t at_ms = now_ms + RELAY_MS;
-
-        if (segment->beyond_has_doubt && at_ms < segment->beyond_made_ms + RELAY_IN_DOUBT_MS)
-            at_ms = segment->beyond_made_ms + RELAY_IN_DOUBT_MS;
-        if (at_ms < *due_ms)
-            *due_ms = at_ms;
-    }
+    ROSTER_EACH_SEGMENT (segment, roster)
+        if (may_relay_from_ms(segment) < *due_ms)
+            *due_ms = may_relay_from_ms(segment);
+    if (*due_ms < now_ms + RELAY_MS)
+        *due_ms = now_ms + RELAY_MS;
     return roster->segments && roster->segments->next;
 }
 

@@ -28,8 +28,7 @@ struct outlook {
 /* Works the picture out again if its cards have changed. Call it when an event is done. */
 void outlook_update(struct outlook *outlook);
 
-/* The interface, or each if that is 0, may be on another LAN: drops its cards, and calls for new.
- */
+/* The interface, or each if that is 0, may be on another LAN: drops its cards and calls anew. */
 void outlook_start_over(struct outlook *outlook, uint32_t interface);
 
 /* Our networks, entries, lines or settings may have changed. `is_news` if the entries have. */

@@ -1,5 +1,4 @@
-/* Looking for a term that the database lacks: when to ask the network, and when to call it a miss.
- */
+/* Looking for a term that we lack: when to ask the network, and when to call it a miss. */
 #ifndef NAMESERVER_CORE_NET_SEARCHES_H
 #define NAMESERVER_CORE_NET_SEARCHES_H
 

@@ -30,8 +30,7 @@ void lists_release(struct lists *lists);
 /* NULL unless the list is here, whole. */
 const struct word_list *lists_find(const struct lists *lists, uint64_t checksum);
 
-/* Marks the list as in use, and makes room for it if it is new. NULL if there can be no such list.
- */
+/* Marks the list as in use, and makes room for it if it is new. NULL if it cannot be had. */
 struct word_list *lists_use(struct lists *lists, struct list_name name);
 
 /* Stores a list of our own making. Its count is LIST_TOO_LONG if that cannot be done. */

@@ -50,8 +50,7 @@ static void need_summary(struct picture *picture, struct list_name name, struct 
     }
 }
 
-/* While a gateway's new routes are on their way, the old ones keep the summaries that they share.
- */
+/* Until a gateway's new routes have come, the old ones keep the summaries that both share. */
 static const struct word_list *need_routes(struct picture *picture, struct neighbour *gateway)
 {
     struct doubt *doubt = &gateway->segment->doubt;
@@ -62,8 +61,7 @@ static const struct word_list *need_routes(struct picture *picture, struct neigh
     return need(picture, gateway->last_beyond, doubt, here);
 }
 
-/* What lies beyond is kept out of the segment's own doubt, or a ring would pass it round for ever.
- */
+/* What lies beyond stays out of the segment's doubt, or a ring would pass it round for ever. */
 static void survey_neighbour(struct picture *picture, struct neighbour *neighbour)
 {
     struct segment *segment = neighbour->segment;

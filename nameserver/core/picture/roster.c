@@ -184,7 +184,7 @@ static bool yields_a_name(const struct sender *sender)
 /* NULL, having counted why, if there is no room for them. */
 static uint32_t *digests_of(struct roster *roster, const struct card *card, size_t *count)
 {
-    uint32_t all[CARD_MAX_ENTRIES * (HOST_MAX_NAMES + 3)];
+    uint32_t all[CARD_MAX_ENTRIES * (CARD_DIGESTS_PER_ENTRY + 1)]; /* each may yield */
 
     *count = 0;
     for (size_t i = 0; i < card->entry_count; i++) {

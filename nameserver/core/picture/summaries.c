@@ -27,7 +27,7 @@ void summaries_add_entries(const struct own *own, const struct segment *segment,
 
 static void add_host(struct words *words, const struct host *host)
 {
-    uint32_t digests[HOST_MAX_NAMES + 2];
+    uint32_t digests[CARD_DIGESTS_PER_ENTRY];
 
     words_add(words, digests, card_entry_digests(digests, host));
 }

@@ -203,10 +203,11 @@ const struct link *own_home_of(const struct own *own, struct addr addr)
     return home;
 }
 
-static struct network prefix_of(const struct link *link)
+struct network own_prefix_of(const struct link *link)
 {
-    return link->net.bits > OWN_IPV6_LINK_BITS ? network_of(link->addr, OWN_IPV6_LINK_BITS)
-                                               : link->net;
+    return addr_family(link->addr) == FAMILY_IPV6 && link->net.bits > OWN_IPV6_LINK_BITS
+               ? network_of(link->addr, OWN_IPV6_LINK_BITS)
+               : link->net;
 }
 
 static bool is_beside(const struct link *link, const struct link *speaker)
@@ -219,7 +220,8 @@ static bool is_beside(const struct link *link, const struct link *speaker)
 bool own_is_on(const struct own *own, const struct link *speaker, struct addr addr)
 {
     for (size_t i = 0; i < own->link_count && addr_family(addr) == FAMILY_IPV6; i++)
-        if (is_beside(&own->links[i], speaker) && network_contains(prefix_of(&own->links[i]), addr))
+        if (is_beside(&own->links[i], speaker) &&
+            network_contains(own_prefix_of(&own->links[i]), addr))
             return true;
     return network_contains(speaker->net, addr);
 }
@@ -252,7 +254,7 @@ uint32_t own_net_number(const struct own *own, const struct link *speaker)
         return wire_net_number(speaker->net);
 
     const struct link *link = lowest_beside(own, speaker);
-    const struct term prefix = term_of_addr(link ? prefix_of(link).base : ADDR_NONE);
+    const struct term prefix = term_of_addr(link ? own_prefix_of(link).base : ADDR_NONE);
     return link ? term_digest(&prefix) | 1 : 0;
 }
 

@@ -65,6 +65,9 @@ bool own_sees_as_host(const struct own *own, struct addr addr);
 /* The link, served or not, whose network the kernel would look for the address in; or NULL. */
 const struct link *own_home_of(const struct own *own, struct addr addr);
 
+/* The link's network, which in IPv6 is at least a /64. */
+struct network own_prefix_of(const struct link *link);
+
 /* Whether the address is on the network that `speaker` speaks on. */
 bool own_is_on(const struct own *own, const struct link *speaker, struct addr addr);
 
