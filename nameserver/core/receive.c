@@ -291,7 +291,9 @@ static void receive_tagged(const struct receive *receive, const struct datagram 
         well_formed = receive_card(receive, &reader, datagram);
     else if (kind == TAGGED_PAGE)
         well_formed = receive_page(receive, &reader, datagram);
-    else if (kind == TAGGED_REQUEST || kind == TAGGED_ANSWER)
+    /* IPv4 has its request of version 3. This one is smaller, and would draw the same answers. */
+    else if (kind == TAGGED_ANSWER ||
+             (kind == TAGGED_REQUEST && addr_family(datagram->peer) == FAMILY_IPV6))
         well_formed = receive_exchange(receive, kind, &reader, datagram);
     else
         report_drop(context, COUNTER_DROPPED_TYPE, datagram->peer);

@@ -1,5 +1,6 @@
 /* Cards and pages that are recordings, lies or a flood. */
 #include "nameserver/core/base/limits.h"
+#include "proto/lan/exchange.h"
 #include "tests/sim/misses.h"
 
 static size_t end_recording(struct sim *sim)
@@ -190,6 +191,21 @@ static void made_up_page_does_not_pass_for_a_list(void **state)
     assert_resolves(host, "lp", "10.0.2.77 lp");
 }
 
+static void short_request_of_version_4_draws_no_answer_over_ipv4(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+    const struct envelope request = {.message = sim_request("a", "10.0.1.66", "10.0.1.0")};
+    struct tagged_writer writer;
+
+    settle(sim);
+    exchange_write(&writer, &request, &(struct extras){0});
+    station_send_tagged(sim, "10.0.1.66", NULL, &writer);
+    sim_run(sim, SECONDS(1));
+    assert_int_equal(counter(host, COUNTER_ANSWERED), 0);
+    assert_int_equal(counter(host, COUNTER_DROPPED_TYPE), 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -201,6 +217,7 @@ int main(void)
         UNSIGNED(lists_that_never_come_take_only_so_much_room_and_only_for_a_time),
         BOTH(endless_roll_calls_get_about_one_reply_a_second),
         BOTH(made_up_page_does_not_pass_for_a_list),
+        BOTH(short_request_of_version_4_draws_no_answer_over_ipv4),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
