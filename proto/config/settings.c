@@ -120,9 +120,19 @@ static bool add_alias(struct aliases *aliases, const char *item, struct complain
     return true;
 }
 
+/* The kernel lets no socket have an address that a wildcard of ours already takes in. */
+static bool takes_in(struct endpoint wide, struct endpoint endpoint)
+{
+    const struct addr wildcard = addr_from_bytes(addr_family(endpoint.addr), ADDR_NONE.bytes);
+
+    return wide.port == endpoint.port &&
+           (addr_equal(wide.addr, endpoint.addr) || addr_equal(wide.addr, wildcard));
+}
+
 static bool add_endpoint(struct endpoints *endpoints, const char *item, struct complaint *why)
 {
     struct endpoint endpoint;
+    size_t kept = 0;
 
     if (!value_endpoint(&endpoint, item, DEFAULT_DNS_PORT, why))
         return false;
@@ -132,9 +142,12 @@ static bool add_endpoint(struct endpoints *endpoints, const char *item, struct c
         return text_complain(why, "cannot listen on \"%s\": it is multicast or IPv6 link-local",
                              item);
     for (size_t i = 0; i < endpoints->count; i++)
-        if (addr_equal(endpoints->items[i].addr, endpoint.addr) &&
-            endpoints->items[i].port == endpoint.port)
+        if (takes_in(endpoints->items[i], endpoint))
             return true;
+    for (size_t i = 0; i < endpoints->count; i++)
+        if (!takes_in(endpoint, endpoints->items[i]))
+            endpoints->items[kept++] = endpoints->items[i];
+    endpoints->count = kept;
     if (endpoints->count == SETTINGS_MAX_ENDPOINTS)
         return text_complain(why, "more than %d addresses", SETTINGS_MAX_ENDPOINTS);
     endpoints->items[endpoints->count++] = endpoint;
