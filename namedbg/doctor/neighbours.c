@@ -27,6 +27,8 @@ struct search {
     const struct setup *setup;
     size_t count;
     struct host candidates[MAX_CANDIDATES];
+    bool asked;
+    struct complaint why_not;
     bool found;
     struct sighting sighting;
 };
@@ -126,18 +128,17 @@ static void keep_owner(const struct sighting *sighting, void *context)
 
 static bool anybody_answers(struct search *search, struct addr link, bool whole_wire)
 {
-    struct complaint ignored;
+    const struct probe probe = {.settings = &search->setup->settings,
+                                .questions = search->candidates,
+                                .question_count = search->count,
+                                .round_ms = PROBER_OWNERS_ROUND_MS,
+                                .link = link,
+                                .whole_wire = whole_wire,
+                                .answered = keep_owner,
+                                .context = search};
 
-    if (search->count > 0)
-        prober_run(&(struct probe){.settings = &search->setup->settings,
-                                   .questions = search->candidates,
-                                   .question_count = search->count,
-                                   .round_ms = PROBER_OWNERS_ROUND_MS,
-                                   .link = link,
-                                   .whole_wire = whole_wire,
-                                   .answered = keep_owner,
-                                   .context = search},
-                   &ignored);
+    if (search->count > 0 && prober_run(&probe, &search->why_not) == EXIT_DONE)
+        search->asked = true;
     return search->found;
 }
 
@@ -216,6 +217,11 @@ static void explain_silence(struct findings *findings, const struct setup *setup
                 .text,
             "%s at %s answers on the wire, but the daemon has not heard it in the last %u s",
             peer->host.names[0], output_addr(peer->from).text, silence_s);
+    else if (!search.asked && search.why_not.text[0] != '\0')
+        findings_add(findings, "neighbours", addr_is_none(heard) ? LEVEL_FAULT : LEVEL_REMARK,
+                     compare,
+                     "no neighbour learned in the last %u s, and could not ask for one: %s",
+                     silence_s, search.why_not.text);
     else if (!addr_is_none(heard))
         findings_add(findings, "neighbours", LEVEL_REMARK, compare,
                      "%s was heard, but does not answer", output_addr(heard).text);

@@ -193,6 +193,15 @@ test_doctor_reports_a_key_file_that_the_daemon_could_not_reload() {
     finds a fault key 'No such file' 'will not start'
 }
 
+test_doctor_that_may_not_read_the_key_does_not_say_that_nobody_answers() {
+    needs_other_users
+    namedbg keygen key
+    add_host a 10.0.1.1/24
+    start_daemon a --key-file "$LAN/key"
+    says 'none answers' on a namedbg doctor
+    says 'neighbours .*could not ask for one: cannot read the key file' as_user a 1000 namedbg doctor
+}
+
 test_doctor_tells_a_faulty_interface_pattern_from_one_that_matches_nothing() {
     start_pair --interface 'eth*' --interface 'eth{1,2}'
     finds a fault config 'interface = eth.1 matches nothing: .*foreign'
