@@ -149,8 +149,10 @@ static void on_before_sleep(uv_prepare_t *prepare)
 {
     struct server *server = prepare->data;
 
-    dns_flush(server->dns);
-    clients_flush(&server->clients);
+    /* Serving a client runs the core, which may end a wait of the front's. */
+    do
+        dns_flush(server->dns);
+    while (clients_flush(&server->clients));
     if (!core_is_publishing(server->core))
         table_file_vouch_for_hosts(&server->table_file, server->hosts_file.stamp);
 

@@ -240,10 +240,13 @@ void clients_wake(struct clients *clients, void *client)
         list_append(&clients->woken, woken);
 }
 
-void clients_flush(struct clients *clients)
+bool clients_flush(struct clients *clients)
 {
+    const bool any = !list_is_empty(&clients->woken);
+
     while (!list_is_empty(&clients->woken))
         serve(OWNER_OF(list_shift(&clients->woken), struct client, woken));
+    return any;
 }
 
 static uint64_t patience_ms(const struct client *client)

@@ -31,8 +31,8 @@ void clients_admit(struct clients *clients, uv_loop_t *loop, int fd);
 /* For core_io.wake: notes that the client has something to send. */
 void clients_wake(struct clients *clients, void *client);
 
-/* Serves those that were woken. Call it before the loop sleeps. */
-void clients_flush(struct clients *clients);
+/* Serves those that were woken, and says if there were any. Call it before the loop sleeps. */
+bool clients_flush(struct clients *clients);
 
 /* Hangs up on those that have stalled. Call it regularly. */
 void clients_sweep(struct clients *clients);
