@@ -157,7 +157,7 @@ static void receive_announcement(const struct receive *receive, const struct env
         claims_hear(receive->claims, &claim);
 }
 
-/* A daemon drops what we pass on from DNS, so we do not ask on its behalf. */
+/* A daemon drops what we pass on from DNS, and so does our namedbg: we do not ask for them. */
 static bool is_a_station(const struct receive *receive, struct addr peer, const struct link *net)
 {
     const struct store *store = receive->store;
@@ -169,7 +169,8 @@ static bool is_a_station(const struct receive *receive, struct addr peer, const 
         if (entries.items[i]->announced_again &&
             store->context->now_ms < entries.items[i]->fresh_until_ms)
             return false;
-    return !store->context->config.keyring && !neighbours_know(receive->neighbours, peer, net);
+    return !store->context->config.keyring && !own_has_addr(&store->own, peer) &&
+           !neighbours_know(receive->neighbours, peer, net);
 }
 
 static void receive_old_request(const struct receive *receive, const struct envelope *request,

@@ -115,7 +115,7 @@ static ns_rcode denial(const struct subject *subject)
 }
 
 /* If the waiter is waiting afterwards, the result means nothing. */
-static ns_rcode look_up(const struct front *front, const struct subject *subject,
+static ns_rcode look_up(const struct front *front, const struct subject *subject, struct addr asker,
                         struct waiter *waiter, struct answer *answer, uint64_t now_ms)
 {
     if (subject->kind != SUBJECT_HOST)
@@ -127,6 +127,7 @@ static ns_rcode look_up(const struct front *front, const struct subject *subject
         .pace = PACE_SWITCH,
         .uid = LOOKUP_NO_USER,
         .for_others = true,
+        .asker = asker,
     };
     const enum outcome outcome = core_look_up(front->core, &lookup, waiter, answer, now_ms);
     if (outcome == OUTCOME_BUSY)
@@ -194,7 +195,8 @@ void front_flush(struct front *front, uint64_t now_ms)
         if (waiters_is_waiting(&exchange->waiter))
             continue;
         subject_of(&subject, &exchange->query, &front->site);
-        const ns_rcode rcode = look_up(front, &subject, NULL, &answer, now_ms);
+        const ns_rcode rcode =
+            look_up(front, &subject, exchange->asker.addr, NULL, &answer, now_ms);
         send_reply(front, exchange, &subject, rcode, &answer);
         end_wait(front, exchange);
     }
@@ -228,7 +230,7 @@ static bool answer_at_once(const struct front *front, struct exchange *exchange,
     struct answer answer;
 
     subject_of(&subject, &exchange->query, &front->site);
-    ns_rcode rcode = look_up(front, &subject, waiter, &answer, now_ms);
+    ns_rcode rcode = look_up(front, &subject, exchange->asker.addr, waiter, &answer, now_ms);
     if (waiters_is_waiting(&exchange->waiter))
         return false;
 

@@ -31,6 +31,8 @@ struct inquiry {
     struct ares_options system; /* for the search list and ndots */
     int step;                   /* how many forms of the name have been tried */
     char form[NS_MAXDNAME];     /* the last of them */
+    ns_type due;                /* what it is yet to be asked for, or ns_t_invalid */
+    int timeouts;               /* in the last query */
 
     bool over;
     enum inquiry_result result;
@@ -53,18 +55,19 @@ void inquiry_cancel(struct inquiry *inquiry)
 }
 
 static void on_timer(uv_timer_t *timer);
+static void send_query(struct inquiry *inquiry);
 
 static void set_timer(struct inquiry *inquiry)
 {
     struct timeval wait = {0};
 
-    if (!inquiry->over)
+    if (!inquiry->over && inquiry->due == ns_t_invalid)
         ares_timeout(inquiry->channel, NULL, &wait);
     uv_timer_start(&inquiry->timer, on_timer,
                    (uint64_t)wait.tv_sec * 1000 + ((uint64_t)wait.tv_usec + 999) / 1000, 0);
 }
 
-/* The end is seen to here, since a channel cannot be destroyed from its own callback. */
+/* From its own callback a channel can neither be destroyed nor have its servers changed. */
 static void on_timer(uv_timer_t *timer)
 {
     struct inquiry *inquiry = timer->data;
@@ -74,7 +77,10 @@ static void on_timer(uv_timer_t *timer)
         inquiry->inquirer->ended(inquiry->owner, inquiry->result, &inquiry->answer);
         return;
     }
-    ares_process_fd(inquiry->channel, ARES_SOCKET_BAD, ARES_SOCKET_BAD);
+    if (inquiry->due != ns_t_invalid)
+        send_query(inquiry);
+    else
+        ares_process_fd(inquiry->channel, ARES_SOCKET_BAD, ARES_SOCKET_BAD);
     set_timer(inquiry);
 }
 
@@ -145,6 +151,7 @@ static bool is_our_front(const struct inquirer *inquirer, const struct ares_addr
     return false;
 }
 
+/* Those that have just let their time pass go last. */
 static bool choose_servers(const struct inquiry *inquiry)
 {
     struct ares_addr_port_node *listed = NULL;
@@ -152,17 +159,17 @@ static bool choose_servers(const struct inquiry *inquiry)
     size_t count = 0;
 
     ares_get_servers_ports(inquiry->channel, &listed);
-    for (const struct ares_addr_port_node *server = listed; server; server = server->next) {
-        if (count == MAX_SERVERS || is_our_front(inquiry->inquirer, server))
-            continue;
-        chosen[count] = *server;
-        chosen[count].next = NULL;
-        if (count > 0)
-            chosen[count - 1].next = &chosen[count];
-        count++;
-    }
+    for (const struct ares_addr_port_node *server = listed; server; server = server->next)
+        if (count < MAX_SERVERS && !is_our_front(inquiry->inquirer, server))
+            chosen[count++] = *server;
     ares_free_data(listed);
-    return count > 0 && ares_set_servers_ports(inquiry->channel, chosen) == ARES_SUCCESS;
+    if (count == 0)
+        return false;
+
+    const size_t first = (size_t)inquiry->timeouts % count;
+    for (size_t i = 0; i < count; i++)
+        chosen[i].next = (i + 1) % count == first ? NULL : &chosen[(i + 1) % count];
+    return ares_set_servers_ports(inquiry->channel, &chosen[first]) == ARES_SUCCESS;
 }
 
 /* What to ask, and what to make of the reply. */
@@ -253,14 +260,12 @@ static bool next_form(struct inquiry *inquiry)
     return true;
 }
 
-static void on_ipv4(void *data, int status, int timeouts, unsigned char *bytes, int size);
-
 /* Not ares_search, which cannot be told to leave our zone out. */
 static void ask_next_form(struct inquiry *inquiry)
 {
     while (next_form(inquiry)) {
         if (!is_in_zone(inquiry->inquirer->settings, inquiry->form)) {
-            ares_query(inquiry->channel, inquiry->form, ns_c_in, ns_t_a, on_ipv4, inquiry);
+            inquiry->due = ns_t_a;
             return;
         }
     }
@@ -270,11 +275,12 @@ static void ask_next_form(struct inquiry *inquiry)
 /* A machine with IPv6 alone is of no use in 1989, but an alias of ours could hide it. */
 static void on_ipv6(void *data, int status, int timeouts, unsigned char *bytes, int size)
 {
-    (void)timeouts;
+    struct inquiry *inquiry = data;
+
+    inquiry->timeouts = timeouts;
     if (status == ARES_SUCCESS)
-        read_ipv6(data, bytes, size);
-    if (status != ARES_EDESTRUCTION)
-        ask_next_form(data);
+        read_ipv6(inquiry, bytes, size);
+    ask_next_form(inquiry);
 }
 
 /* Only a clear no leads on: after a failure, the next domain could give the wrong machine. */
@@ -282,15 +288,26 @@ static void on_ipv4(void *data, int status, int timeouts, unsigned char *bytes, 
 {
     struct inquiry *inquiry = data;
 
-    (void)timeouts;
+    inquiry->timeouts = timeouts;
     if (status == ARES_SUCCESS)
         status = read_ipv4(inquiry, bytes, size);
     if (status == ARES_ENODATA && inquiry->answer.addr_count == 0)
-        ares_query(inquiry->channel, inquiry->form, ns_c_in, ns_t_aaaa, on_ipv6, inquiry);
+        inquiry->due = ns_t_aaaa;
     else if (status == ARES_ENOTFOUND || status == ARES_ENODATA || status == ARES_EBADNAME)
         ask_next_form(inquiry);
     else
         conclude(inquiry, status);
+}
+
+static void send_query(struct inquiry *inquiry)
+{
+    const ns_type type = inquiry->due;
+
+    inquiry->due = ns_t_invalid;
+    if (inquiry->timeouts > 0)
+        choose_servers(inquiry);
+    ares_query(inquiry->channel, inquiry->form, ns_c_in, (int)type,
+               type == ns_t_a ? on_ipv4 : on_ipv6, inquiry);
 }
 
 /* The whole name if it fits, or else its first label. */
@@ -313,7 +330,8 @@ static void on_name(void *data, int status, int timeouts, struct hostent *entry)
     struct host host = {.addr = inquiry->question.addr};
 
     (void)timeouts;
-    if (status == ARES_SUCCESS && take_name(&host, entry->h_name))
+    if (status == ARES_SUCCESS && !is_in_zone(inquiry->inquirer->settings, entry->h_name) &&
+        take_name(&host, entry->h_name))
         host_add_to_answer(&host, &inquiry->answer);
     conclude(inquiry, status);
 }

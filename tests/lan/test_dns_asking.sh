@@ -140,6 +140,31 @@ test_long_reply_is_fetched_by_tcp() {
     prints 2 grep -c 'query.A. pool' "$LAN/ns/dnsmasq"
 }
 
+test_dead_servers_are_waited_for_once_and_not_for_each_search_domain() {
+    set_up_site
+    add_host dead 10.0.1.54/24,10.0.1.55/24
+    start_site_dns dead
+    kill -STOP "${dnsmasq_of[dead]}"
+    set_resolv_conf a 'nameserver 10.0.1.'{54,55,53} 'search a.example b.example c.example corp.example'
+    start_asker
+    program_gets vax '10.9.0.1 vax'
+}
+
+test_address_gets_no_name_from_our_own_zone() {
+    set_up_site gone.lan.internal,10.9.0.7
+    start_asker
+    program_gets 10.9.0.7 ERROR
+    dns_was_asked 7.0.9.10.in-addr.arpa
+}
+
+test_sweep_of_our_own_doctor_is_not_passed_on_to_dns() {
+    set_up_site
+    start_asker
+    says 'none answers' on a namedbg doctor
+    program_gets vax '10.9.0.1 vax'
+    prints 1 counter a asked_dns
+}
+
 test_dead_server_delays_nothing_else() {
     local waiter
     set_up_site
@@ -180,7 +205,7 @@ test_more_questions_than_run_at_once_all_get_their_turn() {
         spawn a lan_inquirer "n$i.example.org" >"answer$i"
         waiters+=($!)
     done
-    wait_for prints 40 sh -c "nsenter --target ${holder_of[a]} --net ss -Hxl | awk '/tekname.socket/ { print \$3 }'"
+    wait_for says 'LISTEN +40 ' on a ss -Hxl src /run/tekname/socket
     kill -CONT "${daemon_of[a]}"
     wait "${waiters[@]}"
     for i in {1..40}; do

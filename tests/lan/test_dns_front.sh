@@ -91,6 +91,20 @@ test_host_with_ipv6_alone_is_given_by_aaaa() {
     says 'status: NOERROR' on b dig -p 5300 @fd00:1::1 b.lan.internal A
 }
 
+test_own_name_leads_to_the_askers_network_and_never_to_a_private_one() {
+    needs_programs dig
+    add_two_networks
+    plug gw eth2 private
+    on gw ip address add 10.0.9.15/24 dev eth2
+    start_daemon gw --dns-listen 0.0.0.0
+    start_daemons a c
+    prints 10.0.1.254 ask b @10.0.1.254 gw
+    prints 10.0.2.254 ask c @10.0.2.254 gw
+    # As a resolver asks, for whoever has asked it.
+    wait_for prints $'10.0.1.254\n10.0.2.254' ask gw @127.0.0.1 gw
+    prints 10.0.9.15 ask b @10.0.1.254 gweth2
+}
+
 test_container_is_answered_and_a_far_network_is_not() {
     needs_programs dig
     add_two_networks

@@ -276,7 +276,28 @@ static void flood_of_questions_is_capped(void **state)
     for (uint32_t i = 1; i <= 2 * MAX_REFERRALS; i++)
         station_asks(sim, sim_text(sim, "n%u", i), i);
     sim_run(sim, SECONDS(1));
-    assert_int_equal(counter(a, COUNTER_ASKED_DNS), MAX_REFERRALS);
+    assert_int_equal(counter(a, COUNTER_ASKED_DNS), MAX_REFERRALS / 2);
+
+    struct session *session = program_asks(a, WIRE_GETNAME, "vax");
+    sim_run(sim, SECONDS(1));
+    dns_says(a, "vax", "10.9.0.1");
+    assert_string_equal(reply_to(a, session), "10.9.0.1 vax");
+}
+
+static void denial_by_dns_leaves_a_short_schedule_short(void **state)
+{
+    struct sim *sim = *state;
+    struct node *a = add_asker(sim);
+
+    a->settings.tries = 1;
+    a->settings.timeout_ms = 1000;
+    struct session *session = program_asks(a, WIRE_GETNAME, "vax");
+    sim_run(sim, 400);
+    dns_says(a, "vax", NULL);
+    sim_run(sim, 599);
+    assert_null(client_poll(a, session, WIRE_GETNAME));
+    sim_run(sim, 1);
+    assert_non_null(client_poll(a, session, WIRE_GETNAME));
 }
 
 static struct node *add_db(struct sim *sim)
@@ -349,6 +370,7 @@ int main(void)
         UNSIGNED_V3(daemon_that_passes_for_a_station_does_not_learn_the_answer),
         UNSIGNED(program_gets_error_in_time_though_the_shell_never_reports),
         UNSIGNED(flood_of_questions_is_capped),
+        UNSIGNED(denial_by_dns_leaves_a_short_schedule_short),
         UNSIGNED(generated_aliases_are_checked_at_the_start_after_a_change_and_rarely),
         UNSIGNED(only_an_alias_that_dns_has_elsewhere_is_given_up),
     };

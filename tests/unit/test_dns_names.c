@@ -177,9 +177,24 @@ static void address_on_the_askers_network_comes_first(void **state)
 {
     struct desk *desk = *state;
 
-    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254, 10.0.2.254");
+    node_set_hosts(desk->gw, "10.0.1.60 nas\n10.0.2.60 nas\n");
+    assert_dig(desk, "nas", ns_t_a, "NOERROR aa ra, 10.0.1.60, 10.0.2.60");
     desk->from = "10.0.2.9";
-    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.2.254, 10.0.1.254");
+    assert_dig(desk, "nas", ns_t_a, "NOERROR aa ra, 10.0.2.60, 10.0.1.60");
+}
+
+static void own_name_leads_to_the_askers_network_or_to_those_with_other_hosts(void **state)
+{
+    struct desk *desk = *state;
+
+    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254");
+    desk->from = "10.0.2.9";
+    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.2.254");
+    desk->from = "127.0.0.1";
+    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254");
+    node_stop(desk->b);
+    sim_run(desk->sim, SECONDS(3));
+    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254, 10.0.2.254");
 }
 
 static void shared_lines_of_the_hosts_file_are_given_but_never_loopback(void **state)
@@ -190,7 +205,7 @@ static void shared_lines_of_the_hosts_file_are_given_but_never_loopback(void **s
                              "10.0.1.50 lp.example.org lp\n10.0.1.60 nas\n10.0.2.60 nas\n");
     for (int here = 0; here <= 1; here++) {
         desk->from = here ? "127.0.0.1" : "10.0.1.9";
-        assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254, 10.0.2.254");
+        assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254");
         assert_dig(desk, "lp.lan.internal", ns_t_a, "NOERROR aa ra, 10.0.1.50");
         assert_dig(desk, "nas", ns_t_a, "NOERROR aa ra, 10.0.1.60, 10.0.2.60");
         assert_dig(desk, "50.1.0.10.in-addr.arpa", ns_t_ptr, "NOERROR aa ra, PTR lp.lan.internal");
@@ -208,7 +223,7 @@ static void lines_that_are_not_shared_are_not_given(void **state)
     assert_dig(desk, "lp.lan.internal", ns_t_a, NO_SUCH_NAME);
     assert_dig(desk, "50.1.0.10.in-addr.arpa", ns_t_ptr,
                "NXDOMAIN aa ra |, SOA of 1.0.10.in-addr.arpa");
-    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254, 10.0.2.254");
+    assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254");
 }
 
 static void only_this_machine_and_its_networks_are_answered(void **state)
@@ -335,6 +350,7 @@ int main(void)
         AT_DESK(zone_is_the_one_that_is_set),
         AT_DESK(ipv6_addresses_are_given_as_the_switch_gives_them_but_never_link_local),
         AT_DESK(address_on_the_askers_network_comes_first),
+        AT_DESK(own_name_leads_to_the_askers_network_or_to_those_with_other_hosts),
         AT_DESK(shared_lines_of_the_hosts_file_are_given_but_never_loopback),
         AT_DESK(lines_that_are_not_shared_are_not_given),
         AT_DESK(only_this_machine_and_its_networks_are_answered),

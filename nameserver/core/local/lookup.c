@@ -63,19 +63,55 @@ static enum outcome search_for_switch(const struct lookups *lookups, const struc
     return OUTCOME_NOT_FOUND;
 }
 
-/* What the LAN is told of a term that our hosts file mentions. */
-static enum outcome find_shared(const struct store *store, const struct term *term,
-                                struct answer *answer)
+/* A network where we are alone may be a private one, whose numbers mean another machine there. */
+static int suitability(const struct lookups *lookups, struct addr ours, struct addr asker)
 {
+    const struct link *link = own_home_of(&lookups->store->own, ours);
+    const struct link *facing = own_net_of(&lookups->store->own, asker);
+
+    if (link && facing && link->index == facing->index)
+        return 2;
+    return link && roster_has_company(&lookups->picture->roster, link->index);
+}
+
+static void keep_most_suitable(const struct lookups *lookups, struct addr asker,
+                               struct candidates *ours)
+{
+    size_t kept = 0;
+    int best = 0;
+
+    for (size_t i = 0; i < ours->count; i++) {
+        const int score = suitability(lookups, ours->hosts[i].addr, asker);
+
+        if (score > best) {
+            best = score;
+            kept = 0;
+        }
+        if (score == best)
+            ours->hosts[kept++] = ours->hosts[i];
+    }
+    ours->count = kept;
+}
+
+/* False unless the term is our own, or our hosts file mentions it. The answer may be empty. */
+static bool find_for_others(const struct lookups *lookups, const struct lookup *lookup,
+                            struct answer *answer)
+{
+    const struct term term = term_of_question(&lookup->question);
     struct candidates found;
 
-    resolve_own(store, term, NULL, &found);
-    if (found.count == 0)
-        resolve_shared(store, term, &found);
+    resolve_own(lookups->store, &term, NULL, &found);
+    if (found.count > 0)
+        keep_most_suitable(lookups, lookup->asker, &found);
+    else if (hosts_mentions(lookups->store->hosts, &term))
+        resolve_shared(lookups->store, &term, &found);
+    else
+        return false;
+
     *answer = (struct answer){0};
     for (size_t i = 0; i < found.count; i++)
         host_add_to_answer(&found.hosts[i], answer);
-    return found.count > 0 ? OUTCOME_DONE : OUTCOME_NOT_FOUND;
+    return true;
 }
 
 static enum outcome find_for_switch(const struct lookups *lookups, const struct lookup *lookup,
@@ -85,8 +121,8 @@ static enum outcome find_for_switch(const struct lookups *lookups, const struct 
     const struct term term = term_of_question(&lookup->question);
     struct verdict verdict;
 
-    if (lookup->for_others && hosts_mentions(store->hosts, &term))
-        return find_shared(store, &term, answer);
+    if (lookup->for_others && find_for_others(lookups, lookup, answer))
+        return answer->addr_count > 0 ? OUTCOME_DONE : OUTCOME_NOT_FOUND;
     resolve_verdict(store, &term, &verdict);
     *answer = verdict.answer;
     if (!verdict.known)
@@ -142,10 +178,12 @@ static enum outcome find_on_schedule(const struct lookups *lookups, const struct
             return OUTCOME_BUSY;
         until_ms = later_of(until_ms, end_ms);
     }
-    if (lookup->of_1989)
-        until_ms = later_of(until_ms, refer(lookups, &lookup->question, NULL));
-    if (until_ms > lookups->store->context->now_ms)
+
+    const uint64_t dns_ms = lookup->of_1989 ? refer(lookups, &lookup->question, NULL) : 0;
+    if (later_of(until_ms, dns_ms) > lookups->store->context->now_ms) {
         waiters_add(lookups->waiters, waiter, &term, until_ms);
+        waiters_grant_overtime(lookups->waiters, waiter, dns_ms);
+    }
     return OUTCOME_NOT_FOUND;
 }
 

@@ -28,8 +28,9 @@ struct lookup {
     enum family families; /* that the program can take */
     enum pace pace;
     uint32_t uid;
-    bool for_others; /* of the hosts file, it gets what is shared rather than what `files` gives */
-    bool of_1989;    /* it may go on to DNS, and its name may be dotted */
+    bool for_others;   /* of the hosts file and our own entries, it gets what the LAN is told */
+    struct addr asker; /* who then asks: the machine itself, or a resolver that passes it on */
+    bool of_1989;      /* it may go on to DNS, and its name may be dotted */
 };
 
 /*

@@ -20,7 +20,6 @@ struct referral {
     struct timer timer; /* the end of the LAN's turn, and then of the referral */
     struct host question;
     uint64_t end_ms;
-    bool lan_could_know;
     bool answered; /* and kept only for the woken to fetch the result */
     size_t station_count;
     struct station stations[MAX_STATIONS];
@@ -45,6 +44,8 @@ static void discard(void *module, struct timer *timer)
     struct referrals *referrals = module;
     struct referral *referral = OWNER_OF(timer, struct referral, timer);
 
+    /* Without an answer, a program waits on for the LAN, as it would have in 1989. */
+    waiters_end_overtime(referrals->waiters, &referral->node.term);
     timer_stop(&referrals->store->context->timers, timer);
     map_remove(&referrals->index, &referral->node);
     free(referral);
@@ -88,9 +89,18 @@ static struct referral *create(struct referrals *referrals, const struct term *t
     return referral;
 }
 
+/* Whoever floods the wire leaves this machine's programs their rate, and half of the room. */
+static bool may_begin(struct referrals *referrals, bool is_new, bool for_station)
+{
+    return (!is_new ||
+            referrals->index.count < (for_station ? MAX_REFERRALS / 2 : MAX_REFERRALS)) &&
+           rate_allows(for_station ? &referrals->stations_rate : &referrals->programs_rate,
+                       RATE_REFERRALS, referrals->store->context->now_ms);
+}
+
 /* One that has been answered begins again but keeps its result, which some have yet to fetch. */
 static struct referral *find_or_begin(struct referrals *referrals, const struct host *question,
-                                      uint64_t lan_ms)
+                                      uint64_t lan_ms, bool for_station)
 {
     struct context *context = referrals->store->context;
     const struct term term = term_of_question(question);
@@ -98,8 +108,7 @@ static struct referral *find_or_begin(struct referrals *referrals, const struct 
 
     if (referral && !referral->answered)
         return referral;
-    if ((!referral && referrals->index.count == MAX_REFERRALS) ||
-        !rate_allows(&referrals->rate, RATE_REFERRALS, context->now_ms)) {
+    if (!may_begin(referrals, !referral, for_station)) {
         context_count(context, COUNTER_LIMIT_LOOKUPS);
         return NULL;
     }
@@ -108,7 +117,6 @@ static struct referral *find_or_begin(struct referrals *referrals, const struct 
 
     referral->question = *question;
     referral->end_ms = context->now_ms + lan_ms + DNS_MS;
-    referral->lan_could_know = lan_ms > 0;
     referral->answered = false;
     referral->station_count = 0;
     context_after(context, &referral->timer, lan_ms, end_the_lans_turn, referrals);
@@ -133,7 +141,7 @@ static void add_station(struct referral *referral, const struct station *station
 uint64_t referrals_start(struct referrals *referrals, const struct host *question, uint64_t lan_ms,
                          const struct station *station)
 {
-    struct referral *referral = find_or_begin(referrals, question, lan_ms);
+    struct referral *referral = find_or_begin(referrals, question, lan_ms, station != NULL);
 
     if (!referral)
         return 0;
@@ -195,16 +203,13 @@ void referrals_hear_dns(struct referrals *referrals, const struct host *question
     if (!referral || referral->timer.fire != discard || referral->answered)
         return;
 
-    const bool usable = answer && addr_family(answer->addrs[0]) == FAMILY_IPV4 &&
-                        !lan_knows_better(referrals->store, &term, answer);
-    /* Without an answer, a program waits on for the LAN, as it would have in 1989. */
-    if (usable || !referral->lan_could_know)
-        waiters_wake(referrals->waiters, &term, WAITERS_OF_1989);
-    if (!usable) {
+    if (!answer || addr_family(answer->addrs[0]) != FAMILY_IPV4 ||
+        lan_knows_better(referrals->store, &term, answer)) {
         discard(referrals, &referral->timer);
         return;
     }
 
+    waiters_wake(referrals->waiters, &term, WAITERS_OF_1989);
     referral->answered = true;
     referral->result = answer->host;
     referral->result.addr = term_is_name(&term) ? answer->addrs[0] : question->addr;

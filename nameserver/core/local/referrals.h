@@ -13,7 +13,8 @@ struct referrals {
     const struct store *store;
     struct waiters *waiters;
     struct map index;
-    struct rate_bucket rate;
+    struct rate_bucket programs_rate;
+    struct rate_bucket stations_rate;
 };
 
 /* Where a station on the wire wants its answer. */

@@ -24,8 +24,24 @@ void waiters_add(struct waiters *waiters, struct waiter *waiter, const struct te
                  uint64_t until_ms)
 {
     waiter->node.term = *term;
+    waiter->until_ms = until_ms;
     map_insert(&waiters->index, &waiter->node);
     timer_set(&waiters->context->timers, &waiter->timer, until_ms, on_timeout, waiters);
+}
+
+void waiters_grant_overtime(struct waiters *waiters, struct waiter *waiter, uint64_t until_ms)
+{
+    if (until_ms > waiter->until_ms)
+        timer_set(&waiters->context->timers, &waiter->timer, until_ms, on_timeout, waiters);
+}
+
+void waiters_end_overtime(struct waiters *waiters, const struct term *term)
+{
+    MAP_EACH (node, &waiters->index, term) {
+        struct waiter *waiter = OWNER_OF(node, struct waiter, node);
+
+        timer_set(&waiters->context->timers, &waiter->timer, waiter->until_ms, on_timeout, waiters);
+    }
 }
 
 bool waiters_is_waiting(const struct waiter *waiter)

@@ -19,6 +19,7 @@ struct waiter {
     enum waiters_kind kind;
     struct map_node node;
     struct timer timer; /* set as long as it waits */
+    uint64_t until_ms;  /* but for overtime */
 };
 
 struct waiters {
@@ -32,6 +33,10 @@ void waiters_release(struct waiters *waiters);
 void waiters_add(struct waiters *waiters, struct waiter *waiter, const struct term *term,
                  uint64_t until_ms);
 bool waiters_is_waiting(const struct waiter *waiter);
+
+/* Lets it wait until then, for an answer from elsewhere, unless that is called off for the term. */
+void waiters_grant_overtime(struct waiters *waiters, struct waiter *waiter, uint64_t until_ms);
+void waiters_end_overtime(struct waiters *waiters, const struct term *term);
 
 /* Without waking it. Harmless if it does not wait. */
 void waiters_remove(struct waiters *waiters, struct waiter *waiter);

@@ -68,6 +68,15 @@ struct segment *roster_segment(const struct roster *roster, struct network net)
     return NULL;
 }
 
+bool roster_has_company(const struct roster *roster, uint32_t interface)
+{
+    ROSTER_EACH_SEGMENT (segment, roster)
+        if (segment->interface == interface &&
+            (segment->card_count > 1 || !addr_is_none(segment->stranger)))
+            return true;
+    return false;
+}
+
 static bool add_segment(struct roster *roster, const struct link *speaker)
 {
     struct segment *segment = context_allocate(roster->context, sizeof *segment);

@@ -90,6 +90,9 @@ void roster_release(struct roster *roster);
 /* NULL if we do not serve it, or send no cards. */
 struct segment *roster_segment(const struct roster *roster, struct network net);
 
+/* Whether we know of another host on any of the interface's networks. */
+bool roster_has_company(const struct roster *roster, uint32_t interface);
+
 /* Adds and removes segments, until there is one for each network that we speak on. */
 void roster_follow(struct roster *roster, const struct own *own);
 
