@@ -59,6 +59,27 @@ static void crowd_starts_without_a_storm_and_then_is_quiet(void **state)
     assert_idle_traffic_is_small(sim, hosts + 1);
 }
 
+static void each_of_a_trickle_of_newcomers_lists_the_earlier_within_a_second(void **state)
+{
+    enum {
+        HOSTS = 32,
+        GAP_MS = 100,
+        STEPS_PER_S = 1000 / GAP_MS
+    };
+    struct sim *sim = *state;
+
+    sim->without_tables = true;
+    for (unsigned step = 0; step < HOSTS + STEPS_PER_S; step++) {
+        for (unsigned i = 0; i + STEPS_PER_S < step; i++)
+            assert_string_equal(state_of(sim->nodes[step - STEPS_PER_S], sim->nodes[i]->name,
+                                         addr_format(sim->nodes[i]->links[0].addr).text),
+                                "ok");
+        if (step < HOSTS)
+            add_crowd(sim, 1, step + 1, step + 1);
+        sim_run(sim, GAP_MS);
+    }
+}
+
 /* Each needs some two seconds to read what all send at the start, and longer with every reply. */
 static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
 {
@@ -215,6 +236,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         BOTH(ten_idle_hosts_send_at_most_three_datagrams_a_minute_on_each_network),
         BOTH(crowd_starts_without_a_storm_and_then_is_quiet),
+        BOTH(each_of_a_trickle_of_newcomers_lists_the_earlier_within_a_second),
         BOTH(crowd_of_slow_hosts_sends_no_more_for_being_slow),
         BOTH(slow_reader_believes_cards_that_were_new_when_they_came),
         BOTH(host_that_never_catches_up_still_sends_its_card),

@@ -20,7 +20,7 @@ enum {
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
     GOODBYES = 2,          /* nobody will be there to repeat it */
 
-    CARDS_PER_TURN = 3,  /* of a host that has the challenges of 250 to echo */
+    TURN_EACH_MS = 10,   /* at the most, or a trickle of newcomers would never hear the old hands */
     HOLD_MOST_MS = 6000, /* even in a flood, the minute's card must not fall overdue */
 };
 
@@ -145,7 +145,6 @@ static void send_card(struct cards *cards, struct dealer *dealer, const struct s
     dealer->owed = false;
     dealer->volley_ms = context->now_ms;
     dealer->spoke_in_volley = true;
-    dealer->heard = 0;
 
     challenges_owed(&dealer->challenges, &card.echoes, context->now_ms);
     for (int i = 0; i < MAX_CARDS_AT_ONCE && (i == 0 || card.echoes.count > 0); i++) {
@@ -189,18 +188,20 @@ static void schedule_call(struct cards *cards, struct dealer *dealer)
 
 void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms)
 {
-    dealer->heard++;
     if (arrived_ms > dealer->volley_ms + PAUSE_MS)
         dealer->spoke_in_volley = false;
     if (arrived_ms > dealer->volley_ms)
         dealer->volley_ms = arrived_ms;
 }
 
-/* Whether we have sent our card in a volley that others may not yet have had their turn in. */
-static bool has_had_turn(const struct dealer *dealer, uint64_t now_ms)
+/* If we have sent our card in this volley, until when the others may still be having their turn. */
+static uint64_t others_turn_ms(const struct dealer *dealer)
 {
-    return dealer->spoke_in_volley && now_ms < dealer->volley_ms + PAUSE_MS &&
-           dealer->heard < CARDS_PER_TURN * (uint64_t)dealer->crowd;
+    const uint64_t longest_ms = dealer->sent_ms + (uint64_t)dealer->crowd * TURN_EACH_MS;
+
+    if (!dealer->spoke_in_volley)
+        return 0;
+    return PAUSE_MS + (dealer->volley_ms < longest_ms ? dealer->volley_ms : longest_ms);
 }
 
 /*
@@ -218,9 +219,8 @@ static bool hold_back(struct cards *cards, struct dealer *dealer)
         dealer->held_until_ms = context->now_ms + HOLD_MOST_MS;
     if (dealer->round == 0 || context->now_ms >= dealer->held_until_ms)
         return false;
-    if (has_had_turn(dealer, context->now_ms))
-        due_ms =
-            dealer->volley_ms + PAUSE_MS + context_random_between(context, 0, spread_ms(dealer));
+    if (context->now_ms < others_turn_ms(dealer))
+        due_ms = others_turn_ms(dealer) + context_random_between(context, 0, spread_ms(dealer));
     else if (!io->has_unread || !io->has_unread(context->config.context))
         return false;
     timer_set(&context->timers, &dealer->timer, due_ms, on_timer, cards);

@@ -29,7 +29,6 @@ struct dealer {
     /* A volley is a run of cards with no pause between them. */
     uint64_t volley_ms; /* when its latest card came */
     bool spoke_in_volley;
-    uint32_t heard;         /* cards, since our own */
     uint64_t held_until_ms; /* at the latest; 0 unless our card is being held back */
 };
 
