@@ -1,4 +1,5 @@
 /* When the picture is whole a miss needs no wait, and whatever exists is still found. */
+#include "nameserver/core/base/limits.h"
 #include "tests/sim/misses.h"
 
 static void picture_is_whole_within_80_seconds_of_a_start_and_not_before_68(void **state)
@@ -183,6 +184,32 @@ static void network_that_a_new_gateway_brings_is_found_within_a_second(void **st
     assert_resolves(asker, "n3h1", "10.0.3.1 n3h1");
 }
 
+static void far_host_is_not_denied_at_any_moment_after_the_gateways_restart(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    node_set_hosts(sim->nodes[2], "10.9.0.1 dev\n");
+    for (uint64_t after_ms = 0; after_ms < 2500; after_ms = after_ms * 3 / 2 + 2) {
+        settle_long(sim);
+        ask(asker, WIRE_DELNAME, "n2h2");
+        node_restart(sim->nodes[4]);
+        sim_run(sim, after_ms);
+        assert_resolves(asker, "n2h2", "10.0.2.2 n2h2");
+    }
+}
+
+static void sweep_of_unknown_addresses_leaves_room_to_look_for_a_host(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 2);
+
+    settle_long(sim);
+    for (unsigned i = 0; i < 2 * MAX_SEARCHES; i++)
+        ask(asker, LOCAL_SWITCH_ADDR, sim_text(sim, "10.9.%u.%u", i / 250, i % 250 + 1));
+    assert_resolves(asker, "n2h2", "10.0.2.2 n2h2");
+}
+
 static void what_is_not_shared_or_not_forwarded_to_is_a_quick_miss(void **state)
 {
     struct sim *sim = *state;
@@ -277,6 +304,8 @@ int main(void)
         BOTH(host_that_started_100_ms_ago_is_found_despite_a_miss),
         BOTH(line_or_alias_that_was_added_100_ms_ago_is_found),
         BOTH(network_that_a_new_gateway_brings_is_found_within_a_second),
+        BOTH(far_host_is_not_denied_at_any_moment_after_the_gateways_restart),
+        UNSIGNED(sweep_of_unknown_addresses_leaves_room_to_look_for_a_host),
         BOTH(what_is_not_shared_or_not_forwarded_to_is_a_quick_miss),
         BOTH(ring_sheds_the_summary_of_a_host_that_has_left),
         BOTH(ring_sheds_a_network_that_is_cut_off_and_a_doubt_that_has_passed),

@@ -47,7 +47,7 @@ enum {
 /* For each source of the entries that are checked, or of signed announcements. */
 #define RATE_CHECKS  ((struct rate){PER_SECOND(50), 400})
 #define RATE_PROMPTS ((struct rate){PER_SECOND(50), 400})
-/* Questions to DNS, of all 1989 programs and stations together. */
+/* Questions to DNS: of all 1989 programs together, and of all stations. */
 #define RATE_REFERRALS ((struct rate){PER_SECOND(100), 400})
 /* On each network: cards that others have asked for, and changes that we pass on without doubt. */
 #define RATE_REPLIES ((struct rate){60, 30})

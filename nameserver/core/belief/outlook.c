@@ -132,23 +132,25 @@ static void restate_segment(struct outlook *outlook, struct segment *segment,
     }
 }
 
-static uint64_t may_relay_from_ms(const struct segment *segment)
+/* Lists that we lack are worth a wait, unless our card says meanwhile that nothing is beyond. */
+static uint64_t may_relay_from_ms(const struct picture *picture, const struct segment *segment)
 {
-    return segment->beyond_has_doubt ? segment->beyond_made_ms + RELAY_IN_DOUBT_MS : 0;
+    const uint64_t rested_ms =
+        segment->beyond_has_doubt ? segment->beyond_made_ms + RELAY_IN_DOUBT_MS : 0;
+    const uint64_t fetched_ms = picture->lacks_lists && segment->beyond.count > 0
+                                    ? picture->lacked_since_ms + PICTURE_PASSING_MS
+                                    : 0;
+
+    return rested_ms > fetched_ms ? rested_ms : fetched_ms;
 }
 
 static void relay(void *module, struct timer *timer)
 {
     struct outlook *outlook = module;
     struct context *context = outlook->store->context;
-    const uint64_t patience_ms = outlook->picture->lacked_since_ms + PICTURE_PASSING_MS;
 
-    if (outlook->picture->lacks_lists && context->now_ms < patience_ms) {
-        timer_set(&context->timers, timer, patience_ms, relay, module);
-        return;
-    }
     ROSTER_EACH_SEGMENT (segment, &outlook->picture->roster) {
-        const uint64_t due_ms = may_relay_from_ms(segment);
+        const uint64_t due_ms = may_relay_from_ms(outlook->picture, segment);
 
         if (context->now_ms >= due_ms)
             restate_segment(outlook, segment, segment->lines, false);
@@ -158,12 +160,14 @@ static void relay(void *module, struct timer *timer)
 }
 
 /* False if we are no gateway. */
-static bool next_relay(const struct roster *roster, uint64_t now_ms, uint64_t *due_ms)
+static bool next_relay(const struct picture *picture, uint64_t now_ms, uint64_t *due_ms)
 {
+    const struct roster *roster = &picture->roster;
+
     *due_ms = CORE_NEVER;
     ROSTER_EACH_SEGMENT (segment, roster)
-        if (may_relay_from_ms(segment) < *due_ms)
-            *due_ms = may_relay_from_ms(segment);
+        if (may_relay_from_ms(picture, segment) < *due_ms)
+            *due_ms = may_relay_from_ms(picture, segment);
     if (*due_ms < now_ms + RELAY_MS)
         *due_ms = now_ms + RELAY_MS;
     return roster->segments && roster->segments->next;
@@ -216,7 +220,7 @@ void outlook_update(struct outlook *outlook)
         misses_forget_all(&outlook->store->misses);
     if (fingerprint != picture->fingerprint && !timer_is_set(&outlook->review))
         context_after(context, &outlook->review, REVIEW_MS, review, outlook);
-    if (next_relay(&picture->roster, context->now_ms, &relay_ms) &&
+    if (next_relay(picture, context->now_ms, &relay_ms) &&
         (!timer_is_set(&outlook->relay) || relay_ms < outlook->relay.due_ms))
         timer_set(&context->timers, &outlook->relay, relay_ms, relay, outlook);
     /* If it was memory that was short, no card will come to say that it no longer is. */

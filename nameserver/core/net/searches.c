@@ -124,13 +124,27 @@ static void continue_burst(void *module, struct timer *timer)
     space_burst(searches, search);
 }
 
-static struct search *create(struct searches *searches, const struct host *about, uint32_t uid)
+/* Glances, as in a sweep of addresses, leave half of the room for what is likely to exist. */
+static bool take_room(struct searches *searches, enum pace pace, uint32_t uid)
+{
+    const uint32_t share = pace == PACE_GLANCE ? 2 : 1;
+
+    if (searches->index.count >= MAX_SEARCHES / share ||
+        !quota_take(&searches->by_user, term_of_number(uid), MAX_SEARCHES_PER_USER / share))
+        return false;
+    if (rate_allows_party(&searches->rates, uid, RATE_SEARCHES, RATE_PARTIES,
+                          searches->context->now_ms))
+        return true;
+    quota_return(&searches->by_user, term_of_number(uid));
+    return false;
+}
+
+static struct search *create(struct searches *searches, const struct host *about, enum pace pace,
+                             uint32_t uid)
 {
     struct context *context = searches->context;
 
-    if (searches->index.count == MAX_SEARCHES ||
-        !rate_allows_party(&searches->rates, uid, RATE_SEARCHES, RATE_PARTIES, context->now_ms) ||
-        !quota_take(&searches->by_user, term_of_number(uid), MAX_SEARCHES_PER_USER)) {
+    if (!take_room(searches, pace, uid)) {
         context_count(context, COUNTER_LIMIT_LOOKUPS);
         return NULL;
     }
@@ -176,7 +190,7 @@ uint64_t searches_start(struct searches *searches, const struct host *about, enu
     const struct settings *settings = context->config.settings;
     const struct term term = term_of_question(about);
     struct search *running = find(searches, &term);
-    struct search *search = running ? running : create(searches, about, uid);
+    struct search *search = running ? running : create(searches, about, pace, uid);
 
     if (!search)
         return 0;

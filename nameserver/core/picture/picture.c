@@ -7,7 +7,6 @@ enum {
     WATCH_IPV4_MS = 70000,
     /* No host speaks IPv6 without a card, so this need only outlast our first three. */
     WATCH_IPV6_MS = 3000,
-    ROLL_CALL_MS = 1000, /* for the neighbours' cards to come in */
 };
 
 void picture_init(struct picture *picture, struct context *context, uint64_t own_id)
@@ -143,7 +142,8 @@ static void survey_segment(struct picture *picture, struct segment *segment)
     const bool ipv4 = addr_family(segment->net.base) == FAMILY_IPV4;
 
     segment->doubt = (struct doubt){0};
-    doubt_until(picture, segment, DOUBT_STARTING, (int64_t)segment->joined_ms + ROLL_CALL_MS);
+    doubt_until(picture, segment, DOUBT_STARTING,
+                (int64_t)segment->joined_ms + PICTURE_ROLL_CALL_MS);
     doubt_until(picture, segment, DOUBT_STARTING,
                 segment->watched_from_ms + (ipv4 ? WATCH_IPV4_MS : WATCH_IPV6_MS));
     doubt_until(picture, segment, DOUBT_DISAGREE, (int64_t)segment->unproven_until_ms);

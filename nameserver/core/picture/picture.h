@@ -15,7 +15,8 @@ enum {
      * Cards that cross, and pages that follow their card, make a doubt that soon passes. A gateway
      * that told of it would send more cards, and so in a mesh keep the doubt alive.
      */
-    PICTURE_PASSING_MS = 1500
+    PICTURE_PASSING_MS = 1500,
+    PICTURE_ROLL_CALL_MS = 1000, /* for the neighbours' cards to come in */
 };
 
 struct picture {

@@ -174,6 +174,14 @@ static uint32_t number_of(const struct own *own, const struct segment *segment)
     return own_net_number(own, own_speaker_on(own, segment->net));
 }
 
+/* Until the roll call is over, there may be hosts who take our card's word that nothing is beyond.
+ */
+static bool is_deserted(const struct segment *segment, uint64_t now_ms)
+{
+    return list_is_empty(&segment->neighbours) &&
+           now_ms >= segment->joined_ms + PICTURE_ROLL_CALL_MS;
+}
+
 struct list_name summaries_beyond(const struct store *store, struct picture *picture,
                                   const struct segment *segment, bool *has_doubt)
 {
@@ -182,7 +190,7 @@ struct list_name summaries_beyond(const struct store *store, struct picture *pic
 
     *has_doubt = false;
     if (store->context->config.settings->no_forward || offer.to == 0 ||
-        list_is_empty(&segment->neighbours))
+        is_deserted(segment, store->context->now_ms))
         return (struct list_name){0};
 
     ROSTER_EACH_SEGMENT (other, &picture->roster) {
