@@ -68,7 +68,7 @@ static enum reading read_once(const struct table *table, size_t heap_words, cons
     record.words = words; /* The copy may hold a later value than the one we checked. */
 
     if (now >= record.until)
-        return record.outcome == OUTCOME_DONE ? READING_STALE : READING_ASK;
+        return record.outcome == OUTCOME_DONE || record.until == 0 ? READING_STALE : READING_ASK;
     if (record.outcome == OUTCOME_NOT_FOUND)
         return table_load(&table->stopped) ? READING_ASK : READING_MISS;
     if (record.outcome == OUTCOME_NOT_OURS)

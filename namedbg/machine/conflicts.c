@@ -63,11 +63,30 @@ static bool covers(const struct conflict *old, const struct conflict *new)
     return of_holder && old->kind == CONFLICT_ALIAS && new->kind == CONFLICT_NAME;
 }
 
+/* The leading bytes that the two addresses have in common. */
+static size_t nearness(const struct conflict *conflict)
+{
+    size_t count = 0;
+
+    while (count < ADDR_SIZE &&
+           conflict->loser->host.addr.bytes[count] == conflict->holder->host.addr.bytes[count])
+        count++;
+    return count;
+}
+
+/* A clone is best named by its address beside the holder: a private one, both may have. */
 static void add(struct conflicts *conflicts, struct conflict conflict)
 {
-    for (size_t i = 0; i < conflicts->count && conflict.loser; i++)
-        if (covers(&conflicts->items[i], &conflict))
-            return;
+    for (size_t i = 0; i < conflicts->count && conflict.loser; i++) {
+        struct conflict *old = &conflicts->items[i];
+
+        if (!covers(old, &conflict))
+            continue;
+        if (old->kind == CONFLICT_NAME && conflict.kind == CONFLICT_NAME &&
+            nearness(&conflict) > nearness(old))
+            *old = conflict;
+        return;
+    }
     if (conflicts->count < CONFLICTS_MAX)
         conflicts->items[conflicts->count++] = conflict;
 }

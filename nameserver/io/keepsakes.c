@@ -15,10 +15,11 @@
 
 #define TEMPORARY_SUFFIX ".XXXXXX"
 
-/* A badge's memo begins with the items of describe_place, and the id. Its names follow. */
+/* A badge's memo begins with the items of describe_place and the id. Its names follow. */
 enum {
     PLACE_ITEMS = 3,
     ID_ITEM = PLACE_ITEMS,
+    YIELDS_ITEM, /* a bit for each name */
     FIRST_NAME_ITEM,
 };
 
@@ -172,7 +173,7 @@ const struct badge *keepsakes_read_badge(const struct keepsakes *keepsakes, stru
     const struct memo place = describe_place(&keepsakes->badge);
     struct memo memo;
 
-    if (!read_memo(keepsakes, &keepsakes->badge, &memo) || memo.count <= ID_ITEM)
+    if (!read_memo(keepsakes, &keepsakes->badge, &memo) || memo.count < FIRST_NAME_ITEM)
         return NULL;
     for (size_t i = 0; i < PLACE_ITEMS; i++)
         if (memo.items[i].number != place.items[i].number)
@@ -183,6 +184,7 @@ const struct badge *keepsakes_read_badge(const struct keepsakes *keepsakes, stru
         if (memo.items[i].number > clock_now_ms())
             return NULL;
         memcpy(out->names[out->count].name, memo.items[i].name, NAME_SIZE);
+        out->names[out->count].yields = memo.items[YIELDS_ITEM].number >> out->count & 1;
         out->names[out->count++].since_ms = memo.items[i].number;
     }
     return out->id != 0 ? out : NULL;
@@ -191,8 +193,12 @@ const struct badge *keepsakes_read_badge(const struct keepsakes *keepsakes, stru
 void keepsakes_write_badge(struct keepsakes *keepsakes, const struct badge *badge)
 {
     struct memo memo = describe_place(&keepsakes->badge);
+    uint64_t yields = 0;
 
+    for (size_t i = 0; i < badge->count; i++)
+        yields |= (uint64_t)badge->names[i].yields << i;
     memo_add(&memo, "id", badge->id);
+    memo_add(&memo, "yields", yields);
     for (size_t i = 0; i < badge->count; i++)
         memo_add(&memo, badge->names[i].name, badge->names[i].since_ms);
     write_memo(keepsakes, &keepsakes->badge, &memo);

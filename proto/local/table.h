@@ -64,7 +64,7 @@ struct table_record {
     uint32_t next;
     uint32_t words; /* the room that it has */
     struct term term;
-    uint32_t until; /* table_time after which the daemon wants to be asked */
+    uint32_t until; /* table_time after which the daemon wants to be asked; 0 for a host in doubt */
     uint8_t outcome;
     uint8_t addr_count;
     uint8_t name_count;

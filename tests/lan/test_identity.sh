@@ -55,6 +55,17 @@ test_restart_of_either_side_or_the_gateway_is_no_outage_on_a_signed_lan() {
     restart_under_lookups c 10.0.2.3 c gw a
 }
 
+test_upgrade_of_both_sides_at_once_is_no_outage() {
+    start_pair
+    begin_lookups a b 10.0.1.2
+    stop_daemon b
+    wait_for not shows a '^10.0.1.2 .* ok'
+    stop_daemon a
+    start_daemons b a
+    resolves a b 10.0.1.2
+    end_lookups
+}
+
 # The elder at 10.0.1.9, and the clone at 10.0.1.8; both on 10.0.2.15 too, as virtual machines are.
 add_clones() {
     add_host elder 10.0.1.9/24
@@ -93,6 +104,29 @@ test_every_asker_picks_the_clone_that_has_had_the_name_longest() {
     resolves a raspberrypi 10.0.1.9
     stop_daemon elder
     wait_for resolves a raspberrypi 10.0.1.8
+}
+
+test_restarted_clone_goes_on_yielding_while_it_hears_no_elder() {
+    add_clones
+    start_elder
+    start_daemon clone
+    wait_for logged clone 'for longer'
+    stop_daemon clone
+    stop_daemon elder
+    start_daemon clone
+    wait_for logged clone 'the name raspberrypi is free'
+}
+
+test_status_names_a_clone_by_the_address_that_tells_it_from_the_elder() {
+    add_host a 192.168.56.1/24
+    add_host elder 192.168.56.9/24
+    add_host clone 192.168.56.8/24
+    join clone eth1 nat 10.0.2.15/24
+    start_daemon a
+    start_daemon elder --hostname vm
+    start_daemon clone --hostname vm
+    wait_for shows a '^10.0.2.15 .* conflict'
+    wait_for shows a 'rename the host at 192.168.56.[89];'
 }
 
 test_healed_partition_goes_back_to_the_elder() {

@@ -219,6 +219,47 @@ static void host_without_cards_is_told_at_once_when_a_clone_takes_over(void **st
     assert_int_not_equal(count_sent(sim, clone, WIRE_ANSWER, NULL), 0);
 }
 
+static void clone_goes_on_yielding_through_a_restart(void **state)
+{
+    struct sim *sim = *state;
+    struct node *older = node_add(sim, "pi", "10.0.2.5/24");
+    struct node *gateway = add_gateway(sim, 1, 2);
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+
+    settle(sim);
+    struct node *clone = node_add(sim, "pi", "10.0.1.6/24");
+    settle(sim);
+    node_stop(gateway);
+    node_restart(asker);
+    node_restart(clone);
+    sim_run(sim, 600);
+    assert_null(strstr(resolve(asker, "pi"), "10.0.1.6"));
+    node_start(gateway);
+    settle(sim);
+    assert_resolves(asker, "pi", "10.0.2.5 pi");
+    assert_not_logged(clone, "is free");
+
+    node_stop(clone);
+    node_stop(older);
+    node_start(clone);
+    settle(sim);
+    assert_resolves(asker, "pi", "10.0.1.6 pi");
+}
+
+static void lookup_that_waits_for_a_holder_that_has_left_gets_the_clone(void **state)
+{
+    struct sim *sim = *state;
+    struct node *older = node_add(sim, "pi", "10.0.1.5/24");
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+
+    settle(sim);
+    node_add(sim, "pi", "10.0.1.6/24")->delay_ms = 10;
+    settle(sim);
+    node_stop(older);
+    sim_run(sim, 20);
+    assert_resolves(asker, "pi", "10.0.1.6 pi");
+}
+
 static void clone_takes_over_from_a_holder_that_has_lost_power(void **state)
 {
     struct sim *sim = *state;
@@ -433,6 +474,8 @@ int main(void)
         BOTH(all_agree_on_one_of_three_clones_that_start_together),
         BOTH(yielding_clone_says_nothing_that_would_lead_a_newcomer_to_it),
         BOTH(host_without_cards_is_told_at_once_when_a_clone_takes_over),
+        BOTH(clone_goes_on_yielding_through_a_restart),
+        BOTH(lookup_that_waits_for_a_holder_that_has_left_gets_the_clone),
         BOTH(clone_takes_over_from_a_holder_that_has_lost_power),
         BOTH(healed_partition_is_right_within_two_seconds_of_the_first_datagram),
         BOTH(older_holder_of_an_alias_is_the_latecomers_choice_too),

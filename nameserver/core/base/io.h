@@ -45,13 +45,14 @@ struct yielded {
     char aliases[YIELDED_MAX_ALIASES][NAME_SIZE];
 };
 
-/* Who this host is, and since when it has had its names. It lasts until the next boot. */
+/* Who this host is, since when it has had its names, and which it yields. It lasts for one boot. */
 struct badge {
     uint64_t id; /* never 0 */
     size_t count;
     struct {
         char name[NAME_SIZE];
         uint64_t since_ms;
+        bool yields;
     } names[BADGE_MAX_NAMES];
 };
 

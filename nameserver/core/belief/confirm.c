@@ -257,15 +257,19 @@ void confirm_doubt(struct confirm *confirm, struct entry *entry)
         start(confirm, entry, (struct check){.doubted = true}, CONFIRM_VOLLEY_MS);
 }
 
-/* Nobody asks: a daemon that comes back sends its card. */
+/*
+ * Nobody asks: a daemon that comes back sends its card. If we are to inherit the name, we give up
+ * a little sooner than the others, so that they have heard of that when they do.
+ */
 void confirm_farewell(struct confirm *confirm, struct entry *entry)
 {
     struct context *context = confirm->store->context;
+    const uint64_t wait_ms = RESTART_MS - (entry->against_us ? GAP_MS : 0);
 
     learned_make_stale(&confirm->store->learned, entry);
     entry->check =
-        (struct check){.running = true, .sent = REQUESTS, .end_ms = context->now_ms + RESTART_MS};
-    context_after(context, &entry->timer, RESTART_MS, step, confirm);
+        (struct check){.running = true, .sent = REQUESTS, .end_ms = context->now_ms + wait_ms};
+    context_after(context, &entry->timer, wait_ms, step, confirm);
 }
 
 void confirm_after_hearing(struct confirm *confirm, struct entry *entry)

@@ -57,7 +57,7 @@ static void find_conflict(const struct listings *listings, struct row *row)
                        clashes_involve(store, &row->host, &row->holder) ||
                        has_twin(&listings->picture->roster, &row->host);
     if (name_equal(row->holder.names[0], store->own.name) &&
-        standing_yields(&store->standing, store->own.name))
+        !addr_is_none(store->standing.yields_to[0]))
         row->holder.addr = store->standing.yields_to[0];
 }
 

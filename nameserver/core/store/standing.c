@@ -6,8 +6,16 @@
 
 enum {
     /* More than two trips through a LAN, each of which makes the rival look that much younger. */
-    TIE_MS = 50
+    TIE_MS = 50,
+    /* For a holder to be heard again, even if a gateway is being restarted too. */
+    BENEFIT_MS = 3000,
 };
+
+static void end_benefit(void *module, struct timer *timer)
+{
+    (void)timer;
+    ((struct standing *)module)->outdated = true;
+}
 
 void standing_init(struct standing *standing, struct context *context)
 {
@@ -16,6 +24,15 @@ void standing_init(struct standing *standing, struct context *context)
         standing->badge = *context->config.badge;
     while (standing->badge.id == 0)
         context_random(context, &standing->badge.id, sizeof standing->badge.id);
+    context_after(context, &standing->benefit, BENEFIT_MS, end_benefit, standing);
+}
+
+static void keep_badge(const struct standing *standing)
+{
+    const struct core_config *config = &standing->context->config;
+
+    if (config->io->keep_badge)
+        config->io->keep_badge(config->context, &standing->badge);
 }
 
 /* The badge's count if it does not have the name. */
@@ -39,8 +56,17 @@ static void take_up(struct standing *next, const struct standing *before, const 
     name_parse(next->badge.names[new].name, text_span(name));
     next->badge.names[new].since_ms =
         had_it ? before->badge.names[old].since_ms : before->context->now_ms;
+    next->badge.names[new].yields = had_it && before->badge.names[old].yields;
     next->yields_to[new] = had_it ? before->yields_to[old] : ADDR_NONE;
     next->badge.count++;
+}
+
+static bool has_same_names(const struct badge *a, const struct badge *b)
+{
+    for (size_t i = 0; i < a->count; i++)
+        if (number_of(b, a->names[i].name) != i)
+            return false;
+    return a->count == b->count;
 }
 
 void standing_set_names(struct standing *standing, const char *name)
@@ -48,13 +74,13 @@ void standing_set_names(struct standing *standing, const char *name)
     const struct core_config *config = &standing->context->config;
     const struct standing before = *standing;
 
-    *standing = (struct standing){before.context, {.id = before.badge.id}, .outdated = true};
+    standing->badge.count = 0;
+    standing->outdated = true;
     take_up(standing, &before, name);
     for (size_t i = 0; i < config->settings->aliases.count; i++)
         take_up(standing, &before, config->settings->aliases.names[i]);
-    if (config->io->keep_badge &&
-        memcmp(before.badge.names, standing->badge.names, sizeof before.badge.names) != 0)
-        config->io->keep_badge(config->context, &standing->badge);
+    if (!has_same_names(&before.badge, &standing->badge))
+        keep_badge(standing);
 }
 
 void standing_notice(struct standing *standing, const struct host *host)
@@ -79,8 +105,7 @@ static bool must_yield(const struct standing *standing, size_t number, const str
         return false;
     if (standing->badge.id > rival->host_id)
         return is_tie ? !naming->yielded : lead_ms > 0;
-    return lead_ms > 0 ||
-           (is_tie && !addr_is_none(standing->yields_to[number]) && !naming->yielded);
+    return lead_ms > 0 || (is_tie && standing->badge.names[number].yields && !naming->yielded);
 }
 
 static struct addr find_senior(const struct standing *standing, size_t number,
@@ -104,21 +129,25 @@ bool standing_review(struct standing *standing, const struct learned *learned)
     for (size_t i = 0; i < standing->badge.count; i++) {
         const char *name = standing->badge.names[i].name;
         const struct addr senior = find_senior(standing, i, learned);
-        const bool yielded = !addr_is_none(standing->yields_to[i]);
+        const bool knew_none = addr_is_none(standing->yields_to[i]);
+        bool *yields = &standing->badge.names[i].yields;
+        const bool yielded = *yields;
 
         standing->yields_to[i] = senior;
-        if (yielded != addr_is_none(senior))
-            continue;
-        changed = true;
-        if (yielded)
+        *yields =
+            !addr_is_none(senior) || (yielded && knew_none && timer_is_set(&standing->benefit));
+        changed |= *yields != yielded;
+        if (yielded && !*yields)
             report_news(standing->context, CORE_NOTICE, "settled", ADDR_NONE,
                         "the name %s is free, and now leads to us", name);
-        else
+        else if (knew_none && !addr_is_none(senior))
             report_news(standing->context, CORE_WARNING, "conflict", senior,
                         "conflict: %s has had the name %s for longer, so it leads there until "
                         "that host gives it up",
                         addr_format(senior).text, name);
     }
+    if (changed)
+        keep_badge(standing);
     return changed;
 }
 
@@ -126,7 +155,7 @@ bool standing_yields(const struct standing *standing, const char *name)
 {
     const size_t number = number_of(&standing->badge, name);
 
-    return number < standing->badge.count && !addr_is_none(standing->yields_to[number]);
+    return number < standing->badge.count && standing->badge.names[number].yields;
 }
 
 void standing_describe(const struct standing *standing, struct sender *sender)
@@ -138,6 +167,6 @@ void standing_describe(const struct standing *standing, struct sender *sender)
     for (size_t i = 0; i < badge->count; i++) {
         memcpy(sender->tenures[i].name, badge->names[i].name, NAME_SIZE);
         sender->tenures[i].held_ms = standing->context->now_ms - badge->names[i].since_ms;
-        sender->tenures[i].yields = !addr_is_none(standing->yields_to[i]);
+        sender->tenures[i].yields = badge->names[i].yields;
     }
 }

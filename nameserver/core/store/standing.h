@@ -10,9 +10,10 @@
 
 struct standing {
     struct context *context;
-    struct badge badge; /* the official name first */
-    struct addr yields_to[BADGE_MAX_NAMES];
-    bool outdated; /* somebody else's claim to one of the names has come, gone or changed */
+    struct badge badge;                     /* the official name first */
+    struct addr yields_to[BADGE_MAX_NAMES]; /* none while we have only the last run's word for it */
+    struct timer benefit; /* of the doubt, for the holders that the last run knew */
+    bool outdated;        /* somebody else's claim to one of the names has come, gone or changed */
 };
 
 void standing_init(struct standing *standing, struct context *context);
