@@ -91,6 +91,19 @@ static inline struct node *add_gateway(struct sim *sim, unsigned left, unsigned 
                     sim_text(sim, "10.0.%u.%zu/24 10.0.%u.%zu/24", left, number, right, number));
 }
 
+/* Three networks in a row, with a host named early and one named late on each. */
+static inline void add_askers(struct sim *sim)
+{
+    node_add(sim, "early1", "10.0.1.1/24");
+    node_add(sim, "early2", "10.0.2.1/24");
+    node_add(sim, "early3", "10.0.3.1/24");
+    node_add(sim, "late1", "10.0.1.9/24");
+    node_add(sim, "late2", "10.0.2.9/24");
+    node_add(sim, "late3", "10.0.3.9/24");
+    add_gateway(sim, 1, 2);
+    add_gateway(sim, 2, 3);
+}
+
 enum {
     TRIALS = 5
 };
