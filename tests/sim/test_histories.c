@@ -16,6 +16,7 @@ enum {
     SETTLED_MS = 2000,
     ECHO_MS = 3000,    /* in which a host ignores requests from the address that it has left */
     PERIOD_MS = 70000, /* for a host to be heard again, after loss or a silent heal */
+    ASKED_FRESH_MS = 30000,
     FRESH_MS = 150000, /* for one that has gone without a word */
 };
 
@@ -25,6 +26,7 @@ struct resident {
     unsigned number;
     uint64_t changed_ms;
     uint64_t denied_ms;     /* when it last was */
+    uint64_t known_from_ms; /* its card is everywhere by then */
     uint64_t found_from_ms; /* it may be denied until then */
     uint64_t right_from_ms; /* and its name may lead to where it was */
 };
@@ -128,6 +130,7 @@ static void change(struct site *site, struct resident *resident)
     if (node->side != 0) {
         node->side = 0;
         excuse(&resident->found_from_ms, sim, PERIOD_MS);
+        excuse(&resident->known_from_ms, sim, PERIOD_MS);
         return;
     }
     if (!node->is_on) {
@@ -135,6 +138,9 @@ static void change(struct site *site, struct resident *resident)
         (node->badge.id != 0 ? node_start : node_switch_on)(node);
     } else if (choice == 0) {
         node_stop(node);
+        /* The goodbye of a host whose card nobody holds yet withdraws nothing. */
+        if (sim->now_ms < resident->known_from_ms)
+            excuse(&resident->right_from_ms, sim, ASKED_FRESH_MS);
     } else if (choice == 1) {
         node_switch_off(node);
         excuse(&resident->right_from_ms, sim, FRESH_MS);
@@ -143,6 +149,7 @@ static void change(struct site *site, struct resident *resident)
     } else {
         move(site, resident);
     }
+    excuse(&resident->known_from_ms, sim, SETTLED_MS);
     /* A miss that was asked for stands until the news is through, which a doubt slows. */
     excuse(&resident->found_from_ms, sim,
            sim->now_ms < resident->denied_ms + PERIOD_MS ? SETTLED_MS : NEWS_MS);

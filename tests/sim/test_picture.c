@@ -155,6 +155,24 @@ static void host_that_started_100_ms_ago_is_found_despite_a_miss(void **state)
     }
 }
 
+static void far_host_that_boots_elsewhere_while_it_is_being_confirmed_is_found(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_chain(sim, 3);
+    struct node *far = sim->nodes[2];
+
+    settle_long(sim);
+    assert_resolves(asker, "n2h1", "10.0.2.1 n2h1");
+    node_switch_off(far);
+    sim_run(sim, SECONDS(20));
+    assert_resolves(asker, "n2h1", "10.0.2.1 n2h1");
+    sim_run(sim, 650);
+    node_set_links(far, "10.0.3.9/24");
+    node_switch_on(far);
+    sim_run(sim, 400);
+    assert_resolves(asker, "n2h1", "10.0.3.9 n2h1");
+}
+
 static void line_or_alias_that_was_added_100_ms_ago_is_found(void **state)
 {
     struct sim *sim = *state;
@@ -302,6 +320,7 @@ int main(void)
         BOTH(schedule_of_1989_stays_on_the_socket),
         BOTH(whatever_exists_is_found_at_the_first_try),
         BOTH(host_that_started_100_ms_ago_is_found_despite_a_miss),
+        BOTH(far_host_that_boots_elsewhere_while_it_is_being_confirmed_is_found),
         BOTH(line_or_alias_that_was_added_100_ms_ago_is_found),
         BOTH(network_that_a_new_gateway_brings_is_found_within_a_second),
         BOTH(far_host_is_not_denied_at_any_moment_after_the_gateways_restart),

@@ -85,16 +85,21 @@ static bool was_asked_for(const struct entry *entry, const struct term *term)
     return !term_is_name(term) || entry->check.name == learned_name_number(entry, term->name) + 1;
 }
 
-/* Its terms become misses, but for a name that we did not ask for and another host may have. */
+/*
+ * Its terms become misses, but for a name that another host may have and we did not ask for. If the
+ * host has turned up elsewhere, that may have been after we did.
+ */
 static void mark_down(struct confirm *confirm, struct entry *entry)
 {
     struct store *store = confirm->store;
+    const bool has_moved = picture_has_elsewhere(confirm->picture, &entry->host);
     struct term terms[TERM_MAX_PER_HOST];
 
     entry->down = true;
     report_entry(store->context, "down", &entry->host);
     for (size_t i = 0, count = term_list(terms, &entry->host); i < count; i++)
-        if (was_asked_for(entry, &terms[i]) || !picture_has_term(confirm->picture, &terms[i]))
+        if ((was_asked_for(entry, &terms[i]) && !has_moved) ||
+            !picture_has_term(confirm->picture, &terms[i]))
             misses_remember(&store->misses, &terms[i]);
     disputes_after_loss(store, &entry->host);
 }
