@@ -16,7 +16,6 @@ enum {
     SETTLED_MS = 2000,
     ECHO_MS = 3000,    /* in which a host ignores requests from the address that it has left */
     PERIOD_MS = 70000, /* for a host to be heard again, after loss or a silent heal */
-    ASKED_FRESH_MS = 30000,
     FRESH_MS = 150000, /* for one that has gone without a word */
 };
 
@@ -120,6 +119,11 @@ static void excuse(uint64_t *until_ms, const struct sim *sim, uint64_t ms)
         *until_ms = end_ms;
 }
 
+static bool is_in_reach(const struct resident *resident)
+{
+    return resident->node->is_on && resident->node->side == 0;
+}
+
 static void change(struct site *site, struct resident *resident)
 {
     struct sim *sim = site->sim;
@@ -138,9 +142,6 @@ static void change(struct site *site, struct resident *resident)
         (node->badge.id != 0 ? node_start : node_switch_on)(node);
     } else if (choice == 0) {
         node_stop(node);
-        /* The goodbye of a host whose card nobody holds yet withdraws nothing. */
-        if (sim->now_ms < resident->known_from_ms)
-            excuse(&resident->right_from_ms, sim, ASKED_FRESH_MS);
     } else if (choice == 1) {
         node_switch_off(node);
         excuse(&resident->right_from_ms, sim, FRESH_MS);
@@ -149,16 +150,14 @@ static void change(struct site *site, struct resident *resident)
     } else {
         move(site, resident);
     }
+    /* If it falls silent before its card is everywhere, the news is as good as lost. */
+    if (!is_in_reach(resident) && sim->now_ms < resident->known_from_ms)
+        excuse(&resident->right_from_ms, sim, FRESH_MS);
     excuse(&resident->known_from_ms, sim, SETTLED_MS);
     /* A miss that was asked for stands until the news is through, which a doubt slows. */
     excuse(&resident->found_from_ms, sim,
            sim->now_ms < resident->denied_ms + PERIOD_MS ? SETTLED_MS : NEWS_MS);
     excuse(&resident->right_from_ms, sim, sim->loss_percent > 0 ? FRESH_MS : SETTLED_MS);
-}
-
-static bool is_in_reach(const struct resident *resident)
-{
-    return resident->node->is_on && resident->node->side == 0;
 }
 
 /* An asker that has waited has asked, or has a miss on record from when it did. */
@@ -181,6 +180,10 @@ static void check(struct site *site, const struct resident *asker, struct reside
     const bool denied = strcmp(reply, "NOT_FOUND") == 0;
     if (denied)
         target->denied_ms = sim->now_ms;
+    /* In doubt, every miss on record has been asked for, if only by a check in the background. */
+    if (denied && began_ms < target->changed_ms + SETTLED_MS &&
+        strcmp(fact_of(asker->node, "picture"), "whole") != 0)
+        return;
     if (denied && (sim->loss_percent > 0 || began_ms < target->changed_ms + ECHO_MS) &&
         sim->waited_ms >= asker->node->settings.nss_wait_ms)
         excuse(&target->found_from_ms, sim, PERIOD_MS);
