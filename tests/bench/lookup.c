@@ -16,10 +16,11 @@
 
 enum {
     DEVICES = 30,
+    SLICES = 10,
     TEXT_SIZE = 64,
 };
 
-#define STEADY_S 0.1
+#define SLICE_S 0.01
 
 struct query {
     const char *name;
@@ -66,6 +67,20 @@ static void look_up_devices(void *network)
     }
 }
 
+/* On a shared machine, other work takes a third of the speed for moments at a time. */
+static double best_rate(void (*work)(void *), void **contexts, size_t threads)
+{
+    double best = 0;
+
+    for (int slice = 0; slice < SLICES; slice++) {
+        const double rate = load_run(work, contexts, threads, SLICE_S);
+
+        if (rate > best)
+            best = rate;
+    }
+    return best;
+}
+
 static double calls_per_second(int argc, char **argv)
 {
     struct query query = {.name = argv[3], .found = strcmp(argv[2], "hit") == 0};
@@ -81,9 +96,9 @@ static double calls_per_second(int argc, char **argv)
     }
     look_up(&query);
     if (strcmp(argv[1], "varied") == 0)
-        return load_run(look_up_new_name, contexts, 1, STEADY_S);
+        return best_rate(look_up_new_name, contexts, 1);
     MUST(strcmp(argv[1], "steady") == 0);
-    return load_run(look_up, contexts, argc == 5 && argv[4][0] == '2' ? 2 : 1, STEADY_S);
+    return best_rate(look_up, contexts, argc == 5 && argv[4][0] == '2' ? 2 : 1);
 }
 
 int main(int argc, char **argv)
