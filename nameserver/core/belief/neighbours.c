@@ -329,7 +329,7 @@ void neighbours_hear(struct neighbours *neighbours, const struct card *card,
         return;
     }
 
-    cards_note_heard(dealer, arrived_ms);
+    cards_note_heard(dealer, arrived_ms, neighbours->store->context->now_ms);
     if (segment->unproven_until_ms != 0 && addr_equal(segment->unproven, source)) {
         segment->unproven_until_ms = 0;
         neighbours->roster->changed = true;

@@ -20,6 +20,7 @@ enum {
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
     GOODBYES = 2,          /* nobody will be there to repeat it */
 
+    LAG_WEIGHT = 8,      /* cards, in the running mean of the lag */
     TURN_EACH_MS = 10,   /* at the most, or a trickle of newcomers would never hear the old hands */
     HOLD_MOST_MS = 6000, /* even in a flood, the minute's card must not fall overdue */
 };
@@ -186,8 +187,9 @@ static void schedule_call(struct cards *cards, struct dealer *dealer)
     schedule(cards, dealer, PAUSE_MS, call_gap_ms(dealer));
 }
 
-void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms)
+void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms, uint64_t now_ms)
 {
+    dealer->lag_ms = ((LAG_WEIGHT - 1) * dealer->lag_ms + now_ms - arrived_ms) / LAG_WEIGHT;
     if (arrived_ms > dealer->volley_ms + PAUSE_MS)
         dealer->spoke_in_volley = false;
     if (arrived_ms > dealer->volley_ms)
@@ -197,7 +199,7 @@ void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms)
 /* If we have sent our card in this volley, until when the others may still be having their turn. */
 static uint64_t others_turn_ms(const struct dealer *dealer)
 {
-    const uint64_t longest_ms = dealer->sent_ms + (uint64_t)dealer->crowd * TURN_EACH_MS;
+    const uint64_t longest_ms = dealer->sent_ms + dealer->crowd * (TURN_EACH_MS + dealer->lag_ms);
 
     if (!dealer->spoke_in_volley)
         return 0;

@@ -29,6 +29,7 @@ struct dealer {
     /* A volley is a run of cards with no pause between them. */
     uint64_t volley_ms; /* when its latest card came */
     bool spoke_in_volley;
+    uint64_t lag_ms;        /* with which we read cards; the others may be as slow */
     uint64_t held_until_ms; /* at the latest; 0 unless our card is being held back */
 };
 
@@ -56,7 +57,7 @@ void cards_news(struct cards *cards, struct segment *segment);
 void cards_reply(struct cards *cards, const struct segment *segment);
 
 /* A neighbour's card, which we believe, arrived at that time. */
-void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms);
+void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms, uint64_t now_ms);
 
 /* The picture has changed: calls for cards or lists if we lack any. */
 void cards_follow_up(struct cards *cards);
