@@ -238,6 +238,42 @@ static void host_with_more_addresses_than_a_card_holds_is_found_by_each(void **s
     assert_resolves(sim->nodes[2], "many", "10.0.2.10 many");
 }
 
+/* As when a virtual machine is paused: its clock stands still too. */
+static void freeze(struct node *node, uint64_t ms)
+{
+    node_sleep(node, ms + 1);
+    sim_run(node->sim, ms);
+    node->booted_ms += ms;
+}
+
+static uint64_t time_in_doubt_ms(struct node *node, uint64_t within_ms)
+{
+    const uint64_t step_ms = 100;
+    uint64_t total_ms = 0;
+
+    for (uint64_t ms = 0; ms < within_ms; ms += step_ms) {
+        sim_run(node->sim, step_ms);
+        if (strcmp(fact_of(node, "picture"), "whole") != 0)
+            total_ms += step_ms;
+    }
+    return total_ms;
+}
+
+static void host_whose_clock_has_slipped_is_believed_again_in_a_moment(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = node_add(sim, "a", "10.0.1.1/24,fe80::1/64");
+    struct node *paused = node_add(sim, "paused", "10.0.1.2/24,fe80::2/64");
+
+    add_crowd(sim, 1, 3, 10);
+    settle_long(sim);
+    for (uint64_t i = 0; i < 30; i++) {
+        freeze(paused, 1200 + 100 * i);
+        assert_in_range(time_in_doubt_ms(i % 2 ? host : paused, MINUTES(3)), 0, SECONDS(4));
+        assert_all_are_whole(sim);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -255,6 +291,7 @@ int main(void)
         BOTH(hosts_that_share_the_same_two_thousand_lines_leave_the_picture_whole),
         BOTH(too_much_to_summarise_is_a_doubt_until_the_file_shrinks),
         BOTH(host_with_more_addresses_than_a_card_holds_is_found_by_each),
+        BOTH(host_whose_clock_has_slipped_is_believed_again_in_a_moment),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -272,10 +272,18 @@ static void take_card(struct neighbours *neighbours, struct dealer *dealer,
     look_for_twin(neighbours, neighbour);
 
     const bool differs = compare_views(neighbours, neighbour, card);
-    if (card->challenge != 0 && card->digest != neighbour->segment->digest)
+    if (card->challenge != 0 && (card->calling || card->digest != neighbour->segment->digest))
         challenges_note(&dealer->challenges, context, neighbour->source, card->challenge);
     if (differs || card->calling)
         cards_reply(neighbours->cards, neighbour->segment);
+}
+
+/* We have missed a card of that host's, so its view is unknown. That makes us call for another. */
+static void forget_view(struct roster *roster, struct neighbour *neighbour)
+{
+    neighbour->view = 0;
+    neighbour->disagrees = true;
+    roster->changed = true;
 }
 
 /* All that a recording can bring about is a moment's doubt, and our own card. */
@@ -325,6 +333,11 @@ void neighbours_hear(struct neighbours *neighbours, const struct card *card,
 
     const uint64_t arrived_ms = arrival_ms(neighbours->store->context, segment, datagram);
     if (!is_proven(neighbours, dealer, card, arrived_ms, &offset_ms)) {
+        /* Its clock or ours may have stood still, and it has no other way to find that out. */
+        if (neighbour && card->clock_ms > neighbour->clock_ms && neighbour->view != 0) {
+            forget_view(neighbours->roster, neighbour);
+            dealer->calls = 0;
+        }
         ask_for_proof(neighbours, segment, dealer, card, source);
         return;
     }
@@ -370,13 +383,10 @@ void neighbours_hear_version_3(struct neighbours *neighbours, struct addr source
     if (neighbours_know(neighbours, source, net))
         return;
     /* Its last card was lost, unless it does not answer the call either. */
-    if (neighbour && neighbour->overdue && !neighbour->disagrees) {
-        neighbour->view = 0;
-        neighbour->disagrees = true;
-        neighbours->roster->changed = true;
-    } else {
+    if (neighbour && neighbour->overdue && !neighbour->disagrees)
+        forget_view(neighbours->roster, neighbour);
+    else
         strangers_hear(neighbours->strangers, source);
-    }
 }
 
 bool neighbours_cover(const struct neighbours *neighbours, const struct host *host,
