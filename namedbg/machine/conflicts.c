@@ -63,15 +63,9 @@ static bool covers(const struct conflict *old, const struct conflict *new)
     return of_holder && old->kind == CONFLICT_ALIAS && new->kind == CONFLICT_NAME;
 }
 
-/* The leading bytes that the two addresses have in common. */
-static size_t nearness(const struct conflict *conflict)
+static uint32_t nearness(const struct conflict *conflict)
 {
-    size_t count = 0;
-
-    while (count < ADDR_SIZE &&
-           conflict->loser->host.addr.bytes[count] == conflict->holder->host.addr.bytes[count])
-        count++;
-    return count;
+    return addr_nearness(conflict->loser->host.addr, conflict->holder->host.addr);
 }
 
 /* A clone is best named by its address beside the holder: a private one, both may have. */

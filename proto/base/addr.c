@@ -31,6 +31,15 @@ bool addr_equal(struct addr a, struct addr b)
     return memcmp(a.bytes, b.bytes, ADDR_SIZE) == 0 && a.zone == b.zone;
 }
 
+uint32_t addr_nearness(struct addr a, struct addr b)
+{
+    uint32_t count = 0;
+
+    while (count < ADDR_SIZE && a.bytes[count] == b.bytes[count])
+        count++;
+    return count;
+}
+
 /* Every range that we tell apart shows in the first two bytes, as its family writes them. */
 static bool within(struct addr addr, enum family family, int first, int second, int prefix_length)
 {

@@ -38,6 +38,9 @@ enum family addr_family(struct addr addr);
 bool addr_is_none(struct addr addr);
 bool addr_equal(struct addr a, struct addr b);
 
+/* How many leading bytes the two have in common. */
+uint32_t addr_nearness(struct addr a, struct addr b);
+
 /* False for unspecified, loopback, multicast, reserved and limited-broadcast addresses. */
 bool addr_is_unicast(struct addr addr);
 

@@ -62,7 +62,7 @@ test_a_dual_stack_clone_is_one_conflict() {
     none_says_conflict a b
     start_daemon clone --hostname b
     wait_for shows a '^fd00:1::3 '
-    all_say a b 'b at 10.0.1.3 claims the name b, which (10.0.1.2|fd00:1::2) holds' 'host at 10.0.1.3'
+    all_say a b 'b at 10.0.1.3 claims the name b, which 10.0.1.2 holds' 'host at 10.0.1.3'
 }
 
 test_the_holder_of_a_disputed_address_is_named_with_the_remedy() {

@@ -240,6 +240,22 @@ static void twins_on_one_ipv4_address_are_not_logged_over_and_over(void **state)
     assert_resolves(asker, "b", "10.0.1.2 b");
 }
 
+static void clone_is_shown_beside_the_holders_nearest_address(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_dual(sim, "a", 1, 1);
+
+    add_dual(sim, "b", 1, 2);
+    sim->jitter_ms = 20;
+    sim_run(sim, SECONDS(10));
+    add_dual(sim, "b", 1, 3);
+    for (int i = 0; i < 10; i++) {
+        sim_run(sim, SECONDS(20));
+        assert_string_equal(holder_of(asker, "b", "10.0.1.3"), "10.0.1.2 b");
+        assert_string_equal(holder_of(asker, "b", "fd00:1::3"), "fd00:1::2 b");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -255,6 +271,7 @@ int main(void)
         BOTH(firewall_that_drops_ipv6_costs_nothing),
         BOTH(host_that_cannot_send_over_ipv6_still_has_the_whole_picture),
         BOTH(twins_on_one_ipv4_address_are_not_logged_over_and_over),
+        BOTH(clone_is_shown_beside_the_holders_nearest_address),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

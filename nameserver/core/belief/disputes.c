@@ -218,13 +218,32 @@ void disputes_after_loss(struct store *store, const struct host *host)
     standing_notice(&store->standing, host);
 }
 
+/* The holder is shown by its address beside the loser's, not by the one that was heard last. */
+static const struct entry *nearest_of(const struct entry *holder, const struct entry *loser,
+                                      const struct entries *rivals)
+{
+    const struct addr addr = loser->host.addr;
+    const struct entry *nearest = holder;
+
+    for (size_t i = 0; holder && i < rivals->count; i++) {
+        const struct entry *rival = rivals->items[i];
+
+        if (are_one_host(holder, rival) && !rival->name_taken && !learned_is_aside(rival) &&
+            !addr_equal(rival->host.addr, addr) &&
+            addr_nearness(rival->host.addr, addr) > addr_nearness(nearest->host.addr, addr))
+            nearest = rival;
+    }
+    return nearest;
+}
+
 static void find_holder(const struct store *store, const struct entry *loser, struct host *holder)
 {
     struct entries rivals;
 
     disputes_find_rivals_of(store, loser, &rivals);
-    const struct entry *entry =
-        loser->name_taken ? name_holder(loser, &rivals) : addr_holder(loser, &rivals);
+    const struct entry *entry = loser->name_taken
+                                    ? nearest_of(name_holder(loser, &rivals), loser, &rivals)
+                                    : addr_holder(loser, &rivals);
     *holder = entry ? entry->host : loser->host;
     for (size_t i = store->own.entry_count; loser->against_us && i-- > 0;) {
         const struct own_entry *ours = &store->own.entries[i];
