@@ -156,6 +156,37 @@ static void lookup_that_waits_for_a_holder_that_has_left_gets_the_clone(void **s
     assert_resolves(asker, "pi", "10.0.1.6 pi");
 }
 
+/* A host that has just sent its card lets the others speak, but answers a request at once. */
+static void assert_clone_takes_over_at_any_moment(const struct sim *kind, const char *askers_links,
+                                                  const char *holders_links,
+                                                  const char *clones_links, const char *expected)
+{
+    for (unsigned after_ms = 0; after_ms < 400; after_ms += 10) {
+        struct sim *sim = sim_like(kind, after_ms);
+        struct node *asker = node_add(sim, "a", askers_links);
+
+        sim_run(sim, 110);
+        struct node *holder = node_add(sim, "pi", holders_links);
+        sim_run(sim, 110);
+        struct node *clone = node_add(sim, "pi", clones_links);
+        sim_run(sim, after_ms);
+        node_stop(holder);
+        sim_run(sim, SECONDS(2));
+        assert_resolves(asker, "pi", expected);
+        assert_string_equal(fact_of(clone, "yields"), "absent");
+        sim_free(sim);
+    }
+}
+
+static void clone_takes_over_though_the_goodbye_overtakes_the_card(void **state)
+{
+    assert_clone_takes_over_at_any_moment(*state, "10.0.1.1/24", "10.0.1.2/24", "10.0.1.3/24",
+                                          "10.0.1.3 pi");
+    assert_clone_takes_over_at_any_moment(*state, "fd00:1::1/64,fe80::1/64",
+                                          "fd00:1::2/64,fe80::2/64", "fd00:1::3/64,fe80::3/64",
+                                          "fd00:1::3 pi");
+}
+
 static void clone_takes_over_from_a_holder_that_has_lost_power(void **state)
 {
     struct sim *sim = *state;
@@ -305,6 +336,7 @@ int main(void)
         BOTH(host_without_cards_is_told_at_once_when_a_clone_takes_over),
         BOTH(clone_goes_on_yielding_through_a_restart),
         BOTH(lookup_that_waits_for_a_holder_that_has_left_gets_the_clone),
+        BOTH(clone_takes_over_though_the_goodbye_overtakes_the_card),
         BOTH(clone_takes_over_from_a_holder_that_has_lost_power),
         BOTH(healed_partition_is_right_within_two_seconds_of_the_first_datagram),
         BOTH(older_holder_of_an_alias_is_the_latecomers_choice_too),

@@ -71,6 +71,27 @@ static void replayed_goodbye_takes_no_live_host_away(void **state)
     }
 }
 
+static void replayed_goodbye_takes_no_host_away_that_has_no_card_now(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+    struct node *victim = node_add(sim, "b", "10.0.1.2/24");
+
+    settle(sim);
+    node_stop(victim);
+    const size_t recorded = end_recording(sim);
+    victim->settings.protocol_1989 = true;
+    node_start(victim);
+    settle(sim);
+    assert_resolves(host, "b", "10.0.1.2 b");
+    for (int i = 0; i < 100; i++) {
+        station_replay(sim, &sim->cards, victim, recorded);
+        sim_run(sim, 100);
+        assert_resolves(host, "b", "10.0.1.2 b");
+        assert_int_equal(sim->waited_ms, 0);
+    }
+}
+
 static void replayed_cards_bring_back_no_old_address_and_hide_no_line(void **state)
 {
     struct sim *sim = *state;
@@ -212,6 +233,7 @@ int main(void)
         SIGNED(replayed_cards_plant_no_name_even_in_a_restarted_daemon),
         SIGNED(replayed_cards_keep_no_dead_host_alive),
         SIGNED(replayed_goodbye_takes_no_live_host_away),
+        SIGNED(replayed_goodbye_takes_no_host_away_that_has_no_card_now),
         SIGNED(replayed_cards_bring_back_no_old_address_and_hide_no_line),
         UNSIGNED(flood_of_cards_is_a_doubt_that_passes_and_pushes_no_neighbour_out),
         UNSIGNED(lists_that_never_come_take_only_so_much_room_and_only_for_a_time),

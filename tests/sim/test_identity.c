@@ -32,6 +32,22 @@ static void name_is_not_given_after_a_goodbye(void **state)
     assert_picture(asker, "whole");
 }
 
+static void goodbye_counts_though_the_card_has_not_reached_a_newcomer(void **state)
+{
+    for (unsigned after_ms = 0; after_ms < 200; after_ms += 10) {
+        struct sim *sim = sim_like(*state, after_ms);
+        struct node *host = node_add(sim, "b", "10.0.1.2/24");
+
+        sim_run(sim, after_ms);
+        struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+        assert_resolves(asker, "b", "10.0.1.2 b");
+        node_stop(host);
+        sim_run(sim, SECONDS(2) + 1);
+        assert_resolves(asker, "b", "NOT_FOUND");
+        sim_free(sim);
+    }
+}
+
 /* While it is stopped, one program is waiting. */
 static void assert_restart_is_no_outage(struct node *asker, struct node *restarted,
                                         uint64_t pause_ms, const char *name)
@@ -161,6 +177,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         BOTH(newcomer_lists_all_its_neighbours_within_a_second),
         BOTH(name_is_not_given_after_a_goodbye),
+        BOTH(goodbye_counts_though_the_card_has_not_reached_a_newcomer),
         BOTH(restart_of_a_neighbour_a_far_host_or_the_gateway_is_no_outage),
         BOTH(restarted_asker_finds_everybody_from_its_first_moment),
         BOTH(swap_move_or_goodbye_beyond_gateways_is_wrong_for_at_most_two_seconds),

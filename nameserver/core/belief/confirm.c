@@ -262,19 +262,29 @@ void confirm_doubt(struct confirm *confirm, struct entry *entry)
         start(confirm, entry, (struct check){.doubted = true}, CONFIRM_VOLLEY_MS);
 }
 
-/*
- * Nobody asks: a daemon that comes back sends its card. If we are to inherit the name, we give up
- * a little sooner than the others, so that they have heard of that when they do.
- */
+/* If we are to inherit the name, we give up sooner, so that the others have heard when they do. */
+static uint64_t restart_wait_ms(const struct entry *entry)
+{
+    return RESTART_MS - (entry->against_us ? GAP_MS : 0);
+}
+
+/* Nobody asks: a daemon that comes back sends its card. */
 void confirm_farewell(struct confirm *confirm, struct entry *entry)
 {
     struct context *context = confirm->store->context;
-    const uint64_t wait_ms = RESTART_MS - (entry->against_us ? GAP_MS : 0);
+    const uint64_t wait_ms = restart_wait_ms(entry);
 
     learned_make_stale(&confirm->store->learned, entry);
     entry->check =
         (struct check){.running = true, .sent = REQUESTS, .end_ms = context->now_ms + wait_ms};
     context_after(context, &entry->timer, wait_ms, step, confirm);
+}
+
+void confirm_rumoured_farewell(struct confirm *confirm, struct entry *entry)
+{
+    if (!entry->check.running || entry->check.answered)
+        start(confirm, entry, (struct check){0},
+              restart_wait_ms(entry) - (uint64_t)REQUESTS * GAP_MS);
 }
 
 void confirm_after_hearing(struct confirm *confirm, struct entry *entry)

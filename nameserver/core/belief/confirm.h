@@ -48,6 +48,9 @@ void confirm_doubt(struct confirm *confirm, struct entry *entry);
 /* Its host has said goodbye. Lookups wait a moment, in case it is only being restarted. */
 void confirm_farewell(struct confirm *confirm, struct entry *entry);
 
+/* The same, but it may be a recording: the entry stands unless its host is silent that long. */
+void confirm_rumoured_farewell(struct confirm *confirm, struct entry *entry);
+
 /* Its host has just been heard from. */
 void confirm_after_hearing(struct confirm *confirm, struct entry *entry);
 

@@ -102,6 +102,18 @@ static void withdraw_entries(struct neighbours *neighbours, const struct neighbo
     }
 }
 
+/* A host can answer us, and leave, before its card has come. */
+static void hear_goodbye_without_card(struct neighbours *neighbours, const struct card *card,
+                                      struct addr source)
+{
+    struct entries entries;
+
+    learned_find_named(&neighbours->store->learned, card->entries[0].names[0], &entries);
+    for (size_t i = 0; i < entries.count; i++)
+        if (addr_equal(entries.items[i]->via, source) && !entries.items[i]->down)
+            confirm_rumoured_farewell(neighbours->claims->confirm, entries.items[i]);
+}
+
 /* Over IPv6 a host that speaks from a new address has a second card, beside the outdated one. */
 static void drop_former_card(struct roster *roster, const struct segment *segment,
                              const struct entry *entry, struct addr source)
@@ -324,6 +336,10 @@ void neighbours_hear(struct neighbours *neighbours, const struct card *card,
         return;
 
     struct neighbour *neighbour = roster_find(neighbours->roster, segment, card->sender.id, source);
+    if (card->leaving && !neighbour && !roster_find_source(neighbours->roster, source, NULL)) {
+        hear_goodbye_without_card(neighbours, card, source);
+        return;
+    }
     if (neighbour ? card->clock_ms < neighbour->clock_ms : card->leaving) {
         report_drop(neighbours->store->context, COUNTER_DROPPED_DUPLICATE, source);
         return;
