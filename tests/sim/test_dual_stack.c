@@ -98,6 +98,67 @@ static void with_auto_a_host_that_gains_or_loses_ipv4_is_followed_within_two_sec
     assert_int_equal(count_conflicts(sim), 0);
 }
 
+static void loss_of_ipv4_is_followed_however_soon_after_a_card(void **state)
+{
+    static const char *const remains[] = {
+        "fd00:1::2/64,fe80::2/64@10.0.1.0",
+        "fd00:1::2/64,fe80::2/64@10.0.1.0 10.0.7.2/24",
+    };
+    struct sim *sim = *state;
+    struct node *asker = add_dual(sim, "a", 1, 1);
+    struct node *host = add_dual(sim, "b", 1, 2);
+
+    for (uint64_t gap_ms = 0; gap_ms < 100; gap_ms += 5) {
+        settle(sim);
+        node_set_links(host, dual_link(sim, 1, 2));
+        sim_run(sim, gap_ms);
+        node_set_links(host, remains[gap_ms % 2]);
+        sim_run(sim, SECONDS(2));
+        assert_resolves(asker, "b", "fd00:1::2 b");
+    }
+}
+
+static void loss_of_ipv4_is_followed_though_the_cards_cross(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_dual(sim, "a", 1, 1);
+    struct node *host = add_dual(sim, "b", 1, 2);
+
+    settle(sim);
+    asker->delay_ms = 20;
+    node_set(host, "alias", "www");
+    sim_run(sim, 5);
+    asker->delay_ms = 0;
+    node_set_links(host, "fd00:1::2/64,fe80::2/64@10.0.1.0");
+    sim_run(sim, SECONDS(2));
+    assert_resolves(asker, "b", "fd00:1::2 b");
+}
+
+static void host_that_trades_ipv4_for_ipv6_is_followed(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_dual(sim, "a", 1, 1);
+    struct node *host = node_add(sim, "b", "10.0.1.2/24");
+
+    settle(sim);
+    node_set_links(host, "fd00:1::2/64,fe80::2/64@10.0.1.0");
+    sim_run(sim, SECONDS(2));
+    assert_resolves(asker, "b", "fd00:1::2 b");
+}
+
+static void change_that_is_told_in_both_families_draws_no_question(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = add_dual(sim, "a", 1, 1);
+    struct node *host = add_dual(sim, "b", 1, 2);
+
+    settle(sim);
+    node_set(host, "alias", "www");
+    sim_run(sim, SECONDS(4));
+    assert_resolves(asker, "www", "10.0.1.2 b");
+    assert_int_equal(count_sent(sim, asker, WIRE_GETADDR, NULL), 0);
+}
+
 static void with_yes_a_name_gives_both_families(void **state)
 {
     struct sim *sim = *state;
@@ -263,6 +324,10 @@ int main(void)
         BOTH(with_auto_loss_moves_hardly_any_lookup_to_ipv6),
         BOTH(with_auto_ipv6_is_given_where_there_is_no_ipv4_way),
         BOTH(with_auto_a_host_that_gains_or_loses_ipv4_is_followed_within_two_seconds),
+        BOTH(loss_of_ipv4_is_followed_however_soon_after_a_card),
+        BOTH(loss_of_ipv4_is_followed_though_the_cards_cross),
+        BOTH(host_that_trades_ipv4_for_ipv6_is_followed),
+        BOTH(change_that_is_told_in_both_families_draws_no_question),
         BOTH(with_yes_a_name_gives_both_families),
         BOTH(with_yes_a_program_that_takes_ipv4_alone_still_gets_it),
         BOTH(with_no_nothing_is_sent_or_given_over_ipv6),

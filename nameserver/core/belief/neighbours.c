@@ -143,24 +143,37 @@ static void withdraw_entries_elsewhere(struct neighbours *neighbours, const stru
     }
 }
 
+/* Its serials are by its own clock, so they show which of two cards is the newer. */
+static bool has_card_as_new(const struct roster *roster, const struct entry *entry,
+                            const struct card *card)
+{
+    const struct segment *segment = roster_segment(roster, entry->net);
+    const struct neighbour *there =
+        segment ? roster_find(roster, segment, entry->host_id, entry->via) : NULL;
+
+    return there && there->serial >= card->serial;
+}
+
 /*
  * A host tells a change of its own to all its networks at once. One that tells it over IPv6 alone
  * may have lost the IPv4 address from which it could have said so.
  */
-static void doubt_ipv4_entries(struct neighbours *neighbours, const struct neighbour *neighbour,
+static void doubt_ipv4_entries(struct neighbours *neighbours, const struct neighbour *known,
                                const struct card *card)
 {
+    const bool tells_a_change =
+        known && card->serial != known->serial && card->beyond.checksum == known->beyond.checksum;
     struct entries entries;
 
-    if (addr_family(neighbour->source) != FAMILY_IPV6 || card->leaving ||
-        card->beyond.checksum != neighbour->beyond.checksum)
+    if (card->leaving || (card->sender.has_ipv4 && !tells_a_change))
         return;
-    learned_find_named(&neighbours->store->learned, neighbour->name, &entries);
+    learned_find_named(&neighbours->store->learned, known ? known->name : card->entries[0].names[0],
+                       &entries);
     for (size_t i = 0; i < entries.count; i++) {
         struct entry *entry = entries.items[i];
 
-        if (entry->host_id == neighbour->id && addr_family(entry->via) == FAMILY_IPV4 &&
-            entry->heard_ms + CONFIRM_VOLLEY_MS < neighbours->store->context->now_ms)
+        if (entry->host_id == card->sender.id && addr_family(entry->via) == FAMILY_IPV4 &&
+            !has_card_as_new(neighbours->roster, entry, card))
             confirm_doubt(neighbours->claims->confirm, entry);
     }
 }
@@ -252,10 +265,8 @@ static struct neighbour *file_card(struct neighbours *neighbours, struct segment
                                    struct neighbour *known, const struct card *card,
                                    struct addr source)
 {
-    if (known) {
+    if (known)
         withdraw_entries(neighbours, known, card);
-        doubt_ipv4_entries(neighbours, known, card);
-    }
     withdraw_entries_elsewhere(neighbours, segment, card, source);
 
     struct neighbour *neighbour = roster_file(neighbours->roster, segment, known, card, source);
@@ -363,6 +374,9 @@ void neighbours_hear(struct neighbours *neighbours, const struct card *card,
         segment->unproven_until_ms = 0;
         neighbours->roster->changed = true;
     }
+
+    if (addr_family(source) == FAMILY_IPV6)
+        doubt_ipv4_entries(neighbours, neighbour, card);
 
     /* A successor may start within the millisecond of a goodbye, and so with a lower serial. */
     if (!neighbour || card->serial != neighbour->serial || card->leaving != neighbour->leaving) {
