@@ -196,7 +196,9 @@ void front_flush(struct front *front, uint64_t now_ms)
             continue;
         subject_of(&subject, &exchange->query, &front->site);
         const ns_rcode rcode =
-            look_up(front, &subject, exchange->asker.addr, NULL, &answer, now_ms);
+            look_up(front, &subject, exchange->asker.addr, &exchange->waiter, &answer, now_ms);
+        if (waiters_is_waiting(&exchange->waiter))
+            continue;
         send_reply(front, exchange, &subject, rcode, &answer);
         end_wait(front, exchange);
     }

@@ -157,6 +157,47 @@ static void peek_asks_nobody(void **state)
     assert_int_equal(count_sent(sim, host, WIRE_GETNAME, NULL), 0);
 }
 
+/* The daemon may have other events to see to, before it gets to a program that it has woken. */
+static void answer_that_goes_stale_before_the_program_has_it_is_confirmed(void **state)
+{
+    static const uint16_t types[] = {LOCAL_SWITCH_NAME, LOCAL_FIND_NAME, WIRE_GETNAME};
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+
+    add_gateway(sim, 1, 2);
+    add_crowd(sim, 2, 1, 3);
+    settle(sim);
+    for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
+        struct session *session = client_begin(asker, 0, types[i], sim_text(sim, "n2h%zu", i + 1));
+
+        assert_null(client_poll(asker, session, types[i]));
+        sim_run(sim, 20);
+        node_lose_track(asker);
+        assert_null(client_poll(asker, session, types[i]));
+        sim_run(sim, 20);
+        assert_non_null(strstr(client_poll(asker, session, types[i]), "10.0.2."));
+    }
+}
+
+static void woken_program_waits_no_longer_than_it_was_told(void **state)
+{
+    struct sim *sim = *state;
+    struct node *asker = node_add(sim, "a", "10.0.1.1/24");
+    struct node *far = node_add(sim, "far", "10.0.2.1/24");
+
+    add_gateway(sim, 1, 2);
+    settle(sim);
+
+    struct session *session = client_begin(asker, 0, LOCAL_SWITCH_NAME, "far");
+    assert_null(client_poll(asker, session, LOCAL_SWITCH_NAME));
+    sim_run(sim, 20);
+    node_switch_off(far);
+    node_lose_track(asker);
+    assert_null(client_poll(asker, session, LOCAL_SWITCH_NAME));
+    sim_run(sim, asker->settings.nss_wait_ms - 20 + 1);
+    assert_string_equal(client_poll(asker, session, LOCAL_SWITCH_NAME), "NOT_FOUND");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -170,6 +211,8 @@ int main(void)
         EVERY_WAY(late_answer_is_kept_and_cancels_the_miss),
         UNSIGNED(requests_of_1989_ignore_a_remembered_miss),
         UNSIGNED(peek_asks_nobody),
+        BOTH(answer_that_goes_stale_before_the_program_has_it_is_confirmed),
+        BOTH(woken_program_waits_no_longer_than_it_was_told),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -187,13 +187,41 @@ static enum outcome find_on_schedule(const struct lookups *lookups, const struct
     return OUTCOME_NOT_FOUND;
 }
 
+static enum outcome find_at_pace(const struct lookups *lookups, const struct lookup *lookup,
+                                 struct waiter *waiter, struct answer *answer)
+{
+    return lookup->pace == PACE_SWITCH ? find_for_switch(lookups, lookup, waiter, answer)
+                                       : find_on_schedule(lookups, lookup, waiter, answer);
+}
+
+/* The answer that woke a program may have gone stale before its turn. That is no miss. */
+static enum outcome find_after_waking(const struct lookups *lookups, const struct lookup *lookup,
+                                      struct waiter *waiter, struct answer *answer)
+{
+    const struct term term = term_of_question(&lookup->question);
+    const enum outcome outcome = find_at_pace(lookups, lookup, NULL, answer);
+    const uint64_t until_ms = waiter->until_ms;
+    struct verdict verdict;
+
+    waiter->until_ms = 0;
+    if (outcome != OUTCOME_NOT_FOUND || lookups->store->context->now_ms >= until_ms)
+        return outcome;
+    resolve_verdict(lookups->store, &term, &verdict);
+    if (verdict.pending) {
+        confirm_for_use(lookups->confirm, &term);
+        waiters_add(lookups->waiters, waiter, &term, until_ms);
+    }
+    return outcome;
+}
+
 enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
                          struct waiter *waiter, struct answer *answer)
 {
+    if (waiter && waiter->until_ms != 0)
+        return find_after_waking(lookups, lookup, waiter, answer);
     if (waiter)
         waiter->kind = lookup->of_1989 ? WAITERS_OF_1989 : WAITERS_OF_TODAY;
-    return lookup->pace == PACE_SWITCH ? find_for_switch(lookups, lookup, waiter, answer)
-                                       : find_on_schedule(lookups, lookup, waiter, answer);
+    return find_at_pace(lookups, lookup, waiter, answer);
 }
 
 void lookup_for_station(const struct lookups *lookups, const struct host *question,

@@ -35,7 +35,7 @@ struct lookup {
 
 /*
  * Given a waiter, it may ask the network: if the waiter is waiting afterwards, ignore the result,
- * and call again without one once its owner has been woken.
+ * and call again with it once its owner has been woken. No later wait ends after the first would.
  */
 enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
                          struct waiter *waiter, struct answer *answer);

@@ -123,12 +123,8 @@ static void find(struct session *session, struct waiter *waiter, struct frames *
     struct answer answer;
     enum outcome outcome = lookup_find(session->lookups, &session->lookup, waiter, &answer);
 
-    if (waiter && waiters_is_waiting(waiter)) {
-        if (!is_from_1989(session))
-            frames_add_note(out, LOCAL_WAIT,
-                            (uint32_t)(waiter->timer.due_ms - session->context->now_ms), "", "");
+    if (waiter && waiters_is_waiting(waiter))
         return;
-    }
 
     /* To the switch, a host of another family may well be a line that `files` will give. */
     if (outcome == OUTCOME_DONE && !host_narrow_answer(&answer, session->lookup.families))
@@ -136,6 +132,15 @@ static void find(struct session *session, struct waiter *waiter, struct frames *
     if (outcome == OUTCOME_DONE && !is_from_1989(session))
         add_every_address(session->lookups->store, &answer, out);
     finish(session, outcome, &answer.host, out);
+}
+
+static void tell_of_wait(const struct session *session, struct frames *out)
+{
+    const struct waiter *waiter = &session->waiter;
+
+    if (session->kind && !is_from_1989(session))
+        frames_add_note(out, LOCAL_WAIT,
+                        (uint32_t)(waiter->timer.due_ms - session->context->now_ms), "", "");
 }
 
 static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE], enum family *families)
@@ -175,6 +180,7 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
     case ACTION_FIND:
     case ACTION_SWITCH:
         find(session, &session->waiter, out);
+        tell_of_wait(session, out);
         break;
     case ACTION_PEEK:
         find(session, NULL, out);
@@ -214,7 +220,7 @@ static bool take_a_step(struct session *session, struct frames *out)
         if (!listing_next(session->listings, &session->listing, out))
             finish(session, OUTCOME_DONE, NULL, out);
     } else if (session->kind) {
-        find(session, NULL, out);
+        find(session, &session->waiter, out);
     } else if (session->inbox_size >= WIRE_REQ_SIZE) {
         begin(session, session->inbox, out);
         session->inbox_size -= WIRE_REQ_SIZE;

@@ -19,7 +19,7 @@ struct waiter {
     enum waiters_kind kind;
     struct map_node node;
     struct timer timer; /* set as long as it waits */
-    uint64_t until_ms;  /* but for overtime */
+    uint64_t until_ms;  /* but for overtime; 0 between lookups */
 };
 
 struct waiters {
