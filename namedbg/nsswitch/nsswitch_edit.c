@@ -70,12 +70,23 @@ static void enable_in(struct editor *editor, const struct nsswitch_rule *rule)
     drop_ours(editor, rule);
 }
 
+/* At the head of a line glibc skips colons, so a word that starts with one would change there. */
+static bool keeps_a_head(const struct nsswitch_rule *rule)
+{
+    for (size_t i = 0; i < rule->count; i++)
+        if (!is_ours(&rule->sources[i]))
+            return !rule->sources[i].after_hash && rule->sources[i].name.start[0] != ':';
+    return false;
+}
+
 static void disable_in(struct editor *editor, const struct nsswitch_rule *rule)
 {
     /* An empty line would make every lookup fail. */
-    if (rule->count > 0 && is_ours(&rule->sources[0]) && !has_other_source(rule, 0)) {
+    if (rule->count > 0 && is_ours(&rule->sources[0]) && !keeps_a_head(rule)) {
         copy_to(editor, rule->list.start);
         fputs(NSSWITCH_DEFAULT_HOSTS, editor->out);
+        if (has_other_source(rule, 0))
+            fputc(' ', editor->out);
     }
     drop_ours(editor, rule);
 }

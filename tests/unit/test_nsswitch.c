@@ -139,6 +139,10 @@ static void disable_takes_the_action_item_along_and_never_empties_the_line(void 
     assert_edits(nsswitch_edit_disable,
                  "hosts: a tekname [!UNAVAIL=return] b tekname tekname # c\n", "hosts: a b # c\n");
     assert_edits(nsswitch_edit_disable, "hosts: tekname [NOTFOUND=return]\n", "hosts: files dns\n");
+    assert_edits(nsswitch_edit_disable, "hosts: tekname :\n", "hosts: files dns :\n");
+    assert_edits(nsswitch_edit_disable, "hosts: tekname : tekname\n", "hosts: files dns :\n");
+    assert_edits(nsswitch_edit_disable, "hosts: tekname tekname :tekname a\n",
+                 "hosts: files dns :tekname a\n");
 }
 
 int main(void)
