@@ -160,7 +160,8 @@ advertise() {
     [ -z "${radvd:-}" ] || { kill -KILL "$radvd" && wait "$radvd"; } 2>/dev/null || true
     echo "interface eth0 { AdvSendAdvert on; prefix $1 {};
         ${2:+prefix $2 { AdvPreferredLifetime 0; \};} };" >radvd.conf
-    spawn router ./radvd -n -m stderr -C radvd.conf -p /run/radvd.pid 2>"$LAN/router/log"
+    # A new pid file, since the helper process of the old radvd may still have its own locked.
+    spawn router ./radvd -n -m stderr -C radvd.conf -p "/run/radvd-${1%/*}.pid" 2>>"$LAN/router/log"
     radvd=$!
 }
 
