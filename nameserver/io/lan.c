@@ -8,8 +8,8 @@
 #include "nameserver/io/udp.h"
 
 enum {
-    /* So that a flood leaves local clients their turn. */
-    DATAGRAMS_PER_TURN = 128,
+    /* So that a flood leaves local clients their turn, whatever each of its datagrams costs. */
+    TURN_MS = 10,
     /* More than a socket's buffer holds, yet an end if a flood keeps filling it. */
     DATAGRAMS_PER_QUEUE = 16384,
 };
@@ -48,18 +48,20 @@ bool lan_bind(struct lan *lan, uint16_t port, bool with_ipv6)
     return true;
 }
 
-static void receive(struct lan *lan, int fd, int most)
+static void receive(struct lan *lan, int fd, uint64_t until_ms)
 {
     uint8_t buffer[UDP_MAX_SIZE];
     struct datagram datagram;
 
-    for (int i = 0; i < most && fd >= 0; i++) {
+    for (int i = 0; i < DATAGRAMS_PER_QUEUE && fd >= 0; i++) {
         /* The clock comes first: after a sleep, it has the queue thrown away. */
         const uint64_t now_ms = clock_read(lan->clock);
 
         if (!udp_receive(fd, buffer, &datagram))
             return;
         core_receive(lan->core, &datagram, now_ms);
+        if (now_ms >= until_ms)
+            return;
     }
 }
 
@@ -68,7 +70,7 @@ static void on_readable(uv_poll_t *poll, int status, int events)
     struct lan *lan = poll->data;
 
     (void)events;
-    receive(lan, poll == &lan->ipv4.poll ? lan->ipv4.fd : lan->ipv6.fd, DATAGRAMS_PER_TURN);
+    receive(lan, poll == &lan->ipv4.poll ? lan->ipv4.fd : lan->ipv6.fd, clock_now_ms() + TURN_MS);
     /* libuv stops polling a socket that has an error, which the read above has cleared. */
     if (status < 0)
         uv_poll_start(poll, UV_READABLE, on_readable);
@@ -153,8 +155,8 @@ bool lan_has_unread(const struct lan *lan)
 
 void lan_catch_up(struct lan *lan)
 {
-    receive(lan, lan->ipv4.fd, DATAGRAMS_PER_QUEUE);
-    receive(lan, lan->ipv6.fd, DATAGRAMS_PER_QUEUE);
+    receive(lan, lan->ipv4.fd, UINT64_MAX);
+    receive(lan, lan->ipv6.fd, UINT64_MAX);
 }
 
 static void discard(int fd)
