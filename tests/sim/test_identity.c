@@ -159,6 +159,33 @@ static void news_from_afar_is_as_quick_with_a_station_in_reach(void **state)
     assert_news_from_afar_takes_two_seconds(*state);
 }
 
+/* So many entries and lists are reviewed in several slices. */
+static void news_from_afar_is_as_quick_among_many_hosts_that_share_lines(void **state)
+{
+    struct sim *sim = *state;
+
+    add_askers(sim);
+    for (unsigned host = 0; host < 40; host++) {
+        char file[SIM_TEXT_SIZE];
+        size_t size = 0;
+
+        for (unsigned line = 1; line <= 40; line++)
+            size += (size_t)snprintf(file + size, sizeof file - size, "10.9.%u.%u d%ux%u\n", host,
+                                     line, host, line);
+        add_crowd(sim, 1, 10 + host, 10 + host);
+        node_set_hosts(sim->nodes[sim->node_count - 1], file);
+    }
+    settle(sim);
+    for (unsigned i = 0; i < 40 * 40; i++) {
+        char name[NAME_SIZE];
+
+        snprintf(name, sizeof name, "d%ux%u", i / 40, i % 40 + 1);
+        assert_non_null(strstr(resolve(sim->nodes[0], name), name));
+        sim_run(sim, 10);
+    }
+    assert_news_from_afar_takes_two_seconds(sim);
+}
+
 static void far_host_in_steady_use_costs_no_broadcast_for_each_use(void **state)
 {
     struct sim *sim = *state;
@@ -183,6 +210,7 @@ int main(void)
         BOTH(swap_move_or_goodbye_beyond_gateways_is_wrong_for_at_most_two_seconds),
         BOTH(news_from_afar_is_as_quick_in_a_ring),
         UNSIGNED(news_from_afar_is_as_quick_with_a_station_in_reach),
+        UNSIGNED(news_from_afar_is_as_quick_among_many_hosts_that_share_lines),
         BOTH(far_host_in_steady_use_costs_no_broadcast_for_each_use),
     };
 

@@ -12,6 +12,7 @@ enum {
     RELAY_IN_DOUBT_MS = 250,
     RETRY_MS = 60000,
     CARDS_PER_MS_OF_REST = 8, /* between updates: 30 ms among 250 hosts */
+    PROBES_PER_SLICE = 32768, /* of a list, for an entry: a few milliseconds */
 };
 
 static bool is_known_to_yield(const struct entry *entry)
@@ -47,19 +48,38 @@ static bool is_outdated(const struct picture *picture, const struct entry *entry
            picture_has(picture, roster_yield_digest(&entry->host)) != is_known_to_yield(entry);
 }
 
-static void review_entries(struct outlook *outlook)
+/* Each entry is looked for in every list, so many of both would hold up the lookups. */
+static void review_slice(void *module, struct timer *timer)
 {
+    struct outlook *outlook = module;
     struct store *store = outlook->store;
+    struct round *round = &outlook->round;
 
-    for (size_t i = 0; i < store->learned.slot_count; i++) {
-        struct entry *entry = store->learned.slots[i];
+    for (size_t probes = 0; round->left > 0 && probes < PROBES_PER_SLICE; round->left--) {
+        struct entry *entry = store->learned.slots[round->next];
 
-        if (!entry || entry->fresh_until_ms == 0 || !is_outdated(outlook->picture, entry))
+        round->next = (round->next + 1) % round->slot_count;
+        if (!entry || entry->fresh_until_ms == 0)
+            continue;
+        probes += outlook->picture->lists.index.count;
+        if (!is_outdated(outlook->picture, entry))
             continue;
         learned_make_host_stale(&store->learned, entry);
         if (disputes_is_open(store, entry))
             confirm_doubt(outlook->confirm, entry);
     }
+    if (round->left > 0)
+        context_after(store->context, timer, REVIEW_MS, review_slice, outlook);
+}
+
+/* An unfinished round goes on from where it is, so that steady change keeps no entry waiting. */
+static void review_entries(struct outlook *outlook)
+{
+    const size_t count = outlook->store->learned.slot_count;
+    const size_t next = outlook->round.left > 0 ? outlook->round.next : 0;
+
+    outlook->round = (struct round){.slot_count = count, .next = next, .left = count};
+    review_slice(outlook, &outlook->next_slice);
 }
 
 static bool may_exist(const struct term *term, const void *picture)

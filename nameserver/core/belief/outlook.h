@@ -9,6 +9,13 @@
 #include "nameserver/core/net/announce.h"
 #include "nameserver/core/net/cards.h"
 
+/* A review's way through the slots of the learned entries. */
+struct round {
+    size_t slot_count; /* when it began */
+    size_t next;
+    size_t left;
+};
+
 /* Start from all zeros, but for the pointers. */
 struct outlook {
     struct store *store;
@@ -20,7 +27,9 @@ struct outlook {
 
     struct timer expiry; /* of a doubt */
     struct timer review;
+    struct timer next_slice; /* of the review */
     struct timer relay;
+    struct round round;
     uint64_t updated_ms;
     bool name_is_elsewhere; /* as of the last review */
 };
