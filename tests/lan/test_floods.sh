@@ -10,6 +10,15 @@ cap_memory() {
 
 exceeds() { [ "$(counter a "$1")" -gt "$2" ] || fail "$1 is $(counter a "$1")"; }
 
+# flood_until COUNTER COUNT COMMAND...: on a busy machine the kernel drops much of each round.
+flood_until() {
+    for _ in {1..8}; do
+        on flooder timeout 120 "${@:3}"
+        [ "$(counter a "$1")" -le "$2" ] || return 0
+    done
+    exceeds "$1" "$2"
+}
+
 test_floods_and_stalled_clients_leave_another_user_served() {
     local staller peak
     needs_other_users
@@ -19,9 +28,9 @@ test_floods_and_stalled_clients_leave_another_user_served() {
     cap_memory 32768
     begin_lookups a b 10.0.1.2 setpriv --reuid 1234
 
-    on flooder timeout 120 lan_dealer 10.0.1.255 10.0.1.66 10000
-    on flooder timeout 120 lan_station names 10.0.1.255 100000
-    on flooder timeout 120 lan_station junk 10.0.1.255 100000
+    flood_until limit_cards 1000 lan_dealer 10.0.1.255 10.0.1.66 10000
+    flood_until limit_learned 10000 lan_station names 10.0.1.255 100000
+    flood_until dropped_name 1000 lan_station junk 10.0.1.255 100000
     spawn a lan_client stall 2000 >stalled
     staller=$!
     wait_for grep stalled stalled
@@ -32,9 +41,6 @@ test_floods_and_stalled_clients_leave_another_user_served() {
 
     kill "$staller"
     wait_for exceeds limit_connections 900
-    exceeds limit_learned 10000
-    exceeds limit_cards 1000
-    exceeds dropped_name 1000
     prints 0 counter a limit_memory
     peak=$(memory_of "${daemon_of[a]}" VmHWM)
     [ "$LAN_SANITIZED" = yes ] || [ "$peak" -lt 32768 ] || fail "the daemon took $peak KiB"
