@@ -12,7 +12,7 @@ enum {
     RELAY_IN_DOUBT_MS = 250,
     RETRY_MS = 60000,
     CARDS_PER_MS_OF_REST = 8, /* between updates: 30 ms among 250 hosts */
-    PROBES_PER_SLICE = 32768, /* of a list, for an entry: a few milliseconds */
+    PROBES_PER_SLICE = 16384, /* of a list, for an entry: about a millisecond */
 };
 
 static bool is_known_to_yield(const struct entry *entry)
@@ -76,9 +76,12 @@ static void review_slice(void *module, struct timer *timer)
 static void review_entries(struct outlook *outlook)
 {
     const size_t count = outlook->store->learned.slot_count;
-    const size_t next = outlook->round.left > 0 ? outlook->round.next : 0;
 
-    outlook->round = (struct round){.slot_count = count, .next = next, .left = count};
+    outlook->round.slot_count = count;
+    outlook->round.left = count;
+    if (timer_is_set(&outlook->next_slice))
+        return;
+    outlook->round.next = 0;
     review_slice(outlook, &outlook->next_slice);
 }
 
