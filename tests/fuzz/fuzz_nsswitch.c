@@ -15,12 +15,22 @@ static struct span edited(struct span file, void (*edit)(struct span, FILE *), c
     return (struct span){*bytes, size};
 }
 
-static bool is_sound(struct span file, size_t most_sources)
+/* A stray backslash may come to end its line in an edit: the same to glibc, but we warn of it. */
+static enum nsswitch_flaw worst_allowed(const struct nsswitch_rule *rule, bool is_edited)
+{
+    const struct span list = rule->list;
+
+    return is_edited && list.length > 0 && list.start[list.length - 1] == '\\' ? NSSWITCH_MISREAD
+                                                                               : NSSWITCH_ODD;
+}
+
+static bool is_sound(struct span file, size_t most_sources, bool is_edited)
 {
     struct nsswitch_rule rule = {0};
 
     while (nsswitch_next_rule(&file, &rule))
-        if (rule.flaw > NSSWITCH_ODD || !rule.terminated || rule.count > most_sources)
+        if (rule.flaw > worst_allowed(&rule, is_edited) || !rule.terminated ||
+            rule.count > most_sources)
             return false;
     return true;
 }
@@ -34,9 +44,8 @@ static void check_edit(struct span file, void (*edit)(struct span, FILE *), bool
 
     nsswitch_hosts_rule(once, &rule);
     /* An edit adds up to three sources. */
-    if (is_sound(file, NSSWITCH_MAX_SOURCES - 3)) {
-        /* A stray backslash may come to end its line: the same to glibc, but we warn of it. */
-        MUST(is_sound(once, NSSWITCH_MAX_SOURCES) || memchr(file.start, '\\', file.length));
+    if (is_sound(file, NSSWITCH_MAX_SOURCES - 3, false)) {
+        MUST(is_sound(once, NSSWITCH_MAX_SOURCES, true));
         MUST(once.length == twice.length && memcmp(once.start, twice.start, once.length) == 0);
         MUST((rule.count > 0 && text_is(rule.sources[0].name, NSSWITCH_OUR_SOURCE)) == enabled);
     }

@@ -28,13 +28,13 @@ test_floods_and_stalled_clients_leave_another_user_served() {
     cap_memory 32768
     begin_lookups a b 10.0.1.2 setpriv --reuid 1234
 
-    flood_until limit_cards 100 lan_dealer 10.0.1.255 10.0.1.66 10000
+    flood_until limit_cards 1000 lan_dealer 10.0.1.255 10.0.1.66 10000
     flood_until limit_learned 10000 lan_station names 10.0.1.255 100000
     flood_until dropped_name 1000 lan_station junk 10.0.1.255 100000
     spawn a lan_client stall 2000 >stalled
     staller=$!
     wait_for grep stalled stalled
-    wait_for exits 1 'over a limit' on a namedbg stats
+    exits 1 'over a limit' on a namedbg stats
     start_daemon late
     exits 0 10.0.1.3 as_user a 1234 namedbg lookup late
     end_lookups
