@@ -85,16 +85,18 @@ local function refuse(tree, why)
     return "malformed: " .. why
 end
 
--- Returns the names, or nil if one of them lacks its NUL.
-local function add_names(bytes, tree)
+-- Returns the name and up to so many aliases, or nil if the name lacks its NUL.
+local function add_names(bytes, tree, aliases)
     local names = {}
-    for i = 0, MAX_ALIASES do
+    for i = 0, aliases do
         local range = bytes(AT_HOST + i * NAME_SIZE, NAME_SIZE)
         local name = range:raw():match("^([^%z]*)%z")
-        if not name then return nil end
-        if name ~= "" and #names == i then
-            names[i + 1] = printable(name)
-            tree:add(i == 0 and fields.host or fields.alias, range, names[i + 1])
+        if name == "" then break end
+        if name then
+            table.insert(names, printable(name))
+            tree:add(i == 0 and fields.host or fields.alias, range, names[#names])
+        elseif i == 0 then
+            return nil
         end
     end
     return table.concat(names, " ")
@@ -111,21 +113,23 @@ local function dissect_request(bytes, tree, summary)
 end
 
 local function dissect_message(bytes, tree)
-    if bytes:len() < AT_FROM or bytes:len() > MAX_SIZE then return refuse(tree, "wrong size") end
+    if bytes:len() < AT_ID or bytes:len() > MAX_SIZE then return refuse(tree, "wrong size") end
     tree:add(fields.version, bytes(0, 2))
     if bytes(0, 2):uint() ~= VERSION then return refuse(tree, "wrong version") end
 
     local type, addr = bytes(2, 2):uint(), tostring(bytes(AT_ADDR, 4):ipv4())
     tree:add(fields.type, bytes(2, 2))
-    tree:add(fields.addr, bytes(AT_ADDR, 4))
-    local names = add_names(bytes, tree)
+    -- A station may leave the fields that the type does not use uninitialised.
+    if type ~= GETNAME then tree:add(fields.addr, bytes(AT_ADDR, 4)) end
+    local names = type == GETADDR or add_names(bytes, tree, type == GETNAME and 0 or MAX_ALIASES)
     if not names then return refuse(tree, "unterminated name") end
-    tree:add(fields.id, bytes(AT_ID, 4))
+    local id = bytes:len() >= AT_FROM and bytes(AT_ID, 4)
+    if id then tree:add(fields.id, id) end
 
     if type == GETNAME then return dissect_request(bytes, tree, "Who is " .. names .. ",") end
     if type == GETADDR then return dissect_request(bytes, tree, "Who is " .. addr .. ",") end
     if type ~= ANSWER then return refuse(tree, "not a type for the network") end
-    return (bytes(AT_ID, 4):uint() == 0 and "Announce " or "Answer ") .. addr .. " " .. names
+    return (id and id:uint() ~= 0 and "Answer " or "Announce ") .. addr .. " " .. names
 end
 
 local function dissect_envelope(bytes, tree)

@@ -102,7 +102,8 @@ static void note_answerer(const struct receive *receive, const struct claim *cla
         strangers_hear(receive->strangers, claim->via);
 }
 
-static void receive_answer(const struct receive *receive, const struct envelope *answer,
+/* False if it answers none of our open questions. */
+static bool receive_answer(const struct receive *receive, const struct envelope *answer,
                            const struct extras *extras, const struct datagram *datagram)
 {
     const struct store *store = receive->store;
@@ -111,14 +112,10 @@ static void receive_answer(const struct receive *receive, const struct envelope 
         questions_match(receive->questions, answer, datagram->peer, extras != NULL, &match);
     const struct link *net = result != MATCH_NONE ? own_speaker_on(&store->own, match.net) : NULL;
 
-    if (!net) {
-        report_drop(store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
-        if (answer->message.id == 0)
-            announce_heard_from_afar(receive->announce, &answer->message.host);
-        return;
-    }
+    if (!net)
+        return false;
     if (result == MATCH_TWIN || (extras && extras->sender.id == store->standing.badge.id))
-        return;
+        return true;
 
     const struct claim claim = {
         .host = answer->message.host,
@@ -132,10 +129,19 @@ static void receive_answer(const struct receive *receive, const struct envelope 
     };
     if (is_translated(receive, &claim)) {
         claims_refute(receive->claims, &claim);
-        return;
+        return true;
     }
     note_answerer(receive, &claim);
     claims_hear(receive->claims, &claim);
+    return true;
+}
+
+static void drop_answer(const struct receive *receive, const struct message *answer,
+                        struct addr peer)
+{
+    report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, peer);
+    if (answer->id == 0)
+        announce_heard_from_afar(receive->announce, &answer->host);
 }
 
 static void receive_announcement(const struct receive *receive, const struct envelope *announcement,
@@ -149,7 +155,8 @@ static void receive_announcement(const struct receive *receive, const struct env
         .generation = announcement->nonce,
     };
 
-    if (announcement->message.id != 0)
+    /* With an id it may answer somebody else, so it counts only as a host's word about itself. */
+    if (announcement->message.id != 0 && !addr_equal(claim.host.addr, claim.via))
         report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
     else if (!(announce_is_with_cards(&claim.generation) &&
                roster_segment(&receive->picture->roster, net->net)) &&
@@ -201,8 +208,11 @@ static void receive_version_3(const struct receive *receive, const struct datagr
     if (!is_sound(receive, fault, datagram->peer))
         return;
     report_message(context, "received", datagram->peer, &envelope.message);
+    /* The page of 1989 does not say that an answer is unicast. */
+    if (envelope.message.type == WIRE_ANSWER && receive_answer(receive, &envelope, NULL, datagram))
+        return;
     if (envelope.message.type == WIRE_ANSWER && !datagram->broadcast) {
-        receive_answer(receive, &envelope, NULL, datagram);
+        drop_answer(receive, &envelope.message, datagram->peer);
         return;
     }
 
@@ -227,7 +237,8 @@ static bool receive_exchange(const struct receive *receive, uint16_t kind,
         return false;
     report_message(receive->store->context, "received", datagram->peer, &envelope.message);
     if (kind == TAGGED_ANSWER) {
-        receive_answer(receive, &envelope, &extras, datagram);
+        if (!receive_answer(receive, &envelope, &extras, datagram))
+            drop_answer(receive, &envelope.message, datagram->peer);
         return true;
     }
 

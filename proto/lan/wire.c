@@ -12,14 +12,6 @@ static struct span name_field(const uint8_t *in, size_t index)
     return (struct span){start, strnlen(start, NAME_SIZE)};
 }
 
-static bool names_are_terminated(const uint8_t *in)
-{
-    for (size_t i = 0; i < HOST_MAX_NAMES; i++)
-        if (name_field(in, i).length == NAME_SIZE)
-            return false;
-    return true;
-}
-
 static struct addr addr_field(const uint8_t *at)
 {
     return addr_from_bytes(FAMILY_IPV4, at);
@@ -78,9 +70,12 @@ size_t wire_encode(uint8_t out[WIRE_MAX_SIZE], const struct message *message)
         return WIRE_ANSWER_SIZE;
 
     bytes_put32(out + WIRE_AT_FROM, addr_to_ipv4(message->from));
-    for (size_t i = 0; i < message->net_count; i++)
-        bytes_put32(out + WIRE_AT_NETS + 4 * i, message->nets[i]);
-    return WIRE_AT_NETS + 4 * message->net_count;
+
+    /* A station may look for a zero at the end of the list, and not at the datagram's size. */
+    const size_t count = message->net_count + (message->net_count < WIRE_MAX_NETS);
+    for (size_t i = 0; i < count; i++)
+        bytes_put32(out + WIRE_AT_NETS + 4 * i, i < message->net_count ? message->nets[i] : 0);
+    return WIRE_AT_NETS + 4 * count;
 }
 
 static enum wire_fault decode_request(struct message *message, const uint8_t *in, size_t size)
@@ -107,13 +102,9 @@ enum wire_fault wire_decode(struct message *message, const uint8_t *in, size_t s
     const uint16_t type = bytes_get16(in + WIRE_AT_TYPE);
     if (type != WIRE_ANSWER && type != WIRE_GETNAME && type != WIRE_GETADDR)
         return WIRE_BAD_TYPE;
-    if (size < WIRE_ANSWER_SIZE)
-        return WIRE_BAD_SIZE;
-    if (!names_are_terminated(in))
-        return WIRE_BAD_NAME;
 
     message->type = (enum wire_type)type;
-    message->id = bytes_get32(in + WIRE_AT_ID);
+    message->id = size < WIRE_ANSWER_SIZE ? 0 : bytes_get32(in + WIRE_AT_ID);
     message->from = ADDR_NONE;
     message->dotted = false;
     message->net_count = 0;

@@ -73,6 +73,11 @@ bool wire_decode_dotted(struct host *question, const uint8_t in[WIRE_REQ_SIZE]);
 
 /* Returns the size of the datagram. */
 size_t wire_encode(uint8_t out[WIRE_MAX_SIZE], const struct message *message);
+
+/*
+ * Reads only the fields that the type uses, since a station may leave the others uninitialised.
+ * An ANSWER that ends before its id has the id 0.
+ */
 enum wire_fault wire_decode(struct message *message, const uint8_t *in, size_t size);
 
 #endif

@@ -32,6 +32,8 @@ test_version_3_is_dissected() {
     done
     resolves a c 10.0.2.3
     on gw lan_station junk 10.0.2.255 60
+    on gw lan_station announce 10.0.2.255 10.0.2.9 tek tek0
+    on gw lan_station ask 10.0.2.255 10.0.2.254 c0
     stop_daemon c
     start_daemon c --protocol 1989 --key-file "$LAN/key"
     wait_for says 'Announce 10.0.2.3 c c0 ceth0 .signed' dissect tekname.tag _ws.col.Info
@@ -43,6 +45,8 @@ test_version_3_is_dissected() {
     prints 'Answer 10.0.2.3 c c0 ceth0' dissect 'ip.dst == 10.0.1.1' _ws.col.Info
     says '^0x8001.1.[0-9a-f]{32}.[0-9a-f]{64}$' \
         dissect tekname.tag tekname.envelope tekname.kind tekname.nonce tekname.tag
+    prints 'Announce 10.0.2.9 tek tek0' dissect 'tekname.host == "tek"' _ws.col.Info
+    prints 'Who is c0, for 10.0.2.254' dissect 'tekname.id == 1989' _ws.col.Info
     says malformed dissect tekname.malformed _ws.col.Info
     prints '' dissect _ws.lua.error frame.number
 }

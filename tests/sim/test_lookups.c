@@ -134,7 +134,7 @@ static void answer_needs_the_id_and_the_content_of_an_open_question(void **state
     station_send(sim, "10.0.1.6", SIM_PORT, "10.0.1.1", &forged);
     forged.id = packet_message(&request).id + 1;
     station_send(sim, "10.0.1.6", SIM_PORT, "10.0.1.1", &forged);
-    station_send(sim, "10.0.1.6", SIM_PORT, NULL, &forged);
+    station_send(sim, "10.0.1.7", SIM_PORT, NULL, &forged);
     station_answer(sim, "10.0.1.6", &request, "10.0.1.6 other");
     sim_run(sim, SECONDS(9));
     station_answer(sim, "10.0.1.6", &request, "10.0.1.6 b");
@@ -143,6 +143,37 @@ static void answer_needs_the_id_and_the_content_of_an_open_question(void **state
     assert_string_equal(client_poll(host, session, WIRE_GETNAME), "ERROR");
     assert_int_equal(counter(host, COUNTER_DROPPED_UNSOLICITED), 5);
     assert_string_equal(ask(host, WIRE_STATUS, ""), "10.0.1.1 a a0 aeth0; ERROR");
+}
+
+static void answer_to_an_open_question_may_be_broadcast(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+
+    settle(sim);
+    struct session *session = client_begin(host, 0, WIRE_GETNAME, "lp");
+    assert_null(client_poll(host, session, WIRE_GETNAME));
+
+    const uint32_t id = packet_message(nth_sent(sim, host, WIRE_GETNAME, "lp", 0)).id;
+    station_send(sim, "10.0.1.6", SIM_PORT, NULL,
+                 &(struct message){WIRE_ANSWER, sim_host("10.0.1.9 lp"), .id = id});
+    sim_run(sim, SECONDS(1));
+    assert_string_equal(client_poll(host, session, WIRE_GETNAME), "10.0.1.9 lp");
+}
+
+static void announcement_with_an_id_counts_only_for_the_address_that_it_came_from(void **state)
+{
+    struct sim *sim = *state;
+    struct node *host = node_add(sim, "a", "10.0.1.1/24");
+
+    settle(sim);
+    station_send(sim, "10.0.1.6", SIM_PORT, NULL,
+                 &(struct message){WIRE_ANSWER, sim_host("10.0.1.6 tek"), .id = 4404});
+    station_send(sim, "10.0.1.6", SIM_PORT, NULL,
+                 &(struct message){WIRE_ANSWER, sim_host("10.0.1.9 lp"), .id = 4405});
+    sim_run(sim, 10);
+    assert_string_equal(state_of(host, "tek", "10.0.1.6"), "ok");
+    assert_string_equal(state_of(host, "lp", "10.0.1.9"), "absent");
 }
 
 static void announcement_ends_a_pending_lookup(void **state)
@@ -183,6 +214,8 @@ int main(void)
         UNSIGNED(lookups_of_one_name_share_their_broadcasts),
         EVERY_WAY(answer_to_the_first_broadcast_still_counts_after_the_third),
         EVERY_WAY(answer_needs_the_id_and_the_content_of_an_open_question),
+        UNSIGNED(answer_to_an_open_question_may_be_broadcast),
+        UNSIGNED(announcement_with_an_id_counts_only_for_the_address_that_it_came_from),
         UNSIGNED(announcement_ends_a_pending_lookup),
         BOTH_V3(announcement_ends_a_pending_lookup),
         UNSIGNED(client_that_leaves_does_not_end_the_lookup),

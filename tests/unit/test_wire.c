@@ -18,7 +18,7 @@ static const uint8_t answer_bytes[268] = {
     [264] = 0x01, 0x02, 0x03, 0x84,
 };
 
-static const uint8_t getname_bytes[280] = {
+static const uint8_t getname_bytes[284] = {
     [0]   = 0x00, 0x03,
     [2]   = 0x00, 0x02,
     [8]   = 'f', 'a', 'r',
@@ -28,7 +28,7 @@ static const uint8_t getname_bytes[280] = {
     [276] = 192, 168, 7, 0,
 };
 
-static const uint8_t getaddr_bytes[272] = {
+static const uint8_t getaddr_bytes[276] = {
     [0]   = 0x00, 0x03,
     [2]   = 0x00, 0x03,
     [4]   = 200, 1, 2, 3,
@@ -111,6 +111,53 @@ static void bytes_after_a_nul_and_nets_after_a_zero_are_ignored(void **state)
     assert_decodes(bytes, sizeof bytes, &getname);
 }
 
+static void fields_that_a_type_does_not_use_may_hold_anything(void **state)
+{
+    uint8_t bytes[1296];
+
+    (void)state;
+    memcpy(bytes, getname_bytes, sizeof getname_bytes);
+    memset(bytes + 4, 0xa5, 4);
+    memset(bytes + 12, 0xa5, 264 - 12);
+    assert_decodes(bytes, sizeof getname_bytes, &getname);
+
+    memcpy(bytes, getaddr_bytes, sizeof getaddr_bytes);
+    memset(bytes + 8, 0xa5, 264 - 8);
+    assert_decodes(bytes, sizeof getaddr_bytes, &getaddr);
+
+    memset(bytes, 'x', sizeof bytes);
+    memcpy(bytes, answer_bytes, 105);
+    memcpy(bytes + 264, answer_bytes + 264, 4);
+    assert_decodes(bytes, sizeof bytes, &answer);
+}
+
+static void answer_that_ends_before_its_id_has_the_id_zero(void **state)
+{
+    struct message without_id = answer;
+
+    (void)state;
+    without_id.id = 0;
+    for (size_t size = 264; size < 268; size++)
+        assert_decodes(answer_bytes, size, &without_id);
+}
+
+static void net_list_ends_with_a_zero_unless_it_is_full(void **state)
+{
+    struct message request = getname;
+    uint8_t bytes[WIRE_MAX_SIZE];
+
+    (void)state;
+    memset(request.nets, 0xff, sizeof request.nets);
+    request.net_count = 256;
+    assert_int_equal(wire_encode(bytes, &request), 1296);
+    assert_decodes(bytes, 1296, &request);
+
+    request.net_count = 255;
+    assert_int_equal(wire_encode(bytes, &request), 1296);
+    assert_memory_equal(bytes + 1288, "\xff\xff\xff\xff\0\0\0\0", 8);
+    assert_decodes(getaddr_bytes, 272, &getaddr);
+}
+
 static void datagram_of_any_other_size_is_refused(void **state)
 {
     uint8_t request[1400] = {0};
@@ -124,7 +171,7 @@ static void datagram_of_any_other_size_is_refused(void **state)
         assert_int_equal(wire_decode(&message, request, size),
                          size >= 272 && size <= 1296 && size % 4 == 0 ? WIRE_OK : WIRE_BAD_SIZE);
         assert_int_equal(wire_decode(&message, reply, size),
-                         size >= 268 && size <= 1296 ? WIRE_OK : WIRE_BAD_SIZE);
+                         size >= 264 && size <= 1296 ? WIRE_OK : WIRE_BAD_SIZE);
     }
 }
 
@@ -149,20 +196,20 @@ static void wrong_version_type_or_name_is_refused(void **state)
     assert_int_equal(decode_changed(2, 1, 1, &message), WIRE_BAD_TYPE);
     assert_int_equal(decode_changed(8, 0, 1, &message), WIRE_BAD_NAME);
     assert_int_equal(decode_changed(9, '\033', 1, &message), WIRE_BAD_NAME);
-    for (size_t field = 8; field < 264; field += 32) {
-        assert_int_equal(decode_changed(field, 'x', 31, &message), WIRE_OK);
-        assert_int_equal(decode_changed(field, 'x', 32, &message), WIRE_BAD_NAME);
-    }
+    assert_int_equal(decode_changed(8, 'x', 31, &message), WIRE_OK);
+    assert_int_equal(decode_changed(8, 'x', 32, &message), WIRE_BAD_NAME);
 }
 
 static void alias_that_is_no_name_is_left_out(void **state)
 {
+    const struct host rest = {IPV4(5, 128, 12, 52), 2, {"Myname", "il_-"}};
     struct message message;
 
     (void)state;
     assert_int_equal(decode_changed(41, '.', 1, &message), WIRE_OK);
-    assert_true(
-        host_equal(&message.host, &(struct host){IPV4(5, 128, 12, 52), 2, {"Myname", "il_-"}}));
+    assert_true(host_equal(&message.host, &rest));
+    assert_int_equal(decode_changed(40, 'x', 32, &message), WIRE_OK);
+    assert_true(host_equal(&message.host, &rest));
 }
 
 static void note_has_the_layout_of_an_ns_req_and_carries_no_control_character(void **state)
@@ -190,6 +237,9 @@ int main(void)
         cmocka_unit_test(bytes_of_the_table_decode_to_the_messages),
         cmocka_unit_test(structures_of_1989_have_the_same_layout),
         cmocka_unit_test(bytes_after_a_nul_and_nets_after_a_zero_are_ignored),
+        cmocka_unit_test(fields_that_a_type_does_not_use_may_hold_anything),
+        cmocka_unit_test(answer_that_ends_before_its_id_has_the_id_zero),
+        cmocka_unit_test(net_list_ends_with_a_zero_unless_it_is_full),
         cmocka_unit_test(datagram_of_any_other_size_is_refused),
         cmocka_unit_test(wrong_version_type_or_name_is_refused),
         cmocka_unit_test(alias_that_is_no_name_is_left_out),

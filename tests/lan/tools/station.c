@@ -1,5 +1,7 @@
 /*
  * A machine on the wire that is not our daemon. It is written from the 1989 structures alone.
+ * It is as careless as the page of 1989 allows: it does not clear the fields that it has no use
+ * for, and its announcements end before the id.
  *
  *   lan_station ask TO FROM NAME            prints the size, id, address and names of the answer
  *   lan_station announce TO ADDRESS NAME...
@@ -25,6 +27,7 @@
 enum {
     ANSWER_SIZE = offsetof(struct nb_broad, nb_from),
     PORT = 515,
+    RUBBISH = 0xa5,
 };
 
 struct station {
@@ -44,15 +47,19 @@ static void transmit(struct station *station, const void *bytes, size_t size)
 
 static struct nb_broad message_of(uint16_t type, in_addr_t addr, const char *name)
 {
-    struct nb_broad message = {.nb_req = {htons(NS_VERSION), htons(type), addr, "", {""}}};
+    struct nb_broad message;
 
+    memset(&message, RUBBISH, sizeof message);
+    message.nb_req.nr_vers = htons(NS_VERSION);
+    message.nb_req.nr_type = htons(type);
+    message.nb_req.nr_addr = addr;
     snprintf(message.nb_req.nr_host, MAXHOSTNAMESIZE, "%s", name);
     return message;
 }
 
 static void ask(struct station *station, const char *from, const char *name)
 {
-    struct nb_broad message = message_of(NSR_GETNAME, 0, name);
+    struct nb_broad message = message_of(NSR_GETNAME, INADDR_NONE, name);
 
     message.nb_reqid = htonl(1989);
     message.nb_from = inet_addr(from);
@@ -75,8 +82,9 @@ static struct nb_broad answer_of(char **words)
 {
     struct nb_broad message = message_of(NSR_ANSWER, inet_addr(words[0]), words[1]);
 
-    for (size_t i = 0; i < MAXALIASES && words[i + 2]; i++)
-        snprintf(message.nb_req.nr_aliases[i], MAXHOSTNAMESIZE, "%s", words[i + 2]);
+    for (size_t i = 0; i < MAXALIASES && words[i + 1]; i++)
+        snprintf(message.nb_req.nr_aliases[i], MAXHOSTNAMESIZE, "%s",
+                 words[i + 2] ? words[i + 2] : "");
     return message;
 }
 
@@ -84,7 +92,7 @@ static void announce(struct station *station, char **words)
 {
     const struct nb_broad message = answer_of(words);
 
-    transmit(station, &message, ANSWER_SIZE);
+    transmit(station, &message, sizeof message.nb_req);
 }
 
 static bool asks_for(const struct ns_req *request, char **words)
@@ -143,7 +151,7 @@ static void flood_with_names(struct station *station, uint32_t count)
         snprintf(message.nb_req.nr_host, MAXHOSTNAMESIZE, "junk%u", i);
         for (unsigned n = 0; n < MAXALIASES; n++)
             snprintf(message.nb_req.nr_aliases[n], MAXHOSTNAMESIZE, "a%u-%028u", n, i);
-        transmit(station, &message, ANSWER_SIZE);
+        transmit(station, &message, sizeof message.nb_req);
     }
 }
 
@@ -160,7 +168,7 @@ static void flood_with_junk(struct station *station, uint32_t count)
         size_t size = ANSWER_SIZE;
 
         if (i % 6 == 0)
-            size = seeded_below(&random_state, ANSWER_SIZE);
+            size = seeded_below(&random_state, sizeof *request);
         else if (i % 6 == 1)
             size = sizeof junk.message + 1 + seeded_below(&random_state, sizeof junk.excess);
         else if (i % 6 == 2)
