@@ -2,12 +2,12 @@
 
 #include <ares.h>
 #include <netdb.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "nameserver/dns/sockets.h"
+
 enum {
-    MAX_SERVERS = INQUIRY_MAX_SOCKETS / 2,
     /* For each server, and twice that in the second round. A third has its turn within our 5 s. */
     TRY_MS = 1000,
     TRIES = 2,
@@ -28,11 +28,11 @@ struct inquiry {
 
     ares_channel channel;
     struct list watches;
-    struct ares_options system; /* for the search list and ndots */
-    int step;                   /* how many forms of the name have been tried */
-    char form[NS_MAXDNAME];     /* the last of them */
-    ns_type due;                /* what it is yet to be asked for, or ns_t_invalid */
-    int timeouts;               /* in the last query */
+    struct resolv_conf conf; /* less our own front, and with the servers in the order to ask them */
+    size_t step;             /* how many forms of the name have been tried */
+    char form[NS_MAXDNAME];  /* the last of them */
+    ns_type due;             /* what it is yet to be asked for, or ns_t_invalid */
+    int timeouts;            /* in the last query */
 
     bool over;
     enum inquiry_result result;
@@ -50,7 +50,6 @@ void inquiry_cancel(struct inquiry *inquiry)
 {
     if (inquiry->channel)
         ares_destroy(inquiry->channel);
-    ares_destroy_options(&inquiry->system);
     uv_close((uv_handle_t *)&inquiry->timer, free_data);
 }
 
@@ -130,20 +129,17 @@ static void on_socket_state(void *data, ares_socket_t fd, int readable, int writ
 
 /* Whom to ask. */
 
-static bool is_our_front(const struct inquirer *inquirer, const struct ares_addr_port_node *server)
+static bool is_our_front(const struct inquirer *inquirer, struct addr addr)
 {
     const struct endpoints *ours = &inquirer->settings->dns_listen;
-    const enum family family = server->family == AF_INET ? FAMILY_IPV4 : FAMILY_IPV6;
-    const struct addr addr = addr_from_bytes(family, &server->addr);
     const struct addr any = addr_from_bytes(addr_family(addr), ADDR_NONE.bytes);
-    const int port = server->udp_port != 0 ? server->udp_port : NS_DEFAULTPORT;
 
     /* To send to the wildcard is to send to loopback. */
     const struct addr to = addr_equal(addr, any) ? front_loopback(addr_family(addr)) : addr;
     for (size_t i = 0; i < ours->count; i++) {
         const struct endpoint *endpoint = &ours->items[i];
 
-        if (endpoint->port == port &&
+        if (endpoint->port == NS_DEFAULTPORT &&
             (addr_equal(endpoint->addr, to) ||
              (addr_equal(endpoint->addr, any) && front_origin(inquirer->front, to) == ORIGIN_HERE)))
             return true;
@@ -151,25 +147,34 @@ static bool is_our_front(const struct inquirer *inquirer, const struct ares_addr
     return false;
 }
 
-/* Those that have just let their time pass go last. */
-static bool choose_servers(const struct inquiry *inquiry)
+static void leave_out_our_front(const struct inquirer *inquirer, struct resolv_conf *conf)
 {
-    struct ares_addr_port_node *listed = NULL;
-    struct ares_addr_port_node chosen[MAX_SERVERS];
     size_t count = 0;
 
-    ares_get_servers_ports(inquiry->channel, &listed);
-    for (const struct ares_addr_port_node *server = listed; server; server = server->next)
-        if (count < MAX_SERVERS && !is_our_front(inquiry->inquirer, server))
-            chosen[count++] = *server;
-    ares_free_data(listed);
-    if (count == 0)
-        return false;
+    for (size_t i = 0; i < conf->server_count; i++)
+        if (!is_our_front(inquirer, conf->servers[i]))
+            conf->servers[count++] = conf->servers[i];
+    conf->server_count = count;
+}
 
-    const size_t first = (size_t)inquiry->timeouts % count;
-    for (size_t i = 0; i < count; i++)
-        chosen[i].next = (i + 1) % count == first ? NULL : &chosen[(i + 1) % count];
-    return ares_set_servers_ports(inquiry->channel, &chosen[first]) == ARES_SUCCESS;
+/* Those that have just let their time pass go last. */
+static bool set_servers(struct inquiry *inquiry)
+{
+    const struct resolv_conf listed = inquiry->conf;
+    struct ares_addr_node nodes[MAXNS];
+
+    for (size_t i = 0; i < listed.server_count; i++) {
+        const struct addr addr =
+            listed.servers[(i + (size_t)inquiry->timeouts) % listed.server_count];
+
+        inquiry->conf.servers[i] = addr;
+        nodes[i] = (struct ares_addr_node){
+            .next = i + 1 < listed.server_count ? &nodes[i + 1] : NULL,
+            .family = addr_family(addr) == FAMILY_IPV4 ? AF_INET : AF_INET6,
+        };
+        addr_to_bytes(addr, &nodes[i].addr);
+    }
+    return ares_set_servers(inquiry->channel, nodes) == ARES_SUCCESS;
 }
 
 /* What to ask, and what to make of the reply. */
@@ -238,32 +243,12 @@ static bool is_in_zone(const struct settings *settings, const char *name)
     return (tail == name || tail[-1] == '.') && name_equal(tail, settings->dns_zone);
 }
 
-/* As libc does it: the name as it stands comes first if it has ndots dots, and otherwise last. */
-static bool next_form(struct inquiry *inquiry)
-{
-    char *form = inquiry->form;
-    const struct ares_options *system = &inquiry->system;
-    const char *name = inquiry->question.names[0];
-    const int domains = name[strlen(name) - 1] == '.' ? 0 : system->ndomains;
-    int dots = 0;
-
-    if (inquiry->step > domains)
-        return false;
-    for (const char *c = name; *c != '\0'; c++)
-        dots += *c == '.';
-
-    const int index = inquiry->step++ - (dots >= system->ndots);
-    const bool as_it_stands = index < 0 || index == domains;
-    snprintf(form, NS_MAXDNAME, "%s.%s", name, as_it_stands ? "" : system->domains[index]);
-    for (size_t length = strlen(form); length > 0 && form[length - 1] == '.'; length--)
-        form[length - 1] = '\0';
-    return true;
-}
-
 /* Not ares_search, which cannot be told to leave our zone out. */
 static void ask_next_form(struct inquiry *inquiry)
 {
-    while (next_form(inquiry)) {
+    const char *name = inquiry->question.names[0];
+
+    while (resolv_conf_form(&inquiry->conf, name, inquiry->step++, inquiry->form)) {
         if (!is_in_zone(inquiry->inquirer->settings, inquiry->form)) {
             inquiry->due = ns_t_a;
             return;
@@ -305,7 +290,7 @@ static void send_query(struct inquiry *inquiry)
 
     inquiry->due = ns_t_invalid;
     if (inquiry->timeouts > 0)
-        choose_servers(inquiry);
+        set_servers(inquiry);
     ares_query(inquiry->channel, inquiry->form, ns_c_in, (int)type,
                type == ns_t_a ? on_ipv4 : on_ipv6, inquiry);
 }
@@ -341,7 +326,8 @@ static void ask(struct inquiry *inquiry)
     uint8_t bytes[ADDR_SIZE];
     const int size = (int)addr_to_bytes(inquiry->question.addr, bytes);
 
-    if (!choose_servers(inquiry)) {
+    leave_out_our_front(inquiry->inquirer, &inquiry->conf);
+    if (inquiry->conf.server_count == 0 || !set_servers(inquiry)) {
         inquiry->over = true;
         inquiry->result = INQUIRY_NO_SERVER;
     } else if (inquiry->question.name_count > 0) {
@@ -351,21 +337,31 @@ static void ask(struct inquiry *inquiry)
     }
 }
 
-struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct host *question,
-                              void *owner)
+/* c-ares reads resolv.conf too, so it is told all that it might otherwise take from there. */
+static bool open_channel(struct inquiry *inquiry)
 {
-    struct inquiry *inquiry = malloc(sizeof *inquiry);
     char dns_alone[] = "b"; /* and not the hosts file, which the core has its own rules for */
     struct ares_options options = {
+        .flags = inquiry->conf.use_tcp ? ARES_FLAG_USEVC : 0,
         .timeout = TRY_MS,
         .tries = TRIES,
         .lookups = dns_alone,
         .sock_state_cb = on_socket_state,
         .sock_state_cb_data = inquiry,
     };
-    const int chosen =
-        ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_LOOKUPS | ARES_OPT_SOCK_STATE_CB;
-    int saved;
+    const int chosen = ARES_OPT_FLAGS | ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_LOOKUPS |
+                       ARES_OPT_SOCK_STATE_CB | ARES_OPT_NOROTATE;
+
+    if (ares_init_options(&inquiry->channel, &options, chosen) != ARES_SUCCESS)
+        return false;
+    sockets_provide(inquiry->channel, &inquiry->conf);
+    return true;
+}
+
+struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct host *question,
+                              void *owner)
+{
+    struct inquiry *inquiry = malloc(sizeof *inquiry);
 
     if (!inquiry)
         return NULL;
@@ -373,8 +369,7 @@ struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct host
     list_init(&inquiry->watches);
     uv_timer_init(inquirer->loop, &inquiry->timer);
     inquiry->timer.data = inquiry;
-    if (ares_init_options(&inquiry->channel, &options, chosen) != ARES_SUCCESS ||
-        ares_save_options(inquiry->channel, &inquiry->system, &saved) != ARES_SUCCESS) {
+    if (!resolv_conf_read(&inquiry->conf) || !open_channel(inquiry)) {
         inquiry_cancel(inquiry);
         return NULL;
     }

@@ -9,9 +9,10 @@
 #include <uv.h>
 
 #include "nameserver/dns/front.h"
+#include "nameserver/dns/resolv_conf.h"
 
 enum {
-    INQUIRY_MAX_SOCKETS = 6 /* UDP and TCP, for as many servers as glibc would ask */
+    INQUIRY_MAX_SOCKETS = 2 * MAXNS /* UDP and TCP for each server */
 };
 
 enum inquiry_result {

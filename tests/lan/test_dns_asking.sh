@@ -61,6 +61,63 @@ test_search_goes_as_in_libc() {
     program_gets x.y '10.9.0.4 x.y'
 }
 
+# as_in_glibc NAME ADDRESS LINE...: with that resolv.conf, glibc and we both give the address, or
+# for "" none.
+as_in_glibc() {
+    set_resolv_conf a "${@:3}"
+    resolves a "$1" "$2"
+    exits 0 "^${2:-ERROR}( |$)" on a lan_inquirer "$1"
+}
+
+test_resolv_conf_means_what_it_means_to_glibc() {
+    local ns='nameserver 10.0.1.53'
+    set_up_site vax.other.example,10.8.0.1 solo,10.9.0.6 solo.corp.example,10.9.0.7 tld,10.9.0.8
+    echo 'hosts: dns' >"$LAN/a/etc/nsswitch.conf"
+    start_asker
+    as_in_glibc vax 10.9.0.1 $'nameserver\t10.0.1.53' $'search\tlab.example\tcorp.example'
+    as_in_glibc vax 10.9.0.1 "$ns # the office" 'search  lab.example.  .corp.example '
+    as_in_glibc vax 10.9.0.1 "$ns" 'search other.example' 'search corp.example'
+    as_in_glibc vax 10.9.0.1 "$ns" 'search other.example' 'domain corp.example'
+    as_in_glibc vax 10.9.0.1 "$ns" 'search corp.example' ' search other.example'
+    as_in_glibc vax 10.9.0.1 "$ns" 'search lab.example # corp.example'
+    as_in_glibc vax 10.9.0.1 "$ns" "search $(echo {a..e}.example) corp.example"
+    as_in_glibc vax 10.9.0.1 'nameserver nonsense' 'nameserver 10.0.309' 'search corp.example'
+    as_in_glibc vax '' 'nameserver 127.0.0.'{1,2,3} "$ns" 'search corp.example'
+    as_in_glibc solo 10.9.0.7 "$ns" 'search corp.example'
+    as_in_glibc solo 10.9.0.6 "$ns" 'search . corp.example'
+    as_in_glibc solo 10.9.0.6 "$ns" 'search corp.example' $'options\trotate\tndots:0'
+    as_in_glibc tld 10.9.0.8 "$ns" 'search corp.example'
+    as_in_glibc tld '' "$ns" 'search corp.example' 'options no-tld-query'
+    on a hostname a.corp.example
+    as_in_glibc vax 10.9.0.1 "$ns"
+}
+
+test_servers_are_asked_by_tcp_alone_if_resolv_conf_says_so() {
+    needs_programs nft
+    set_up_site
+    on ns nft 'table ip wall { chain in { type filter hook input priority 0; udp dport 53 reject; }; }'
+    echo 'hosts: dns' >"$LAN/a/etc/nsswitch.conf"
+    start_asker
+    as_in_glibc www.example.org '' 'nameserver 10.0.1.53'
+    as_in_glibc www.example.org 192.0.2.80 'nameserver 10.0.1.53' 'options use-vc'
+}
+
+# Home routers hand out such an address. Here another network has a server at the same one.
+test_link_local_server_is_asked_on_its_interface() {
+    needs_ipv6
+    add_host a 10.0.1.1/24,fe80::a/64 10.0.2.1/24,fe80::a/64
+    add_host ns 10.0.1.53/24,fe80::53/64
+    add_host ns2 10.0.2.53/24,fe80::53/64
+    start_site_dns ns vax.corp.example,10.9.0.1
+    start_site_dns ns2 vax.corp.example,10.8.0.1
+    echo 'hosts: dns' >"$LAN/a/etc/nsswitch.conf"
+    start_asker
+    as_in_glibc vax.corp.example 10.9.0.1 'nameserver fe80::53%eth0'
+    as_in_glibc vax.corp.example 10.8.0.1 'nameserver 127.0.0.1' 'nameserver fe80::53%eth1'
+    as_in_glibc vax.corp.example 10.9.0.1 'nameserver fe80::53%eth0' 'options use-vc'
+    program_gets 10.9.0.1 '10.9.0.1 vax.corp.example'
+}
+
 test_what_would_mislead_is_not_passed_on() {
     set_up_site ads.example.org,0.0.0.0 me.example.org,127.0.0.1 \
         a.of-a-very-long-domain.corp.example,10.9.0.7
@@ -220,7 +277,7 @@ test_our_own_front_is_never_asked() {
         start_asker --dns-listen "$listen"
         set_resolv_conf a 'nameserver 127.0.0.1' 'nameserver 10.0.1.1' 'nameserver 0.0.0.0'
         program_gets www.example.org ERROR
-        echo 'nameserver 10.0.1.53' >>"$LAN/a/etc/resolv.conf"
+        set_resolv_conf a 'nameserver 0.0.0.0' 'nameserver 10.0.1.1' 'nameserver 10.0.1.53'
         program_gets www.example.org '192.0.2.80 www.example.org'
         prints 0 counter a dns_queries
         stop_daemon a
