@@ -40,11 +40,34 @@ as_user() {
     on "$1" setpriv --reuid "$2" --regid "$2" --clear-groups "${@:3}"
 }
 
-# prints TEXT COMMAND...: on standard output, whatever its status. Runs of blanks count as one.
+# with_status STATUS COMMAND...: succeeds if the command ends with that status, or one of several,
+# as in 0|2. A check that output is absent needs a status too, or a crash would pass it.
+with_status() {
+    local status=0
+    "${@:2}" || status=$?
+    [[ $status =~ ^($1)$ ]] || fail "${*:2}" "expected: status $1" "got:      status $status"
+}
+
+# not COMMAND...: for a plain no, as grep and test give it. Not for the checks here, which fail in
+# the same way when their command crashes.
+not() { with_status 1 "$@"; }
+
+# prints TEXT COMMAND...: on standard output, with status 0. Runs of blanks count as one.
 prints() {
-    local output
-    output=$("${@:2}" | tr -s ' \t' ' ') || true
-    [ "$output" = "$1" ] || fail "${*:2}" "expected: $1" "got:      $output"
+    local output status=0
+    output=$("${@:2}" | tr -s ' \t' ' ') || status=$?
+    if [ "$status" -ne 0 ] || [ "$output" != "$1" ]; then
+        fail "${*:2}" "expected: $1" "got:      $output" "status:   $status"
+    fi
+}
+
+# omits PATTERN COMMAND...: on both outputs, with status 0.
+omits() {
+    local output status=0
+    output=$("${@:2}" 2>&1) || status=$?
+    if [ "$status" -ne 0 ] || ! not grep -Eq -e "$1" <<<"$output" 2>/dev/null; then
+        fail "${*:2}" "expected: status 0 and no $1" "got:      status $status and $output"
+    fi
 }
 
 # says PATTERN COMMAND...: on either output, whatever its status.
@@ -63,12 +86,6 @@ exits() {
     fi
 }
 
-not() {
-    if "$@"; then
-        fail "should have failed: $*"
-    fi
-}
-
 # json FILTER COMMAND...: the output is JSON, and the filter holds for it.
 json() {
     local output
@@ -78,9 +95,15 @@ json() {
     fi
 }
 
+# getent_on HOST ARGUMENT...: getent has status 2 if it finds nothing, which is no failure here.
+getent_on() { with_status '0|2' on "$1" getent "${@:2}"; }
+
 # resolves HOST NAME ADDRESSES: through the real glibc; "" for none.
-addresses_of() { { on "$1" getent ahostsv4 "$2" || true; } | awk '/STREAM/ { print $1 }' | sort | xargs; }
+addresses_of() { getent_on "$1" ahostsv4 "$2" | awk '/STREAM/ { print $1 }' | sort | xargs; }
 resolves() { prints "$3" addresses_of "$1" "$2"; }
+
+# kill_daemon HOST: with no last word. It fails if the daemon had ended in some other way.
+kill_daemon() { with_status 137 stop_daemon "$1" KILL; }
 
 logged() { says "$2" cat "$LAN/$1/log"; }
 

@@ -35,7 +35,7 @@ renumber() {
 
 # switch_off HOST: with no last word.
 switch_off() {
-    stop_daemon "$1" KILL || true
+    kill_daemon "$1"
     on "$1" ip link set dev eth0 down
 }
 
@@ -73,7 +73,7 @@ use_dns() {
 knows() { shows "$1" "^$2 +$3 "; }
 
 # is_named HOST ADDRESS NAME: through the real glibc; "" for none.
-name_of() { { on "$1" getent hosts "$2" || true; } | awk 'NR == 1 { print $2 }'; }
+name_of() { getent_on "$1" hosts "$2" | awk 'NR == 1 { print $2 }'; }
 is_named() { prints "$3" name_of "$1" "$2"; }
 
 # sees_no_conflict HOST...
@@ -115,6 +115,7 @@ sent_by() { on "$1" nft list table inet count | grep -oP 'packets \K\d+'; }
 
 # has_picture HOST: its daemon knows all that others would answer for.
 has_picture() { json .picture.whole on "$1" namedbg --json status; }
+lacks_picture() { json '.picture.whole == false' on "$1" namedbg --json status; }
 
 # With this flag, a lookup that ends at all has not had the full wait.
 # shellcheck disable=SC2034 # for the tests

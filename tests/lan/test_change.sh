@@ -60,7 +60,7 @@ test_lost_carrier_forgets_the_network() {
     start_pair
     ip link set dev a-eth0 down
     wait_for logged a 'no longer serving 10.0.1.1'
-    not on a namedbg lookup b 2>/dev/null
+    with_status 2 on a namedbg lookup b
     ip link set dev a-eth0 up
     wait_for resolves a b 10.0.1.2
 }

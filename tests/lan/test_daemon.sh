@@ -111,7 +111,7 @@ test_socket_may_have_the_longest_path_that_fits() {
 
 test_socket_left_by_a_kill_is_replaced() {
     start_pair
-    not stop_daemon a KILL
+    kill_daemon a
     start_daemon a
     resolves a b 10.0.1.2
 }

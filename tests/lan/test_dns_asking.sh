@@ -159,7 +159,8 @@ test_result_reaches_no_switch_and_no_front() {
     resolves b vax ''
     prints ERROR on b lan_inquirer vax
     resolves b vax ''
-    not grep vax <(on a namedbg status && on b namedbg status)
+    omits vax on a namedbg status
+    omits vax on b namedbg status
 }
 
 test_release_that_passes_for_a_station_does_not_learn_the_result() {
@@ -313,7 +314,7 @@ db1_is_the_machine_that_dns_knows() {
     wait_for logged db 'giving up the alias db1, which DNS has at 10.9.0.11'
     wait_for resolves a db1 10.9.0.11
     says ' db0' on db namedbg status
-    not logged db 'alias db0'
+    not grep 'alias db0' "$LAN/db/log"
 }
 
 test_alias_that_dns_has_elsewhere_is_given_up_at_the_start() {

@@ -130,7 +130,8 @@ query() {
 
 # Sends standard input to the front, closes its half, and prints the ids that come back.
 reply_ids() {
-    on b socat -t 20 "$@" - TCP:10.0.1.1:53,nodelay | grep -aoE '#[0-9]' | xargs
+    on b socat -t 20 "$@" - TCP:10.0.1.1:53,nodelay |
+        with_status '0|1' grep -aoE '#[0-9]' | xargs
 }
 
 test_queries_on_one_connection_do_not_wait_for_each_other() {

@@ -86,7 +86,7 @@ test_want_of_descriptors_is_waited_out() {
     wait_for shows b '^10.0.1.11 +a '
     # A daemon that spun would have been refused thousands of times, not twice a second.
     wait_for exceeds limit_connections 0
-    not exceeds limit_connections 100 2>/dev/null
+    [ "$(counter a limit_connections)" -le 100 ]
 }
 
 test_full_run_means_the_socket_until_there_is_room() {
@@ -111,7 +111,7 @@ test_hundred_kills_under_load_give_no_wrong_answer_and_no_hung_client() {
     start_pair
     begin_lookups a b 10.0.1.2 timeout 300
     for ((round = 0; round < 100; round++)); do
-        not stop_daemon a KILL
+        kill_daemon a
         start_daemon a
     done
     end_lookups 'right [1-9][0-9]* missing [0-9]+ wrong 0'

@@ -104,7 +104,7 @@ test_two_machines_with_one_private_address_are_no_conflict() {
 test_a_host_that_is_down_is_told_from_an_unknown_one() {
     local down='down, last heard [0-9]+ s ago at 10.0.1.2'
     start_pair -r1 -t0.1
-    stop_daemon b KILL || true
+    kill_daemon b
     # After a loss of carrier nothing is given unconfirmed.
     kill -STOP "${daemon_of[a]}"
     ip link set dev a-eth0 down

@@ -42,7 +42,7 @@ look_all_up() {
     echo "hosts: $1" >"$LAN/a/etc/nsswitch.conf"
     for database in hosts ahosts ahostsv4 ahostsv6; do
         echo "$database"
-        on a getent "$database" "${@:2}" || true
+        getent_on a "$database" "${@:2}"
     done
     for hints in AF_UNSPEC AF_INET AF_INET6 'AF_INET6 AI_V4MAPPED' 'AF_INET6 AI_V4MAPPED AI_ALL'; do
         echo "$hints"
@@ -64,7 +64,7 @@ assert_parity() {
         grep -q STREAM expected
         diff expected actual
     done
-    answered_by_us=$({ on a getent -s tekname hosts "${keys[@]}" || true; } | wc -l)
+    answered_by_us=$(getent_on a -s tekname hosts "${keys[@]}" | wc -l)
     stop_daemon a
 }
 

@@ -59,7 +59,7 @@ test_upgrade_of_both_sides_at_once_is_no_outage() {
     start_pair
     begin_lookups a b 10.0.1.2
     stop_daemon b
-    wait_for not shows a '^10.0.1.2 .* ok'
+    wait_for omits '^10.0.1.2 .* ok' on a namedbg status
     stop_daemon a
     start_daemons b a
     resolves a b 10.0.1.2
@@ -95,7 +95,7 @@ test_every_asker_picks_the_clone_that_has_had_the_name_longest() {
     for round in {1..10}; do
         start_daemon a
         prints "$round 10.0.1.9" echo "$round" "$(addresses_of a raspberrypi)"
-        stop_daemon a KILL || true
+        kill_daemon a
         rm -r "$LAN/a/run/tekname"
     done
 
@@ -214,7 +214,7 @@ test_protocol_1989_sends_version_3_alone_and_is_found() {
     resolves gw c 10.0.2.3
     stop_daemon gw
     prints 0 sent_by gw
-    not prints 0 sent_by a 2>/dev/null
+    exits 0 '^[1-9]' sent_by a
 }
 
 run_tests "$@"

@@ -60,7 +60,7 @@ test_badge_outlives_a_restart_and_a_copy_of_it_does_not_count() {
     stop_daemon a
     cp -a "$LAN/a/run/tekname" "$LAN/clone/run"
     start_daemon clone
-    not prints "$(id_of a)" id_of clone
+    omits "^($(id_of a))?$" id_of clone
 }
 
 test_badge_of_another_boot_does_not_count() {
@@ -72,7 +72,7 @@ test_badge_of_another_boot_does_not_count() {
         stop_daemon a
         sed -i "$change" "$LAN/a/run/tekname/socket.badge"
         start_daemon a
-        not prints "$before" id_of a
+        omits "^($before)?$" id_of a
     done
 }
 

@@ -63,7 +63,7 @@ test_probe_beside_a_daemon_sees_beyond_a_gateway_and_through_a_firewall() {
 
     on a nft 'add table inet filter
         add chain inet filter input { type filter hook input priority 0; policy drop; }'
-    on a namedbg delete b 2>/dev/null || true
+    with_status '0|2' on a namedbg delete b
     resolves a b ''
     exits 0 '^10.0.1.2 ' on a namedbg probe b
 
@@ -127,10 +127,10 @@ test_colour_and_the_waiting_line_are_for_terminals_only() {
     needs_programs script
     start_pair -r2 -t0.1
     says $'\e.32mok' on_terminal 'namedbg status'
-    not grep $'\e' <(on_terminal 'NO_COLOR=1 namedbg status')
-    not grep $'\e' <(on a namedbg status)
+    omits $'\e' on_terminal 'NO_COLOR=1 namedbg status'
+    omits $'\e' on a namedbg status
     says 'asking the network for nobody; waiting up to 0.2 s' on_terminal 'namedbg lookup nobody'
-    not grep asking <(on a namedbg lookup nobody 2>&1)
+    omits asking with_status 2 on a namedbg lookup nobody
 }
 
 # completions PROGRAM WORD...: for the last of them.

@@ -124,7 +124,7 @@ test_status_and_doctor_say_whether_misses_wait_and_why() {
     add_far_network
     start_daemons gw c
     wait_for json '.picture | .whole and .problem == null' on a namedbg --json status
-    not grep 'misses wait' <(on a namedbg status 2>&1)
+    omits 'misses wait' on a namedbg status
     exits 0 'ok +picture' on a namedbg doctor
 
     seq -f 'fd00:2::1:%.0f' 9999 | awk '{ print $0, "line" NR }' >"$LAN/c/etc/hosts"

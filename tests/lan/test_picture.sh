@@ -74,13 +74,13 @@ slow_station_is_found_at_the_second_try_and_is_a_doubt() {
     resolves ua tek ''
     wait_for knows ua 10.1.1.89 tek
     resolves ua tek 10.1.1.89
-    wait_for not has_picture ua
+    wait_for lacks_picture ua
     says 10.1.1.89 on ua namedbg doctor
     waits_for ua nobody99
 }
 
 release_in_reach_is_a_doubt() {
-    not has_picture ra 2>/dev/null
+    lacks_picture ra
     says 10.3.1.2 on ra namedbg doctor
     waits_for ra nobody
 }

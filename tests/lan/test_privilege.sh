@@ -10,7 +10,7 @@ test_root_becomes_nobody_for_good_and_keeps_working() {
     start_pair
     prints $'Uid: 65534 65534 65534 65534\nGid: 65534 65534 65534 65534' status_line 'Uid|Gid'
     prints 'Groups: ' status_line Groups
-    not grep -E '^Cap.*[1-9a-f]0*$' < <(status_line 'Cap...')
+    omits '^Cap.*[1-9a-f]0*$' status_line 'Cap...'
     prints 'NoNewPrivs: 1' status_line NoNewPrivs
 
     add_host c 10.0.2.3/24
@@ -27,7 +27,7 @@ test_service_user_is_the_default_and_the_flag_names_another() {
     start_daemon a
     says '901.*902' xargs < <(status_line 'Uid|Gid')
     # What the one leaves behind must not keep the other from starting.
-    not stop_daemon a KILL
+    kill_daemon a
     start_daemon a --user other
     not grep table "$LAN/a/log"
     says '903.*904' xargs < <(status_line 'Uid|Gid')

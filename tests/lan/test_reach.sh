@@ -97,7 +97,7 @@ test_virtual_machines_with_one_private_address_are_no_conflict() {
     done
     is_named vm1 10.0.2.15 vm1
     # A miss takes longer than a dispute does to open.
-    on a namedbg probe nobody >/dev/null 2>&1 || true
+    with_status 2 on a namedbg probe nobody
     sees_no_conflict a vm1 vm2
 }
 

@@ -33,7 +33,7 @@ mix_releases() {
     finds b printer 10.0.2.9
     prints 0 counter b conflicts
     prints 0 with_release counter a conflicts
-    not grep '^fault' < <(with_release on a namedbg doctor)
+    omits '^fault' with_release on a namedbg doctor
 
     # Under new names, which nobody can have learned.
     stop_daemon gw

@@ -70,7 +70,7 @@ is_waiting_for_the_daemon() { on laptop ss -Hxl src /run/tekname/socket | awk '{
 test_after_a_sleep_neither_a_queued_datagram_nor_a_queued_request_gives_the_old_address() {
     local asker
     fall_asleep_at_home
-    stop_daemon nas KILL || true
+    kill_daemon nas
     start_daemon nas
     wait_for says '^UNCONN +[1-9]' on laptop ss -H4uln
     move_away
@@ -80,7 +80,7 @@ test_after_a_sleep_neither_a_queued_datagram_nor_a_queued_request_gives_the_old_
     wait_for is_waiting_for_the_daemon
     wake_up
     nas_is_gone_and_laptop_is_announced
-    not wait "$asker"
+    with_status 2 wait "$asker"
     not grep '^10.0.1.2' answer
 }
 

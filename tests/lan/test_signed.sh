@@ -90,7 +90,7 @@ test_key_is_changed_by_reloads_with_no_failed_lookup() {
             give_keys "$host" ${steps[step]}
             kill -HUP "${daemon_of[$host]}"
             wait_for reloaded_times "$host" $((step + 1))
-            on a namedbg delete c 2>/dev/null || true
+            with_status '0|2' on a namedbg delete c
             resolves a c 10.0.2.3
         done
     done

@@ -163,7 +163,7 @@ test_long_lived_process_follows_changes_restarts_and_growth() {
     wait_for shows a ' lp '
     gives lp 10.0.1.9
 
-    not stop_daemon a KILL
+    kill_daemon a
     start_daemon a
     gives lp -
     awk 'BEGIN { for (i = 0; i < 2000; i++) printf "11.0.%d.%d many%d\n", i / 256, i % 256, i }' \
@@ -176,7 +176,7 @@ test_long_lived_process_follows_changes_restarts_and_growth() {
     gives many1999 11.0.7.207
     prints $((requests + 1)) counter a local_requests
 
-    not stop_daemon a KILL
+    kill_daemon a
     wait_for gives many1999 -
 }
 
@@ -184,7 +184,7 @@ test_long_lived_process_follows_changes_restarts_and_growth() {
 uses_the_socket() {
     local requests
     requests=$(counter a local_requests)
-    resolves a b 10.0.1.2
+    resolves a b 10.0.1.2 || return 2
     [ "$(counter a local_requests)" -gt $((requests + 1)) ]
 }
 

@@ -69,9 +69,9 @@ assert_installed_daemon_resolves() {
 
 assert_no_trace() {
     in_root cmp /etc/nsswitch.conf /nsswitch.before
-    not in_root getent passwd tekname
-    not in_root getent group tekname
-    not grep tekname < <(in_root ldconfig -p)
+    with_status 2 in_root getent passwd tekname
+    with_status 2 in_root getent group tekname
+    omits tekname in_root ldconfig -p
     prints '' find upper/{etc,usr,var/lib,tmp} ! -type c \
         \( -name '*tekname*' -o -name '*nsclient*' -o -name 'name*' \)
 }
@@ -134,7 +134,7 @@ last_words_of_install() {
 test_install_ends_by_naming_a_bad_host_name_and_the_remedy() {
     make_root
     build_package
-    not grep hostname < <(last_words_of_install)
+    omits hostname last_words_of_install
     on a hostname a-name-that-is-longer-than-31-characters
     says '^tekname: invalid hostname.*longer than 31' last_words_of_install
     on a hostname localhost
@@ -142,7 +142,7 @@ test_install_ends_by_naming_a_bad_host_name_and_the_remedy() {
     says '^tekname: hostname not set' cat words
     says hostnamectl cat words
     put /etc/tekname.conf 'hostname = a'
-    not grep hostname < <(last_words_of_install)
+    omits hostname last_words_of_install
 }
 
 test_one_command_installs_from_a_clone() {
@@ -204,7 +204,7 @@ test_unit_runs_under_a_real_systemd() {
     says '^CapPrm:.0+$' cat "/proc/$(pgrep -nx nameserver)/status"
     says nss-lookup.target in_container systemctl show -p Before tekname
     exits 0 10.0.1.2 in_container namedbg -l /tmp/name_socket lookup b
-    not grep -w table < <(in_container namedbg doctor)
+    omits '\<table\>' in_container namedbg doctor
 
     in_container hostname renamed
     wait_for resolves b renamed 10.0.1.1
@@ -325,7 +325,7 @@ test_package_of_the_old_release_is_upgraded_with_one_restart() {
     says '^10.0.1.2 ' in_container getent ahostsv4 b
     wait_for resolves b kept 10.0.1.1
     in_container dpkg --purge tekname
-    not in_container getent passwd tekname
+    with_status 2 in_container getent passwd tekname
 }
 
 test_plain_cmake_steps_of_the_readme_work_under_a_real_systemd() {

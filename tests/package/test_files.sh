@@ -37,8 +37,8 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
     install_to_stage
     prints 6 wc -l < <(find "$prefix/share/man" -type f)
     # Whether the pages that ours refer to are installed and indexed depends on the machine.
-    not grep -Ev 'referenced manual not found|outdated mandoc.db' \
-        < <(mandoc -Tlint "$prefix"/share/man/*/* 2>&1)
+    with_status '0|1|2' mandoc -Tlint "$prefix"/share/man/*/* &>complaints
+    not grep -Ev 'referenced manual not found|outdated mandoc.db' complaints
     for word in $(nameserver --help | grep -oP ' --\K[a-z-]+'); do
         grep -q "Fl -$word" "$SOURCE/man/nameserver.8" || fail "nameserver(8) lacks --$word"
         [[ $word == @(help|version) ]] || grep -q "Ic $word" "$SOURCE/man/tekname.conf.5"

@@ -32,7 +32,7 @@ test_apparmor_profile_with_nameservice_gets_the_files_that_the_module_uses() {
     says '^Mode:.rw.*\(/run/tekname/socket\)' cat rules
 
     start_pair
-    not on a strace -f -o calls -e trace=open,openat,connect getent ahostsv4 nobody
+    with_status 2 on a strace -f -o calls -e trace=open,openat,connect getent ahostsv4 nobody
     says /run/tekname/ cat calls
     while read -r file; do
         says "^Mode:.r.*\($file\)" cat rules
