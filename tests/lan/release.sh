@@ -1,26 +1,36 @@
 # shellcheck shell=bash
-# Release 0.1 on the test LAN. A test file sources this after harness.sh.
+# Earlier releases on the test LAN. A test file sources this after harness.sh.
 
-RELEASE=$LAN/release
+declare -A commit_of=([0.1]=de327c9 [0.2]=4c73da7)
 
 has_release_in_history() {
-    git -c "safe.directory=$SOURCE" -C "$SOURCE" cat-file -e de327c9 2>/dev/null
+    git -c "safe.directory=$SOURCE" -C "$SOURCE" cat-file -e "${commit_of[$1]}" 2>/dev/null
+}
+
+build_releases() {
+    local version
+    for version in "${!commit_of[@]}"; do
+        has_release_in_history "$version" || continue
+        "$SOURCE/tests/support/build_release.sh" "${commit_of[$version]}" "$1/release-$version"
+    done
 }
 
 # Before the first sandbox, in which dpkg would not know this machine's libraries.
-if [ "${LAN_SANDBOX:-}" != yes ] && has_release_in_history; then
-    "$SOURCE/tests/support/build_release.sh" "$1/release-0.1" >/dev/null
-fi
+[ "${LAN_SANDBOX:-}" = yes ] || build_releases "$1" >/dev/null
 
-# Once in a test, before with_release.
+# needs_release [VERSION]: 0.1 by default. It is the one that with_release means from then on.
 needs_release() {
-    has_release_in_history || skip 'the git history with release 0.1 is not here'
+    local version=${1:-0.1}
+    [ -e "$BUILD/release-$version/${commit_of[$version]}" ] ||
+        skip "the git history with release $version is not here"
+    RELEASE=$LAN/release-$version
+    [ ! -d "$RELEASE" ] || return 0
     mkdir "$RELEASE"
-    cp -RP "$BUILD"/release-0.1/build/{bin,lib} "$RELEASE"
+    cp -RP "$BUILD/release-$version"/build/{bin,lib} "$RELEASE"
 }
 
-# with_release COMMAND...: whatever it runs finds the programs, library and module of 0.1, as in
-# `with_release start_daemon b` or `with_release resolves b a 10.0.1.1`.
+# with_release COMMAND...: whatever it runs finds the programs, library and module of that release,
+# as in `with_release start_daemon b` or `with_release resolves b a 10.0.1.1`.
 with_release() {
     PATH=$RELEASE/bin:$PATH LD_LIBRARY_PATH=$RELEASE/lib "$@"
 }
