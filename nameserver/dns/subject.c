@@ -89,22 +89,22 @@ static bool parse_digit(uint32_t *digit, struct span label, const struct spellin
     return true;
 }
 
-/* The digits that the labels leave out are zero. */
-static bool parse_addr(struct addr *addr, const struct labels *labels,
-                       const struct spelling *spelling)
+/* Reads labels from the last for as long as they are digits, and counts those. The rest is zero. */
+static uint32_t parse_addr(struct addr *addr, const struct labels *labels,
+                           const struct spelling *spelling)
 {
     uint8_t bytes[ADDR_SIZE] = {0};
+    uint32_t count = 0;
 
-    for (uint32_t i = 0; i < labels->count; i++) {
-        const uint32_t bit = i * spelling->digit_bits;
-        uint32_t digit;
+    for (uint32_t digit; count < labels->count && count < spelling->digits; count++) {
+        const uint32_t bit = count * spelling->digit_bits;
 
-        if (!parse_digit(&digit, labels->items[labels->count - 1 - i], spelling))
-            return false;
+        if (!parse_digit(&digit, labels->items[labels->count - 1 - count], spelling))
+            break;
         bytes[bit / 8] |= (uint8_t)(digit << (8 - spelling->digit_bits - bit % 8));
     }
     *addr = addr_from_bytes(spelling->family, bytes);
-    return addr_family(*addr) == spelling->family && addr_is_unicast(*addr);
+    return count;
 }
 
 /* On a LAN, a longer IPv6 prefix is that of an address from DHCPv6; in a tunnel it is meant. */
@@ -128,17 +128,20 @@ static bool meets_served_net(const struct site *site, struct network network)
 static void read_reverse(struct subject *subject, const struct labels *labels,
                          const struct spelling *spelling, const struct site *site)
 {
-    const uint32_t digits = (uint32_t)labels->count;
     struct addr addr;
+    const uint32_t digits = parse_addr(&addr, labels, spelling);
 
-    if (digits < spelling->zone_digits || digits > spelling->digits ||
-        !parse_addr(&addr, labels, spelling))
+    if (digits < spelling->zone_digits || addr_family(addr) != spelling->family ||
+        !addr_is_unicast(addr))
         return;
 
     subject->tree = TREE_REVERSE;
-    subject->ours = meets_served_net(site, network_of(addr, digits * spelling->digit_bits));
-    subject->apex_at = size_of_first(labels, digits - spelling->zone_digits);
+    subject->ours =
+        meets_served_net(site, network_of(addr, spelling->zone_digits * spelling->digit_bits));
+    subject->apex_at = size_of_first(labels, labels->count - spelling->zone_digits);
     subject->question.addr = addr;
+    if (digits < labels->count)
+        return;
     if (digits == spelling->digits)
         subject->kind = SUBJECT_HOST;
     else if (subject->ours)

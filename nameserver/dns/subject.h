@@ -33,11 +33,11 @@ enum subject_tree {
     TREE_REVERSE,
 };
 
-/* A reverse zone is a /24 or a /64, whatever the size of the network. */
+/* A reverse zone is a /24 or a /64, whatever the size of the served network that meets it. */
 struct subject {
     enum subject_kind kind;
     enum subject_tree tree;
-    bool ours;            /* we may say that it does not exist: in the zone, or on a served net */
+    bool ours;            /* we give the SOA of its zone, and so may say that it does not exist */
     size_t apex_at;       /* where in the query's name that of its zone begins, unless it is bare */
     struct host question; /* for SUBJECT_HOST */
 };

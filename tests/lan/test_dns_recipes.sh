@@ -57,6 +57,8 @@ finds_neighbour_and_outside() {
     prints b.lan.internal. ask "$1" -x 10.0.1.2
     says 'status: NXDOMAIN' on "$1" dig nobody.lan.internal
     says 'status: NXDOMAIN' on "$1" dig -x 10.0.1.77
+    # As Macs and phones ask.
+    says 'status: NXDOMAIN' on "$1" dig lb._dns-sd._udp.0.1.0.10.in-addr.arpa PTR
 }
 
 test_dnsmasq_with_rebind_protection() {

@@ -64,10 +64,9 @@ static void what_others_may_know_is_refused(void **state)
         "in-addr.arpa",
         "10.in-addr.arpa",
         "1.0.0.127.in-addr.arpa",
-        "02.1.0.10.in-addr.arpa",
-        "258.1.0.10.in-addr.arpa",
-        "2.2.1.0.10.in-addr.arpa",
-        "a.1.0.10.in-addr.arpa",
+        "2.01.0.10.in-addr.arpa",
+        "lb._dns-sd._udp.0.10.in-addr.arpa",
+        "lb._dns-sd._udp.0.0.17.172.in-addr.arpa",
     };
     struct desk *desk = *state;
 
@@ -98,6 +97,27 @@ static void name_in_the_zone_that_no_host_could_have_is_denied_at_once(void **st
     assert_int_equal(desk->sim->sent_count, 0);
 }
 
+static void name_in_a_reverse_zone_that_is_no_address_is_denied_at_once(void **state)
+{
+    static const char *const names[] = {
+        "lb._dns-sd._udp.0.1.0.10.in-addr.arpa",
+        "_dns-sd._udp.1.0.10.in-addr.arpa",
+        "02.1.0.10.in-addr.arpa",
+        "258.1.0.10.in-addr.arpa",
+        "2.2.1.0.10.in-addr.arpa",
+        "a.1.0.10.in-addr.arpa",
+        "2.0/25.1.0.10.in-addr.arpa",
+    };
+    struct desk *desk = *state;
+
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        assert_dig(desk, names[i], ns_t_ptr, "NXDOMAIN aa ra |, SOA of 1.0.10.in-addr.arpa");
+    assert_int_equal(desk->sim->sent_count, 0);
+    set_links(desk, "10.0.1.254/24 fd00:1::fe/64");
+    assert_dig(desk, "lb._dns-sd._udp.0.0." FD00_1_ZONE, ns_t_ptr,
+               "NXDOMAIN aa ra |, SOA of " FD00_1_ZONE);
+}
+
 static void known_name_without_that_type_is_no_error(void **state)
 {
     struct desk *desk = *state;
@@ -121,7 +141,7 @@ static void apex_has_soa_and_ns(void **state)
     assert_dig(desk, "1.0.10.in-addr.arpa", ns_t_ns, "NOERROR aa ra, NS gw.lan.internal");
 }
 
-static void unknown_address_is_denied_only_on_a_served_network(void **state)
+static void unknown_address_is_denied_only_in_the_zone_of_a_served_network(void **state)
 {
     struct desk *desk = *state;
 
@@ -129,7 +149,9 @@ static void unknown_address_is_denied_only_on_a_served_network(void **state)
     set_links(desk, "10.0.1.254/25 10.4.0.1/22 fd00:1::fe/64 !docker0=172.17.0.1/16");
     assert_dig(desk, "200.1.0.10.in-addr.arpa", ns_t_ptr,
                "NXDOMAIN aa ra |, SOA of 1.0.10.in-addr.arpa");
-    assert_dig(desk, "100.1.0.10.in-addr.arpa", ns_t_ptr, "REFUSED");
+    assert_dig(desk, "100.1.0.10.in-addr.arpa", ns_t_ptr,
+               "NXDOMAIN aa ra |, SOA of 1.0.10.in-addr.arpa");
+    assert_dig(desk, "100.2.0.10.in-addr.arpa", ns_t_ptr, "REFUSED");
     assert_dig(desk, "9.3.4.10.in-addr.arpa", ns_t_ptr,
                "NXDOMAIN aa ra |, SOA of 3.4.10.in-addr.arpa");
     assert_dig(desk, "9.0.17.172.in-addr.arpa", ns_t_ptr, "REFUSED");
@@ -344,9 +366,10 @@ int main(void)
         AT_DESK(name_follows_a_host_that_moves),
         AT_DESK(what_others_may_know_is_refused),
         AT_DESK(name_in_the_zone_that_no_host_could_have_is_denied_at_once),
+        AT_DESK(name_in_a_reverse_zone_that_is_no_address_is_denied_at_once),
         AT_DESK(known_name_without_that_type_is_no_error),
         AT_DESK(apex_has_soa_and_ns),
-        AT_DESK(unknown_address_is_denied_only_on_a_served_network),
+        AT_DESK(unknown_address_is_denied_only_in_the_zone_of_a_served_network),
         AT_DESK(zone_is_the_one_that_is_set),
         AT_DESK(ipv6_addresses_are_given_as_the_switch_gives_them_but_never_link_local),
         AT_DESK(address_on_the_askers_network_comes_first),
