@@ -36,6 +36,12 @@ struct addr front_loopback(enum family family)
                                  : (struct addr){.bytes[ADDR_SIZE - 1] = 1};
 }
 
+static bool is_on_link(const struct link *link, struct addr addr)
+{
+    return network_contains(subject_net_of(link), addr) ||
+           (!addr_is_none(link->peer.base) && network_contains(link->peer, addr));
+}
+
 enum origin front_origin(const struct front *front, struct addr addr)
 {
     enum origin origin = ORIGIN_STRANGER;
@@ -46,7 +52,7 @@ enum origin front_origin(const struct front *front, struct addr addr)
     for (size_t i = 0; i < front->site.link_count; i++) {
         if (addr_equal(front->site.links[i].addr, addr))
             return ORIGIN_HERE;
-        if (network_contains(subject_net_of(&front->site.links[i]), addr))
+        if (is_on_link(&front->site.links[i], addr))
             origin = ORIGIN_NEIGHBOUR;
     }
     return origin;
@@ -70,12 +76,9 @@ static bool may_give(struct addr addr)
 
 static bool share_a_net(const struct site *site, struct addr a, struct addr b)
 {
-    for (size_t i = 0; i < site->link_count; i++) {
-        const struct network net = subject_net_of(&site->links[i]);
-
-        if (network_contains(net, a) && network_contains(net, b))
+    for (size_t i = 0; i < site->link_count; i++)
+        if (is_on_link(&site->links[i], a) && is_on_link(&site->links[i], b))
             return true;
-    }
     return false;
 }
 

@@ -28,7 +28,7 @@ enum {
 
 enum origin {
     ORIGIN_STRANGER,
-    ORIGIN_NEIGHBOUR, /* on the network of any interface, be it served or not */
+    ORIGIN_NEIGHBOUR, /* on the network of any interface, served or not, or its peer */
     ORIGIN_HERE,
 };
 

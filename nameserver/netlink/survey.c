@@ -92,9 +92,10 @@ static int read_assignment(const struct nlattr *attribute, void *data)
     struct assignment *assignment = data;
     const uint16_t type = mnl_attr_get_type(attribute);
 
-    /* Where there are both, IFA_ADDRESS is the peer's. */
-    if (type == IFA_LOCAL || (type == IFA_ADDRESS && addr_is_none(assignment->addr)))
+    if (type == IFA_LOCAL)
         assignment->addr = addr_in(attribute);
+    else if (type == IFA_ADDRESS)
+        assignment->peer = addr_in(attribute);
     else if (type == IFA_BROADCAST)
         assignment->broadcast = addr_in(attribute);
     else if (holds(attribute, IFA_LABEL, MNL_TYPE_NUL_STRING))
@@ -112,8 +113,13 @@ static int add_link(const struct nlmsghdr *message, void *data)
         bsearch(&(struct device){.index = header->ifa_index}, survey->devices, survey->device_count,
                 sizeof *device, by_index);
 
-    /* An interface that came between the two dumps is left to the next survey. */
     mnl_attr_parse(message, sizeof *header, read_assignment, &assignment);
+    /* IFA_ADDRESS is a peer's only beside an IFA_LOCAL that differs. Otherwise it is our own. */
+    if (addr_is_none(assignment.addr) || addr_equal(assignment.addr, assignment.peer)) {
+        assignment.addr = assignment.peer;
+        assignment.peer = ADDR_NONE;
+    }
+    /* An interface that came between the two dumps is left to the next survey. */
     if (!device ||
         header->ifa_family != (addr_family(assignment.addr) == FAMILY_IPV4 ? AF_INET : AF_INET6))
         return MNL_CB_OK;

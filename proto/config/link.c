@@ -65,6 +65,8 @@ struct link link_describe(const struct device *device, const struct assignment *
     memcpy(link.device, device->name, LINK_LABEL_SIZE);
     memcpy(link.label, assignment->label[0] ? assignment->label : device->name, LINK_LABEL_SIZE);
     link.net = network_of(link.addr, assignment->prefix_length);
+    link.peer =
+        network_of(addr_on_interface(assignment->peer, device->index), assignment->prefix_length);
     if (addr_family(link.addr) == FAMILY_IPV4)
         describe_ipv4(&link, device, assignment);
     else

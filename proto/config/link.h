@@ -19,6 +19,7 @@ struct link {
     uint32_t carrier_changes;     /* if it differs, the interface may be on another wire now */
     struct addr addr;
     struct network net;
+    struct network peer;   /* the far end of a point-to-point address; its base may be none */
     struct addr broadcast; /* for IPv6: our multicast group, with the interface as its zone */
     bool secondary;        /* IPv4: the interface had an address in that network before */
     bool served;
@@ -38,6 +39,7 @@ struct assignment {
     char label[LINK_LABEL_SIZE]; /* empty: the interface's name */
     struct addr addr;
     uint32_t prefix_length;
+    struct addr peer;      /* may be none */
     struct addr broadcast; /* may be none */
     uint32_t flags;        /* IFA_F_ */
 };

@@ -122,6 +122,30 @@ test_container_is_answered_and_a_far_network_is_not() {
     wait_for prints 2 counter a dropped_dns_stranger
 }
 
+# As at the ends of a VPN tunnel.
+test_peer_of_a_point_to_point_address_is_answered() {
+    needs_ipv6
+    start_front --dns-listen 0.0.0.0 --dns-listen ::
+    add_host far
+    cable a far
+    on a ip address add 10.8.0.1 peer 10.8.0.2/32 dev eth1
+    on far ip address add 10.8.0.2 peer 10.8.0.1/32 dev eth0
+    wait_for prints 10.0.1.2 ask far +timeout=1 @10.8.0.1 b
+    prints 10.0.1.2 ask far +tcp @10.8.0.1 b
+
+    on a ip address add 10.8.1.1 peer 10.9.0.0/24 dev eth1
+    on far ip address add 10.9.0.7 peer 10.8.1.1/32 dev eth0
+    wait_for prints 10.0.1.2 ask far +timeout=1 @10.8.1.1 b
+
+    on a ip address add fd00:8::1 peer fd00:9::2/128 dev eth1
+    on far ip address add fd00:9::2 peer fd00:8::1/128 dev eth0
+    wait_for prints 10.0.1.2 ask far +timeout=1 @fd00:8::1 b
+
+    on far ip address add 10.8.0.3/32 dev eth0
+    on a ip route add 10.8.0.3 dev eth1
+    exits 9 'timed out' ask far +timeout=1 -b 10.8.0.3 @10.8.0.1 b
+}
+
 # query ID NAME: for its address, framed for TCP.
 query() {
     printf '%b' "\\0\\x$(printf %02x $((18 + ${#2})))" "$1" '\0\0\0\1\0\0\0\0\0\0' \

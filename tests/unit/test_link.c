@@ -77,8 +77,8 @@ static void ipv4_network_must_have_a_broadcast_address(void **state)
 
 static struct addr broadcast_given(const char *configured)
 {
-    const struct assignment assignment = {"", IPV4(10, 1, 2, 3), 16, must_parse_addr(configured),
-                                          0};
+    const struct assignment assignment = {
+        .addr = IPV4(10, 1, 2, 3), .prefix_length = 16, .broadcast = must_parse_addr(configured)};
 
     return link_describe(&eth0, &assignment).broadcast;
 }
@@ -112,8 +112,10 @@ static void container_plumbing_is_ignored_unless_named(void **state)
 
 static void label_is_never_taken_for_the_device(void **state)
 {
-    const struct link link = link_describe(
-        &eth0, &(struct assignment){"veth:x", IPV4(10, 1, 2, 3), 24, ADDR_NONE, IFA_F_SECONDARY});
+    const struct link link = link_describe(&eth0, &(struct assignment){.label = "veth:x",
+                                                                       .addr = IPV4(10, 1, 2, 3),
+                                                                       .prefix_length = 24,
+                                                                       .flags = IFA_F_SECONDARY});
 
     (void)state;
     assert_string_equal(link.device, "eth0");
