@@ -7,11 +7,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 
 enum {
-    MAX_ITEMS = 65536,   /* of each kind: many times what a host full of containers has */
-    MAX_ATTEMPTS = 4,    /* a change during a dump spoils it */
-    BUFFER_SIZE = 32768, /* the most that the kernel puts in one part of a dump */
+    MAX_ITEMS = 65536, /* of each kind: many times what a host full of containers has */
+    MAX_ATTEMPTS = 4,  /* a change during a dump spoils it */
+    REQUEST_SIZE = 64, /* two headers and one attribute */
 };
 
 /* Doubles an array whose count has reached a power of two. NULL, with errno set, if it cannot. */
@@ -132,24 +133,51 @@ static int add_link(const struct nlmsghdr *message, void *data)
     return MNL_CB_OK;
 }
 
+/* A dump that fails half way says so only in its last message, where libmnl does not look. */
+static int read_end(const struct nlmsghdr *message, void *data)
+{
+    const int *error = mnl_nlmsg_get_payload(message);
+
+    (void)data;
+    if (mnl_nlmsg_get_payload_len(message) < sizeof *error || *error >= 0)
+        return MNL_CB_STOP;
+    errno = -*error;
+    return MNL_CB_ERROR;
+}
+
+/* A part has no bound: an interface's alternative names alone can take 64 KiB. */
+static int read_part(struct mnl_socket *netlink, mnl_cb_t add, struct survey *survey)
+{
+    mnl_cb_t ends[] = {[NLMSG_ERROR] = read_end, [NLMSG_DONE] = read_end};
+    const ssize_t size = recv(mnl_socket_get_fd(netlink), NULL, 0, MSG_PEEK | MSG_TRUNC);
+    void *part = size > 0 ? malloc((size_t)size) : NULL;
+    int status = MNL_CB_ERROR;
+
+    if (part && mnl_socket_recvfrom(netlink, part, (size_t)size) == size)
+        status =
+            mnl_cb_run2(part, (size_t)size, 0, 0, add, survey, ends, sizeof ends / sizeof *ends);
+    free(part);
+    return status;
+}
+
 /* Of all families, which the kernel takes in the order of their numbers. */
 static bool dump(struct mnl_socket *netlink, uint16_t type, size_t header_size, mnl_cb_t add,
                  struct survey *survey)
 {
-    alignas(struct nlmsghdr) char buffer[BUFFER_SIZE];
+    alignas(struct nlmsghdr) char buffer[REQUEST_SIZE] = {0};
     struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
     int status = MNL_CB_OK;
 
     request->nlmsg_type = type;
     request->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
     mnl_nlmsg_put_extra_header(request, header_size);
+    /* Only if there is a mask does the kernel make its parts fit the largest interface. */
+    if (type == RTM_GETLINK)
+        mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
     if (mnl_socket_sendto(netlink, request, request->nlmsg_len) < 0)
         return false;
-    while (status == MNL_CB_OK) {
-        const ssize_t size = mnl_socket_recvfrom(netlink, buffer, sizeof buffer);
-
-        status = size < 0 ? MNL_CB_ERROR : mnl_cb_run(buffer, (size_t)size, 0, 0, add, survey);
-    }
+    while (status == MNL_CB_OK)
+        status = read_part(netlink, add, survey);
     return status == MNL_CB_STOP;
 }
 

@@ -15,6 +15,20 @@ test_daemon_that_starts_before_its_network_joins_it() {
     resolves b a 10.0.1.1
 }
 
+# The kernel describes an interface in one message, which these names bring to 55 KiB.
+add_long_names() {
+    seq -f "link property add dev $2 altname $2-%0120.0f" 400 | on "$1" ip -batch -
+}
+
+test_interface_with_a_huge_description_hides_no_network() {
+    add_host a 10.0.1.1/24
+    add_host b 10.0.2.2/24 10.0.1.2/24
+    add_long_names b eth0 || skip 'this kernel has no alternative names for interfaces'
+    start_daemons a b
+    wait_for resolves a b 10.0.1.2
+    says 'serving 2 addresses' on b namedbg doctor
+}
+
 renumber_b() {
     on b ip address flush dev eth0
     on b ip address add "$1" dev eth0
