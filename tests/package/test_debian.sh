@@ -17,19 +17,24 @@ in_root() {
 
 # The checkout and the build are out of reach in it. Host b runs the daemon of the build.
 make_root() {
+    local hidden
     needs_other_users
     needs_programs dpkg dpkg-shlibdeps git
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
     start_daemon b
     mkdir upper work "$ROOT"
+    mkdir -m 1777 upper/tmp
     on a mount -t overlay -o "lowerdir=/,upperdir=$LAN/upper,workdir=$LAN/work" throw-away "$ROOT" ||
         skip 'cannot make an overlay of /'
     on a mount -t proc proc "$ROOT/proc"
     on a mount --rbind /dev "$ROOT/dev"
     on a mount -t tmpfs -o mode=755 run "$ROOT/run"
+    for hidden in "$BUILD" "$SOURCE"; do
+        on a mount -t tmpfs -o X-mount.mkdir empty "$ROOT$hidden"
+    done
     # These are deletions in the overlay alone.
-    in_root rm -rf --one-file-system "$SOURCE" "$BUILD" /usr/sbin/policy-rc.d /etc/dpkg/dpkg.cfg.d
+    in_root rm -rf --one-file-system /usr/sbin/policy-rc.d /etc/dpkg/dpkg.cfg.d
     ! in_root dpkg --status tekname &>/dev/null || in_root dpkg --purge tekname >/dev/null
     put /etc/hosts '127.0.0.1 localhost'
     put /etc/nsswitch.conf $'passwd: files\ngroup: files\nhosts:   files dns # local'
