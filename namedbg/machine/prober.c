@@ -19,7 +19,7 @@ enum {
 
 /* Where we ask: an IPv4 network, or for IPv6 an interface, by its link-local address. */
 struct outlet {
-    struct link link;
+    struct ifaddress link;
     struct addr reply_to; /* for hosts beyond a gateway */
 };
 
@@ -63,12 +63,12 @@ static enum exit_status load_keys(struct keyring *keyring, const char *path, str
     return good ? EXIT_DONE : EXIT_FAILED;
 }
 
-static bool is_ipv4(const struct link *link)
+static bool is_ipv4(const struct ifaddress *link)
 {
     return addr_family(link->addr) == FAMILY_IPV4;
 }
 
-static bool is_new_outlet(const struct prober *prober, const struct link *link)
+static bool is_new_outlet(const struct prober *prober, const struct ifaddress *link)
 {
     for (size_t i = 0; i < prober->outlet_count; i++)
         if (addr_equal(prober->outlets[i].link.net.base, link->net.base))
@@ -76,10 +76,10 @@ static bool is_new_outlet(const struct prober *prober, const struct link *link)
     return link->served && (is_ipv4(link) || addr_is_link_local(link->addr));
 }
 
-static struct addr routable_beside(const struct survey *survey, const struct link *link)
+static struct addr routable_beside(const struct survey *survey, const struct ifaddress *link)
 {
     for (size_t i = 0; i < survey->count && !is_ipv4(link); i++) {
-        const struct link *other = &survey->links[i];
+        const struct ifaddress *other = &survey->links[i];
 
         if (other->served && other->index == link->index && !is_ipv4(other) &&
             !addr_is_link_local(other->addr))
@@ -97,7 +97,7 @@ static bool find_outlets(struct prober *prober, struct complaint *why)
         return false;
     }
     for (size_t i = 0; i < survey.count && prober->outlet_count < WIRE_MAX_NETS; i++) {
-        const struct link *link = &survey.links[i];
+        const struct ifaddress *link = &survey.links[i];
 
         if (is_new_outlet(prober, link))
             prober->outlets[prober->outlet_count++] =
@@ -110,7 +110,7 @@ static bool find_outlets(struct prober *prober, struct complaint *why)
 }
 
 static bool is_to_be_asked(const struct probe *probe, const struct host *question,
-                           const struct link *link)
+                           const struct ifaddress *link)
 {
     const struct addr about = question->addr;
 
@@ -124,7 +124,7 @@ static bool is_to_be_asked(const struct probe *probe, const struct host *questio
 
 /* In IPv6 we list no networks: a gateway then repeats more than it must, and no harm is done. */
 static bool send_request(const struct prober *prober, struct envelope *request,
-                         const struct link *link)
+                         const struct ifaddress *link)
 {
     struct message *message = &request->message;
     struct tagged_writer writer;
@@ -151,7 +151,7 @@ static void ask(struct prober *prober, size_t turn, struct complaint *why)
 
     prober->sent_ms[turn] = stopwatch_ms();
     for (size_t i = 0; i < prober->outlet_count; i++) {
-        const struct link *link = &prober->outlets[i].link;
+        const struct ifaddress *link = &prober->outlets[i].link;
         struct envelope request = {
             .nonce = prober->challenge,
             .message.type = question->name_count > 0 ? WIRE_GETNAME : WIRE_GETADDR,
@@ -195,7 +195,7 @@ static void receive(const struct prober *prober, const struct arrival *arrival, 
         return;
 
     const uint32_t request = answer.message.id - prober->first_id;
-    const struct link *link = &prober->outlets[request % prober->outlet_count].link;
+    const struct ifaddress *link = &prober->outlets[request % prober->outlet_count].link;
     const size_t turn = request / prober->outlet_count;
     if (turn >= turns)
         return;

@@ -56,7 +56,7 @@ void sockets_close(struct sockets *sockets)
 }
 
 /* A sticky option will do for IPv6. For IPv4 the kernel picks the address that fits. */
-static bool steer(int fd, const struct link *link)
+static bool steer(int fd, const struct ifaddress *link)
 {
     const uint32_t interface = htonl(link->index);
     struct in6_pktinfo source = {.ipi6_ifindex = link->index};
@@ -68,7 +68,7 @@ static bool steer(int fd, const struct link *link)
     return setsockopt(fd, IPPROTO_IPV6, IPV6_PKTINFO, &source, sizeof source) == 0;
 }
 
-bool sockets_send(const struct sockets *sockets, const struct link *link, struct addr to,
+bool sockets_send(const struct sockets *sockets, const struct ifaddress *link, struct addr to,
                   const uint8_t *bytes, size_t size)
 {
     const int fd = sockets->watched[addr_family(to) == FAMILY_IPV4 ? UDP_IPV4 : UDP_IPV6].fd;

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "proto/config/link.h"
+#include "proto/config/ifaddress.h"
 
 enum {
     SOCKETS_MAX_SIZE = 1500, /* more than any of our datagrams has, so that too long shows */
@@ -30,7 +30,7 @@ void sockets_open(struct sockets *sockets, uint16_t port);
 void sockets_close(struct sockets *sockets);
 
 /* By the link's interface, and in IPv6 from its address. False with errno set. */
-bool sockets_send(const struct sockets *sockets, const struct link *link, struct addr to,
+bool sockets_send(const struct sockets *sockets, const struct ifaddress *link, struct addr to,
                   const uint8_t *bytes, size_t size);
 
 /* False once the deadline has passed. The same datagram may arrive twice. */

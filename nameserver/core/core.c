@@ -164,7 +164,7 @@ static void lose_track(struct core *core, uint32_t interface)
     announce_change(&core->announce);
 }
 
-static bool set_identity(struct core *core, const char *name, const struct link *links,
+static bool set_identity(struct core *core, const char *name, const struct ifaddress *links,
                          size_t count)
 {
     const enum identity_change change =
@@ -232,8 +232,8 @@ uint64_t core_deadline(const struct core *core)
     return first ? first->due_ms : CORE_NEVER;
 }
 
-bool core_set_identity(struct core *core, const char *name, const struct link *links, size_t count,
-                       uint64_t now_ms)
+bool core_set_identity(struct core *core, const char *name, const struct ifaddress *links,
+                       size_t count, uint64_t now_ms)
 {
     uint32_t lost[WIRE_MAX_NETS];
     size_t lost_count = 0;

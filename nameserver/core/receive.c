@@ -53,9 +53,11 @@ static bool is_sound(const struct receive *receive, enum envelope_fault fault, s
 }
 
 /* Our network that a neighbour's datagram came in on; or NULL, having counted it. */
-static const struct link *net_of_arrival(const struct store *store, const struct datagram *datagram)
+static const struct ifaddress *net_of_arrival(const struct store *store,
+                                              const struct datagram *datagram)
 {
-    const struct link *net = own_net_of_arrival(&store->own, datagram->interface, datagram->peer);
+    const struct ifaddress *net =
+        own_net_of_arrival(&store->own, datagram->interface, datagram->peer);
 
     if (net && own_sees_as_host(&store->own, datagram->peer))
         return net;
@@ -110,7 +112,8 @@ static bool receive_answer(const struct receive *receive, const struct envelope 
     struct match match;
     const enum match_result result =
         questions_match(receive->questions, answer, datagram->peer, extras != NULL, &match);
-    const struct link *net = result != MATCH_NONE ? own_speaker_on(&store->own, match.net) : NULL;
+    const struct ifaddress *net =
+        result != MATCH_NONE ? own_speaker_on(&store->own, match.net) : NULL;
 
     if (!net)
         return false;
@@ -145,7 +148,7 @@ static void drop_answer(const struct receive *receive, const struct message *ans
 }
 
 static void receive_announcement(const struct receive *receive, const struct envelope *announcement,
-                                 const struct datagram *datagram, const struct link *net)
+                                 const struct datagram *datagram, const struct ifaddress *net)
 {
     const struct claim claim = {
         .host = announcement->message.host,
@@ -165,7 +168,8 @@ static void receive_announcement(const struct receive *receive, const struct env
 }
 
 /* A daemon drops what we pass on from DNS, and so does our namedbg: we do not ask for them. */
-static bool is_a_station(const struct receive *receive, struct addr peer, const struct link *net)
+static bool is_a_station(const struct receive *receive, struct addr peer,
+                         const struct ifaddress *net)
 {
     const struct store *store = receive->store;
     const struct term source = term_of_addr(peer);
@@ -181,7 +185,7 @@ static bool is_a_station(const struct receive *receive, struct addr peer, const 
 }
 
 static void receive_old_request(const struct receive *receive, const struct envelope *request,
-                                const struct datagram *datagram, const struct link *net)
+                                const struct datagram *datagram, const struct ifaddress *net)
 {
     const struct message *message = &request->message;
     const bool direct = addr_equal(message->from, datagram->peer);
@@ -216,7 +220,7 @@ static void receive_version_3(const struct receive *receive, const struct datagr
         return;
     }
 
-    const struct link *net = net_of_arrival(receive->store, datagram);
+    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
     if (!net)
         return;
     if (envelope.message.type == WIRE_ANSWER)
@@ -242,7 +246,7 @@ static bool receive_exchange(const struct receive *receive, uint16_t kind,
         return true;
     }
 
-    const struct link *net = net_of_arrival(receive->store, datagram);
+    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
     envelope.message.from = addr_on_interface(envelope.message.from, datagram->interface);
     if (net)
         responder_handle(receive->responder, &envelope, !extras.forwarded, datagram, net);
@@ -259,7 +263,7 @@ static bool receive_card(const struct receive *receive, struct tagged_reader *re
         return false;
     report_text(context, "received", datagram->peer, card_title(&card));
 
-    const struct link *net = net_of_arrival(receive->store, datagram);
+    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
     /* Our own, from an address that we have just lost, is not a neighbour's. */
     if (!net || (card.sender.id == receive->store->standing.badge.id &&
                  !own_has_addr_anywhere(&receive->store->own, datagram->peer)))
@@ -280,7 +284,7 @@ static bool receive_page(const struct receive *receive, struct tagged_reader *re
         return false;
     report_text(receive->store->context, "received", datagram->peer, "PAGE");
 
-    const struct link *net = net_of_arrival(receive->store, datagram);
+    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
     const struct segment *segment =
         net ? roster_segment(&receive->picture->roster, net->net) : NULL;
     if (segment)

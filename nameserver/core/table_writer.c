@@ -123,7 +123,8 @@ bool table_writer_put(struct table_writer *writer, const struct term *term,
     return stored;
 }
 
-void table_writer_set_networks(struct table_writer *writer, const struct link *links, size_t count)
+void table_writer_set_networks(struct table_writer *writer, const struct ifaddress *links,
+                               size_t count)
 {
     struct table *table = writer->table;
     uint32_t served = 0;

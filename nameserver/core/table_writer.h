@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #include "nameserver/core/base/io.h"
-#include "proto/config/link.h"
+#include "proto/config/ifaddress.h"
 #include "proto/local/table.h"
 
 enum {
@@ -40,7 +40,8 @@ bool table_writer_has_room(const struct table_writer *writer);
 bool table_writer_put(struct table_writer *writer, const struct term *term,
                       const struct verdict *verdict);
 
-void table_writer_set_networks(struct table_writer *writer, const struct link *links, size_t count);
+void table_writer_set_networks(struct table_writer *writer, const struct ifaddress *links,
+                               size_t count);
 
 /* Of every term that the network could answer for, or NULL while the picture is not whole. */
 void table_writer_set_census(struct table_writer *writer, const struct census *census,

@@ -67,7 +67,8 @@ static void note_absent_address(const struct dns *dns)
     core_set_fact(dns->front.core, "dns-unserved", NULL);
 }
 
-void dns_set_identity(struct dns *dns, const char *name, const struct link *links, size_t count)
+void dns_set_identity(struct dns *dns, const char *name, const struct ifaddress *links,
+                      size_t count)
 {
     front_set_identity(&dns->front, name, links, count);
     note_absent_address(dns);

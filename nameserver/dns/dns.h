@@ -27,7 +27,8 @@ struct dns *dns_new(uv_loop_t *loop, struct core *core, const struct settings *s
 bool dns_listen(struct dns *dns, struct log *log);
 
 /* Our name, and every address of the machine. They are borrowed until the next call. */
-void dns_set_identity(struct dns *dns, const char *name, const struct link *links, size_t count);
+void dns_set_identity(struct dns *dns, const char *name, const struct ifaddress *links,
+                      size_t count);
 
 /* Before the loop sleeps. The front's waiters have no owner to wake: this finds them. */
 void dns_flush(struct dns *dns);

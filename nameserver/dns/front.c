@@ -24,7 +24,7 @@ void front_init(struct front *front, struct core *core, const char *zone)
     list_init(&front->waiting);
 }
 
-void front_set_identity(struct front *front, const char *name, const struct link *links,
+void front_set_identity(struct front *front, const char *name, const struct ifaddress *links,
                         size_t count)
 {
     front->site = (struct site){front->site.zone, name, links, count};
@@ -36,7 +36,7 @@ struct addr front_loopback(enum family family)
                                  : (struct addr){.bytes[ADDR_SIZE - 1] = 1};
 }
 
-static bool is_on_link(const struct link *link, struct addr addr)
+static bool is_on_link(const struct ifaddress *link, struct addr addr)
 {
     return network_contains(subject_net_of(link), addr) ||
            (!addr_is_none(link->peer.base) && network_contains(link->peer, addr));

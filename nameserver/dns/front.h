@@ -58,7 +58,7 @@ struct front {
 
 /* The zone, the name and the links are borrowed. */
 void front_init(struct front *front, struct core *core, const char *zone);
-void front_set_identity(struct front *front, const char *name, const struct link *links,
+void front_set_identity(struct front *front, const char *name, const struct ifaddress *links,
                         size_t count);
 
 /* Before the core is freed. */

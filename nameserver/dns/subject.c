@@ -108,7 +108,7 @@ static uint32_t parse_addr(struct addr *addr, const struct labels *labels,
 }
 
 /* On a LAN, a longer IPv6 prefix is that of an address from DHCPv6; in a tunnel it is meant. */
-struct network subject_net_of(const struct link *link)
+struct network subject_net_of(const struct ifaddress *link)
 {
     return link->served ? own_prefix_of(link) : link->net;
 }

@@ -7,18 +7,18 @@
 
 #include "nameserver/dns/query.h"
 #include "proto/base/host.h"
-#include "proto/config/link.h"
+#include "proto/config/ifaddress.h"
 
 /* This machine, as the front sees it. All of it is borrowed. */
 struct site {
     const char *zone;
     const char *name;
-    const struct link *links;
+    const struct ifaddress *links;
     size_t link_count;
 };
 
 /* The network that an address of ours shows us to be on. */
-struct network subject_net_of(const struct link *link);
+struct network subject_net_of(const struct ifaddress *link);
 
 enum subject_kind {
     SUBJECT_NOTHING, /* no host could have such a name */

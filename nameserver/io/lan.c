@@ -92,7 +92,7 @@ int lan_start(struct lan *lan, uv_loop_t *loop, struct core *core)
     return status < 0 || lan->ipv6.fd < 0 ? status : start(lan, &lan->ipv6, loop);
 }
 
-static bool is_needed(struct addr group, const struct link *links, size_t count)
+static bool is_needed(struct addr group, const struct ifaddress *links, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         if (links[i].served && addr_equal(links[i].broadcast, group))
@@ -115,7 +115,7 @@ static bool join(struct lan *lan, struct addr group)
     return true;
 }
 
-void lan_follow(struct lan *lan, struct link *links, size_t count)
+void lan_follow(struct lan *lan, struct ifaddress *links, size_t count)
 {
     for (size_t i = lan->group_count; i-- > 0;) {
         if (!is_needed(lan->groups[i], links, count)) {

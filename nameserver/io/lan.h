@@ -40,7 +40,7 @@ bool lan_bind(struct lan *lan, uint16_t port, bool with_ipv6);
 int lan_start(struct lan *lan, uv_loop_t *loop, struct core *core);
 
 /* Listens for multicast on the served links. One where that fails is no longer marked as served. */
-void lan_follow(struct lan *lan, struct link *links, size_t count);
+void lan_follow(struct lan *lan, struct ifaddress *links, size_t count);
 
 /* Never waits. A failure is counted and logged. */
 void lan_send(struct lan *lan, const struct datagram *datagram);

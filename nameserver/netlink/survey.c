@@ -125,11 +125,11 @@ static int add_link(const struct nlmsghdr *message, void *data)
         header->ifa_family != (addr_family(assignment.addr) == FAMILY_IPV4 ? AF_INET : AF_INET6))
         return MNL_CB_OK;
 
-    struct link *links = make_room(survey->links, survey->count, sizeof *links);
+    struct ifaddress *links = make_room(survey->links, survey->count, sizeof *links);
     if (!links)
         return MNL_CB_ERROR;
     survey->links = links;
-    links[survey->count++] = link_describe(device, &assignment);
+    links[survey->count++] = ifaddress_describe(device, &assignment);
     return MNL_CB_OK;
 }
 
@@ -218,7 +218,7 @@ bool survey_take(struct survey *survey, const struct settings *settings)
         return false;
     }
     if (fresh.count > 0)
-        link_choose(fresh.links, fresh.count, settings);
+        ifaddress_choose(fresh.links, fresh.count, settings);
     survey_release(survey);
     *survey = fresh;
     return true;
@@ -230,7 +230,7 @@ bool survey_matches(const struct survey *survey, const char *pattern)
         if (pattern_matches_name(pattern, survey->devices[i].name))
             return true;
     for (size_t i = 0; i < survey->count; i++)
-        if (link_matches(&survey->links[i], pattern, survey->links, survey->count))
+        if (ifaddress_matches(&survey->links[i], pattern, survey->links, survey->count))
             return true;
     return false;
 }

@@ -5,11 +5,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "proto/config/link.h"
+#include "proto/config/ifaddress.h"
 
 /* Start from all zeros. */
 struct survey {
-    struct link *links; /* every address, served or not; those of IPv4 come first */
+    struct ifaddress *links; /* every address, served or not; those of IPv4 come first */
     size_t count;
     struct device *devices; /* by rising index */
     size_t device_count;

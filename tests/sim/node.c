@@ -111,11 +111,11 @@ uint64_t node_now(const struct node *node)
 
 static void tell_identity(struct node *node)
 {
-    struct link *links = must_resize(NULL, node->link_count + 1, sizeof *links);
+    struct ifaddress *links = must_resize(NULL, node->link_count + 1, sizeof *links);
 
     for (size_t i = 0; i < node->link_count; i++)
         links[i] = node->links[i];
-    link_choose(links, node->link_count, &node->settings);
+    ifaddress_choose(links, node->link_count, &node->settings);
     core_set_identity(node->core, node->name, links, node->link_count, node_now(node));
     if (node->table.table)
         table_writer_set_networks(&node->table, links, node->link_count);

@@ -33,7 +33,7 @@ struct node {
     bool is_station;   /* see station_add */
     bool is_on;
     char name[NAME_SIZE];
-    struct link *links;
+    struct ifaddress *links;
     struct plug *plugs; /* one for each link */
     size_t link_count;
     char *hosts_file;

@@ -112,10 +112,10 @@ void station_answer(struct sim *sim, const char *from, const struct packet *requ
 }
 
 /* The name, the name with the interface's number, and the name with the interface's name. */
-static struct host entry_of(const struct node *station, const struct link *link)
+static struct host entry_of(const struct node *station, const struct ifaddress *link)
 {
     struct host host = {.addr = link->addr};
-    char alias[NAME_SIZE + LINK_LABEL_SIZE];
+    char alias[NAME_SIZE + IFADDRESS_LABEL_SIZE];
 
     host_add_name(&host, text_span(station->name));
     snprintf(alias, sizeof alias, "%s%u", station->name, link->index - 1);
@@ -126,7 +126,7 @@ static struct host entry_of(const struct node *station, const struct link *link)
 }
 
 static void send_answer(const struct node *station, struct datagram datagram,
-                        const struct link *about, uint32_t id)
+                        const struct ifaddress *about, uint32_t id)
 {
     const struct envelope answer = {.message = {WIRE_ANSWER, entry_of(station, about), .id = id}};
     uint8_t bytes[ENVELOPE_MAX_SIZE];
@@ -139,10 +139,10 @@ static void send_answer(const struct node *station, struct datagram datagram,
 
 void station_start(const struct node *station)
 {
-    const struct link *end = station->links + station->link_count;
+    const struct ifaddress *end = station->links + station->link_count;
 
-    for (const struct link *on = station->links; on < end; on++)
-        for (const struct link *about = station->links; about < end; about++)
+    for (const struct ifaddress *on = station->links; on < end; on++)
+        for (const struct ifaddress *about = station->links; about < end; about++)
             send_answer(station, (struct datagram){.peer = on->broadcast, .interface = on->index},
                         about, 0);
 }

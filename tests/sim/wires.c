@@ -28,7 +28,7 @@ struct plug {
     struct list on_wire;
     struct wire *wire;
     struct node *node;
-    const struct link *link;
+    const struct ifaddress *link;
 };
 
 struct wire *sim_wire(struct sim *sim, const char *name)
@@ -75,17 +75,17 @@ static const char *copy_span(char *out, size_t size, struct span text)
     return out;
 }
 
-static struct link parse_link(const struct node *node, const struct device *device,
-                              const char *label, struct span text)
+static struct ifaddress parse_link(const struct node *node, const struct device *device,
+                                   const char *label, struct span text)
 {
     struct assignment assignment = {0};
     char number[ADDR_TEXT_SIZE];
 
-    memcpy(assignment.label, label, LINK_LABEL_SIZE);
+    memcpy(assignment.label, label, IFADDRESS_LABEL_SIZE);
     assignment.addr = sim_addr(copy_span(number, sizeof number, text_cut(&text, '/')));
     assignment.prefix_length = (uint32_t)strtoul(text.start, NULL, 10);
 
-    struct link link = link_describe(device, &assignment);
+    struct ifaddress link = ifaddress_describe(device, &assignment);
     for (size_t i = 0; i < node->link_count && addr_family(link.addr) == FAMILY_IPV4; i++)
         link.secondary |=
             node->links[i].index == link.index && network_equal(node->links[i].net, link.net);
@@ -95,7 +95,7 @@ static struct link parse_link(const struct node *node, const struct device *devi
 static void parse_interface(struct node *node, struct span word, uint32_t number)
 {
     struct device device = {.index = number + 1, .carrier_changes = node->carrier_changes};
-    char label[LINK_LABEL_SIZE] = "";
+    char label[IFADDRESS_LABEL_SIZE] = "";
     char wire_name[ADDR_TEXT_SIZE];
 
     if (word.start[0] == '!')
@@ -115,7 +115,7 @@ static void parse_interface(struct node *node, struct span word, uint32_t number
     struct wire *wire =
         word.length > 0 ? sim_wire(node->sim, copy_span(wire_name, sizeof wire_name, word)) : NULL;
     while (addrs.length > 0) {
-        const struct link link = parse_link(node, &device, label, text_cut(&addrs, ','));
+        const struct ifaddress link = parse_link(node, &device, label, text_cut(&addrs, ','));
 
         if (!wire)
             wire = default_wire(node->sim, link.addr);
@@ -273,7 +273,7 @@ void sim_transmit(struct sim *sim, const struct packet *packet)
 }
 
 /* The longest prefix wins, and the default route is by the first link that could take it. */
-static int fitness(const struct link *link, const struct datagram *datagram)
+static int fitness(const struct ifaddress *link, const struct datagram *datagram)
 {
     const uint32_t interface = datagram->peer.zone ? datagram->peer.zone : datagram->interface;
 

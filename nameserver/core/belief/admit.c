@@ -11,9 +11,9 @@ static bool could_learn_name(const struct store *store, const char *name)
 
 /* An address in one of our networks is what that network says it is, and no other. */
 static bool is_in_place(const struct own *own, struct addr addr, struct addr via,
-                        const struct link *net)
+                        const struct ifaddress *net)
 {
-    const struct link *home = own_home_of(own, addr);
+    const struct ifaddress *home = own_home_of(own, addr);
 
     if (addr_is_link_local(addr))
         return network_contains(net->net, addr) && own_is_on(own, net, via);
@@ -24,7 +24,7 @@ static bool is_in_place(const struct own *own, struct addr addr, struct addr via
 }
 
 enum admission admit(const struct store *store, const struct host *claimed, struct addr via,
-                     const struct link *net, struct host *host)
+                     const struct ifaddress *net, struct host *host)
 {
     const struct own *own = &store->own;
 

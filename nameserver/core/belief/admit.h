@@ -16,6 +16,6 @@ enum admission {
  * that it may not have.
  */
 enum admission admit(const struct store *store, const struct host *claimed, struct addr via,
-                     const struct link *net, struct host *host);
+                     const struct ifaddress *net, struct host *host);
 
 #endif

@@ -284,7 +284,7 @@ void claims_review(struct claims *claims)
 
     for (size_t i = 0; i < store->learned.slot_count; i++) {
         struct entry *entry = store->learned.slots[i];
-        const struct link *net = entry ? own_speaker_on(&store->own, entry->net) : NULL;
+        const struct ifaddress *net = entry ? own_speaker_on(&store->own, entry->net) : NULL;
         struct host host;
 
         if (!entry)

@@ -9,14 +9,14 @@ static void report_entries(struct store *store, const struct own *before)
     const bool renamed = !name_equal(own->name, before->name);
 
     for (size_t i = 0; i < before->entry_count; i++) {
-        const struct link *link = before->entries[i].link;
+        const struct ifaddress *link = before->entries[i].link;
 
         if (!own_serves_addr(own, link->addr))
             report_news(store->context, CORE_NOTICE, "removed", link->addr,
                         "no longer serving %s on %s", addr_format(link->addr).text, link->label);
     }
     for (size_t i = 0; i < own->entry_count; i++) {
-        const struct link *link = own->entries[i].link;
+        const struct ifaddress *link = own->entries[i].link;
 
         if (renamed || !own_serves_addr(before, link->addr))
             report_news(store->context, CORE_NOTICE, "added", link->addr, "serving %s at %s on %s",
@@ -36,7 +36,7 @@ static bool has_joined_a_network(const struct own *own, const struct own *before
 }
 
 enum identity_change identity_set(struct store *store, struct announce *announce, const char *name,
-                                  const struct link *links, size_t count)
+                                  const struct ifaddress *links, size_t count)
 {
     struct own before = store->own;
     struct own next;

@@ -15,6 +15,6 @@ enum identity_change {
 
 /* `name` and `links` may be the present ones, to work the aliases out again. */
 enum identity_change identity_set(struct store *store, struct announce *announce, const char *name,
-                                  const struct link *links, size_t count);
+                                  const struct ifaddress *links, size_t count);
 
 #endif

@@ -189,7 +189,7 @@ static bool is_a_younger_twin(const struct roster *roster, const struct card *ca
 }
 
 static void believe_entries(struct neighbours *neighbours, const struct card *card,
-                            struct addr source, const struct link *net)
+                            struct addr source, const struct ifaddress *net)
 {
     struct claim claim = {.via = source, .net = net, .announced = true, .sender = &card->sender};
 
@@ -336,7 +336,7 @@ static uint64_t arrival_ms(const struct context *context, const struct segment *
 }
 
 void neighbours_hear(struct neighbours *neighbours, const struct card *card,
-                     const struct datagram *datagram, const struct link *net)
+                     const struct datagram *datagram, const struct ifaddress *net)
 {
     const struct addr source = datagram->peer;
     struct segment *segment = roster_segment(neighbours->roster, net->net);
@@ -394,7 +394,7 @@ void neighbours_hear(struct neighbours *neighbours, const struct card *card,
 }
 
 bool neighbours_know(const struct neighbours *neighbours, struct addr source,
-                     const struct link *net)
+                     const struct ifaddress *net)
 {
     const struct segment *segment = roster_segment(neighbours->roster, net->net);
     const struct dealer *dealer = segment ? cards_dealer(neighbours->cards, segment) : NULL;
@@ -406,7 +406,7 @@ bool neighbours_know(const struct neighbours *neighbours, struct addr source,
 }
 
 void neighbours_hear_version_3(struct neighbours *neighbours, struct addr source,
-                               const struct link *net)
+                               const struct ifaddress *net)
 {
     struct neighbour *neighbour = roster_find_source(neighbours->roster, source, NULL);
 
@@ -420,7 +420,7 @@ void neighbours_hear_version_3(struct neighbours *neighbours, struct addr source
 }
 
 bool neighbours_cover(const struct neighbours *neighbours, const struct host *host,
-                      struct addr source, const struct link *net)
+                      struct addr source, const struct ifaddress *net)
 {
     const struct neighbour *neighbour = roster_find_source(neighbours->roster, source, NULL);
     uint32_t digests[CARD_DIGESTS_PER_ENTRY];

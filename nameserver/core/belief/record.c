@@ -9,7 +9,7 @@ enum {
     ASKED_FRESH_MS = 30000,      /* such a host may not tell us when it moves */
 };
 
-bool record_is_near(const struct own *own, const struct link *net, struct addr addr,
+bool record_is_near(const struct own *own, const struct ifaddress *net, struct addr addr,
                     struct addr via)
 {
     return own_is_on(own, net, addr) && own_is_on(own, net, via);

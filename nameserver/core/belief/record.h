@@ -9,7 +9,7 @@
 struct claim {
     struct host host;
     struct addr via;             /* the datagram's source */
-    const struct link *net;      /* ours that it came in on, or was asked for on */
+    const struct ifaddress *net; /* ours that it came in on, or was asked for on */
     const struct match *match;   /* NULL for an announcement or a card */
     const struct sender *sender; /* NULL for version 3 */
     bool hearsay;                /* by the sender's own word */
@@ -18,7 +18,7 @@ struct claim {
 };
 
 /* Whether both a claimed address and the claim's source are on the network that it came in by. */
-bool record_is_near(const struct own *own, const struct link *net, struct addr addr,
+bool record_is_near(const struct own *own, const struct ifaddress *net, struct addr addr,
                     struct addr via);
 
 void record_claim(struct store *store, struct entry *entry, const struct claim *claim,

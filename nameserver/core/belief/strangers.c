@@ -160,7 +160,7 @@ void strangers_hear(struct strangers *strangers, struct addr source)
         return;
 
     /* It may have a card after all, and be back from beyond a partition: ours will bring it out. */
-    const struct link *net = own_net_of(strangers->own, source);
+    const struct ifaddress *net = own_net_of(strangers->own, source);
     const struct segment *segment = net ? roster_segment(strangers->roster, net->net) : NULL;
     if (segment)
         cards_reply(strangers->cards, segment);
@@ -184,7 +184,7 @@ void strangers_review(struct strangers *strangers, uint32_t interface)
     LIST_EACH (item, &strangers->by_age) {
         struct stranger *stranger = OWNER_OF(item, struct stranger, link);
 
-        const struct link *net = own_net_of(strangers->own, addr_of(stranger));
+        const struct ifaddress *net = own_net_of(strangers->own, addr_of(stranger));
 
         if (interface == 0 || stranger->near != (net != NULL) || (net && net->index == interface))
             discard(strangers, stranger);

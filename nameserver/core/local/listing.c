@@ -197,7 +197,7 @@ static bool next_facts(const struct listings *listings, struct listing *listing,
         add_basic_facts(listings->store, facts, out);
         add_outlook(listings, out);
     } else if (--position < own->entry_count) {
-        const struct link *link = own->entries[position].link;
+        const struct ifaddress *link = own->entries[position].link;
 
         if (addr_family(link->addr) & listing->families)
             frames_add_value(out, link->addr, "interface", link->label);

@@ -66,8 +66,8 @@ static enum outcome search_for_switch(const struct lookups *lookups, const struc
 /* A network where we are alone may be a private one, whose numbers mean another machine there. */
 static int suitability(const struct lookups *lookups, struct addr ours, struct addr asker)
 {
-    const struct link *link = own_home_of(&lookups->store->own, ours);
-    const struct link *facing = own_net_of(&lookups->store->own, asker);
+    const struct ifaddress *link = own_home_of(&lookups->store->own, ours);
+    const struct ifaddress *facing = own_net_of(&lookups->store->own, asker);
 
     if (link && facing && link->index == facing->index)
         return 2;

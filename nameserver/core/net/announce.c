@@ -36,7 +36,8 @@ static struct envelope announcement(const struct announce *announce, const struc
     return (struct envelope){announce->generation, {.type = WIRE_ANSWER, .host = *host}};
 }
 
-static void broadcast(struct announce *announce, const struct host *host, const struct link *link)
+static void broadcast(struct announce *announce, const struct host *host,
+                      const struct ifaddress *link)
 {
     const struct envelope envelope = announcement(announce, host);
 
@@ -57,7 +58,7 @@ static void announce_on(struct announce *announce, const struct own_entry *speak
 }
 
 /* Where all hosts have cards, the minute's announcement is only for one that we have not met. */
-static bool is_needed_in_full(const struct announce *announce, const struct link *speaker)
+static bool is_needed_in_full(const struct announce *announce, const struct ifaddress *speaker)
 {
     const struct segment *segment = roster_segment(&announce->picture->roster, speaker->net);
 

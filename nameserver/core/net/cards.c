@@ -90,7 +90,7 @@ bool cards_anybody_disagrees(const struct cards *cards, const struct segment *se
 }
 
 static void make_card(const struct cards *cards, const struct segment *segment,
-                      const struct link *speaker, struct card *card)
+                      const struct ifaddress *speaker, struct card *card)
 {
     const struct store *store = cards->store;
     const int64_t watched_ms = (int64_t)store->context->now_ms - segment->watched_from_ms;
@@ -124,7 +124,7 @@ static uint64_t call_gap_ms(const struct dealer *dealer)
 static void send_card(struct cards *cards, struct dealer *dealer, const struct segment *segment)
 {
     struct context *context = cards->store->context;
-    const struct link *speaker = own_speaker_on(&cards->store->own, segment->net);
+    const struct ifaddress *speaker = own_speaker_on(&cards->store->own, segment->net);
     /* If every reply were a call, the calls would be spent in a moment, on each other. */
     const bool may_call =
         dealer->calls < MAX_CALLS && context->now_ms >= dealer->called_ms + call_gap_ms(dealer);
@@ -304,7 +304,7 @@ void cards_follow_up(struct cards *cards)
 void cards_leave(struct cards *cards)
 {
     ROSTER_EACH_SEGMENT (segment, &cards->picture->roster) {
-        const struct link *speaker = own_speaker_on(&cards->store->own, segment->net);
+        const struct ifaddress *speaker = own_speaker_on(&cards->store->own, segment->net);
         struct tagged_writer writer;
         struct card card;
 

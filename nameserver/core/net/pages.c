@@ -39,7 +39,7 @@ void pages_release(struct pages *pages)
 static void send_list(struct pages *pages, const struct due_list *due)
 {
     const struct word_list *list = lists_find(&pages->picture->lists, due->checksum);
-    const struct link *speaker = own_speaker_on(pages->own, due->net);
+    const struct ifaddress *speaker = own_speaker_on(pages->own, due->net);
     struct tagged_writer writer;
     struct page page;
 

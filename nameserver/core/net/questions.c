@@ -85,7 +85,7 @@ static void list_our_nets(const struct own *own, enum family family, struct mess
 }
 
 static bool send_on(struct questions *questions, const struct question *question,
-                    const struct link *net, struct addr to)
+                    const struct ifaddress *net, struct addr to)
 {
     struct context *context = questions->context;
     const enum family family = addr_family(net->addr);
@@ -125,7 +125,7 @@ bool questions_ask(struct questions *questions, const struct question *question,
                    struct addr neighbour)
 {
     const struct own *own = questions->own;
-    const struct link *neighbours_net = own_net_of(own, neighbour);
+    const struct ifaddress *neighbours_net = own_net_of(own, neighbour);
     const enum family families =
         question->about.name_count > 0 ? FAMILY_BOTH : addr_family(question->about.addr);
     bool sent = true;
@@ -135,7 +135,7 @@ bool questions_ask(struct questions *questions, const struct question *question,
     /* A host's better address should be the first to come back. */
     for (int link_local = 0; link_local <= 1; link_local++) {
         for (size_t i = 0; i < own->entry_count; i++) {
-            const struct link *link = own->entries[i].link;
+            const struct ifaddress *link = own->entries[i].link;
 
             if (own->entries[i].speaks && (addr_family(link->addr) & families) &&
                 addr_is_link_local(link->addr) == link_local)

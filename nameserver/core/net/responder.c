@@ -67,7 +67,7 @@ static void send_reply(struct responder *responder, const struct reply *reply)
 {
     struct context *context = responder->context;
     const struct store *store = responder->store;
-    const struct link *link = own_net_of(&store->own, reply->to);
+    const struct ifaddress *link = own_net_of(&store->own, reply->to);
     const bool version_3 = addr_family(reply->to) == FAMILY_IPV4 && !reply->yielded;
     const bool version_4 =
         !version_3 || !reply->direct || standing_yields(&store->standing, store->own.name);
@@ -112,7 +112,7 @@ static void send_later(struct responder *responder, const struct reply *reply)
 }
 
 /* How well an address would serve an asker at `asker`, whose request came in on `net`. */
-static int suitability(const struct own *own, struct addr addr, const struct link *net,
+static int suitability(const struct own *own, struct addr addr, const struct ifaddress *net,
                        struct addr asker, bool direct)
 {
     if (addr_family(addr) != addr_family(net->addr))
@@ -130,8 +130,8 @@ static int suitability(const struct own *own, struct addr addr, const struct lin
     return addr_is_private(addr) == addr_is_private(asker) ? 3 : 2;
 }
 
-static bool pick_best(const struct own *own, const struct candidates *found, const struct link *net,
-                      struct addr asker, struct reply *reply)
+static bool pick_best(const struct own *own, const struct candidates *found,
+                      const struct ifaddress *net, struct addr asker, struct reply *reply)
 {
     int best = 0;
 
@@ -147,7 +147,7 @@ static bool pick_best(const struct own *own, const struct candidates *found, con
 }
 
 static enum role pick_entry(const struct store *store, const struct term *term,
-                            const struct link *net, struct addr asker, struct reply *reply)
+                            const struct ifaddress *net, struct addr asker, struct reply *reply)
 {
     struct candidates found;
 
@@ -210,13 +210,13 @@ static uint32_t onward_number(const struct own *own, const struct own_entry *ent
  * peer numbers it differently, every host there would repeat the request.
  */
 static bool is_next_net(const struct own *own, const struct own_entry *entry,
-                        const struct message *request, const struct link *arrival)
+                        const struct message *request, const struct ifaddress *arrival)
 {
     return entry->link != arrival && onward_number(own, entry, request) != 0;
 }
 
 static bool has_next_net(const struct store *store, const struct message *request,
-                         const struct link *arrival)
+                         const struct ifaddress *arrival)
 {
     /* No answer could come back to an asker that has only a link-local IPv6 address. */
     if (store->context->config.settings->no_forward || request->from.zone != 0)
@@ -242,7 +242,7 @@ static bool add_our_nets(const struct own *own, struct message *request)
 }
 
 static void forward(struct responder *responder, const struct envelope *request,
-                    const struct datagram *datagram, const struct link *arrival)
+                    const struct datagram *datagram, const struct ifaddress *arrival)
 {
     struct context *context = responder->context;
     const struct own *own = &responder->store->own;
@@ -257,7 +257,7 @@ static void forward(struct responder *responder, const struct envelope *request,
         return;
     }
     for (size_t i = 0; i < own->entry_count; i++) {
-        const struct link *link = own->entries[i].link;
+        const struct ifaddress *link = own->entries[i].link;
 
         if (is_next_net(own, &own->entries[i], &request->message, arrival))
             transmit(context, &onward, ipv6 ? &extras : NULL, link, link->broadcast,
@@ -267,7 +267,7 @@ static void forward(struct responder *responder, const struct envelope *request,
 }
 
 void responder_handle(struct responder *responder, const struct envelope *request, bool direct,
-                      const struct datagram *datagram, const struct link *net)
+                      const struct datagram *datagram, const struct ifaddress *net)
 {
     const struct store *store = responder->store;
     const struct message *message = &request->message;

@@ -23,6 +23,6 @@ void responder_release(struct responder *responder);
 
 /* `net` speaks for us on the network that the datagram came in on, `direct` from its asker. */
 void responder_handle(struct responder *responder, const struct envelope *request, bool direct,
-                      const struct datagram *datagram, const struct link *net);
+                      const struct datagram *datagram, const struct ifaddress *net);
 
 #endif

@@ -2,7 +2,8 @@
 
 #include "nameserver/core/base/report.h"
 
-static void send_out(struct context *context, struct datagram *datagram, const struct link *link)
+static void send_out(struct context *context, struct datagram *datagram,
+                     const struct ifaddress *link)
 {
     if (link) {
         datagram->interface = link->index;
@@ -13,7 +14,7 @@ static void send_out(struct context *context, struct datagram *datagram, const s
 }
 
 void transmit(struct context *context, const struct envelope *envelope, const struct extras *extras,
-              const struct link *link, struct addr to, uint16_t port)
+              const struct ifaddress *link, struct addr to, uint16_t port)
 {
     uint8_t bytes[ENVELOPE_MAX_SIZE];
     struct tagged_writer writer;
@@ -30,8 +31,8 @@ void transmit(struct context *context, const struct envelope *envelope, const st
     report_message(context, "sent", to, &envelope->message);
 }
 
-void transmit_to_all(struct context *context, struct tagged_writer *writer, const struct link *link,
-                     const char *what)
+void transmit_to_all(struct context *context, struct tagged_writer *writer,
+                     const struct ifaddress *link, const char *what)
 {
     struct datagram datagram = {
         .bytes = writer->bytes,

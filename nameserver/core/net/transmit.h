@@ -3,7 +3,7 @@
 #define NAMESERVER_CORE_NET_TRANSMIT_H
 
 #include "nameserver/core/base/context.h"
-#include "proto/config/link.h"
+#include "proto/config/ifaddress.h"
 #include "proto/lan/exchange.h"
 
 /*
@@ -11,10 +11,10 @@
  * of version 3 unless there are extras; one that goes by route then leaves from their source.
  */
 void transmit(struct context *context, const struct envelope *envelope, const struct extras *extras,
-              const struct link *link, struct addr to, uint16_t port);
+              const struct ifaddress *link, struct addr to, uint16_t port);
 
 /* A card or a page, to every host on the link. `what` is for the log. */
-void transmit_to_all(struct context *context, struct tagged_writer *writer, const struct link *link,
-                     const char *what);
+void transmit_to_all(struct context *context, struct tagged_writer *writer,
+                     const struct ifaddress *link, const char *what);
 
 #endif

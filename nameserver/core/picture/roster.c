@@ -77,7 +77,7 @@ bool roster_has_company(const struct roster *roster, uint32_t interface)
     return false;
 }
 
-static bool add_segment(struct roster *roster, const struct link *speaker)
+static bool add_segment(struct roster *roster, const struct ifaddress *speaker)
 {
     struct segment *segment = context_allocate(roster->context, sizeof *segment);
 
@@ -97,7 +97,7 @@ static bool add_segment(struct roster *roster, const struct link *speaker)
 void roster_follow(struct roster *roster, const struct own *own)
 {
     for (struct segment **place = &roster->segments; *place;) {
-        const struct link *speaker = own_speaker_on(own, (*place)->net);
+        const struct ifaddress *speaker = own_speaker_on(own, (*place)->net);
 
         if (speaker && speaker->index == (*place)->interface)
             place = &(*place)->next;

@@ -84,7 +84,7 @@ static bool is_a_learned_name(const struct learned *learned, const struct machin
 static void add_generated(struct aliases_held *aliases, const struct machine *machine,
                           const char *suffix, struct host *host)
 {
-    char alias[NAME_SIZE + LINK_LABEL_SIZE];
+    char alias[NAME_SIZE + IFADDRESS_LABEL_SIZE];
 
     snprintf(alias, sizeof alias, "%s%s", machine->name, suffix);
     for (char *c = alias; *c != '\0'; c++)
@@ -102,11 +102,11 @@ static void add_generated(struct aliases_held *aliases, const struct machine *ma
 }
 
 void aliases_add(struct aliases_held *aliases, const struct machine *machine,
-                 const struct link *link, unsigned interface_number, struct host *host)
+                 const struct ifaddress *link, unsigned interface_number, struct host *host)
 {
     const struct settings *settings = aliases->context->config.settings;
     const char last = machine->name[strlen(machine->name) - 1];
-    char number[LINK_LABEL_SIZE];
+    char number[IFADDRESS_LABEL_SIZE];
 
     for (size_t i = 0; i < settings->aliases.count; i++) {
         const char *alias = settings->aliases.names[i];

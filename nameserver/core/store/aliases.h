@@ -12,7 +12,7 @@
 
 #include "nameserver/core/store/hosts.h"
 #include "nameserver/core/store/learned.h"
-#include "proto/config/link.h"
+#include "proto/config/ifaddress.h"
 
 struct aliases_held {
     struct context *context;
@@ -25,13 +25,13 @@ struct aliases_held {
 /* This machine, as far as its aliases depend on it. */
 struct machine {
     const char *name;
-    const struct link *links;
+    const struct ifaddress *links;
     size_t link_count;
 };
 
 /* Adds the aliases for one of its links to a host that has its official name. */
 void aliases_add(struct aliases_held *aliases, const struct machine *machine,
-                 const struct link *link, unsigned interface_number, struct host *host);
+                 const struct ifaddress *link, unsigned interface_number, struct host *host);
 
 bool aliases_is_configured(const struct aliases_held *aliases, const char *name);
 

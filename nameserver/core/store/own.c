@@ -10,7 +10,7 @@ enum {
 };
 
 /* The position of the link's interface among those that we serve. */
-static unsigned interface_number(const struct own *own, const struct link *link)
+static unsigned interface_number(const struct own *own, const struct ifaddress *link)
 {
     unsigned number = 0;
 
@@ -24,7 +24,7 @@ static unsigned interface_number(const struct own *own, const struct link *link)
     return number;
 }
 
-const struct link *own_speaker_on(const struct own *own, struct network net)
+const struct ifaddress *own_speaker_on(const struct own *own, struct network net)
 {
     for (size_t i = 0; i < own->entry_count; i++)
         if (own->entries[i].speaks && network_equal(own->entries[i].link->net, net))
@@ -32,7 +32,7 @@ const struct link *own_speaker_on(const struct own *own, struct network net)
     return NULL;
 }
 
-static void add_entry(struct aliases_held *aliases, struct own *own, const struct link *link)
+static void add_entry(struct aliases_held *aliases, struct own *own, const struct ifaddress *link)
 {
     struct own_entry entry = {
         .host.addr = link->addr,
@@ -62,7 +62,7 @@ static void remember_lost_addresses(const struct own *own, uint64_t now_ms, stru
 }
 
 bool own_derive(const struct own *own, struct aliases_held *aliases, const char *name,
-                const struct link *links, size_t count, struct own *next)
+                const struct ifaddress *links, size_t count, struct own *next)
 {
     *next = *own;
     next->links = calloc(count + 1, sizeof *next->links);
@@ -111,7 +111,7 @@ bool own_looks_alike(const struct own *a, const struct own *b)
     return true;
 }
 
-bool own_lost_carrier(const struct own *own, const struct link *link)
+bool own_lost_carrier(const struct own *own, const struct ifaddress *link)
 {
     for (size_t i = 0; i < own->entry_count; i++)
         if (own->entries[i].link->index == link->index)
@@ -178,7 +178,7 @@ bool own_has_name(const struct own *own, const char *name)
 bool own_sees_as_host(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count && addr_family(addr) == FAMILY_IPV4; i++) {
-        const struct link *link = own->entries[i].link;
+        const struct ifaddress *link = own->entries[i].link;
 
         /* 4.2BSD broadcast to the network's own number. */
         if (addr_equal(addr, link->broadcast) || addr_equal(addr, network_last(link->net)) ||
@@ -188,12 +188,12 @@ bool own_sees_as_host(const struct own *own, struct addr addr)
     return addr_is_unicast(addr);
 }
 
-const struct link *own_home_of(const struct own *own, struct addr addr)
+const struct ifaddress *own_home_of(const struct own *own, struct addr addr)
 {
-    const struct link *home = NULL;
+    const struct ifaddress *home = NULL;
 
     for (size_t i = 0; i < own->link_count; i++) {
-        const struct link *link = &own->links[i];
+        const struct ifaddress *link = &own->links[i];
 
         if (network_contains(link->net, addr) &&
             (!home || link->net.bits > home->net.bits ||
@@ -203,21 +203,21 @@ const struct link *own_home_of(const struct own *own, struct addr addr)
     return home;
 }
 
-struct network own_prefix_of(const struct link *link)
+struct network own_prefix_of(const struct ifaddress *link)
 {
     return addr_family(link->addr) == FAMILY_IPV6 && link->net.bits > OWN_IPV6_LINK_BITS
                ? network_of(link->addr, OWN_IPV6_LINK_BITS)
                : link->net;
 }
 
-static bool is_beside(const struct link *link, const struct link *speaker)
+static bool is_beside(const struct ifaddress *link, const struct ifaddress *speaker)
 {
     return link->index == speaker->index && addr_family(link->addr) == FAMILY_IPV6 &&
            addr_family(speaker->addr) == FAMILY_IPV6 && !addr_is_link_local(link->addr);
 }
 
 /* A temporary address is not offered, but shows as well as any that its prefix is on the link. */
-bool own_is_on(const struct own *own, const struct link *speaker, struct addr addr)
+bool own_is_on(const struct own *own, const struct ifaddress *speaker, struct addr addr)
 {
     for (size_t i = 0; i < own->link_count && addr_family(addr) == FAMILY_IPV6; i++)
         if (is_beside(&own->links[i], speaker) &&
@@ -227,12 +227,12 @@ bool own_is_on(const struct own *own, const struct link *speaker, struct addr ad
 }
 
 /* Of the link's prefixes the lowest, so that its hosts agree whatever order they have them in. */
-static const struct link *lowest_beside(const struct own *own, const struct link *speaker)
+static const struct ifaddress *lowest_beside(const struct own *own, const struct ifaddress *speaker)
 {
-    const struct link *lowest = NULL;
+    const struct ifaddress *lowest = NULL;
 
     for (size_t i = 0; i < own->entry_count; i++) {
-        const struct link *link = own->entries[i].link;
+        const struct ifaddress *link = own->entries[i].link;
 
         if (is_beside(link, speaker) &&
             (!lowest || memcmp(link->addr.bytes, lowest->addr.bytes, ADDR_SIZE) < 0))
@@ -241,24 +241,24 @@ static const struct link *lowest_beside(const struct own *own, const struct link
     return lowest;
 }
 
-struct addr own_routable_addr(const struct own *own, const struct link *speaker)
+struct addr own_routable_addr(const struct own *own, const struct ifaddress *speaker)
 {
-    const struct link *link = lowest_beside(own, speaker);
+    const struct ifaddress *link = lowest_beside(own, speaker);
 
     return link ? link->addr : speaker->addr;
 }
 
-uint32_t own_net_number(const struct own *own, const struct link *speaker)
+uint32_t own_net_number(const struct own *own, const struct ifaddress *speaker)
 {
     if (addr_family(speaker->addr) == FAMILY_IPV4)
         return wire_net_number(speaker->net);
 
-    const struct link *link = lowest_beside(own, speaker);
+    const struct ifaddress *link = lowest_beside(own, speaker);
     const struct term prefix = term_of_addr(link ? own_prefix_of(link).base : ADDR_NONE);
     return link ? term_digest(&prefix) | 1 : 0;
 }
 
-const struct link *own_net_of(const struct own *own, struct addr addr)
+const struct ifaddress *own_net_of(const struct own *own, struct addr addr)
 {
     for (size_t i = 0; i < own->entry_count; i++)
         if (own->entries[i].speaks && own_is_on(own, own->entries[i].link, addr))
@@ -266,16 +266,17 @@ const struct link *own_net_of(const struct own *own, struct addr addr)
     return NULL;
 }
 
-const struct link *own_net_of_arrival(const struct own *own, uint32_t interface, struct addr source)
+const struct ifaddress *own_net_of_arrival(const struct own *own, uint32_t interface,
+                                           struct addr source)
 {
     for (size_t i = 0; i < own->link_count; i++) {
-        const struct link *link = &own->links[i];
+        const struct ifaddress *link = &own->links[i];
 
         if (!link->served || link->index != interface || !network_contains(link->net, source))
             continue;
 
         /* Two links that both use 169.254 are not one network, and only the first has the route. */
-        const struct link *speaker = own_speaker_on(own, link->net);
+        const struct ifaddress *speaker = own_speaker_on(own, link->net);
         return speaker && (speaker->index == interface || !addr_is_link_local(source)) ? speaker
                                                                                        : NULL;
     }

@@ -19,14 +19,14 @@ enum {
 
 struct own_entry {
     struct host host;
-    const struct link *link;
+    const struct ifaddress *link;
     bool speaks; /* for us, on its network */
 };
 
 /* Start from all zeros. */
 struct own {
     char name[NAME_SIZE];
-    struct link *links; /* served or not */
+    struct ifaddress *links; /* served or not */
     size_t link_count;
     struct own_entry *entries; /* one for each served link, WIRE_MAX_NETS at most */
     size_t entry_count;
@@ -40,14 +40,14 @@ struct own {
 
 /* Makes *next: the same machine under this name and these links. False if memory is short. */
 bool own_derive(const struct own *own, struct aliases_held *aliases, const char *name,
-                const struct link *links, size_t count, struct own *next);
+                const struct ifaddress *links, size_t count, struct own *next);
 void own_release(struct own *own);
 
 /* Whether the neighbours would notice no difference. */
 bool own_looks_alike(const struct own *a, const struct own *b);
 
 /* Whether a link that we serve has been without carrier since we were last told of it. */
-bool own_lost_carrier(const struct own *own, const struct link *link);
+bool own_lost_carrier(const struct own *own, const struct ifaddress *link);
 
 bool own_has_addr(const struct own *own, struct addr addr);                  /* served or not */
 bool own_had_addr(const struct own *own, struct addr addr, uint64_t now_ms); /* or a moment ago */
@@ -63,28 +63,28 @@ bool own_is_first_with(const struct own *own, size_t index, uint32_t number);
 bool own_sees_as_host(const struct own *own, struct addr addr);
 
 /* The link, served or not, whose network the kernel would look for the address in; or NULL. */
-const struct link *own_home_of(const struct own *own, struct addr addr);
+const struct ifaddress *own_home_of(const struct own *own, struct addr addr);
 
 /* The link's network, which in IPv6 is at least a /64. */
-struct network own_prefix_of(const struct link *link);
+struct network own_prefix_of(const struct ifaddress *link);
 
 /* Whether the address is on the network that `speaker` speaks on. */
-bool own_is_on(const struct own *own, const struct link *speaker, struct addr addr);
+bool own_is_on(const struct own *own, const struct ifaddress *speaker, struct addr addr);
 
 /* Our address there that a far host can reply to; the speaker's own if there is no better. */
-struct addr own_routable_addr(const struct own *own, const struct link *speaker);
+struct addr own_routable_addr(const struct own *own, const struct ifaddress *speaker);
 
 /* What requests and routes call that network. 0 for an IPv6 link that has no prefix. */
-uint32_t own_net_number(const struct own *own, const struct link *speaker);
+uint32_t own_net_number(const struct own *own, const struct ifaddress *speaker);
 
 /* The link that speaks for us on a network, or NULL if we do not serve it. */
-const struct link *own_speaker_on(const struct own *own, struct network net);
+const struct ifaddress *own_speaker_on(const struct own *own, struct network net);
 
 /* The same for the network which holds addr. */
-const struct link *own_net_of(const struct own *own, struct addr addr);
+const struct ifaddress *own_net_of(const struct own *own, struct addr addr);
 
 /* The same, but only if that network is on the given interface. */
-const struct link *own_net_of_arrival(const struct own *own, uint32_t interface,
-                                      struct addr source);
+const struct ifaddress *own_net_of_arrival(const struct own *own, uint32_t interface,
+                                           struct addr source);
 
 #endif

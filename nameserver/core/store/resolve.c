@@ -33,7 +33,7 @@ static bool is_given_here(const struct store *store, const struct own_entry *ent
                                     !standing_yields(&store->standing, term->name)));
 }
 
-void resolve_own(const struct store *store, const struct term *term, const struct link *net,
+void resolve_own(const struct store *store, const struct term *term, const struct ifaddress *net,
                  struct candidates *found)
 {
     found->count = 0;

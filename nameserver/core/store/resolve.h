@@ -12,7 +12,7 @@ struct candidates {
 };
 
 /* Our own entries for the term, those on `net` first. For NULL, only those that are given here. */
-void resolve_own(const struct store *store, const struct term *term, const struct link *net,
+void resolve_own(const struct store *store, const struct term *term, const struct ifaddress *net,
                  struct candidates *found);
 
 /* The entries of the hosts file that other machines are told. */

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "proto/config/link.h"
+#include "proto/config/ifaddress.h"
 #include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
@@ -15,18 +15,18 @@ enum {
 static const struct device eth0 = {.name = "eth0", .index = 2, .flags = ETHERNET};
 static const struct device eth1 = {.name = "eth1", .index = 3, .flags = ETHERNET};
 
-static struct link on(const struct device *device, const char *addr, uint32_t prefix_length,
-                      uint32_t flags)
+static struct ifaddress on(const struct device *device, const char *addr, uint32_t prefix_length,
+                           uint32_t flags)
 {
-    return link_describe(device, &(struct assignment){.addr = must_parse_addr(addr),
-                                                      .prefix_length = prefix_length,
-                                                      .flags = flags});
+    return ifaddress_describe(device, &(struct assignment){.addr = must_parse_addr(addr),
+                                                           .prefix_length = prefix_length,
+                                                           .flags = flags});
 }
 
 /* For each link, y if it is served under that configuration, else a dash. */
-static void assert_served(const struct link *all, const char *config, const char *expected)
+static void assert_served(const struct ifaddress *all, const char *config, const char *expected)
 {
-    struct link links[8];
+    struct ifaddress links[8];
     char served[9] = "";
     struct settings settings;
     struct complaint why;
@@ -35,7 +35,7 @@ static void assert_served(const struct link *all, const char *config, const char
     memcpy(links, all, count * sizeof *links);
     settings_init(&settings);
     assert_true(settings_parse(&settings, text_span(config), &why));
-    link_choose(links, count, &settings);
+    ifaddress_choose(links, count, &settings);
     for (size_t i = 0; i < count; i++)
         served[i] = links[i].served ? 'y' : '-';
     assert_string_equal(served, expected);
@@ -61,7 +61,8 @@ static void interface_must_be_up_and_able_to_reach_all_neighbours(void **state)
     (void)state;
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         const struct device device = {"e", 2, cases[i].flags, 0, cases[i].is_port};
-        const struct link links[] = {on(&device, "10.1.2.3", 24, 0), on(&device, "fe80::1", 64, 0)};
+        const struct ifaddress links[] = {on(&device, "10.1.2.3", 24, 0),
+                                          on(&device, "fe80::1", 64, 0)};
 
         assert_served(links, "", cases[i].served);
     }
@@ -80,7 +81,7 @@ static struct addr broadcast_given(const char *configured)
     const struct assignment assignment = {
         .addr = IPV4(10, 1, 2, 3), .prefix_length = 16, .broadcast = must_parse_addr(configured)};
 
-    return link_describe(&eth0, &assignment).broadcast;
+    return ifaddress_describe(&eth0, &assignment).broadcast;
 }
 
 static void broadcast_address_is_derived_unless_a_sensible_one_is_set(void **state)
@@ -104,7 +105,7 @@ static void container_plumbing_is_ignored_unless_named(void **state)
         struct device device = eth0;
 
         snprintf(device.name, sizeof device.name, "%s", names[i][0]);
-        const struct link link = on(&device, "10.1.2.3", 24, 0);
+        const struct ifaddress link = on(&device, "10.1.2.3", 24, 0);
         assert_served(&link, "", names[i][1]);
         assert_served(&link, "interface = *", "y");
     }
@@ -112,10 +113,11 @@ static void container_plumbing_is_ignored_unless_named(void **state)
 
 static void label_is_never_taken_for_the_device(void **state)
 {
-    const struct link link = link_describe(&eth0, &(struct assignment){.label = "veth:x",
-                                                                       .addr = IPV4(10, 1, 2, 3),
-                                                                       .prefix_length = 24,
-                                                                       .flags = IFA_F_SECONDARY});
+    const struct ifaddress link =
+        ifaddress_describe(&eth0, &(struct assignment){.label = "veth:x",
+                                                       .addr = IPV4(10, 1, 2, 3),
+                                                       .prefix_length = 24,
+                                                       .flags = IFA_F_SECONDARY});
 
     (void)state;
     assert_string_equal(link.device, "eth0");
@@ -128,9 +130,9 @@ static void label_is_never_taken_for_the_device(void **state)
 
 static void patterns_narrow_by_name_or_network_and_ignoring_wins(void **state)
 {
-    const struct link links[] = {on(&eth0, "10.0.1.1", 24, 0), on(&eth1, "10.0.2.1", 24, 0),
-                                 on(&eth1, "10.0.3.1", 24, 0), on(&eth0, "fe80::1", 64, 0),
-                                 on(&eth1, "fe80::1", 64, 0),  on(&eth1, "fd00:2::1", 64, 0)};
+    const struct ifaddress links[] = {on(&eth0, "10.0.1.1", 24, 0), on(&eth1, "10.0.2.1", 24, 0),
+                                      on(&eth1, "10.0.3.1", 24, 0), on(&eth0, "fe80::1", 64, 0),
+                                      on(&eth1, "fe80::1", 64, 0),  on(&eth1, "fd00:2::1", 64, 0)};
 
     (void)state;
     assert_served(links, "", "yyyyyy");
@@ -146,7 +148,7 @@ static void patterns_narrow_by_name_or_network_and_ignoring_wins(void **state)
 
 static void ipv6_address_must_be_stable_and_beside_a_usable_link_local_one(void **state)
 {
-    const struct link links[] = {
+    const struct ifaddress links[] = {
         on(&eth0, "fd00::1", 128, 0),
         on(&eth0, "fd00::2", 64, IFA_F_TEMPORARY),
         on(&eth0, "fd00::3", 64, IFA_F_TENTATIVE),

@@ -1,0 +1,58 @@
+/* One address of this machine, and the rules for whether we serve its network. */
+#ifndef PROTO_CONFIG_IFADDRESS_H
+#define PROTO_CONFIG_IFADDRESS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "proto/base/addr.h"
+#include "proto/config/settings.h"
+
+enum {
+    IFADDRESS_LABEL_SIZE = 16 /* IFNAMSIZ */
+};
+
+struct ifaddress {
+    char label[IFADDRESS_LABEL_SIZE];  /* the address's: eth0, eth0:1, or anything at all */
+    char device[IFADDRESS_LABEL_SIZE]; /* the interface's name */
+    uint32_t index;                    /* the kernel's number for the interface */
+    uint32_t carrier_changes;          /* if it differs, the interface may be on another wire now */
+    struct addr addr;
+    struct network net;
+    struct network peer;   /* the far end of a point-to-point address; its base may be none */
+    struct addr broadcast; /* for IPv6: our multicast group, with the interface as its zone */
+    bool secondary;        /* IPv4: the interface had an address in that network before */
+    bool served;
+};
+
+/* What the kernel says of an interface. */
+struct device {
+    char name[IFADDRESS_LABEL_SIZE];
+    uint32_t index;
+    uint32_t flags; /* IFF_ */
+    uint32_t carrier_changes;
+    bool is_port; /* of a bridge or a bond, which takes what arrives on it */
+};
+
+/* What the kernel says of an address that is assigned to an interface. */
+struct assignment {
+    char label[IFADDRESS_LABEL_SIZE]; /* empty: the interface's name */
+    struct addr addr;
+    uint32_t prefix_length;
+    struct addr peer;      /* may be none */
+    struct addr broadcast; /* may be none */
+    uint32_t flags;        /* IFA_F_ */
+};
+
+/* The result is marked as served if it could be. */
+struct ifaddress ifaddress_describe(const struct device *device,
+                                    const struct assignment *assignment);
+
+/* Given all addresses of the machine, takes the mark off those that are not to be served. */
+void ifaddress_choose(struct ifaddress *ifaddresses, size_t count, const struct settings *settings);
+
+/* Whether a pattern of the settings stands for the address, which is one of `ifaddresses`. */
+bool ifaddress_matches(const struct ifaddress *ifaddress, const char *pattern,
+                       const struct ifaddress *ifaddresses, size_t count);
+
+#endif
