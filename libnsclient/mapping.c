@@ -23,7 +23,7 @@ static enum reading read_mapped(const struct mapping *mapping, const struct quer
     const bool before = table_reader_agrees(mapping->base, mapping->size, query->hosts_stamp);
     const enum reading reading =
         table_reader_find(mapping->base, mapping->size, &query->term, query->now_ms, answer);
-    *agreed = before && reading != READING_UNUSABLE &&
+    *agreed = before && reading != READING_UNUSABLE && reading != READING_UNSURE &&
               table_reader_agrees(mapping->base, mapping->size, query->hosts_stamp);
     return reading;
 }
@@ -97,7 +97,11 @@ static enum reading read_afresh(struct mapping *shared, const struct query *quer
     struct mapping *mapping = alone ? shared : &own;
 
     replace(mapping, query->socket_path);
-    const enum reading reading = read_mapped(mapping, query, answer, agreed);
+    enum reading reading = read_mapped(mapping, query, answer, agreed);
+    /* There is no newer table, so the daemon may be frozen, and asking it would take long. */
+    if (reading == READING_UNUSABLE && mapping->base &&
+        table_reader_is_foreign(mapping->base, mapping->size, &query->term))
+        reading = READING_NOT_OURS;
     if (alone)
         atomic_fetch_sub(&shared->users, REPLACING);
     unmap(&own);

@@ -74,15 +74,13 @@ static enum reading read_table(struct search *search)
 }
 
 /* False if the table has settled it. */
-static bool needs_daemon(const struct search *search, enum reading reading,
-                         enum switch_result *result)
+static bool needs_daemon(enum reading reading, enum switch_result *result)
 {
     if (reading == READING_FOUND)
         *result = SWITCH_FOUND;
     else if (reading == READING_NOT_OURS)
         *result = SWITCH_NOT_OURS;
-    else if (reading == READING_MISS ||
-             (reading == READING_UNKNOWN && search->type == LOCAL_SWITCH_PEEK))
+    else if (reading == READING_MISS)
         *result = SWITCH_NOT_FOUND;
     else
         return true;
@@ -107,7 +105,7 @@ static enum switch_result follow(struct search *search, enum reading reading)
     uint64_t last_try = DEADLINE_NEVER;
     enum switch_result result;
 
-    while (needs_daemon(search, reading, &result)) {
+    while (needs_daemon(reading, &result)) {
         struct exchange exchange = {
             .type = search->type,
             .question = *search->question,
@@ -135,16 +133,19 @@ static enum switch_result follow(struct search *search, enum reading reading)
     return result;
 }
 
-/* The caller's file has an entry, so there is no network to ask: ours is the same, or nothing. */
-static enum switch_result compare(struct search *search, enum reading reading,
+/*
+ * The caller's file has an entry, so ours is the same or nothing, and the daemon is not worth a
+ * wait. While a live table cannot say, as in the middle of an update, the entry itself is given.
+ */
+static enum switch_result compare(struct answer *answer, enum reading reading,
                                   const struct host *entry)
 {
-    if (reading != READING_FOUND && search->question->name_count == 0)
-        return SWITCH_NOT_OURS;
-
-    search->type = LOCAL_SWITCH_PEEK;
-    return follow(search, reading == READING_STALE ? READING_ASK : reading) == SWITCH_FOUND &&
-                   search->answer->addr_count == 1 && host_equal(&search->answer->host, entry)
+    if (reading == READING_UNSURE) {
+        *answer = (struct answer){0};
+        host_add_to_answer(entry, answer);
+        return SWITCH_FOUND;
+    }
+    return reading == READING_FOUND && answer->addr_count == 1 && host_equal(&answer->host, entry)
                ? SWITCH_FOUND
                : SWITCH_NOT_OURS;
 }
@@ -173,7 +174,7 @@ static enum switch_result find(struct switch_state *state, enum local_type type,
         own_hosts_find(&state->hosts, query->hosts_stamp, &query->term, &entry);
     if (mention == MENTION_NONE)
         return follow(&search, reading);
-    return mention == MENTION_PLAIN ? compare(&search, reading, &entry) : SWITCH_NOT_OURS;
+    return mention == MENTION_PLAIN ? compare(answer, reading, &entry) : SWITCH_NOT_OURS;
 }
 
 enum switch_result switch_by_name(struct switch_state *state, const char *name,

@@ -7,14 +7,23 @@ enum {
     MAX_ATTEMPTS = 1000
 };
 
+static bool is_legible(const struct table *table, size_t size)
+{
+    return size >= sizeof *table && table_load(&table->magic) == TABLE_MAGIC &&
+           table_load(&table->version) == TABLE_VERSION;
+}
+
+static size_t heap_words_of(size_t size)
+{
+    return (size - sizeof(struct table)) / sizeof(table_word);
+}
+
 static bool is_current(const struct table *table, uint32_t now)
 {
     const uint32_t lease = table_load(&table->lease);
 
     /* A lease too far ahead was written by another clock: another boot or time namespace. */
-    return table_load(&table->magic) == TABLE_MAGIC &&
-           table_load(&table->version) == TABLE_VERSION && lease > now &&
-           lease - now <= 2 * table_time(TABLE_LEASE_MS);
+    return lease > now && lease - now <= 2 * table_time(TABLE_LEASE_MS);
 }
 
 static bool could_be_ours(const struct table *table, struct addr addr)
@@ -39,7 +48,7 @@ static bool could_be_ours(const struct table *table, struct addr addr)
 static enum reading read_absence(const struct table *table, const struct term *term)
 {
     if (!table_load(&table->complete))
-        return READING_ASK;
+        return READING_UNSURE;
     if (!term_is_name(term) && !could_be_ours(table, term_addr(term)))
         return READING_NOT_OURS;
     const uint32_t counted = table_load(&table->counted);
@@ -82,20 +91,28 @@ enum reading table_reader_find(const struct table *table, size_t size, const str
 {
     const uint32_t now = table_time(now_ms);
 
-    if (size < sizeof *table || !is_current(table, now))
+    if (!is_legible(table, size) || !is_current(table, now))
         return READING_UNUSABLE;
 
-    const size_t heap_words = (size - sizeof *table) / sizeof(table_word);
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         const uint32_t sequence = table_load(&table->sequence);
         if (sequence % 2 != 0)
             continue;
 
-        const enum reading reading = read_once(table, heap_words, term, now, answer);
+        const enum reading reading = read_once(table, heap_words_of(size), term, now, answer);
         if (table_load(&table->sequence) == sequence)
             return reading;
     }
-    return READING_ASK;
+    return READING_UNSURE;
+}
+
+bool table_reader_is_foreign(const struct table *table, size_t size, const struct term *term)
+{
+    struct table_place place;
+
+    return is_legible(table, size) && !term_is_name(term) &&
+           !could_be_ours(table, term_addr(term)) &&
+           table_search(table, heap_words_of(size), term, &place) && place.offset == 0;
 }
 
 bool table_reader_agrees(const struct table *table, size_t size, uint32_t stamp)

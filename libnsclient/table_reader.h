@@ -14,13 +14,20 @@ enum reading {
     READING_NOT_OURS,
     READING_UNKNOWN,  /* the daemon would have to ask the network */
     READING_STALE,    /* a known host, but the daemon wants to be asked */
-    READING_ASK,      /* the table cannot say, but the daemon can */
+    READING_ASK,      /* a miss, but the daemon wants to be asked */
+    READING_UNSURE,   /* the table is full or in mid-change, and may lack even a hosts line */
     READING_UNUSABLE, /* of another version, lapsed, outgrown or damaged: map it afresh */
 };
 
 /* Reads nothing outside the `size` bytes at `table`. The answer is set for READING_FOUND. */
 enum reading table_reader_find(const struct table *table, size_t size, const struct term *term,
                                uint64_t now_ms, struct answer *answer);
+
+/*
+ * Whether the term is an address that the daemon neither knew nor would have asked for. This needs
+ * no lease, since it only decides that we stand aside.
+ */
+bool table_reader_is_foreign(const struct table *table, size_t size, const struct term *term);
 
 /* Whether, at this moment, the table agrees with the hosts file that has this stamp. */
 bool table_reader_agrees(const struct table *table, size_t size, uint32_t stamp);

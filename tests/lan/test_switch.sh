@@ -129,6 +129,38 @@ test_next_source_answers_when_the_daemon_is_gone_or_stopped() {
     wait_for prints $'10.0.1.9\nEAI_NONAME' on a lan_resolver ask lp b
 }
 
+# The kernel queues a connection to a frozen daemon, so the queue shows who has waited for it.
+connections_queued() { on a ss -Hxl src /run/tekname/socket | awk '{ print $3 }'; }
+
+foreign_lookups_leave_the_daemon_alone() {
+    local before
+    before=$(connections_queued)
+    prints $'10.0.1.9\n10.0.1.8\nEAI_NONAME' on a lan_resolver ask lp odd www.example.org
+    prints $'lp\nEAI_NONAME\nEAI_NONAME' on a lan_resolver name 10.0.1.9 198.51.100.7 2001:db8::7
+    prints "$before" connections_queued
+}
+
+test_what_cannot_be_ours_never_waits_for_a_frozen_daemon() {
+    local table=$LAN/a/run/tekname/socket.table
+    start_pair
+    printf '10.0.1.9 lp\n10.0.1.8 odd.example.org odd\n' >>"$LAN/a/etc/hosts"
+    wait_for shows a ' lp '
+    kill -STOP "${daemon_of[a]}"
+    foreign_lookups_leave_the_daemon_alone
+
+    # An odd sequence number, as if it had frozen in the middle of a change.
+    cp "$table" sound
+    printf '\1\1\1\1' | dd of="$table" bs=4 seek=2 conv=notrunc status=none
+    prints 10.0.1.9 on a lan_resolver ask lp
+    prints 0 connections_queued
+    dd if=sound of="$table" conv=notrunc status=none
+
+    wait_for resolves a b ''
+    not prints 0 connections_queued
+    foreign_lookups_leave_the_daemon_alone
+    kill -CONT "${daemon_of[a]}"
+}
+
 test_hits_misses_and_asides_need_no_system_call() {
     start_pair
     echo '10.0.1.9 lp.example.org lp' >>"$LAN/a/etc/hosts"
@@ -206,6 +238,11 @@ test_table_that_is_removed_comes_back() {
     rm "$LAN/a/run/tekname/socket.table"
     wait_for prints 1 on a lan_resolver sealed b
     end_lookups
+}
+
+test_module_that_is_loaded_again_and_again_maps_the_table_once() {
+    start_pair
+    prints 1 on a lan_reloader libnss_tekname.so.2 b
 }
 
 # Before glibc 2.32, this much was all that <nss.h> had for a module.

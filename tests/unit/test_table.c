@@ -119,6 +119,27 @@ static void unknown_ipv6_address_is_not_ours(void **state)
                      READING_NOT_OURS);
 }
 
+static bool is_foreign(const struct table_writer *writer, struct term term)
+{
+    return table_reader_is_foreign(writer->table, SIZE, &term);
+}
+
+static void table_without_a_lease_still_shows_what_cannot_be_ours(void **state)
+{
+    const struct link ours = {.served = true, .net = network_of(must_parse_addr("5.0.0.0"), 8)};
+    struct table_writer *writer = *state;
+
+    put(writer, 0x06000001, verdict_of(1));
+    table_writer_set_networks(writer, &ours, 1);
+    table_writer_revoke(writer);
+    assert_true(is_foreign(writer, term_of_addr(must_parse_addr("8.8.8.8"))));
+    assert_true(is_foreign(writer, term_of_addr(must_parse_addr("fd00::99"))));
+    assert_false(is_foreign(writer, term_of_addr(must_parse_addr("5.0.0.1"))));
+    assert_false(is_foreign(writer, term_of_addr(must_parse_addr("6.0.0.1"))));
+    assert_false(is_foreign(writer, term_of_addr(must_parse_addr("10.0.0.1"))));
+    assert_false(is_foreign(writer, term_of_name("nobody")));
+}
+
 static void census_makes_a_miss_of_what_it_rules_out(void **state)
 {
     static struct census census;
@@ -179,7 +200,7 @@ static void writer_that_stops_in_mid_update_holds_no_reader(void **state)
 
     put(writer, 1, verdict_of(1));
     table_store(&writer->table->sequence, 3);
-    assert_int_equal(find(writer, 1, NOW_MS), READING_ASK);
+    assert_int_equal(find(writer, 1, NOW_MS), READING_UNSURE);
 }
 
 static void offsets_that_leave_the_file_or_loop_are_not_followed(void **state)
@@ -204,9 +225,9 @@ static void full_table_drops_the_old_verdict_and_stops_vouching_for_absence(void
     while (put(writer, addr, verdict_of(0)))
         addr++;
     assert_false(put(writer, 1, verdict_of(255)));
-    assert_int_equal(find(writer, 1, NOW_MS), READING_ASK);
+    assert_int_equal(find(writer, 1, NOW_MS), READING_UNSURE);
     assert_int_equal(find(writer, 2, NOW_MS), READING_FOUND);
-    assert_int_equal(find(writer, 0x08080808, NOW_MS), READING_ASK);
+    assert_int_equal(find(writer, 0x08080808, NOW_MS), READING_UNSURE);
 }
 
 struct reader {
@@ -223,7 +244,7 @@ static void *read_until_stopped(void *context)
     for (uint32_t i = 0; !*reader->stop; i++) {
         const enum reading reading = find(reader->writer, 1 + i % KEYS, NOW_MS);
 
-        MUST(reading == READING_FOUND || reading == READING_ASK);
+        MUST(reading == READING_FOUND || reading == READING_UNSURE);
         reader->found += reading == READING_FOUND;
     }
     return NULL;
@@ -257,6 +278,7 @@ int main(void)
         WITH_TABLE(each_verdict_reads_back_until_its_time),
         WITH_TABLE(table_is_believed_for_under_two_seconds_after_its_last_renewal),
         WITH_TABLE(unknown_ipv6_address_is_not_ours),
+        WITH_TABLE(table_without_a_lease_still_shows_what_cannot_be_ours),
         WITH_TABLE(census_makes_a_miss_of_what_it_rules_out),
         WITH_TABLE(daemon_that_has_left_vouches_briefly_for_hosts_and_never_for_misses),
         WITH_TABLE(table_of_another_version_is_not_read),
