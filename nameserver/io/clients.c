@@ -1,8 +1,9 @@
 #include "nameserver/io/clients.h"
 
+#include <errno.h>
+#include <poll.h>
 #include <sodium.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -22,21 +23,18 @@ enum {
 };
 
 struct client {
-    uv_pipe_t pipe;
+    uv_poll_t poll;
+    int fd;
+    int events; /* that are being polled for */
     struct clients *clients;
     struct list link;
     struct list woken;
     struct session *session;
     uint32_t uid;
     uint64_t progress_ms;
-    bool reading;
     bool input_ended;
-
-    uv_write_t write;
-    char *unsent; /* at most one batch is on its way */
+    bool wants_room; /* the session may have more to send */
 };
-
-static void serve(struct client *client);
 
 static void on_closed(uv_handle_t *handle)
 {
@@ -47,103 +45,91 @@ static void hang_up(struct client *client)
 {
     struct clients *clients = client->clients;
 
-    if (uv_is_closing((uv_handle_t *)&client->pipe))
-        return;
     session_close(client->session);
     list_remove(&client->link);
     list_remove(&client->woken);
     quota_return(&clients->by_user, term_of_number(client->uid));
     clients->count--;
-    uv_close((uv_handle_t *)&client->pipe, on_closed);
+    uv_close((uv_handle_t *)&client->poll, on_closed);
+    close(client->fd);
 }
 
-static void on_written(uv_write_t *write, int status)
+/* False if the connection is broken. */
+static bool read_requests(struct client *client)
 {
-    struct client *client = write->handle->data;
+    size_t room;
+    uint8_t *inbox = session_inbox(client->session, &room);
+    const ssize_t count = recv(client->fd, inbox, room, 0);
 
-    free(client->unsent);
-    client->unsent = NULL;
-    if (status < 0 || uv_is_closing((uv_handle_t *)&client->pipe))
-        hang_up(client);
-    else
-        serve(client);
-}
-
-static bool send_frames(struct client *client, const struct frames *frames)
-{
-    const size_t size = frames->count * WIRE_REQ_SIZE;
-
-    client->unsent = malloc(size);
-    if (!client->unsent) {
-        core_count(client->clients->core, COUNTER_LIMIT_MEMORY);
-        return false;
-    }
-    memcpy(client->unsent, frames->bytes, size);
-
-    const uv_buf_t buffer = uv_buf_init(client->unsent, (unsigned)size);
-    client->progress_ms = clock_now_ms();
-    if (uv_write(&client->write, (uv_stream_t *)&client->pipe, &buffer, 1, on_written) == 0)
-        return true;
-    free(client->unsent);
-    client->unsent = NULL;
-    return false;
-}
-
-static void offer_inbox(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
-{
-    const struct client *client = handle->data;
-
-    (void)suggested;
-    buffer->base = (char *)session_inbox(client->session, &buffer->len);
-}
-
-static void on_read(uv_stream_t *stream, ssize_t count, const uv_buf_t *buffer)
-{
-    struct client *client = stream->data;
-
-    (void)buffer;
-    if (count < 0 && count != UV_EOF) {
-        hang_up(client);
-        return;
-    }
-
+    if (count < 0)
+        return errno == EAGAIN;
     /* A client may close its half and still want its replies. */
-    if (count == UV_EOF)
-        client->input_ended = true;
-    else if (count > 0 && session_state(client->session) == SESSION_IDLE && !client->unsent)
+    client->input_ended = count == 0;
+    if (count > 0 && session_state(client->session) == SESSION_IDLE && !client->wants_room)
         client->progress_ms = clock_now_ms();
-    session_received(client->session, count > 0 ? (size_t)count : 0);
-    serve(client);
+    session_received(client->session, (size_t)count);
+    return true;
 }
+
+/*
+ * A batch is made only when the socket can take it, so a client that does not read costs us no
+ * memory. Linux calls a local socket writable while three quarters of its buffer are free, which
+ * is several times the largest batch. False if it has not taken the batch after all.
+ */
+static bool write_replies(struct client *client)
+{
+    struct frames frames;
+
+    client->wants_room = poll(&(struct pollfd){.fd = client->fd, .events = POLLOUT}, 1, 0) != 1;
+    if (client->wants_room)
+        return true;
+    core_pump(client->clients->core, client->session, clock_read(client->clients->clock), &frames);
+    if (frames.count == 0)
+        return true;
+
+    const size_t size = frames.count * WIRE_REQ_SIZE;
+    client->wants_room = frames.count >= FRAMES_BATCH;
+    client->progress_ms = clock_now_ms();
+    return send(client->fd, frames.bytes, size, MSG_NOSIGNAL) == (ssize_t)size;
+}
+
+static void on_ready(uv_poll_t *poll, int status, int events);
 
 /* A full inbox stops the reading, and the kernel then stops the client. */
-static bool regulate_input(struct client *client)
+static bool await_next(struct client *client)
 {
-    uv_stream_t *stream = (uv_stream_t *)&client->pipe;
     size_t room;
 
     session_inbox(client->session, &room);
-    const bool wanted = room > 0 && !client->input_ended;
-    if (wanted == client->reading)
+    const int events = (room > 0 && !client->input_ended ? UV_READABLE : 0) |
+                       (client->wants_room ? UV_WRITABLE : 0);
+    if (events == client->events)
         return true;
-    client->reading = wanted;
-    return (wanted ? uv_read_start(stream, offer_inbox, on_read) : uv_read_stop(stream)) == 0;
+    client->events = events;
+    return (events != 0 ? uv_poll_start(&client->poll, events, on_ready)
+                        : uv_poll_stop(&client->poll)) == 0;
+}
+
+static bool is_finished(const struct client *client)
+{
+    return client->input_ended && !client->wants_room &&
+           session_state(client->session) != SESSION_LOOKING;
 }
 
 static void serve(struct client *client)
 {
-    struct frames frames;
-
-    frames.count = 0;
-    if (!client->unsent)
-        core_pump(client->clients->core, client->session, clock_read(client->clients->clock),
-                  &frames);
-
-    const bool sent = frames.count == 0 || send_frames(client, &frames);
-    const bool finished =
-        client->input_ended && !client->unsent && session_state(client->session) != SESSION_LOOKING;
-    if (!sent || finished || !regulate_input(client))
+    if (!write_replies(client) || is_finished(client) || !await_next(client))
         hang_up(client);
+}
+
+static void on_ready(uv_poll_t *poll, int status, int events)
+{
+    struct client *client = poll->data;
+
+    if (status < 0 || ((events & client->events & UV_READABLE) && !read_requests(client)))
+        hang_up(client);
+    else
+        serve(client);
 }
 
 static void refuse(struct clients *clients, int fd, enum counter reason)
@@ -157,25 +143,27 @@ static void refuse(struct clients *clients, int fd, enum counter reason)
     core_count(clients->core, reason);
 }
 
-static struct client *new_client(struct clients *clients, uv_loop_t *loop, uid_t uid)
+static struct client *new_client(struct clients *clients, uv_loop_t *loop, int fd, uid_t uid)
 {
     struct client *client = calloc(1, sizeof *client);
 
-    if (client)
-        client->session =
-            core_open_session(clients->core, uid, uid == 0 || uid == geteuid(), client);
-    if (!client || !client->session) {
+    if (!client)
+        return NULL;
+    client->session = core_open_session(clients->core, uid, uid == 0 || uid == geteuid(), client);
+    if (!client->session || uv_poll_init(loop, &client->poll, fd) != 0) {
+        if (client->session)
+            session_close(client->session);
         free(client);
         return NULL;
     }
+    client->poll.data = client;
+    client->fd = fd;
     client->clients = clients;
     client->uid = uid;
     client->progress_ms = clock_now_ms();
     list_init(&client->woken);
     list_append(&clients->all, &client->link);
     clients->count++;
-    uv_pipe_init(loop, &client->pipe, false);
-    client->pipe.data = client;
     return client;
 }
 
@@ -191,12 +179,11 @@ void clients_admit(struct clients *clients, uv_loop_t *loop, int fd)
         return;
     }
 
-    struct client *client = new_client(clients, loop, peer.uid);
+    struct client *client = new_client(clients, loop, fd, peer.uid);
     if (!client) {
         quota_return(&clients->by_user, term_of_number(peer.uid));
         refuse(clients, fd, COUNTER_LIMIT_MEMORY);
-    } else if (uv_pipe_open(&client->pipe, fd) != 0) {
-        close(fd);
+    } else if (!read_requests(client)) {
         hang_up(client);
     } else {
         serve(client);
@@ -253,7 +240,7 @@ static uint64_t patience_ms(const struct client *client)
 {
     const enum session_state state = session_state(client->session);
 
-    if (client->unsent || state == SESSION_PARTIAL)
+    if (client->wants_room || state == SESSION_PARTIAL)
         return STALL_MS;
     return state == SESSION_IDLE ? IDLE_MS : UINT64_MAX;
 }

@@ -7,6 +7,7 @@ foreach(tool ${tools})
 endforeach()
 target_link_libraries(lan_client PRIVATE PkgConfig::CMOCKA)
 target_link_libraries(lan_dealer PRIVATE proto)
+target_link_libraries(lan_hog PRIVATE proto)
 target_link_libraries(lan_reloader PRIVATE ${CMAKE_DL_LIBS})
 target_link_libraries(lan_resolver PRIVATE nss_tekname)
 

@@ -47,6 +47,30 @@ test_floods_and_stalled_clients_leave_another_user_served() {
     [ "$(wc -l <"$LAN/a/log")" -lt 200 ]
 }
 
+# Each cap may be small, and all of them together too much. Root stays free to read the counters.
+test_every_cap_at_once_keeps_the_daemon_under_32_mib() {
+    local user peak hogs=()
+    needs_other_users
+    add_host a 10.0.1.1/24
+    add_host flooder 10.0.1.66/24
+    start_daemon a --user root -r 10 -t 3
+    flood_until limit_cards 1000 lan_dealer 10.0.1.255 10.0.1.66 10000
+    flood_until limit_learned "$(($(counter a limit_learned) + 10240))" lan_station names 10.0.1.255 12000
+
+    for user in 1001 1002 1003 1004; do
+        spawn a prlimit --nofile=2048 setpriv --reuid "$user" lan_hog 1020 >"hog$user"
+        hogs+=("$!")
+        PATIENCE=120 wait_for grep stalled "hog$user"
+    done
+    flood_until limit_watch 0 lan_station names 10.0.1.255 12000
+    PATIENCE=60 wait_for exceeds limit_ids 0
+    exceeds limit_lookups 0
+
+    peak=$(memory_of "${daemon_of[a]}" VmHWM)
+    kill "${hogs[@]}"
+    [ "$LAN_SANITIZED" = yes ] || [ "$peak" -lt 32768 ] || fail "the daemon took $peak KiB"
+}
+
 test_stalled_clients_are_hung_up_on() {
     start_pair
     spawn a lan_client stall 1 >stalled

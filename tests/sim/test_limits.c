@@ -160,7 +160,7 @@ static void watcher_that_does_not_read_is_told_that_events_were_lost(void **stat
 {
     struct node *host = node_add(*state, "a", "10.0.1.1/16");
     struct session *session = client_begin(host, 0, LOCAL_WATCH, "");
-    struct local_frame last = {0};
+    struct local_frame frame;
     struct frames frames;
     size_t events = 0;
 
@@ -168,12 +168,13 @@ static void watcher_that_does_not_read_is_told_that_events_were_lost(void **stat
     flood(host, 1000, false);
     do {
         core_pump(host->core, session, host->sim->now_ms, &frames);
-        for (size_t i = 0; i < frames.count; i++, events++)
-            assert_true(local_decode_reply(&last, frames.bytes[i]));
+        for (size_t i = 0; i < frames.count; i++, events++) {
+            assert_true(local_decode_reply(&frame, frames.bytes[i]));
+            assert_int_equal(strcmp(frame.label, "lost") == 0, events == 0);
+        }
     } while (frames.count > 0);
     session_close(session);
-    assert_int_equal(events, MAX_UNREAD_EVENTS);
-    assert_string_equal(last.label, "lost");
+    assert_int_equal(events, 1 + MAX_UNREAD_EVENTS);
 }
 
 int main(void)

@@ -13,6 +13,7 @@ void context_init(struct context *context, const struct core_config *config, uin
 void context_release(struct context *context)
 {
     map_release(&context->watchers_by_user);
+    free(context->events);
 }
 
 void context_count(struct context *context, enum counter counter)

@@ -19,6 +19,7 @@ struct context {
     /* Those who read the log as it is written; see report.h. */
     struct list watchers;
     struct map watchers_by_user;
+    struct events *events; /* NULL until the first watcher */
 };
 
 void context_init(struct context *context, const struct core_config *config, uint64_t now_ms);

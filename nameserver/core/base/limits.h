@@ -13,7 +13,7 @@ enum {
     MAX_MISSES = 4096,
     MAX_SEARCHES = 4096,
     MAX_SEARCHES_PER_USER = 1024,
-    MAX_QUESTIONS = 16384, /* ids that await an answer; four for each search */
+    MAX_QUESTIONS = 8192, /* ids that await an answer; two for each search */
     MAX_REFERRALS = 256,
     MAX_DELAYED_ANSWERS = 1024,
     MAX_REPEATS = 8192, /* over half a second at the rates below */

@@ -14,13 +14,19 @@ enum {
     LINE_SIZE = 400 /* an address and eight names, with words around them */
 };
 
+/* One ring for all watchers, so that their number does not multiply its size. */
+struct events {
+    uint64_t written;
+    uint8_t frames[MAX_UNREAD_EVENTS][WIRE_REQ_SIZE];
+};
+
 struct watcher {
     struct list link;
     void *owner;
     uint32_t uid;
-    size_t first;
-    size_t count;
-    uint8_t unread[MAX_UNREAD_EVENTS][WIRE_REQ_SIZE];
+    const struct events *events;
+    uint64_t read;
+    char greeting[NAME_SIZE]; /* empty once it has been read */
 };
 
 struct line {
@@ -35,29 +41,27 @@ const char *report_counter_name(enum counter counter)
     return names[counter];
 }
 
-/* The last free place says that events are missing, so that a gap never goes unnoticed. */
-static void queue_event(struct context *context, struct watcher *watcher, const char *kind,
-                        struct addr addr, const char *text)
+static bool has_lost_events(const struct watcher *watcher)
 {
-    if (watcher->count >= MAX_UNREAD_EVENTS - 1) {
-        context_count(context, COUNTER_LIMIT_WATCH);
-        kind = "lost";
-        addr = ADDR_NONE;
-        text = "events came faster than they were read";
-    }
-    if (watcher->count == MAX_UNREAD_EVENTS)
-        return;
-
-    const size_t last = (watcher->first + watcher->count++) % MAX_UNREAD_EVENTS;
-    local_encode_note_about(watcher->unread[last], LOCAL_EVENT, addr, kind, text);
-    context_wake(context, watcher->owner);
+    return watcher->events->written - watcher->read > MAX_UNREAD_EVENTS;
 }
 
 static void tell_watchers(struct context *context, const char *kind, struct addr addr,
                           const char *text)
 {
-    LIST_EACH (item, &context->watchers)
-        queue_event(context, OWNER_OF(item, struct watcher, link), kind, addr, text);
+    struct events *events = context->events;
+
+    if (list_is_empty(&context->watchers))
+        return;
+    local_encode_note_about(events->frames[events->written++ % MAX_UNREAD_EVENTS], LOCAL_EVENT,
+                            addr, kind, text);
+    LIST_EACH (item, &context->watchers) {
+        const struct watcher *watcher = OWNER_OF(item, struct watcher, link);
+
+        if (has_lost_events(watcher))
+            context_count(context, COUNTER_LIMIT_WATCH);
+        context_wake(context, watcher->owner);
+    }
 }
 
 static bool anybody_listens(const struct context *context)
@@ -143,8 +147,10 @@ void report_news(struct context *context, enum core_level level, const char *kin
 
 struct watcher *report_watch(struct context *context, const char *name, uint32_t uid, void *owner)
 {
-    struct watcher *watcher = context_allocate(context, sizeof *watcher);
+    if (!context->events)
+        context->events = context_allocate(context, sizeof *context->events);
 
+    struct watcher *watcher = context->events ? context_allocate(context, sizeof *watcher) : NULL;
     if (!watcher)
         return NULL;
     if (!quota_take(&context->watchers_by_user, term_of_number(uid), MAX_WATCHERS_PER_USER)) {
@@ -154,8 +160,10 @@ struct watcher *report_watch(struct context *context, const char *name, uint32_t
     }
     watcher->owner = owner;
     watcher->uid = uid;
+    watcher->events = context->events;
+    watcher->read = context->events->written;
+    snprintf(watcher->greeting, sizeof watcher->greeting, "%s", name);
     list_append(&context->watchers, &watcher->link);
-    queue_event(context, watcher, "watching", ADDR_NONE, name);
     return watcher;
 }
 
@@ -168,10 +176,19 @@ void report_unwatch(struct context *context, struct watcher *watcher)
 
 bool report_next_event(struct watcher *watcher, uint8_t frame[WIRE_REQ_SIZE])
 {
-    if (watcher->count == 0)
+    const struct events *events = watcher->events;
+
+    if (watcher->greeting[0] != '\0') {
+        local_encode_note_about(frame, LOCAL_EVENT, ADDR_NONE, "watching", watcher->greeting);
+        watcher->greeting[0] = '\0';
+    } else if (has_lost_events(watcher)) {
+        local_encode_note_about(frame, LOCAL_EVENT, ADDR_NONE, "lost",
+                                "events came faster than they were read");
+        watcher->read = events->written - MAX_UNREAD_EVENTS;
+    } else if (watcher->read < events->written) {
+        memcpy(frame, events->frames[watcher->read++ % MAX_UNREAD_EVENTS], WIRE_REQ_SIZE);
+    } else {
         return false;
-    memcpy(frame, watcher->unread[watcher->first], WIRE_REQ_SIZE);
-    watcher->first = (watcher->first + 1) % MAX_UNREAD_EVENTS;
-    watcher->count--;
+    }
     return true;
 }

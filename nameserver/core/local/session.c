@@ -1,7 +1,6 @@
 #include "nameserver/core/local/session.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/store/resolve.h"
@@ -45,7 +44,7 @@ struct session {
     struct watcher *watcher;
 
     size_t inbox_size;
-    uint8_t inbox[FRAMES_BATCH * WIRE_REQ_SIZE];
+    uint8_t inbox[WIRE_REQ_SIZE]; /* Further requests wait in the socket. */
 };
 
 struct session *session_open(const struct lookups *lookups, const struct listings *listings,
@@ -221,10 +220,9 @@ static bool take_a_step(struct session *session, struct frames *out)
             finish(session, OUTCOME_DONE, NULL, out);
     } else if (session->kind) {
         find(session, &session->waiter, out);
-    } else if (session->inbox_size >= WIRE_REQ_SIZE) {
+    } else if (session->inbox_size == WIRE_REQ_SIZE) {
         begin(session, session->inbox, out);
-        session->inbox_size -= WIRE_REQ_SIZE;
-        memmove(session->inbox, session->inbox + WIRE_REQ_SIZE, session->inbox_size);
+        session->inbox_size = 0;
     } else {
         return false;
     }
