@@ -9,8 +9,10 @@ if(CMAKE_INSTALL_PREFIX STREQUAL "/usr")
 else()
     set(etc ${CMAKE_INSTALL_SYSCONFDIR})
 endif()
-install(FILES profiles/apparmor DESTINATION ${etc}/apparmor.d/abstractions/nameservice.d
-        RENAME tekname)
+foreach(abstraction nameservice nameservice-strict)
+    install(FILES profiles/apparmor DESTINATION ${etc}/apparmor.d/abstractions/${abstraction}.d
+            RENAME tekname)
+endforeach()
 install(FILES profiles/ufw DESTINATION ${etc}/ufw/applications.d RENAME tekname)
 install(FILES profiles/firewalld.xml DESTINATION lib/firewalld/services RENAME tekname.xml)
 

@@ -21,22 +21,26 @@ install_beside_guards() {
 
 # This compiles the profile. Whether a kernel then lets the lookup through is not tested.
 test_apparmor_profile_with_nameservice_gets_the_files_that_the_module_uses() {
-    local file parser=(root/sbin/apparmor_parser --skip-kernel-load --skip-cache --quiet
+    local abstraction file parser=(root/sbin/apparmor_parser --skip-kernel-load --skip-cache --quiet
         --config-file /dev/null --base "$LAN/root/etc/apparmor.d")
     needs_programs strace
     install_beside_guards
-    printf '%s\n' 'include <tunables/global>' 'profile confined {' \
-        'include <abstractions/nameservice>' '}' >profile
-    "${parser[@]}" profile
-    "${parser[@]}" --debug profile | sed 's|{/run,/var/run}|/run|' | grep /run/tekname >rules
-    says '^Mode:.rw.*\(/run/tekname/socket\)' cat rules
-
     start_pair
     with_status 2 on a strace -f -o calls -e trace=open,openat,connect getent ahostsv4 nobody
     says /run/tekname/ cat calls
-    while read -r file; do
-        says "^Mode:.r.*\($file\)" cat rules
-    done < <(grep -oP '/run/tekname/[^"]+' calls)
+
+    # AppArmor 4.1 has a second abstraction, nameservice-strict.
+    for abstraction in root/etc/apparmor.d/abstractions/nameservice*; do
+        [ -f "$abstraction" ] || continue
+        printf '%s\n' 'include <tunables/global>' 'profile confined {' \
+            "include <abstractions/${abstraction##*/}>" '}' >profile
+        "${parser[@]}" profile
+        "${parser[@]}" --debug profile | sed 's|{/run,/var/run}|/run|' | grep /run/tekname >rules
+        says '^Mode:.rw.*\(/run/tekname/socket\)' cat rules
+        while read -r file; do
+            says "^Mode:.r.*\($file\)" cat rules
+        done < <(grep -oP '/run/tekname/[^"]+' calls)
+    done
 }
 
 test_ufw_opens_the_port_for_both_families() {
