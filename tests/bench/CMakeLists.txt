@@ -1,5 +1,6 @@
 add_library(nss_floor SHARED floor.c)
 set_target_properties(nss_floor PROPERTIES SOVERSION 2)
+add_library(cramped SHARED cramped.c)
 
 foreach(name lookup simulated socket)
     add_executable(bench_${name} ${name}.c)

@@ -46,7 +46,8 @@ for_each() {
 }
 
 launch_behind_gate() {
-    spawn "$1" flock --shared --no-fork "$LAN/$2.gate" nameserver -f 2>"$LAN/$1/log" 9>&-
+    spawn "$1" flock --shared --no-fork "$LAN/$2.gate" \
+        env "LD_PRELOAD=${DAEMON_PRELOAD:-}" nameserver -f 2>"$LAN/$1/log" 9>&-
 }
 
 all_wait_at_gate() { [ "$(pgrep -cf "^flock .*/$1.gate")" -eq "$(wc -l <"$1.names")" ]; }
@@ -123,12 +124,13 @@ measure_idle() {
 # Like most machines, it gets a link-local IPv6 address too.
 add_ipv6() { enable_ipv6 "$1" eth0; }
 
-# compare_crowds [COMMAND]: of 10 and of 250 hosts, to each of which the command is first applied.
+# compare_crowds [COMMAND]: of 10 hosts and of 250, or $BENCH_CROWD. The command is first applied to
+# each host.
 compare_crowds() {
-    local few
-    doing 'making 260 hosts'
+    local few size=${BENCH_CROWD:-250}
+    doing "making $((size + 10)) hosts"
     add_crowd few 10 10.0.2 add_ipv6
-    add_crowd many 250 10.0.1 add_ipv6
+    add_crowd many "$size" 10.0.1 add_ipv6
     for_each few "${1:-true}"
     for_each many "${1:-true}"
 
@@ -143,5 +145,5 @@ compare_crowds() {
     wait "$few" || missed=1
     cat few.figures
     # In a storm, what each host broadcasts grows with their number.
-    ratio 'broadcasts of a host at the start: 250 hosts / 10' many.start few.start '<=' 2
+    ratio "broadcasts of a host at the start: $size hosts / 10" many.start few.start '<=' 2
 }
