@@ -1,5 +1,7 @@
 #include "libnsclient/table_reader.h"
 
+#include <linux/futex.h>
+
 #include "proto/base/addr.h"
 
 enum {
@@ -23,7 +25,8 @@ static bool is_current(const struct table *table, uint32_t now)
     const uint32_t lease = table_load(&table->lease);
 
     /* A lease too far ahead was written by another clock: another boot or time namespace. */
-    return lease > now && lease - now <= 2 * table_time(TABLE_LEASE_MS);
+    return lease > now && lease - now <= 2 * table_time(TABLE_LEASE_MS) &&
+           (table_load(&table->owner) & FUTEX_OWNER_DIED) == 0;
 }
 
 static bool could_be_ours(const struct table *table, struct addr addr)

@@ -16,7 +16,7 @@ enum reading {
     READING_STALE,    /* a known host, but the daemon wants to be asked */
     READING_ASK,      /* a miss, but the daemon wants to be asked */
     READING_UNSURE,   /* the table is full or in mid-change, and may lack even a hosts line */
-    READING_UNUSABLE, /* of another version, lapsed, outgrown or damaged: map it afresh */
+    READING_UNUSABLE, /* of another version, lapsed, dead, outgrown or damaged: map afresh */
 };
 
 /* Reads nothing outside the `size` bytes at `table`. The answer is set for READING_FOUND. */

@@ -10,6 +10,24 @@
 #include "nameserver/config/reload.h"
 #include "nameserver/process/detach.h"
 
+enum {
+    /* An idle daemon wakes for this and for the core's timers, and for nothing else. */
+    HEARTBEAT_MS = 7500,
+    RETRY_MS = 500, /* after the interfaces could not be read */
+};
+
+_Static_assert(HEARTBEAT_MS + CLOCK_GAP_MS < TABLE_LEASE_MS,
+               "a daemon whose lease has lapsed must notice the gap");
+
+static void on_heartbeat(uv_timer_t *timer);
+
+static void schedule_heartbeat(struct server *server, uint64_t delay_ms)
+{
+    server->clock.due_ms = clock_now_ms() + delay_ms;
+    uv_update_time(&server->loop);
+    uv_timer_start(&server->heartbeat, on_heartbeat, delay_ms, 0);
+}
+
 bool events_read_name(const struct server *server, char name[NAME_SIZE], struct complaint *why)
 {
     char hostname[HOST_NAME_MAX + 1] = "";
@@ -47,10 +65,23 @@ static void update_identity(struct server *server)
     server->identity_is_stale =
         !was_read || !core_set_identity(server->core, server->name, survey->links, survey->count,
                                         clock_now_ms());
-    if (server->identity_is_stale)
+    if (server->identity_is_stale) {
         log_limited(server->log, LOG_WARNING, "cannot read the interfaces: %s", strerror(errno));
-    else if (table_file_is_open(&server->table_file))
+        if (uv_timer_get_due_in(&server->heartbeat) > RETRY_MS)
+            schedule_heartbeat(server, RETRY_MS);
+    } else if (table_file_is_open(&server->table_file)) {
         table_writer_set_networks(&server->table_file.writer, survey->links, survey->count);
+    }
+}
+
+static void refresh_identity(void *context)
+{
+    struct server *server = context;
+
+    clock_read(&server->clock);
+    follow_name(server);
+    if (server->identity_is_stale)
+        update_identity(server);
 }
 
 static void on_interfaces_changed(void *context, bool events_were_lost)
@@ -72,6 +103,8 @@ static void on_woken(void *context, uint64_t gap_ms)
     lan_discard(&server->lan);
     update_identity(server);
     core_lose_track(server->core, clock_now_ms());
+    /* The lease may have lapsed, and the loop's timers do not count a suspend. */
+    schedule_heartbeat(server, 0);
 }
 
 static void warn_of_patterns(struct server *server, const char *name, const struct globs *globs)
@@ -124,15 +157,15 @@ void events_keep_table_alive(struct server *server)
 
 /* The event loop. */
 
-static void on_tick(uv_timer_t *timer)
+/* Renews the lease, and looks for the rare changes that no event tells of. */
+static void on_heartbeat(uv_timer_t *timer)
 {
     struct server *server = timer->data;
 
+    clock_read(&server->clock);
+    schedule_heartbeat(server, HEARTBEAT_MS);
     events_keep_table_alive(server);
-    core_advance(server->core, clock_read(&server->clock));
-    follow_name(server);
-    if (server->identity_is_stale)
-        update_identity(server);
+    refresh_identity(server);
     hosts_file_poll(&server->hosts_file);
     clients_sweep(&server->clients);
 }
@@ -201,12 +234,11 @@ int events_start_housekeeping(struct server *server)
 
     uv_prepare_init(&server->loop, &server->before_sleep);
     uv_timer_init(&server->loop, &server->core_timer);
-    uv_timer_init(&server->loop, &server->tick);
+    uv_timer_init(&server->loop, &server->heartbeat);
     server->before_sleep.data = server;
     server->core_timer.data = server;
-    server->tick.data = server;
+    server->heartbeat.data = server;
     uv_prepare_start(&server->before_sleep, on_before_sleep);
-    uv_timer_start(&server->tick, on_tick, CLOCK_TICK_MS, CLOCK_TICK_MS);
     return status;
 }
 
@@ -224,12 +256,17 @@ void events_begin(struct server *server)
                                              .loaded = update_hosts,
                                              .context = server};
     hosts_file_start(&server->hosts_file, &server->loop);
+    server->hostname_watch =
+        (struct hostname_watch){.changed = refresh_identity, .context = server};
+    hostname_watch_start(&server->hostname_watch, &server->loop);
     apply_settings(server);
 }
 
 void events_run(struct server *server)
 {
-    server->clock = (struct clock){.woke = on_woken, .context = server, .last_ms = clock_now_ms()};
+    server->clock = (struct clock){.woke = on_woken, .context = server};
+    clock_read(&server->clock);
+    schedule_heartbeat(server, 0);
     uv_run(&server->loop, UV_RUN_DEFAULT);
-    server->clock.last_ms = 0;
+    server->clock.due_ms = 0;
 }

@@ -11,6 +11,7 @@
 #include "nameserver/dns/dns.h"
 #include "nameserver/io/clients.h"
 #include "nameserver/io/entrance.h"
+#include "nameserver/io/hostname.h"
 #include "nameserver/io/interfaces.h"
 #include "nameserver/io/keepsakes.h"
 #include "nameserver/io/lan.h"
@@ -32,6 +33,7 @@ struct server {
     struct keepsakes keepsakes;
     struct clock clock;
     struct lan lan;
+    struct hostname_watch hostname_watch;
     struct interfaces interfaces;
     struct hosts_file hosts_file;
     struct table_file table_file;
@@ -43,7 +45,7 @@ struct server {
     uv_loop_t loop;
     uv_prepare_t before_sleep;
     uv_timer_t core_timer;
-    uv_timer_t tick;
+    uv_timer_t heartbeat;
     uv_signal_t signals[3];
 };
 

@@ -157,6 +157,7 @@ void server_close(struct server *server)
         clients_release(&server->clients);
     core_free(server->core);
     hosts_file_release(&server->hosts_file);
+    hostname_watch_release(&server->hostname_watch);
     interfaces_release(&server->interfaces);
     key_file_close(&server->key_file);
 }

@@ -1,6 +1,8 @@
 #include "nameserver/config/hosts_file.h"
 
 #include <errno.h>
+#include <libgen.h>
+#include <limits.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +19,30 @@ enum {
     MAX_LOGGED_LINES = 10,  /* enough to show what is wrong with a file */
 };
 
-/* Whether the file has changed since the last look. */
+static void on_event(uv_fs_event_t *watch, const char *name, int events, int status)
+{
+    (void)name;
+    (void)events;
+    (void)status;
+    hosts_file_poll(watch->data);
+}
+
+/*
+ * A watch stays with its inode, so it is set anew after each change. A file that is missing or
+ * unreadable is watched through its directory. A device such as /dev/null is written by everyone.
+ */
+static void watch(struct hosts_file *file)
+{
+    char path[PATH_MAX];
+
+    uv_fs_event_stop(&file->watch);
+    if (S_ISCHR(file->seen_mode) || uv_fs_event_start(&file->watch, on_event, file->path, 0) == 0)
+        return;
+    snprintf(path, sizeof path, "%s", file->path);
+    uv_fs_event_start(&file->watch, on_event, dirname(path), 0);
+}
+
+/* Whether the file has changed since the last look. If so, another look must follow. */
 static bool look(struct hosts_file *file)
 {
     const uint32_t before = file->seen;
@@ -28,6 +53,8 @@ static bool look(struct hosts_file *file)
     file->seen = hosts_text_stamp(&now);
     file->seen_mode = now.st_mode;
     file->seen_size = now.st_size;
+    if (file->seen != before)
+        watch(file);
     return file->seen != before;
 }
 
@@ -142,6 +169,8 @@ static void read_slice(uv_idle_t *idle)
 {
     for (size_t done = 0, size; done < SLICE_SIZE && (size = read_line(idle->data)) > 0;)
         done += size;
+    /* Events are passed over during a load. */
+    hosts_file_poll(idle->data);
 }
 
 /* Leaves the stream NULL for a file that is missing, or is a device such as /dev/null. */
@@ -183,8 +212,10 @@ static void look_again(uv_timer_t *timer)
 
 void hosts_file_start(struct hosts_file *file, uv_loop_t *loop)
 {
+    uv_fs_event_init(loop, &file->watch);
     uv_timer_init(loop, &file->second_look);
     uv_idle_init(loop, &file->slices);
+    file->watch.data = file;
     file->second_look.data = file;
     file->slices.data = file;
 

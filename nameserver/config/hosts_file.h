@@ -1,6 +1,6 @@
 /*
- * Notices when the hosts file changes, and reads it between other work. It looks with stat rather
- * than inotify, which misses a replaced file behind a symbolic link or a bind mount.
+ * Notices when the hosts file changes, and reads it between other work. inotify says when to look,
+ * and stat whether there is anything new.
  */
 #ifndef NAMESERVER_CONFIG_HOSTS_FILE_H
 #define NAMESERVER_CONFIG_HOSTS_FILE_H
@@ -29,6 +29,7 @@ struct hosts_file {
     off_t seen_size;
     bool changed; /* a load is due, even if the next look finds nothing new */
     unsigned restless_looks;
+    uv_fs_event_t watch;
     uv_timer_t second_look;
 
     /* While a load is under way. */
@@ -44,7 +45,10 @@ struct hosts_file {
 /* Loads the file before it returns. */
 void hosts_file_start(struct hosts_file *file, uv_loop_t *loop);
 
-/* Looks for a change. Call it twice a second. */
+/*
+ * Looks for a change. Call it now and then: inotify misses a symbolic link that is pointed
+ * elsewhere, a mount over the file, and a write from another machine.
+ */
 void hosts_file_poll(struct hosts_file *file);
 
 /* Loads the file again, changed or not. */

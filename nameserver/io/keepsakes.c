@@ -139,7 +139,7 @@ void keepsakes_write_yielded(struct keepsakes *keepsakes, const struct yielded *
     write_memo(keepsakes, &keepsakes->yielded, &memo);
 }
 
-/* Part of the kernel's random id for this boot; 0 where it is hidden, as by the systemd unit. */
+/* Part of the kernel's random id for this boot; 0 where it is hidden, as by the unit of 0.2. */
 static uint64_t read_boot_id(void)
 {
     char text[64] = "";
@@ -175,8 +175,9 @@ const struct badge *keepsakes_read_badge(const struct keepsakes *keepsakes, stru
 
     if (!read_memo(keepsakes, &keepsakes->badge, &memo) || memo.count < FIRST_NAME_ITEM)
         return NULL;
+    /* What the writer could not find out says nothing against it. */
     for (size_t i = 0; i < PLACE_ITEMS; i++)
-        if (memo.items[i].number != place.items[i].number)
+        if (memo.items[i].number != 0 && memo.items[i].number != place.items[i].number)
             return NULL;
 
     *out = (struct badge){.id = memo.items[ID_ITEM].number};

@@ -107,11 +107,13 @@ bool table_file_create(struct table_file *file, const char *socket_path,
     randombytes_buf(&seed, sizeof seed);
     file->size = FIRST_SIZE;
     table_writer_init(&file->writer, memory, file->size, &seed);
+    robust_hold(&file->robust, &file->writer.table->owner);
     return true;
 }
 
 static void release(struct table_file *file)
 {
+    robust_release();
     munmap(file->writer.table, file->size);
     file->writer.table = NULL;
     close(file->fd);
@@ -189,6 +191,7 @@ static void grow(struct table_file *file)
         return;
     file->size = size;
     table_writer_resize(&file->writer, memory, size);
+    robust_hold(&file->robust, &file->writer.table->owner);
 }
 
 bool table_file_put(struct table_file *file, const struct term *term, const struct verdict *verdict)

@@ -11,8 +11,9 @@
 #include "nameserver/core/table_writer.h"
 #include "nameserver/process/log.h"
 #include "nameserver/process/privilege.h"
+#include "nameserver/process/robust.h"
 
-/* Start from all zeros. The writer may be used while table_file_is_open. */
+/* Start from all zeros, and do not move it. The writer may be used while table_file_is_open. */
 struct table_file {
     char path[SETTINGS_SOCKET_SIZE + sizeof TABLE_SUFFIX];
     int fd;
@@ -21,6 +22,7 @@ struct table_file {
     size_t hosts_terms; /* the hosts file may take the table past its usual cap */
     bool cannot_grow;   /* until the next check */
     bool complained;
+    struct robust robust;
     struct table_writer writer;
 };
 

@@ -5,17 +5,25 @@
 #include <stdint.h>
 
 enum {
-    /* Renews the table's lease, and finds a new hosts file or host name well within a second. */
-    CLOCK_TICK_MS = 500,
-    /* A busy machine may be a few ticks late. Nobody moves to another LAN in less. */
-    CLOCK_GAP_MS = 4 * CLOCK_TICK_MS,
+    /* A busy machine may be a little late. Nobody moves to another LAN in less. */
+    CLOCK_GAP_MS = 2000,
 };
 
-/* Notices that the process has been stopped or the machine suspended. Read it at every tick. */
+struct clock_sample {
+    uint64_t now_ms;
+    int64_t suspended_ms; /* in all; a time namespace may add any constant to it */
+};
+
+/*
+ * Notices a gap: the machine has been suspended, or the process was stopped and is late.
+ * Set the first two fields, and leave the rest zero.
+ */
 struct clock {
     void (*woke)(void *context, uint64_t gap_ms);
     void *context;
-    uint64_t last_ms; /* 0 until the ticks begin */
+
+    uint64_t due_ms; /* by when the owner will read it again; 0 while it promises nothing */
+    struct clock_sample last;
 };
 
 uint64_t clock_now_ms(void);
@@ -23,7 +31,11 @@ uint64_t clock_now_ms(void);
 /*
  * The time to hand the core with an event. After a gap it first calls `woke`, which calls into the
  * core; so no event is handled on what was believed before, and no core_io function may use this.
+ * A gap ends the promise of `due_ms`.
  */
 uint64_t clock_read(struct clock *clock);
+
+/* The part of clock_read that follows a look at the system's clocks. */
+void clock_note(struct clock *clock, struct clock_sample sample);
 
 #endif

@@ -25,10 +25,10 @@
 
 enum {
     TABLE_MAGIC = 0x746b6e74,
-    TABLE_VERSION = 2,
+    TABLE_VERSION = 3,
     TABLE_BUCKETS = 65536,      /* never rehashed; three to a chain with 100,000 hosts */
     TABLE_MAX_CHAIN = 64,       /* bounds a lookup, whatever the file holds */
-    TABLE_LEASE_MS = 1600,      /* three renewals may be late, and a dead daemon shows within 2 s */
+    TABLE_LEASE_MS = 10000,     /* a frozen daemon is believed for so long */
     TABLE_LAST_LEASE_MS = 2000, /* after a clean stop: time for a successor to start */
     TABLE_NET_WORDS = sizeof(struct network) / sizeof(uint32_t),
 };
@@ -42,11 +42,13 @@ enum table_count {
 
 typedef _Atomic uint32_t table_word;
 
+/* The first four words are those of every version, so that any daemon can end another's lease. */
 struct table {
     table_word magic;
     table_word version;
     table_word sequence;
     table_word lease;    /* table_time at which the table stops being true */
+    table_word owner;    /* a robust futex: the kernel sets FUTEX_OWNER_DIED if the daemon dies */
     table_word complete; /* nonzero: a term that is absent is unknown to the daemon too */
     table_word stopped;  /* nonzero: the daemon has gone, and left only what it had found */
     table_word hosts;    /* the hosts_text_stamp of the file that the records agree with */

@@ -63,6 +63,17 @@ test_badge_outlives_a_restart_and_a_copy_of_it_does_not_count() {
     omits "^($(id_of a))?$" id_of clone
 }
 
+test_badge_that_was_written_without_sight_of_the_boot_id_counts() {
+    local before
+    add_host a 10.0.1.1/24
+    start_daemon a
+    before=$(id_of a)
+    stop_daemon a
+    sed -i 's/^boot .*/boot 0/' "$LAN/a/run/tekname/socket.badge"
+    start_daemon a
+    prints "$before" id_of a
+}
+
 test_badge_of_another_boot_does_not_count() {
     local before change
     add_host a 10.0.1.1/24

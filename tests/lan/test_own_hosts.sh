@@ -81,10 +81,10 @@ test_file_that_does_not_fit_in_memory_wins_and_is_not_tried_again() {
     bytes_read=$(grep rchar "/proc/${daemon_of[a]}/io" | tr -dc 0-9)
     file_wins
 
-    # A change of name is seen on the tick that would also begin another try.
-    for name in second third; do
-        on a hostname "$name"
-        wait_for shows a "^10.0.1.1 +$name "
+    # The table is made again by the heartbeat, which would also begin another try.
+    for _ in 1 2; do
+        rm "$LAN/a/run/tekname/socket.table"
+        wait_for test -e "$LAN/a/run/tekname/socket.table"
     done
     [ "$(grep rchar "/proc/${daemon_of[a]}/io" | tr -dc 0-9)" -lt $((bytes_read + 100000)) ]
 }

@@ -133,4 +133,25 @@ test_configuration_and_key_files_of_the_old_release_still_open() {
     with_release finds b a 10.0.1.1
 }
 
+exceeds_requests() { [ "$(counter a local_requests)" -gt "$1" ]; }
+
+# It cannot read our table, so it must find that out and take the socket.
+test_module_of_0_2_that_is_still_loaded_follows_the_upgrade() {
+    needs_release 0.2
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    with_release start_daemon a
+    start_daemon b
+    wait_for with_release resolves a b 10.0.1.2
+    with_release begin_lookups a b 10.0.1.2
+    stop_daemon a
+    start_daemon a
+    wait_for exceeds_requests 1000
+    end_lookups
+    with_release resolves a b 10.0.1.2
+    on b hostname renamed
+    wait_for with_release resolves a renamed 10.0.1.2
+    wait_for with_release resolves a b ''
+}
+
 run_tests "$@"

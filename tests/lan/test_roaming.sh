@@ -29,8 +29,8 @@ wake_up() {
     on laptop namedbg stats >/dev/null
 }
 
-# The gap that the daemon takes for a sleep is 2 s; only time can make one.
-sleep_on() { sleep 2.1; }
+# Until its lease has lapsed, which makes it late enough to take the stop for a sleep.
+sleep_on() { wait_for resolves laptop laptop ''; }
 
 nas_is_gone_and_laptop_is_announced() {
     resolves laptop nas ''

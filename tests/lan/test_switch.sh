@@ -156,7 +156,7 @@ test_what_cannot_be_ours_never_waits_for_a_frozen_daemon() {
     dd if=sound of="$table" conv=notrunc status=none
 
     wait_for resolves a b ''
-    not prints 0 connections_queued
+    [ "$(connections_queued)" -gt 0 ]
     foreign_lookups_leave_the_daemon_alone
     kill -CONT "${daemon_of[a]}"
 }
@@ -209,7 +209,15 @@ test_long_lived_process_follows_changes_restarts_and_growth() {
     prints $((requests + 1)) counter a local_requests
 
     kill_daemon a
-    wait_for gives many1999 -
+    gives many1999 -
+}
+
+test_death_of_the_daemon_shows_at_once() {
+    start_pair
+    start_long_lived_process
+    gives b 10.0.1.2
+    kill_daemon a
+    gives b -
 }
 
 # Each `counter` is one request itself.

@@ -173,7 +173,7 @@ remove_control_group() {
     wait_for find "$group" -depth -type d -exec rmdir {} +
 }
 
-# boot_systemd [UNIT]: with host a's network, which is as private as the test's wire. It starts
+# boot_systemd [UNIT [NSPAWN_FLAG]]: with host a's network, which is as private as the test's wire. It starts
 # basic.target, or the unit, and so none of this machine's own services.
 boot_systemd() {
     local unit=${1:-basic.target}
@@ -190,8 +190,8 @@ boot_systemd() {
         unshare --cgroup --pid --fork --mount-proc sh -c '
             mount -t cgroup2 cgroup2 /sys/fs/cgroup
             exec systemd-nspawn --quiet --register=no --keep-unit --link-journal=no --console=pipe \
-                --resolv-conf=off --timezone=off --hostname=a --directory="$0" \
-                /lib/systemd/systemd --unit="$1"' "$ROOT" "$unit" &>"$LAN/a/log" </dev/null &
+                --resolv-conf=off --timezone=off --hostname=a --directory="$0" $2 \
+                /lib/systemd/systemd --unit="$1"' "$ROOT" "$unit" "${2:-}" &>"$LAN/a/log" </dev/null &
     wait_for pgrep -x systemd
     init=$(pgrep -ox systemd)
     PATIENCE=90 wait_for in_container systemctl is-active "$unit"
@@ -282,6 +282,68 @@ test_unit_allows_ipv6_port_53_and_the_state_files() {
     add_host a0 10.0.1.3/24
     start_daemon a0
     wait_for in_container grep -rqw a0 /var/lib/tekname
+}
+
+# The size itself would show nothing on a machine whose rmem_max is high. The other tests have a
+# container that withholds the capability, and so show that the unit starts without it.
+test_unit_lets_the_daemon_pass_the_ceiling_on_socket_buffers() {
+    local tracer
+    needs_programs strace
+    make_root
+    build_package
+    boot_systemd basic.target --capability=CAP_NET_ADMIN
+    in_container dpkg --install /tekname.deb
+    strace -f -o calls -e trace=setsockopt -p "$init" 2>tracing &
+    tracer=$!
+    wait_for grep attached tracing
+    in_container systemctl restart tekname
+    kill "$tracer"
+    wait "$tracer" || true
+
+    says "^$(pgrep -nx nameserver) .*SO_RCVBUFFORCE.* = 0" cat calls
+    says '^CapPrm:.0+$' cat "/proc/$(pgrep -nx nameserver)/status"
+}
+
+wakes_of() { awk '/^voluntary_ctxt/ { sum += $2 } END { print sum }' "/proc/$1"/task/*/status; }
+
+# renames_within SECONDS: of every host on this machine, other tests' too. Each wakes the daemon.
+renames_within() {
+    python3 -c '
+import select, sys, time
+file, poll, count = open("/proc/sys/kernel/hostname"), select.poll(), 0
+poll.register(file, select.POLLPRI)
+end = time.monotonic() + int(sys.argv[1])
+while poll.poll(max(0, 1000 * (end - time.monotonic()))):
+    count += 1
+print(count)' "$1"
+}
+
+test_idle_daemon_seldom_wakes_under_the_unit_and_still_sees_events() {
+    local pid before renames wakes
+    needs_programs python3
+    make_root
+    stop_daemon b
+    [ ! -d /proc/sys/net/ipv6 ] || enable_ipv6 a eth0
+    build_package
+    boot_systemd
+    in_container dpkg --install /tekname.deb
+    pid=$(pgrep -nx nameserver)
+    says /proc/sys/kernel/hostname ls -l "/proc/$pid/fd"
+    says '^inotify wd' cat "/proc/$pid/fdinfo"/*
+    PATIENCE=120 wait_for json .picture.whole in_container namedbg status --json
+
+    before=$(wakes_of "$pid")
+    renames=$(renames_within 60)
+    wakes=$(($(wakes_of "$pid") - before - renames))
+    [ "$wakes" -le 20 ] || fail "it woke $wakes times in a minute"
+
+    in_container mkdir /etc/systemd/system/tekname.service.d
+    in_container sh -c 'printf "[Service]\nRestart=no\n" >/etc/systemd/system/tekname.service.d/once.conf
+        systemctl daemon-reload'
+    says '^10.0.1.1 ' in_container getent -s tekname ahostsv4 a
+    kill -KILL "$pid"
+    wait_for not test -e "/proc/$pid/exe"
+    with_status 2 in_container getent -s tekname ahostsv4 a
 }
 
 # The helper stands in for mount.nfs, which also begins by resolving the server's name.

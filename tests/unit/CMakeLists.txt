@@ -2,6 +2,8 @@ foreach(name addr envelope ifaddress name settings wire)
     add_cmocka_test(${name} proto nsclient_static)
 endforeach()
 
+add_cmocka_test(clock)
+target_sources(unit_clock PRIVATE ${PROJECT_SOURCE_DIR}/nameserver/process/clock.c)
 add_cmocka_test(containers core)
 add_cmocka_test(hosts core)
 add_cmocka_test(nsswitch nsswitch)

@@ -196,8 +196,7 @@ void fake_daemon_publish(struct fake_daemon *daemon, const char *name, uint32_t 
     host_add_to_answer(&host, &verdict.answer);
     table_writer_init(&daemon->table, memory, TABLE_SIZE, &seed);
     table_writer_put(&daemon->table, &term, &verdict);
-    /* As far ahead as a reader accepts, for the sake of a slow machine. */
-    table_writer_renew(&daemon->table, deadline_now() + TABLE_LEASE_MS - 100);
+    table_writer_renew(&daemon->table, deadline_now());
 }
 
 void fake_daemon_make_stale(struct fake_daemon *daemon, const char *name)

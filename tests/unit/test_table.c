@@ -97,14 +97,14 @@ static void each_verdict_reads_back_until_its_time(void **state)
     assert_int_equal(find(writer, 0x0a000001, NOW_MS), READING_UNKNOWN);
 }
 
-static void table_is_believed_for_under_two_seconds_after_its_last_renewal(void **state)
+static void table_is_believed_for_ten_seconds_after_its_last_renewal(void **state)
 {
     struct table_writer *writer = *state;
 
     put(writer, 1, verdict_of(1));
-    assert_int_equal(find(writer, 1, NOW_MS + 1400), READING_FOUND);
-    assert_int_equal(find(writer, 1, NOW_MS + 1700), READING_UNUSABLE);
-    assert_int_equal(find(writer, 1, NOW_MS - 10000), READING_UNUSABLE);
+    assert_int_equal(find(writer, 1, NOW_MS + 9900), READING_FOUND);
+    assert_int_equal(find(writer, 1, NOW_MS + 10000), READING_UNUSABLE);
+    assert_int_equal(find(writer, 1, NOW_MS - 20000), READING_UNUSABLE);
     table_writer_revoke(writer);
     assert_int_equal(find(writer, 1, NOW_MS), READING_UNUSABLE);
 }
@@ -126,7 +126,8 @@ static bool is_foreign(const struct table_writer *writer, struct term term)
 
 static void table_without_a_lease_still_shows_what_cannot_be_ours(void **state)
 {
-    const struct link ours = {.served = true, .net = network_of(must_parse_addr("5.0.0.0"), 8)};
+    const struct ifaddress ours = {.served = true,
+                                   .net = network_of(must_parse_addr("5.0.0.0"), 8)};
     struct table_writer *writer = *state;
 
     put(writer, 0x06000001, verdict_of(1));
@@ -276,7 +277,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         WITH_TABLE(each_verdict_reads_back_until_its_time),
-        WITH_TABLE(table_is_believed_for_under_two_seconds_after_its_last_renewal),
+        WITH_TABLE(table_is_believed_for_ten_seconds_after_its_last_renewal),
         WITH_TABLE(unknown_ipv6_address_is_not_ours),
         WITH_TABLE(table_without_a_lease_still_shows_what_cannot_be_ours),
         WITH_TABLE(census_makes_a_miss_of_what_it_rules_out),
