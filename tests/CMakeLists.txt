@@ -12,6 +12,7 @@ function(add_cmocka_test name)
 endfunction()
 
 # Registers each test_<name>.sh of the calling folder in the same way. See lan/harness.sh.
+# Those that are named take minutes, and start first so that none is left to run alone at the end.
 function(add_shell_tests)
     get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
     file(GLOB scripts CONFIGURE_DEPENDS test_*.sh)
@@ -20,6 +21,7 @@ function(add_shell_tests)
         add_test(NAME ${name} COMMAND bash ${script} ${PROJECT_BINARY_DIR})
         set_tests_properties(${name} PROPERTIES LABELS ${folder} SKIP_RETURN_CODE 77 TIMEOUT 1800)
     endforeach()
+    set_tests_properties(${ARGN} PROPERTIES COST 1000)
 endfunction()
 
 add_subdirectory(unit)

@@ -11,4 +11,4 @@ target_link_libraries(lan_hog PRIVATE proto)
 target_link_libraries(lan_reloader PRIVATE ${CMAKE_DL_LIBS})
 target_link_libraries(lan_resolver PRIVATE nss_tekname)
 
-add_shell_tests()
+add_shell_tests(lan.dns_asking lan.mixed lan.picture)

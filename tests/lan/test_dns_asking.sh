@@ -83,6 +83,8 @@ test_resolv_conf_means_what_it_means_to_glibc() {
     as_in_glibc vax 10.9.0.1 "$ns" "search $(echo {a..e}.example) corp.example"
     as_in_glibc vax 10.9.0.1 'nameserver nonsense' 'nameserver 10.0.309' 'search corp.example'
     as_in_glibc vax '' 'nameserver 127.0.0.'{1,2,3} "$ns" 'search corp.example'
+    as_in_glibc vax '' "$ns"$'\r' 'search corp.example'
+    as_in_glibc vax '' "$ns" $'search corp.example\r'
     as_in_glibc solo 10.9.0.7 "$ns" 'search corp.example'
     as_in_glibc solo 10.9.0.6 "$ns" 'search . corp.example'
     as_in_glibc solo 10.9.0.6 "$ns" 'search corp.example' $'options\trotate\tndots:0'

@@ -14,8 +14,7 @@ recipe() {
 prepare() {
     mkdir -p "$1"
     "$SOURCE/tests/support/unpack.sh" "$1/root" "$(dpkg --print-architecture)" \
-        unbound libevent-2.1-7 libnghttp2-14 libprotobuf-c1 libpython3.11 \
-        systemd-resolved libsystemd-shared || true
+        unbound systemd-resolved libsystemd-shared || true
     CGO_ENABLED=0 GOCACHE=$1/go-cache GOPROXY=off \
         go build -o "$1/go_lookup" "$SOURCE/tests/lan/samples/lookup.go" || true
     musl-gcc -static -o "$1/musl_lookup" "$SOURCE/tests/lan/tools/lookup.c" || true
@@ -25,7 +24,7 @@ needs_unpacked() {
     [ -e "$BUILD/resolvers/root/.unpacked" ] || skip 'the resolvers could not be unpacked'
     cp -a "$BUILD/resolvers/root" "$LAN/root"
     find "$LAN/root" -name 'lib*.so*' -exec ln -sf -t "$LAN/lib" {} +
-    PATH=$LAN/root/usr/sbin:$LAN/root/usr/bin:$LAN/root/lib/systemd:$PATH
+    PATH=$LAN/root/usr/sbin:$LAN/root/usr/bin:$LAN/root/lib/systemd:$LAN/root/usr/lib/systemd:$PATH
 }
 
 # ns has the front, and will have the resolver. b is its neighbour, plain has no daemon, and isp

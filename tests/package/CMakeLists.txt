@@ -2,4 +2,4 @@
 add_library(package_example OBJECT example/example.c)
 target_link_libraries(package_example PRIVATE nsclient)
 
-add_shell_tests()
+add_shell_tests(package.debian)
