@@ -58,9 +58,9 @@ static void keep_yielded(void *context, const struct yielded *yielded)
     keepsakes_write_yielded(&((struct server *)context)->keepsakes, yielded);
 }
 
-static void keep_badge(void *context, const struct badge *badge)
+static void keep_node_identity(void *context, const struct node_identity *identity)
 {
-    keepsakes_write_badge(&((struct server *)context)->keepsakes, badge);
+    keepsakes_write_node_identity(&((struct server *)context)->keepsakes, identity);
 }
 
 static bool ask_dns(void *context, const struct host *question)
@@ -77,6 +77,6 @@ const struct core_io effects = {
     .has_unread = has_unread,
     .publish_census = publish_census,
     .keep_yielded = keep_yielded,
-    .keep_badge = keep_badge,
+    .keep_node_identity = keep_node_identity,
     .ask_dns = ask_dns,
 };

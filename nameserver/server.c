@@ -85,14 +85,14 @@ static bool start_serving(struct server *server)
 static struct core *make_core(struct server *server, struct core_config config)
 {
     struct yielded yielded;
-    struct badge badge;
+    struct node_identity identity;
 
     if (strcmp(server->settings.socket, DEFAULT_SOCKET) == 0)
         privilege_make_directory(&server->account, DEFAULT_RUN_DIR);
     keepsakes_open(&server->keepsakes, server->settings.socket, server->options->debug,
                    &server->account, server->log);
     config.yielded = keepsakes_read_yielded(&server->keepsakes, &yielded);
-    config.badge = keepsakes_read_badge(&server->keepsakes, &badge);
+    config.identity = keepsakes_read_node_identity(&server->keepsakes, &identity);
     return core_new(&config, clock_now_ms());
 }
 

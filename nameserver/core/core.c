@@ -129,7 +129,7 @@ struct core *core_new(const struct core_config *config, uint64_t now_ms)
         free(core);
         return NULL;
     }
-    picture_init(&core->picture, &core->context, core->store.standing.badge.id);
+    picture_init(&core->picture, &core->context, core->store.standing.identity.id);
     wire_net(core);
     wire_belief(core);
     wire_local_and_top(core);

@@ -117,7 +117,7 @@ static bool receive_answer(const struct receive *receive, const struct envelope 
 
     if (!net)
         return false;
-    if (result == MATCH_TWIN || (extras && extras->sender.id == store->standing.badge.id))
+    if (result == MATCH_TWIN || (extras && extras->sender.id == store->standing.identity.id))
         return true;
 
     const struct claim claim = {
@@ -265,7 +265,7 @@ static bool receive_card(const struct receive *receive, struct tagged_reader *re
 
     const struct ifaddress *net = net_of_arrival(receive->store, datagram);
     /* Our own, from an address that we have just lost, is not a neighbour's. */
-    if (!net || (card.sender.id == receive->store->standing.badge.id &&
+    if (!net || (card.sender.id == receive->store->standing.identity.id &&
                  !own_has_addr_anywhere(&receive->store->own, datagram->peer)))
         return true;
     if (left_from(&card.sender, datagram->peer))

@@ -15,7 +15,7 @@
 
 #define TEMPORARY_SUFFIX ".XXXXXX"
 
-/* A badge's memo begins with the items of describe_place and the id. Its names follow. */
+/* A node identity's memo begins with the items of describe_place and the id. Its names follow. */
 enum {
     PLACE_ITEMS = 3,
     ID_ITEM = PLACE_ITEMS,
@@ -24,7 +24,7 @@ enum {
 };
 
 _Static_assert(1 + YIELDED_MAX_ALIASES <= MEMO_MAX_ITEMS &&
-                   FIRST_NAME_ITEM + BADGE_MAX_NAMES <= MEMO_MAX_ITEMS,
+                   FIRST_NAME_ITEM + NODE_IDENTITY_MAX_NAMES <= MEMO_MAX_ITEMS,
                "a memo holds either");
 
 void keepsakes_open(struct keepsakes *keepsakes, const char *socket_path, bool debug,
@@ -34,10 +34,10 @@ void keepsakes_open(struct keepsakes *keepsakes, const char *socket_path, bool d
         .account = account,
         .log = log,
         .yielded = {DEFAULT_STATE_DIR "/aliases", "tekname aliases given up, version 1", false},
-        .badge.title = "tekname badge, version 1",
+        .identity.title = "tekname badge, version 1",
     };
-    snprintf(keepsakes->badge.path, sizeof keepsakes->badge.path, "%s" KEEPSAKES_BADGE_SUFFIX,
-             socket_path);
+    snprintf(keepsakes->identity.path, sizeof keepsakes->identity.path,
+             "%s" KEEPSAKES_NODE_IDENTITY_SUFFIX, socket_path);
     if (debug)
         keepsakes->yielded.path[0] = '\0';
     else
@@ -78,7 +78,7 @@ static bool read_memo(const struct keepsakes *keepsakes, const struct keepsake *
 /* Returns 0 or the error. There is no fsync, which would hold up lookups to save very little. */
 static int replace(const struct keepsakes *keepsakes, const char *path, struct span text)
 {
-    char temporary[sizeof keepsakes->badge.path + sizeof TEMPORARY_SUFFIX];
+    char temporary[sizeof keepsakes->identity.path + sizeof TEMPORARY_SUFFIX];
 
     if (is_foreign(keepsakes, path))
         return EEXIST;
@@ -154,13 +154,13 @@ static uint64_t read_boot_id(void)
 }
 
 /* The directory need not be emptied at boot, and a clone may have been given a copy of it. */
-static struct memo describe_place(const struct keepsake *badge)
+static struct memo describe_place(const struct keepsake *identity)
 {
-    char path[sizeof badge->path];
+    char path[sizeof identity->path];
     struct stat directory;
     struct memo memo = {0};
 
-    if (stat(dirname(memcpy(path, badge->path, sizeof path)), &directory) != 0)
+    if (stat(dirname(memcpy(path, identity->path, sizeof path)), &directory) != 0)
         directory = (struct stat){0};
     memo_add(&memo, "boot", read_boot_id());
     memo_add(&memo, "device", directory.st_dev);
@@ -168,20 +168,21 @@ static struct memo describe_place(const struct keepsake *badge)
     return memo;
 }
 
-const struct badge *keepsakes_read_badge(const struct keepsakes *keepsakes, struct badge *out)
+const struct node_identity *keepsakes_read_node_identity(const struct keepsakes *keepsakes,
+                                                         struct node_identity *out)
 {
-    const struct memo place = describe_place(&keepsakes->badge);
+    const struct memo place = describe_place(&keepsakes->identity);
     struct memo memo;
 
-    if (!read_memo(keepsakes, &keepsakes->badge, &memo) || memo.count < FIRST_NAME_ITEM)
+    if (!read_memo(keepsakes, &keepsakes->identity, &memo) || memo.count < FIRST_NAME_ITEM)
         return NULL;
     /* What the writer could not find out says nothing against it. */
     for (size_t i = 0; i < PLACE_ITEMS; i++)
         if (memo.items[i].number != 0 && memo.items[i].number != place.items[i].number)
             return NULL;
 
-    *out = (struct badge){.id = memo.items[ID_ITEM].number};
-    for (size_t i = FIRST_NAME_ITEM; i < memo.count && out->count < BADGE_MAX_NAMES; i++) {
+    *out = (struct node_identity){.id = memo.items[ID_ITEM].number};
+    for (size_t i = FIRST_NAME_ITEM; i < memo.count && out->count < NODE_IDENTITY_MAX_NAMES; i++) {
         if (memo.items[i].number > clock_now_ms())
             return NULL;
         memcpy(out->names[out->count].name, memo.items[i].name, NAME_SIZE);
@@ -191,16 +192,17 @@ const struct badge *keepsakes_read_badge(const struct keepsakes *keepsakes, stru
     return out->id != 0 ? out : NULL;
 }
 
-void keepsakes_write_badge(struct keepsakes *keepsakes, const struct badge *badge)
+void keepsakes_write_node_identity(struct keepsakes *keepsakes,
+                                   const struct node_identity *identity)
 {
-    struct memo memo = describe_place(&keepsakes->badge);
+    struct memo memo = describe_place(&keepsakes->identity);
     uint64_t yields = 0;
 
-    for (size_t i = 0; i < badge->count; i++)
-        yields |= (uint64_t)badge->names[i].yields << i;
-    memo_add(&memo, "id", badge->id);
+    for (size_t i = 0; i < identity->count; i++)
+        yields |= (uint64_t)identity->names[i].yields << i;
+    memo_add(&memo, "id", identity->id);
     memo_add(&memo, "yields", yields);
-    for (size_t i = 0; i < badge->count; i++)
-        memo_add(&memo, badge->names[i].name, badge->names[i].since_ms);
-    write_memo(keepsakes, &keepsakes->badge, &memo);
+    for (size_t i = 0; i < identity->count; i++)
+        memo_add(&memo, identity->names[i].name, identity->names[i].since_ms);
+    write_memo(keepsakes, &keepsakes->identity, &memo);
 }

@@ -1,6 +1,6 @@
 /*
- * What the core wants back at its next start: the aliases that it gave up, and its badge. A file
- * that is missing, damaged or unwritable costs only what it would have kept.
+ * What the core wants back at its next start: the aliases that it gave up, and its node identity. A
+ * file that is missing, damaged or unwritable costs only what it would have kept.
  */
 #ifndef NAMESERVER_IO_KEEPSAKES_H
 #define NAMESERVER_IO_KEEPSAKES_H
@@ -11,10 +11,11 @@
 #include "nameserver/process/log.h"
 #include "nameserver/process/privilege.h"
 
-#define KEEPSAKES_BADGE_SUFFIX ".badge"
+#define KEEPSAKES_NODE_IDENTITY_SUFFIX ".badge"
 
 struct keepsake {
-    char path[SETTINGS_SOCKET_SIZE + sizeof KEEPSAKES_BADGE_SUFFIX]; /* empty: it is not kept */
+    char path[SETTINGS_SOCKET_SIZE +
+              sizeof KEEPSAKES_NODE_IDENTITY_SUFFIX]; /* empty: it is not kept */
     const char *title;
     bool complained;
 };
@@ -23,7 +24,7 @@ struct keepsakes {
     const struct account *account;
     struct log *log;
     struct keepsake yielded;
-    struct keepsake badge;
+    struct keepsake identity;
 };
 
 /* Before root is given up. A daemon that is being debugged leaves the real one's aliases alone. */
@@ -33,9 +34,11 @@ void keepsakes_open(struct keepsakes *keepsakes, const char *socket_path, bool d
 /* Each returns `out`, or NULL if nothing good was kept. */
 const struct yielded *keepsakes_read_yielded(const struct keepsakes *keepsakes,
                                              struct yielded *out);
-const struct badge *keepsakes_read_badge(const struct keepsakes *keepsakes, struct badge *out);
+const struct node_identity *keepsakes_read_node_identity(const struct keepsakes *keepsakes,
+                                                         struct node_identity *out);
 
 void keepsakes_write_yielded(struct keepsakes *keepsakes, const struct yielded *yielded);
-void keepsakes_write_badge(struct keepsakes *keepsakes, const struct badge *badge);
+void keepsakes_write_node_identity(struct keepsakes *keepsakes,
+                                   const struct node_identity *identity);
 
 #endif

@@ -47,7 +47,7 @@ test_unwritable_directory_costs_one_line() {
 
 id_of() { awk '$1 == "id" { print $2 }' "$LAN/$1/run/tekname/socket.badge"; }
 
-test_badge_outlives_a_restart_and_a_copy_of_it_does_not_count() {
+test_node_identity_outlives_a_restart_and_a_copy_of_it_does_not_count() {
     local before
     add_host a 10.0.1.1/24
     add_host clone 10.0.1.2/24
@@ -63,7 +63,7 @@ test_badge_outlives_a_restart_and_a_copy_of_it_does_not_count() {
     omits "^($(id_of a))?$" id_of clone
 }
 
-test_badge_that_was_written_without_sight_of_the_boot_id_counts() {
+test_node_identity_that_was_written_without_sight_of_the_boot_id_counts() {
     local before
     add_host a 10.0.1.1/24
     start_daemon a
@@ -74,7 +74,7 @@ test_badge_that_was_written_without_sight_of_the_boot_id_counts() {
     prints "$before" id_of a
 }
 
-test_badge_of_another_boot_does_not_count() {
+test_node_identity_of_another_boot_does_not_count() {
     local before change
     add_host a 10.0.1.1/24
     start_daemon a

@@ -92,9 +92,9 @@ static void keep_yielded(void *context, const struct yielded *yielded)
     ((struct node *)context)->yielded = *yielded;
 }
 
-static void keep_badge(void *context, const struct badge *badge)
+static void keep_node_identity(void *context, const struct node_identity *identity)
 {
-    ((struct node *)context)->badge = *badge;
+    ((struct node *)context)->identity = *identity;
 }
 
 static bool ask_dns(void *context, const struct host *question)
@@ -219,7 +219,7 @@ static void make_core(struct node *node)
                                       .has_unread = has_unread,
                                       .publish_census = publish_census,
                                       .keep_yielded = keep_yielded,
-                                      .keep_badge = keep_badge,
+                                      .keep_node_identity = keep_node_identity,
                                       .ask_dns = ask_dns};
     const struct core_config config = {
         .io = &io,
@@ -229,7 +229,7 @@ static void make_core(struct node *node)
         .port = SIM_PORT,
         .trace = node->sim->tracing,
         .yielded = &node->yielded,
-        .badge = node->badge.id != 0 ? &node->badge : NULL,
+        .identity = node->identity.id != 0 ? &node->identity : NULL,
     };
 
     if (!node->sim->without_tables) {
@@ -282,7 +282,7 @@ void node_restart(struct node *node)
 void node_switch_off(struct node *node)
 {
     halt(node);
-    node->badge = (struct badge){0};
+    node->identity = (struct node_identity){0};
 }
 
 void node_switch_on(struct node *node)

@@ -51,7 +51,7 @@ struct node {
 
     struct keyring keyring;
     struct yielded yielded;
-    struct badge badge;
+    struct node_identity identity;
     struct table_writer table;
     uint64_t booted_ms; /* its own clock counts from then */
     uint64_t asleep_until_ms;

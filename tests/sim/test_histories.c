@@ -139,7 +139,7 @@ static void change(struct site *site, struct resident *resident)
     }
     if (!node->is_on) {
         move(site, resident);
-        (node->badge.id != 0 ? node_start : node_switch_on)(node);
+        (node->identity.id != 0 ? node_start : node_switch_on)(node);
     } else if (choice == 0) {
         node_stop(node);
     } else if (choice == 1) {

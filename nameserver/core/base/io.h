@@ -15,7 +15,7 @@
 
 enum {
     YIELDED_MAX_ALIASES = 16, /* past that, the oldest is forgotten */
-    BADGE_MAX_NAMES = HOST_MAX_NAMES,
+    NODE_IDENTITY_MAX_NAMES = HOST_MAX_NAMES,
 };
 
 struct datagram {
@@ -46,14 +46,14 @@ struct yielded {
 };
 
 /* Who this host is, since when it has had its names, and which it yields. It lasts for one boot. */
-struct badge {
+struct node_identity {
     uint64_t id; /* never 0 */
     size_t count;
     struct {
         char name[NAME_SIZE];
         uint64_t since_ms;
         bool yields;
-    } names[BADGE_MAX_NAMES];
+    } names[NODE_IDENTITY_MAX_NAMES];
 };
 
 enum core_level {
@@ -79,7 +79,7 @@ struct core_io {
      */
     void (*publish_census)(void *context, const struct census *census, bool conclusive);
     void (*keep_yielded)(void *context, const struct yielded *yielded);
-    void (*keep_badge)(void *context, const struct badge *badge);
+    void (*keep_node_identity)(void *context, const struct node_identity *identity);
     /* Unless it returns false, core_hear_dns follows within five seconds. */
     bool (*ask_dns)(void *context, const struct host *question);
 };
@@ -95,7 +95,7 @@ struct core_config {
 
     /* What an earlier run has kept, or NULL. Only core_new reads them. */
     const struct yielded *yielded;
-    const struct badge *badge;
+    const struct node_identity *identity;
 };
 
 #endif

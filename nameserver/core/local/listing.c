@@ -182,9 +182,10 @@ static void add_outlook(const struct listings *listings, struct frames *out)
     frames_add_value(out, doubt->about, "picture", picture_word(listings->picture));
     if (doubt->beyond)
         frames_add_value(out, doubt->about, "picture-beyond", "yes");
-    for (size_t i = 0; i < standing->badge.count; i++)
+    for (size_t i = 0; i < standing->identity.count; i++)
         if (!addr_is_none(standing->yields_to[i]))
-            frames_add_value(out, standing->yields_to[i], "yields", standing->badge.names[i].name);
+            frames_add_value(out, standing->yields_to[i], "yields",
+                             standing->identity.names[i].name);
 }
 
 static bool next_facts(const struct listings *listings, struct listing *listing, struct frames *out)

@@ -20,48 +20,48 @@ static void end_benefit(void *module, struct timer *timer)
 void standing_init(struct standing *standing, struct context *context)
 {
     *standing = (struct standing){.context = context};
-    if (context->config.badge)
-        standing->badge = *context->config.badge;
-    while (standing->badge.id == 0)
-        context_random(context, &standing->badge.id, sizeof standing->badge.id);
+    if (context->config.identity)
+        standing->identity = *context->config.identity;
+    while (standing->identity.id == 0)
+        context_random(context, &standing->identity.id, sizeof standing->identity.id);
     context_after(context, &standing->benefit, BENEFIT_MS, end_benefit, standing);
 }
 
-static void keep_badge(const struct standing *standing)
+static void keep_node_identity(const struct standing *standing)
 {
     const struct core_config *config = &standing->context->config;
 
-    if (config->io->keep_badge)
-        config->io->keep_badge(config->context, &standing->badge);
+    if (config->io->keep_node_identity)
+        config->io->keep_node_identity(config->context, &standing->identity);
 }
 
-/* The badge's count if it does not have the name. */
-static size_t number_of(const struct badge *badge, const char *name)
+/* The node identity's count if it does not have the name. */
+static size_t number_of(const struct node_identity *identity, const char *name)
 {
     size_t number = 0;
 
-    while (number < badge->count && !name_equal(badge->names[number].name, name))
+    while (number < identity->count && !name_equal(identity->names[number].name, name))
         number++;
     return number;
 }
 
 static void take_up(struct standing *next, const struct standing *before, const char *name)
 {
-    const size_t old = number_of(&before->badge, name);
-    const size_t new = next->badge.count;
-    const bool had_it = old < before->badge.count;
+    const size_t old = number_of(&before->identity, name);
+    const size_t new = next->identity.count;
+    const bool had_it = old < before->identity.count;
 
-    if (number_of(&next->badge, name) < new || new == BADGE_MAX_NAMES)
+    if (number_of(&next->identity, name) < new || new == NODE_IDENTITY_MAX_NAMES)
         return;
-    name_parse(next->badge.names[new].name, text_span(name));
-    next->badge.names[new].since_ms =
-        had_it ? before->badge.names[old].since_ms : before->context->now_ms;
-    next->badge.names[new].yields = had_it && before->badge.names[old].yields;
+    name_parse(next->identity.names[new].name, text_span(name));
+    next->identity.names[new].since_ms =
+        had_it ? before->identity.names[old].since_ms : before->context->now_ms;
+    next->identity.names[new].yields = had_it && before->identity.names[old].yields;
     next->yields_to[new] = had_it ? before->yields_to[old] : ADDR_NONE;
-    next->badge.count++;
+    next->identity.count++;
 }
 
-static bool has_same_names(const struct badge *a, const struct badge *b)
+static bool has_same_names(const struct node_identity *a, const struct node_identity *b)
 {
     for (size_t i = 0; i < a->count; i++)
         if (number_of(b, a->names[i].name) != i)
@@ -74,19 +74,20 @@ void standing_set_names(struct standing *standing, const char *name)
     const struct core_config *config = &standing->context->config;
     const struct standing before = *standing;
 
-    standing->badge.count = 0;
+    standing->identity.count = 0;
     standing->outdated = true;
     take_up(standing, &before, name);
     for (size_t i = 0; i < config->settings->aliases.count; i++)
         take_up(standing, &before, config->settings->aliases.names[i]);
-    if (!has_same_names(&before.badge, &standing->badge))
-        keep_badge(standing);
+    if (!has_same_names(&before.identity, &standing->identity))
+        keep_node_identity(standing);
 }
 
 void standing_notice(struct standing *standing, const struct host *host)
 {
     for (uint32_t i = 0; i < host->name_count; i++)
-        standing->outdated |= number_of(&standing->badge, host->names[i]) < standing->badge.count;
+        standing->outdated |=
+            number_of(&standing->identity, host->names[i]) < standing->identity.count;
 }
 
 /*
@@ -95,23 +96,23 @@ void standing_notice(struct standing *standing, const struct host *host)
  */
 static bool must_yield(const struct standing *standing, size_t number, const struct entry *rival)
 {
-    const size_t theirs = learned_name_number(rival, standing->badge.names[number].name);
+    const size_t theirs = learned_name_number(rival, standing->identity.names[number].name);
     const struct naming *naming = &rival->namings[theirs];
-    const int64_t lead_ms = (int64_t)standing->badge.names[number].since_ms - naming->since_ms;
+    const int64_t lead_ms = (int64_t)standing->identity.names[number].since_ms - naming->since_ms;
     const bool is_tie = lead_ms > -TIE_MS && lead_ms < TIE_MS;
 
     /* An official name and an alias are no match, and without a tenure there is none to judge. */
     if (rival->down || !naming->has_tenure || (theirs == 0) != (number == 0))
         return false;
-    if (standing->badge.id > rival->host_id)
+    if (standing->identity.id > rival->host_id)
         return is_tie ? !naming->yielded : lead_ms > 0;
-    return lead_ms > 0 || (is_tie && standing->badge.names[number].yields && !naming->yielded);
+    return lead_ms > 0 || (is_tie && standing->identity.names[number].yields && !naming->yielded);
 }
 
 static struct addr find_senior(const struct standing *standing, size_t number,
                                const struct learned *learned)
 {
-    const struct term term = term_of_name(standing->badge.names[number].name);
+    const struct term term = term_of_name(standing->identity.names[number].name);
     struct entries rivals;
 
     learned_find(learned, &term, &rivals);
@@ -126,11 +127,11 @@ bool standing_review(struct standing *standing, const struct learned *learned)
     bool changed = false;
 
     standing->outdated = false;
-    for (size_t i = 0; i < standing->badge.count; i++) {
-        const char *name = standing->badge.names[i].name;
+    for (size_t i = 0; i < standing->identity.count; i++) {
+        const char *name = standing->identity.names[i].name;
         const struct addr senior = find_senior(standing, i, learned);
         const bool knew_none = addr_is_none(standing->yields_to[i]);
-        bool *yields = &standing->badge.names[i].yields;
+        bool *yields = &standing->identity.names[i].yields;
         const bool yielded = *yields;
 
         standing->yields_to[i] = senior;
@@ -147,26 +148,26 @@ bool standing_review(struct standing *standing, const struct learned *learned)
                         addr_format(senior).text, name);
     }
     if (changed)
-        keep_badge(standing);
+        keep_node_identity(standing);
     return changed;
 }
 
 bool standing_yields(const struct standing *standing, const char *name)
 {
-    const size_t number = number_of(&standing->badge, name);
+    const size_t number = number_of(&standing->identity, name);
 
-    return number < standing->badge.count && standing->badge.names[number].yields;
+    return number < standing->identity.count && standing->identity.names[number].yields;
 }
 
 void standing_describe(const struct standing *standing, struct sender *sender)
 {
-    const struct badge *badge = &standing->badge;
+    const struct node_identity *identity = &standing->identity;
 
-    sender->id = badge->id;
-    sender->tenure_count = badge->count;
-    for (size_t i = 0; i < badge->count; i++) {
-        memcpy(sender->tenures[i].name, badge->names[i].name, NAME_SIZE);
-        sender->tenures[i].held_ms = standing->context->now_ms - badge->names[i].since_ms;
-        sender->tenures[i].yields = badge->names[i].yields;
+    sender->id = identity->id;
+    sender->tenure_count = identity->count;
+    for (size_t i = 0; i < identity->count; i++) {
+        memcpy(sender->tenures[i].name, identity->names[i].name, NAME_SIZE);
+        sender->tenures[i].held_ms = standing->context->now_ms - identity->names[i].since_ms;
+        sender->tenures[i].yields = identity->names[i].yields;
     }
 }

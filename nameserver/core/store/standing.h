@@ -10,8 +10,9 @@
 
 struct standing {
     struct context *context;
-    struct badge badge;                     /* the official name first */
-    struct addr yields_to[BADGE_MAX_NAMES]; /* none while we have only the last run's word for it */
+    struct node_identity identity; /* the official name first */
+    struct addr
+        yields_to[NODE_IDENTITY_MAX_NAMES]; /* none while we have only the last run's word for it */
     struct timer benefit; /* of the doubt, for the holders that the last run knew */
     bool outdated;        /* somebody else's claim to one of the names has come, gone or changed */
 };
