@@ -55,12 +55,12 @@ static void publish_census(void *context, const struct census *census, bool conc
 
 static void keep_yielded(void *context, const struct yielded *yielded)
 {
-    keepsakes_write_yielded(&((struct server *)context)->keepsakes, yielded);
+    state_files_write_yielded(&((struct server *)context)->state_files, yielded);
 }
 
 static void keep_node_identity(void *context, const struct node_identity *identity)
 {
-    keepsakes_write_node_identity(&((struct server *)context)->keepsakes, identity);
+    state_files_write_node_identity(&((struct server *)context)->state_files, identity);
 }
 
 static bool ask_dns(void *context, const struct host *question)

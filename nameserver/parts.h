@@ -13,8 +13,8 @@
 #include "nameserver/io/entrance.h"
 #include "nameserver/io/hostname.h"
 #include "nameserver/io/interfaces.h"
-#include "nameserver/io/keepsakes.h"
 #include "nameserver/io/lan.h"
+#include "nameserver/io/state_files.h"
 #include "nameserver/io/table_file.h"
 
 /* Must stay where it is. Set the first three fields, and leave the rest zero. */
@@ -30,7 +30,7 @@ struct server {
     struct core *core;
 
     struct key_file key_file;
-    struct keepsakes keepsakes;
+    struct state_files state_files;
     struct clock clock;
     struct lan lan;
     struct hostname_watch hostname_watch;

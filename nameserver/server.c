@@ -89,10 +89,10 @@ static struct core *make_core(struct server *server, struct core_config config)
 
     if (strcmp(server->settings.socket, DEFAULT_SOCKET) == 0)
         privilege_make_directory(&server->account, DEFAULT_RUN_DIR);
-    keepsakes_open(&server->keepsakes, server->settings.socket, server->options->debug,
-                   &server->account, server->log);
-    config.yielded = keepsakes_read_yielded(&server->keepsakes, &yielded);
-    config.identity = keepsakes_read_node_identity(&server->keepsakes, &identity);
+    state_files_open(&server->state_files, server->settings.socket, server->options->debug,
+                     &server->account, server->log);
+    config.yielded = state_files_read_yielded(&server->state_files, &yielded);
+    config.identity = state_files_read_node_identity(&server->state_files, &identity);
     return core_new(&config, clock_now_ms());
 }
 

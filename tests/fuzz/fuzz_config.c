@@ -1,9 +1,9 @@
-/* The configuration file, the key file, and the daemon's memos. */
+/* The configuration file, the key file, and the daemon's state files. */
 #include "tests/fuzz/input.h"
 
 #include "proto/config/keyring.h"
-#include "proto/config/memo.h"
 #include "proto/config/settings.h"
+#include "proto/config/state_text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -29,9 +29,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (keyring_parse(&keyring, file, &why))
         MUST(keyring.count >= 1 && keyring.count <= KEYRING_MAX_SECRETS);
 
-    struct memo memo;
-    char text[MEMO_MAX_SIZE];
-    if (memo_parse(&memo, "memo", file))
-        MUST(memo_parse(&memo, "memo", (struct span){text, memo_format(text, "memo", &memo)}));
+    struct state_text state_text;
+    char text[STATE_TEXT_MAX_SIZE];
+    if (state_text_parse(&state_text, "state", file))
+        MUST(state_text_parse(&state_text, "state",
+                              (struct span){text, state_text_format(text, "state", &state_text)}));
     return 0;
 }
