@@ -10,7 +10,7 @@
 enum {
     /* Stays in the cache, and doubles for a line that is longer. */
     FIRST_BLOCK_SIZE = 16 * 1024,
-    /* A census of more would hold nearly everything, so the rest are not worth counting. */
+    /* A filter of more would hold nearly everything, so the rest are not worth counting. */
     MAX_COUNTED = 100000,
 };
 
@@ -45,14 +45,14 @@ static void match_line(struct hosts_scan *scan, enum hosts_form form, struct add
 
 static bool is_counting(const struct hosts_scan *scan)
 {
-    return scan->census && scan->counted < MAX_COUNTED;
+    return scan->filter && scan->counted < MAX_COUNTED;
 }
 
 static void count_term(struct hosts_scan *scan, struct term term)
 {
-    census_add(scan->census, term_digest(&term));
+    filter_add(scan->filter, term_digest(&term));
     if (++scan->counted == MAX_COUNTED)
-        memset(scan->census, 0xff, sizeof *scan->census);
+        memset(scan->filter, 0xff, sizeof *scan->filter);
 }
 
 static void count_line(struct hosts_scan *scan, struct addr addr, struct span names)

@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 #include "proto/base/term.h"
-#include "proto/local/census.h"
+#include "proto/local/filter.h"
 
 enum mention {
     MENTION_NONE,
@@ -17,7 +17,7 @@ enum mention {
 /* Set the first two, and leave the rest zero. */
 struct hosts_scan {
     const struct term *term;
-    struct census *census; /* optional, and ten times the work: gets every term of the file */
+    struct filter *filter; /* optional, and ten times the work: gets every term of the file */
 
     enum mention mention;
     struct host entry; /* for MENTION_PLAIN */

@@ -33,14 +33,14 @@ uint32_t own_hosts_stamp(struct own_hosts *own, uint64_t now_ms)
     return stamp;
 }
 
-static void keep_census(struct own_hosts *own, const struct census *census, uint32_t stamp)
+static void keep_filter(struct own_hosts *own, const struct filter *filter, uint32_t stamp)
 {
-    if (atomic_exchange(&own->counting, true))
+    if (atomic_exchange(&own->filling, true))
         return;
-    table_store(&own->census_stamp, HOSTS_STAMP_NONE);
-    table_copy_in(own->census, census, CENSUS_WORDS);
-    table_store(&own->census_stamp, stamp);
-    atomic_store(&own->counting, false);
+    table_store(&own->filter_stamp, HOSTS_STAMP_NONE);
+    table_copy_in(own->filter, filter, FILTER_WORDS);
+    table_store(&own->filter_stamp, stamp);
+    atomic_store(&own->filling, false);
 }
 
 static bool scan_open_file(struct own_hosts *own, struct hosts_scan *scan, int fd)
@@ -54,13 +54,13 @@ static bool scan_open_file(struct own_hosts *own, struct hosts_scan *scan, int f
 
     const uint32_t stamp = hosts_text_stamp(&file);
     if (atomic_exchange(&own->scanned_stamp, stamp) == stamp &&
-        table_load(&own->census_stamp) != stamp && llabs(time(NULL) - file.st_ctime) >= SETTLED_S)
-        scan->census = calloc(1, sizeof *scan->census);
+        table_load(&own->filter_stamp) != stamp && llabs(time(NULL) - file.st_ctime) >= SETTLED_S)
+        scan->filter = calloc(1, sizeof *scan->filter);
 
     const bool whole = hosts_scan_file(scan, fd);
-    if (whole && scan->census)
-        keep_census(own, scan->census, stamp);
-    free(scan->census);
+    if (whole && scan->filter)
+        keep_filter(own, scan->filter, stamp);
+    free(scan->filter);
     return whole;
 }
 
@@ -77,11 +77,11 @@ static bool scan_file(struct own_hosts *own, struct hosts_scan *scan)
     return told;
 }
 
-static bool census_rules_out(const struct own_hosts *own, uint32_t stamp, const struct term *term)
+static bool filter_rules_out(const struct own_hosts *own, uint32_t stamp, const struct term *term)
 {
-    return table_load(&own->census_stamp) == stamp &&
-           !census_may_hold(own->census, term_digest(term)) &&
-           table_load(&own->census_stamp) == stamp;
+    return table_load(&own->filter_stamp) == stamp &&
+           !filter_may_hold(own->filter, term_digest(term)) &&
+           table_load(&own->filter_stamp) == stamp;
 }
 
 enum mention own_hosts_find(struct own_hosts *own, uint32_t stamp, const struct term *term,
@@ -90,7 +90,7 @@ enum mention own_hosts_find(struct own_hosts *own, uint32_t stamp, const struct 
     struct hosts_scan scan = {.term = term};
     int cancel_state;
 
-    if (census_rules_out(own, stamp, term))
+    if (filter_rules_out(own, stamp, term))
         return MENTION_NONE;
 
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);

@@ -3,7 +3,7 @@
  * in another namespace, or the daemon may read another file, be unable to, or be a moment behind.
  *
  * While its stamp is the one in the shared table, nothing more is needed. Otherwise the file is
- * read, and a census of it spares the next lookups that. As with the mapping, nobody ever waits.
+ * read, and a filter of it spares the next lookups that. As with the mapping, nobody ever waits.
  */
 #ifndef LIBNSCLIENT_OWN_HOSTS_H
 #define LIBNSCLIENT_OWN_HOSTS_H
@@ -19,10 +19,10 @@ struct own_hosts {
     table_word stamp;
     table_word stamped_in; /* the period of the clock */
 
-    table_word scanned_stamp; /* a census pays only in a process that comes back for more */
-    atomic_bool counting;
-    table_word census_stamp; /* of the file that was counted */
-    table_word census[CENSUS_WORDS];
+    table_word scanned_stamp; /* a filter pays only in a process that comes back for more */
+    atomic_bool filling;
+    table_word filter_stamp; /* of the file that it was made from */
+    table_word filter[FILTER_WORDS];
 };
 
 /* The file's hosts_text_stamp, at most a few milliseconds old. */

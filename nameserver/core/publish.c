@@ -27,23 +27,23 @@ static void publish_term(const struct lookups *lookups, const struct term *term)
 }
 
 /* Without a key, even a whole picture leaves a broadcast to be sent. */
-static void publish_census(struct publish *publish)
+static void publish_filter(struct publish *publish)
 {
     const struct picture *picture = publish->lookups->picture;
     const struct core_config *config = &publish->lookups->store->context->config;
     const bool wanted = picture_is_whole(picture) && !publish_is_behind(publish);
 
-    if (!config->io->publish_census ||
-        (wanted == publish->census_is_out &&
-         (!wanted || picture->fingerprint == publish->census_fingerprint)))
+    if (!config->io->publish_filter ||
+        (wanted == publish->filter_is_out &&
+         (!wanted || picture->fingerprint == publish->filter_fingerprint)))
         return;
 
-    struct census census = {0};
+    struct filter filter = {0};
     if (wanted)
-        picture_take_census(picture, &census);
-    config->io->publish_census(config->context, wanted ? &census : NULL, config->keyring != NULL);
-    publish->census_is_out = wanted;
-    publish->census_fingerprint = picture->fingerprint;
+        picture_fill_filter(picture, &filter);
+    config->io->publish_filter(config->context, wanted ? &filter : NULL, config->keyring != NULL);
+    publish->filter_is_out = wanted;
+    publish->filter_fingerprint = picture->fingerprint;
 }
 
 void publish_changes(struct publish *publish)
@@ -52,14 +52,14 @@ void publish_changes(struct publish *publish)
 
     while (changes_take(&publish->lookups->store->changes, &term))
         publish_term(publish->lookups, &term);
-    publish_census(publish);
+    publish_filter(publish);
 }
 
 void publish_all(struct publish *publish)
 {
     store_note_all(publish->lookups->store);
     publish_hosts(publish, NULL);
-    publish->census_is_out = false;
+    publish->filter_is_out = false;
 }
 
 /* Each term goes from its old verdict straight to its new one. False when all have. */

@@ -14,8 +14,8 @@ struct publish {
     struct hosts *retired;   /* the file before, whose terms may have gone */
     struct hosts_cursor retired_cursor;
     struct hosts_cursor cursor;
-    bool census_is_out;
-    uint64_t census_fingerprint;
+    bool filter_is_out;
+    uint64_t filter_fingerprint;
 };
 
 void publish_release(struct publish *publish);

@@ -137,17 +137,17 @@ void table_writer_set_networks(struct table_writer *writer, const struct ifaddre
     step_sequence(writer);
 }
 
-void table_writer_set_census(struct table_writer *writer, const struct census *census,
+void table_writer_set_filter(struct table_writer *writer, const struct filter *filter,
                              bool conclusive)
 {
     struct table *table = writer->table;
 
     /* Readers do without it meanwhile, rather than wait for so long a copy. */
-    set_word(writer, &table->counted, TABLE_UNCOUNTED);
-    if (!census)
+    set_word(writer, &table->filtering, TABLE_UNFILTERED);
+    if (!filter)
         return;
-    table_copy_in(table->census, census, CENSUS_WORDS);
-    set_word(writer, &table->counted, conclusive ? TABLE_CONCLUSIVE : TABLE_LIKELY);
+    table_copy_in(table->filter, filter, FILTER_WORDS);
+    set_word(writer, &table->filtering, conclusive ? TABLE_CONCLUSIVE : TABLE_LIKELY);
 }
 
 void table_writer_set_hosts(struct table_writer *writer, uint32_t stamp)
@@ -167,7 +167,7 @@ void table_writer_revoke(struct table_writer *writer)
 
 void table_writer_leave(struct table_writer *writer, uint64_t now_ms)
 {
-    table_writer_set_census(writer, NULL, true);
+    table_writer_set_filter(writer, NULL, true);
     set_word(writer, &writer->table->stopped, true);
     table_store(&writer->table->lease, table_time(now_ms + TABLE_LAST_LEASE_MS));
 }

@@ -44,7 +44,7 @@ void table_writer_set_networks(struct table_writer *writer, const struct ifaddre
                                size_t count);
 
 /* Of every term that the network could answer for, or NULL while the picture is not whole. */
-void table_writer_set_census(struct table_writer *writer, const struct census *census,
+void table_writer_set_filter(struct table_writer *writer, const struct filter *filter,
                              bool conclusive);
 
 /* The stamp of the hosts file that all verdicts agree with, or HOSTS_STAMP_NONE. */

@@ -183,7 +183,7 @@ const char *resolve(struct node *node, const char *query)
     const char *from_socket = ask(
         node, LOCAL_BOTH + (term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR), query);
 
-    /* A census cannot tell an address that is nobody's, such as a network's own, from a miss. */
+    /* A filter cannot tell an address that is nobody's, such as a network's own, from a miss. */
     if (from_table == outcome_names[OUTCOME_NOT_FOUND] && !term_is_name(&term) &&
         strcmp(from_socket, outcome_names[OUTCOME_NOT_OURS]) == 0)
         return from_socket;

@@ -237,19 +237,19 @@ bool picture_contradicts(const struct picture *picture, const struct neighbour *
            (lines && !words_set_has(lines->words, lines->name.count, pair));
 }
 
-void picture_take_census(const struct picture *picture, struct census *census)
+void picture_fill_filter(const struct picture *picture, struct filter *filter)
 {
     ROSTER_EACH_SEGMENT (segment, &picture->roster) {
         LIST_EACH (item, &segment->neighbours) {
             const struct neighbour *neighbour = OWNER_OF(item, struct neighbour, link);
 
             for (size_t i = 0; i < neighbour->digest_count; i++)
-                census_add(census, neighbour->digests[i]);
+                filter_add(filter, neighbour->digests[i]);
         }
     }
     LISTS_EACH (list, &picture->lists)
         for (size_t i = 0; list->summary && i < list->name.count; i++)
-            census_add(census, list->words[i]);
+            filter_add(filter, list->words[i]);
 }
 
 const char *picture_word(const struct picture *picture)

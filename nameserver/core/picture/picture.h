@@ -8,7 +8,7 @@
 
 #include "nameserver/core/picture/lists.h"
 #include "nameserver/core/picture/roster.h"
-#include "proto/local/census.h"
+#include "proto/local/filter.h"
 
 enum {
     /*
@@ -51,7 +51,7 @@ bool picture_has_elsewhere(const struct picture *picture, const struct host *hos
 bool picture_contradicts(const struct picture *picture, const struct neighbour *neighbour,
                          const struct host *host);
 
-void picture_take_census(const struct picture *picture, struct census *census);
+void picture_fill_filter(const struct picture *picture, struct filter *filter);
 
 /* The word for the doubt that `namedbg` is told. */
 const char *picture_word(const struct picture *picture);

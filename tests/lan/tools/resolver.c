@@ -183,7 +183,7 @@ static void sealed(const char *name)
     const struct sock_fprog filter = {sizeof rules / sizeof *rules, rules};
     char line[16];
 
-    /* The first call maps the table, and the second may take a census of the hosts file. */
+    /* The first call maps the table, and the second may make a filter of the hosts file. */
     call_module(name);
     call_module(name);
     MUST(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0);
