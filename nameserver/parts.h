@@ -10,10 +10,10 @@
 #include "nameserver/config/options.h"
 #include "nameserver/dns/dns.h"
 #include "nameserver/io/clients.h"
-#include "nameserver/io/entrance.h"
 #include "nameserver/io/hostname.h"
 #include "nameserver/io/interfaces.h"
 #include "nameserver/io/lan.h"
+#include "nameserver/io/local_listener.h"
 #include "nameserver/io/state_files.h"
 #include "nameserver/io/table_file.h"
 
@@ -38,8 +38,8 @@ struct server {
     struct hosts_file hosts_file;
     struct table_file table_file;
     struct clients clients;
-    struct entrance entrance;
-    struct entrance later_entrance; /* for requests that nobody waits for */
+    struct local_listener listener;
+    struct local_listener later_listener; /* for requests that nobody waits for */
     struct dns *dns;
 
     uv_loop_t loop;

@@ -52,17 +52,18 @@ static bool succeeded(struct server *server, const char *what, int status)
     return status == 0 || log_error(server->log, "cannot %s: %s", what, uv_strerror(status));
 }
 
-static bool open_entrances(struct server *server)
+static bool open_listeners(struct server *server)
 {
     char later_path[SETTINGS_SOCKET_SIZE];
 
-    server->entrance = (struct entrance){.clients = &server->clients};
-    server->later_entrance =
-        (struct entrance){.clients = &server->clients, .rest_ms = LATER_REST_MS};
-    return entrance_open(&server->entrance, server->settings.socket, &server->account,
-                         &server->loop) &&
+    server->listener = (struct local_listener){.clients = &server->clients};
+    server->later_listener =
+        (struct local_listener){.clients = &server->clients, .rest_ms = LATER_REST_MS};
+    return local_listener_open(&server->listener, server->settings.socket, &server->account,
+                               &server->loop) &&
            (!local_later_path(later_path, sizeof later_path, server->settings.socket) ||
-            entrance_open(&server->later_entrance, later_path, &server->account, &server->loop));
+            local_listener_open(&server->later_listener, later_path, &server->account,
+                                &server->loop));
 }
 
 static bool start_serving(struct server *server)
@@ -75,7 +76,7 @@ static bool start_serving(struct server *server)
 
     /* Before there is a socket, so that no client ever meets a daemon that lacks the file. */
     events_begin(server);
-    if (!open_entrances(server))
+    if (!open_listeners(server))
         return false;
     events_keep_table_alive(server);
     return privilege_drop(&server->account, server->log);
@@ -150,8 +151,8 @@ void server_close(struct server *server)
     /* The port goes first, so that whoever sees the socket gone can start a successor. */
     lan_close(&server->lan);
     dns_free(server->dns);
-    entrance_close(&server->later_entrance);
-    entrance_close(&server->entrance);
+    local_listener_close(&server->later_listener);
+    local_listener_close(&server->listener);
 
     if (server->core)
         clients_release(&server->clients);

@@ -1,6 +1,6 @@
 /* A listening local socket: its file, and the accepting of connections. */
-#ifndef NAMESERVER_IO_ENTRANCE_H
-#define NAMESERVER_IO_ENTRANCE_H
+#ifndef NAMESERVER_IO_LOCAL_LISTENER_H
+#define NAMESERVER_IO_LOCAL_LISTENER_H
 
 #include <sys/stat.h>
 #include <uv.h>
@@ -9,7 +9,7 @@
 #include "nameserver/process/privilege.h"
 
 /* Must stay where it is. Set the first two fields, and leave the rest zero. */
-struct entrance {
+struct local_listener {
     struct clients *clients;
     uint32_t rest_ms; /* once nobody is waiting; those who come meanwhile do not wake us */
 
@@ -21,10 +21,10 @@ struct entrance {
 };
 
 /* Logs why if it fails. */
-bool entrance_open(struct entrance *entrance, const char *path, const struct account *account,
-                   uv_loop_t *loop);
+bool local_listener_open(struct local_listener *listener, const char *path,
+                         const struct account *account, uv_loop_t *loop);
 
 /* After the handles have been closed. It need not have been opened. */
-void entrance_close(const struct entrance *entrance);
+void local_listener_close(const struct local_listener *listener);
 
 #endif
