@@ -37,7 +37,7 @@ struct core {
     struct vetting vetting;
 
     struct waiters waiters;
-    struct referrals referrals;
+    struct dns_fallbacks dns_fallbacks;
     struct lookups lookups;
     struct listings listings;
 
@@ -94,12 +94,12 @@ static void wire_local_and_top(struct core *core)
     struct store *store = &core->store;
 
     waiters_init(&core->waiters, &core->context);
-    referrals_init(&core->referrals, store, &core->waiters);
+    dns_fallbacks_init(&core->dns_fallbacks, store, &core->waiters);
     core->lookups = (struct lookups){.store = store,
                                      .searches = &core->searches,
                                      .confirm = &core->confirm,
                                      .waiters = &core->waiters,
-                                     .referrals = &core->referrals,
+                                     .dns_fallbacks = &core->dns_fallbacks,
                                      .picture = &core->picture};
     core->listings = (struct listings){store, &core->facts, &core->picture};
 
@@ -141,7 +141,7 @@ void core_free(struct core *core)
     if (!core)
         return;
     publish_release(&core->publish);
-    referrals_release(&core->referrals);
+    dns_fallbacks_release(&core->dns_fallbacks);
     waiters_release(&core->waiters);
     strangers_release(&core->strangers);
     responder_release(&core->responder);
@@ -270,7 +270,7 @@ void core_hear_dns(struct core *core, const struct host *question, const struct 
 {
     core_advance(core, now_ms);
     vetting_hear_dns(&core->vetting, question, answer);
-    referrals_hear_dns(&core->referrals, question, answer);
+    dns_fallbacks_hear_dns(&core->dns_fallbacks, question, answer);
     finish_event(core);
 }
 

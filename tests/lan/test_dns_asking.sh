@@ -1,5 +1,5 @@
 #!/bin/bash
-# ask-dns and the check of aliases, against dnsmasq. tests/sim/test_referrals.c has their timing.
+# ask-dns and the check of aliases, against dnsmasq. tests/sim/test_dns_fallbacks.c has their timing.
 # shellcheck source=tests/lan/harness.sh
 . "$(dirname "$0")/harness.sh"
 # shellcheck source=tests/lan/dns.sh

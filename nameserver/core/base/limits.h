@@ -14,7 +14,7 @@ enum {
     MAX_SEARCHES = 4096,
     MAX_SEARCHES_PER_USER = 1024,
     MAX_QUESTIONS = 8192, /* ids that await an answer; two for each search */
-    MAX_REFERRALS = 256,
+    MAX_DNS_FALLBACKS = 256,
     MAX_DELAYED_ANSWERS = 1024,
     MAX_REPEATS = 8192, /* over half a second at the rates below */
 
@@ -48,7 +48,7 @@ enum {
 #define RATE_CHECKS  ((struct rate){PER_SECOND(50), 400})
 #define RATE_PROMPTS ((struct rate){PER_SECOND(50), 400})
 /* Questions to DNS: of all 1989 programs together, and of all stations. */
-#define RATE_REFERRALS ((struct rate){PER_SECOND(100), 400})
+#define RATE_DNS_FALLBACKS ((struct rate){PER_SECOND(100), 400})
 /* On each network: cards that others have asked for, and changes that we pass on without doubt. */
 #define RATE_REPLIES ((struct rate){60, 30})
 #define RATE_RELAYS  ((struct rate){PER_SECOND(4), 20})

@@ -141,8 +141,8 @@ static enum outcome find_for_switch(const struct lookups *lookups, const struct 
 }
 
 /* Returns when to give up on DNS, or 0 if it is not asked. */
-static uint64_t refer(const struct lookups *lookups, const struct host *question,
-                      const struct station *station)
+static uint64_t fall_back_on_dns(const struct lookups *lookups, const struct host *question,
+                                 const struct station *station)
 {
     const struct store *store = lookups->store;
     const struct core_config *config = &store->context->config;
@@ -151,9 +151,9 @@ static uint64_t refer(const struct lookups *lookups, const struct host *question
     if (!config->settings->ask_dns || !config->io->ask_dns ||
         (term_is_name(&term) ? name_is_reserved(term.name) : !addr_is_unicast(question->addr)))
         return 0;
-    return referrals_start(lookups->referrals, question,
-                           lan_could_know(store, &term) ? config->settings->nss_wait_ms + 1 : 0,
-                           station);
+    return dns_fallbacks_start(lookups->dns_fallbacks, question,
+                               lan_could_know(store, &term) ? config->settings->nss_wait_ms + 1 : 0,
+                               station);
 }
 
 static enum outcome find_on_schedule(const struct lookups *lookups, const struct lookup *lookup,
@@ -163,7 +163,8 @@ static enum outcome find_on_schedule(const struct lookups *lookups, const struct
     const bool found = resolve_answer(lookups->store, &term, answer);
 
     if (!waiter)
-        return found || (lookup->of_1989 && referrals_answer(lookups->referrals, &term, answer))
+        return found || (lookup->of_1989 &&
+                         dns_fallbacks_answer(lookups->dns_fallbacks, &term, answer))
                    ? OUTCOME_DONE
                    : OUTCOME_NOT_FOUND;
 
@@ -179,7 +180,8 @@ static enum outcome find_on_schedule(const struct lookups *lookups, const struct
         until_ms = later_of(until_ms, end_ms);
     }
 
-    const uint64_t dns_ms = lookup->of_1989 ? refer(lookups, &lookup->question, NULL) : 0;
+    const uint64_t dns_ms =
+        lookup->of_1989 ? fall_back_on_dns(lookups, &lookup->question, NULL) : 0;
     if (later_of(until_ms, dns_ms) > lookups->store->context->now_ms) {
         waiters_add(lookups->waiters, waiter, &term, until_ms);
         waiters_grant_overtime(lookups->waiters, waiter, dns_ms);
@@ -231,7 +233,8 @@ void lookup_for_station(const struct lookups *lookups, const struct host *questi
     struct answer answer;
 
     if (hosts_mentions(lookups->store->hosts, &term) ||
-        resolve_answer(lookups->store, &term, &answer) || refer(lookups, question, station) == 0)
+        resolve_answer(lookups->store, &term, &answer) ||
+        fall_back_on_dns(lookups, question, station) == 0)
         return;
 
     /* An owner answers the station alone, so we must ask for ourselves. */

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #include "nameserver/core/belief/confirm.h"
-#include "nameserver/core/local/referrals.h"
+#include "nameserver/core/local/dns_fallbacks.h"
 #include "nameserver/core/local/waiters.h"
 #include "nameserver/core/net/searches.h"
 #include "nameserver/core/store/store.h"
@@ -19,7 +19,7 @@ struct lookups {
     struct searches *searches;
     struct confirm *confirm;
     struct waiters *waiters;
-    struct referrals *referrals;
+    struct dns_fallbacks *dns_fallbacks;
     const struct picture *picture;
 };
 

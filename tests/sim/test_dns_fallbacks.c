@@ -273,10 +273,10 @@ static void flood_of_questions_is_capped(void **state)
     struct sim *sim = *state;
     struct node *a = add_asker(sim);
 
-    for (uint32_t i = 1; i <= 2 * MAX_REFERRALS; i++)
+    for (uint32_t i = 1; i <= 2 * MAX_DNS_FALLBACKS; i++)
         station_asks(sim, sim_text(sim, "n%u", i), i);
     sim_run(sim, SECONDS(1));
-    assert_int_equal(counter(a, COUNTER_ASKED_DNS), MAX_REFERRALS / 2);
+    assert_int_equal(counter(a, COUNTER_ASKED_DNS), MAX_DNS_FALLBACKS / 2);
 
     struct session *session = program_asks(a, WIRE_GETNAME, "vax");
     sim_run(sim, SECONDS(1));
