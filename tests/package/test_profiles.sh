@@ -36,9 +36,9 @@ test_apparmor_profile_with_nameservice_gets_the_files_that_the_module_uses() {
             "include <abstractions/${abstraction##*/}>" '}' >profile
         "${parser[@]}" profile
         "${parser[@]}" --debug profile | sed 's|{/run,/var/run}|/run|' | grep /run/tekname >rules
-        says '^Mode:.rw.*\(/run/tekname/socket\)' cat rules
+        says '^(Mode|Perms):.rw.*\(/run/tekname/socket\)' cat rules
         while read -r file; do
-            says "^Mode:.r.*\($file\)" cat rules
+            says "^(Mode|Perms):.r.*\($file\)" cat rules
         done < <(grep -oP '/run/tekname/[^"]+' calls)
     done
 }
