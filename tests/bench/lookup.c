@@ -20,7 +20,8 @@ enum {
     TEXT_SIZE = 64,
 };
 
-#define SLICE_S 0.01
+/* Short, so that the samples which are compared in a round see the machine at the same speed. */
+#define SLICE_S 0.002
 
 struct query {
     const char *name;

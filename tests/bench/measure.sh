@@ -36,6 +36,19 @@ target() {
 # ratio TEXT NUMERATOR DENOMINATOR COMPARISON BOUND: a target for two files of samples.
 ratio() { target "$1" "$(calculate "$(median "$2") / $(median "$3")" 3)" x "${@:4}"; }
 
+# paired_ratio TEXT NUMERATOR DENOMINATOR COMPARISON BOUND: for files with a sample of each round.
+# A shared processor has slow spells that last for seconds. They cancel out within a round, while
+# the medians of the two files may fall one in a slow spell and the other outside it.
+paired_ratio() {
+    paste "$2" "$3" | awk '{ print $1 / $2 }' >ratios
+    target "$1" "$(calculate "$(median ratios)" 3)" x "${@:4}"
+}
+
+# The first and the last of those that we may use.
+PROCESSORS=$(awk '$1 == "Cpus_allowed_list:" { print $2 }' /proc/self/status)
+# shellcheck disable=SC2034 # for the parts
+FIRST_PROCESSOR=${PROCESSORS%%[-,]*} LAST_PROCESSOR=${PROCESSORS##*[-,]}
+
 many_hosts() {
     awk -v count="$1" 'BEGIN { for (i = 0; i < count; i++)
         printf "11.%d.%d.%d host%d\n", i / 65536, i / 256 % 256, i % 256, i }'

@@ -66,9 +66,9 @@ sample_whole_misses() {
         sample miss_whole ours first miss "unknown$round" ours
     done
     sent=$(counter signed sent)
-    for ((round = 1; round <= 21; round++)); do
-        sample floor_varied floor varied hit "unknown$round-"
-        sample miss_whole_signed signed varied miss "unknown$round-"
+    for ((round = 1; round <= 61; round++)); do
+        sample_pinned floor_varied floor varied hit "unknown$round-"
+        sample_pinned miss_whole_signed signed varied miss "unknown$round-"
     done
     sent_for_signed_misses=$(($(counter signed sent) - sent))
 }
@@ -86,9 +86,10 @@ sample_settled() {
 
 check_settled_targets() {
     target 'first miss, picture whole' "$(median miss_whole.us)" us '<=' 6000
-    ratio 'first miss, picture whole, signed / floor' miss_whole_signed.us floor_varied.us '<=' 1.25
-    # Some hundred thousand misses in 5 s, in which a daemon may also have announced itself.
+    paired_ratio 'first miss, picture whole, signed / floor' \
+        miss_whole_signed.us floor_varied.us '<=' 1.25
+    # Some hundred thousand misses in 3 s, in which a daemon may also have announced itself.
     target 'sent during all those signed misses' "$sent_for_signed_misses" datagrams '<=' 3
-    ratio '30 reverse names: with us / files dns' dns_30_reverse_{open,plain}.us '<=' 2
-    ratio '30 reverse names, signed: with us / files dns' dns_30_reverse_{closed,plain}.us '<=' 2
+    paired_ratio '30 reverse names: with us / files dns' dns_30_reverse_{open,plain}.us '<=' 2
+    paired_ratio '30 reverse names, signed: with us / files dns' dns_30_reverse_{closed,plain}.us '<=' 2
 }

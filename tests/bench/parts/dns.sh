@@ -49,28 +49,30 @@ sample_full_rate() {
     awk '/Average Latency/ { print $4 * 1e6; exit }' report >>"$1.loaded"
 }
 
-# Each query's own time: here a mean would show only how often the scheduler was late.
+# The mean of the middle half. That of all would show how often the scheduler was late, and a median
+# would move in dnsperf's steps of 1 us, each of which is 2 %.
 sample_low_rate() {
     load "$1" -n 1 -q 50 -Q 2000 -v
-    awk '$1 == ">" { print $NF * 1e6 }' report >>"$1.calm"
+    awk '$1 == ">" { print $NF * 1e6 }' report | sort -g | awk '{ value[NR] = $1 } END {
+        for (i = int(NR / 4); i < NR * 3 / 4; i++) { sum += value[i]; count++ }
+        printf "%.2f\n", sum / count }' >>"$1.calm"
 }
 
 # In short turns, so that a slow moment of the machine falls on both alike.
 part() {
-    local round server allowed
+    local round server
     hash dnsperf dnsmasq || skip 'it takes dnsperf and dnsmasq'
     set_up_names
     load front -n 1
-    allowed=$(awk '$1 == "Cpus_allowed_list:" { print $2 }' /proc/self/status)
 
     doing "dnsperf at 2,000 a second, on the servers' processor"
-    pin "${allowed%%[-,]*}" "${servers[@]}" $$
-    for ((round = 0; round < 15; round++)); do
+    pin "$FIRST_PROCESSOR" "${servers[@]}" $$
+    for ((round = 0; round < 41; round++)); do
         sample_low_rate front
         sample_low_rate dnsmasq
     done
     doing 'dnsperf at full rate, on a processor of its own'
-    pin "${allowed##*[-,]}" $$
+    pin "$LAST_PROCESSOR" $$
     for ((round = 0; round < 11; round++)); do
         sample_full_rate front
         sample_full_rate dnsmasq
@@ -79,11 +81,11 @@ part() {
     for server in front dnsmasq; do
         row "$server: queries, 100 at a time" "$(median "$server.rate")" 'a second'
         row "$server: mean latency at that rate" "$(median "$server.loaded")" us
-        row "$server: median latency at 2,000 a second" "$(median "$server.calm")" us
+        row "$server: typical latency at 2,000 a second" "$(median "$server.calm")" us
     done
-    ratio 'queries a second: front / dnsmasq' front.rate dnsmasq.rate '>=' 1
-    ratio 'latency at full rate: front / dnsmasq' front.loaded dnsmasq.loaded '<=' 1
+    paired_ratio 'queries a second: front / dnsmasq' front.rate dnsmasq.rate '>=' 1
+    paired_ratio 'latency at full rate: front / dnsmasq' front.loaded dnsmasq.loaded '<=' 1
     # Both make three system calls a query, and the kernel has most of the time. Two copies of one
     # server differ by up to 5 % here, so a tie is the most to be had.
-    ratio 'latency at 2,000 a second: front / dnsmasq' front.calm dnsmasq.calm '<=' 1.05
+    paired_ratio 'latency at 2,000 a second: front / dnsmasq' front.calm dnsmasq.calm '<=' 1.05
 }

@@ -65,6 +65,9 @@ set_up_systems() {
 # sample FILE HOST ARGUMENT...
 sample() { on "$2" bench_lookup "${@:3}" >>"$1.us"; }
 
+# sample_pinned FILE HOST ARGUMENT...: for paired_ratio, since each processor has its own slow spells.
+sample_pinned() { on "$2" taskset --cpu-list "$LAST_PROCESSOR" bench_lookup "${@:3}" >>"$1.us"; }
+
 # sample_asking FILE HOST NAME: a first call, which counts only if the daemon sent something for it.
 sample_asking() {
     local sent
@@ -76,14 +79,14 @@ sample_asking() {
 # In turns, so that a slow moment of the machine falls on all alike.
 sample_steady_states() {
     local round
-    for ((round = 0; round < 21; round++)); do
-        sample floor floor steady hit b
-        sample known ours steady hit oursb
-        sample known_signed signed steady hit signedb
-        sample known_ipv6 ours6 steady hit ours6b
-        sample known_10k ours10k steady hit host5000
-        sample again ours steady miss nobody
-        sample dotted ours steady miss www.example.org
+    for ((round = 0; round < 61; round++)); do
+        sample_pinned known_signed signed steady hit signedb
+        sample_pinned known ours steady hit oursb
+        sample_pinned known_ipv6 ours6 steady hit ours6b
+        sample_pinned floor floor steady hit b
+        sample_pinned known_10k ours10k steady hit host5000
+        sample_pinned again ours steady miss nobody
+        sample_pinned dotted ours steady miss www.example.org
         sample known_avahi avahi steady hit avahib.local
         sample known_avahi_ipv6 avahi6 steady hit avahi6b.local
         sample known_llmnr llmnr steady hit llmnrb
@@ -142,19 +145,19 @@ count_wakes() {
 }
 
 check_targets() {
-    ratio 'known name / floor' known.us floor.us '<=' 1.25
-    ratio 'known name of 10,000 / floor' known_10k.us floor.us '<=' 1.25
-    ratio 'known name, IPv6 / floor' known_ipv6.us floor.us '<=' 1.25
-    ratio 'known name, signed / unsigned' known_signed.us known.us '<=' 1.05
-    ratio 'known name: Avahi / ours' known_avahi.us known.us '>=' 15
-    ratio 'known name of 10,000: Avahi / ours' known_avahi.us known_10k.us '>=' 15
-    ratio 'known name, IPv6: Avahi / ours' known_avahi_ipv6.us known_ipv6.us '>=' 15
+    paired_ratio 'known name / floor' known.us floor.us '<=' 1.25
+    paired_ratio 'known name of 10,000 / floor' known_10k.us floor.us '<=' 1.25
+    paired_ratio 'known name, IPv6 / floor' known_ipv6.us floor.us '<=' 1.25
+    paired_ratio 'known name, signed / unsigned' known_signed.us known.us '<=' 1.05
+    paired_ratio 'known name: Avahi / ours' known_avahi.us known.us '>=' 15
+    paired_ratio 'known name of 10,000: Avahi / ours' known_avahi.us known_10k.us '>=' 15
+    paired_ratio 'known name, IPv6: Avahi / ours' known_avahi_ipv6.us known_ipv6.us '>=' 15
     ratio 'first lookup: Avahi / ours' first_avahi.us first_ours.us '>=' 50
     ratio 'first lookup, IPv6: Avahi / ours' first_avahi6.us first_ours6.us '>=' 50
     ratio 'first lookup, signed / unsigned' first_signed.us first_ours.us '<=' 1.5
     ratio 'first miss, in doubt: Avahi / ours' miss_avahi.us miss_in_doubt.us '>=' 15
-    ratio 'repeated miss / floor' again.us floor.us '<=' 1.25
-    ratio 'dotted name / floor' dotted.us floor.us '<=' 1.25
+    paired_ratio 'repeated miss / floor' again.us floor.us '<=' 1.25
+    paired_ratio 'dotted name / floor' dotted.us floor.us '<=' 1.25
     ratio 'resident memory: ours / Avahi' ours.kib avahi.kib '<' 1
     ratio 'resident memory, IPv6: ours / Avahi' ours6.kib avahi6.kib '<' 1
     check_settled_targets
