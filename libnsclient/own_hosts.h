@@ -12,6 +12,7 @@
 #include <stdint.h>
 
 #include "libnsclient/hosts_scan.h"
+#include "proto/local/filter.h"
 #include "proto/local/table.h"
 
 /* Start from all zeros. */

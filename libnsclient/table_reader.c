@@ -54,10 +54,10 @@ static enum reading read_absence(const struct table *table, const struct term *t
         return READING_UNSURE;
     if (!term_is_name(term) && !could_be_ours(table, term_addr(term)))
         return READING_NOT_OURS;
-    const uint32_t filtering = table_load(&table->filtering);
-    if (filtering == TABLE_UNFILTERED || filter_may_hold(table->filter, term_digest(term)))
+    const uint32_t absence = table_load(&table->absence);
+    if (absence == TABLE_OPEN)
         return READING_UNKNOWN;
-    if (filtering == TABLE_CONCLUSIVE)
+    if (absence == TABLE_CONCLUSIVE)
         return READING_MISS;
     return term_is_name(term) ? READING_UNKNOWN : READING_LIKELY_MISS;
 }

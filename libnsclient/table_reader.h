@@ -9,7 +9,7 @@
 
 enum reading {
     READING_FOUND,
-    READING_MISS,        /* remembered, or shown by the filter */
+    READING_MISS,        /* remembered, or absent from a whole picture */
     READING_LIKELY_MISS, /* an address: the daemon will ask for it, but nobody need wait */
     READING_NOT_OURS,
     READING_UNKNOWN,  /* the daemon would have to ask the network */

@@ -45,12 +45,12 @@ static void fill_random(void *context, void *out, size_t size)
     randombytes_buf(out, size);
 }
 
-static void publish_filter(void *context, const struct filter *filter, bool conclusive)
+static void publish_absence(void *context, enum table_absence absence)
 {
     struct table_file *file = &((struct server *)context)->table_file;
 
     if (table_file_is_open(file))
-        table_writer_set_filter(&file->writer, filter, conclusive);
+        table_writer_set_absence(&file->writer, absence);
 }
 
 static void keep_yielded(void *context, const struct yielded *yielded)
@@ -75,7 +75,7 @@ const struct core_io effects = {
     .log = log_for_core,
     .random = fill_random,
     .has_unread = has_unread,
-    .publish_filter = publish_filter,
+    .publish_absence = publish_absence,
     .keep_yielded = keep_yielded,
     .keep_node_identity = keep_node_identity,
     .ask_dns = ask_dns,

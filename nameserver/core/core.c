@@ -1,218 +1,139 @@
 #include "nameserver/core/core.h"
 
-#include <stdlib.h>
-
 #include "nameserver/core/base/report.h"
-#include "nameserver/core/belief/identity.h"
-#include "nameserver/core/belief/outlook.h"
-#include "nameserver/core/belief/vetting.h"
-#include "nameserver/core/publish.h"
-#include "nameserver/core/receive.h"
+#include "nameserver/core/parts.h"
 
-enum {
-    WARY_MS = 1000 /* ample to read all that was queued on the socket before we lost track */
-};
-
-/* From the bottom floor up. No other file sees this: each module is wired to what it may touch. */
-struct core {
-    struct context context;
-
-    struct store store;
-    struct facts facts;
-
-    struct picture picture;
-
-    struct pages pages;
-    struct cards cards;
-    struct questions questions;
-    struct searches searches;
-    struct responder responder;
-    struct announce announce;
-
-    struct confirm confirm;
-    struct claims claims;
-    struct strangers strangers;
-    struct neighbours neighbours;
-    struct outlook outlook;
-    struct vetting vetting;
-
-    struct waiters waiters;
-    struct dns_fallbacks dns_fallbacks;
-    struct lookups lookups;
-    struct listings listings;
-
-    struct receive receive;
-    struct publish publish;
-    enum ipv6_use ipv6; /* the setting that the published verdicts follow */
-};
-
-static void wire_net(struct core *core)
+/* Whatever our card says has changed, so the record needs a new serial even if it says the same. */
+static void restate(struct core *core)
 {
-    const struct store *store = &core->store;
-
-    pages_init(&core->pages, &store->own, &core->picture);
-    core->cards = (struct cards){.store = store, .picture = &core->picture, .pages = &core->pages};
-    questions_init(&core->questions, &core->context, &store->own);
-    searches_init(&core->searches, &core->questions, &core->store.misses, &core->picture);
-    responder_init(&core->responder, store);
-    core->announce = (struct announce){.context = &core->context,
-                                       .own = &store->own,
-                                       .standing = &store->standing,
-                                       .questions = &core->questions,
-                                       .picture = &core->picture};
+    own_record_outbid(&core->own_record, 0);
+    LINKS_EACH (link, &core->links)
+        cards_advertise(&core->cards, link);
 }
 
-static void wire_belief(struct core *core)
-{
-    struct store *store = &core->store;
-
-    core->confirm =
-        (struct confirm){.store = store, .questions = &core->questions, .picture = &core->picture};
-    core->claims = (struct claims){.store = store,
-                                   .questions = &core->questions,
-                                   .announce = &core->announce,
-                                   .confirm = &core->confirm,
-                                   .cards = &core->cards};
-    strangers_init(&core->strangers, &core->cards, &core->questions);
-    core->neighbours = (struct neighbours){.store = store,
-                                           .roster = &core->picture.roster,
-                                           .pages = &core->pages,
-                                           .cards = &core->cards,
-                                           .claims = &core->claims,
-                                           .strangers = &core->strangers};
-    core->outlook = (struct outlook){.store = store,
-                                     .picture = &core->picture,
-                                     .pages = &core->pages,
-                                     .cards = &core->cards,
-                                     .announce = &core->announce,
-                                     .confirm = &core->confirm};
-    core->vetting.store = store;
-}
-
-static void wire_local_and_top(struct core *core)
-{
-    struct store *store = &core->store;
-
-    waiters_init(&core->waiters, &core->context);
-    dns_fallbacks_init(&core->dns_fallbacks, store, &core->waiters);
-    core->lookups = (struct lookups){.store = store,
-                                     .searches = &core->searches,
-                                     .confirm = &core->confirm,
-                                     .waiters = &core->waiters,
-                                     .dns_fallbacks = &core->dns_fallbacks,
-                                     .picture = &core->picture};
-    core->listings = (struct listings){store, &core->facts, &core->picture};
-
-    core->receive = (struct receive){.store = store,
-                                     .facts = &core->facts,
-                                     .picture = &core->picture,
-                                     .pages = &core->pages,
-                                     .questions = &core->questions,
-                                     .responder = &core->responder,
-                                     .announce = &core->announce,
-                                     .confirm = &core->confirm,
-                                     .claims = &core->claims,
-                                     .strangers = &core->strangers,
-                                     .neighbours = &core->neighbours,
-                                     .lookups = &core->lookups};
-    core->publish.lookups = &core->lookups;
-}
-
-struct core *core_new(const struct core_config *config, uint64_t now_ms)
-{
-    struct core *core = calloc(1, sizeof *core);
-
-    if (!core)
-        return NULL;
-    context_init(&core->context, config, now_ms);
-    if (!store_init(&core->store, &core->context)) {
-        free(core);
-        return NULL;
-    }
-    picture_init(&core->picture, &core->context, core->store.standing.identity.id);
-    wire_net(core);
-    wire_belief(core);
-    wire_local_and_top(core);
-    return core;
-}
-
-void core_free(struct core *core)
-{
-    if (!core)
-        return;
-    publish_release(&core->publish);
-    dns_fallbacks_release(&core->dns_fallbacks);
-    waiters_release(&core->waiters);
-    strangers_release(&core->strangers);
-    responder_release(&core->responder);
-    searches_release(&core->searches);
-    questions_release(&core->questions);
-    cards_release(&core->cards);
-    pages_release(&core->pages);
-    picture_release(&core->picture);
-    store_release(&core->store);
-    context_release(&core->context);
-    free(core);
-}
-
+/* On the interface, or on each if that is 0. */
 static void lose_track(struct core *core, uint32_t interface)
 {
-    core->cards.wary_until_ms = core->context.now_ms + WARY_MS;
-    claims_distrust(&core->claims, interface);
-    strangers_review(&core->strangers, interface);
-    outlook_start_over(&core->outlook, interface);
+    proof_start_over(&core->proof);
+    reachability_distrust(&core->reachability, interface);
+    misses_forget_all(&core->store.misses);
+    queries_close_all(&core->queries);
+    LINKS_EACH (link, &core->links)
+        if (interface == 0 || link->interface == interface)
+            links_start_over(&core->links, link);
+    v3_hosts_review(&core->v3_hosts, interface);
+    core->site.is_outdated = true;
+    restate(core);
     announce_change(&core->announce);
+}
+
+static void follow_links(struct core *core)
+{
+    core->site.sheds |= links_follow(&core->links, &core->store.own);
+    core->site.is_outdated = true;
+    v3_hosts_review(&core->v3_hosts, V3_HOSTS_NO_INTERFACE);
+    /* Even an address that we do not serve is one that nobody else may claim. */
+    reachability_review(&core->reachability);
+    LINKS_EACH (link, &core->links)
+        if (!timer_is_set(&link->advertisement))
+            cards_advertise(&core->cards, link);
 }
 
 static bool set_identity(struct core *core, const char *name, const struct ifaddress *links,
                          size_t count)
 {
-    const enum identity_change change =
-        identity_set(&core->store, &core->announce, name, links, count);
+    const struct settings *settings = core->context.config.settings;
+    bool has_changed;
 
-    if (change == IDENTITY_NO_MEMORY)
+    if (!store_set_own(&core->store, name, links, count, &has_changed))
         return false;
-
-    standing_set_names(&core->store.standing, core->store.own.name);
-    /* Even an address that we do not serve is one that nobody else may claim. */
-    claims_review(&core->claims);
+    follow_links(core);
+    own_record_review_lines(&core->own_record);
     /* Our entries hide parts of the hosts file, and our networks order every answer. */
-    if (change == IDENTITY_CHANGED) {
+    if (has_changed) {
+        restate(core);
+        announce_change(&core->announce);
         publish_hosts(&core->publish, NULL);
-        vetting_begin(&core->vetting);
+        alias_check_begin(&core->alias_check);
     }
-    if (core->ipv6 != core->context.config.settings->ipv6) {
-        core->ipv6 = core->context.config.settings->ipv6;
+    if (core->ipv6 != settings->ipv6)
         publish_all(&core->publish);
-    }
-    outlook_restate(&core->outlook, change == IDENTITY_CHANGED);
-    strangers_review(&core->strangers, STRANGERS_NO_INTERFACE);
+    core->ipv6 = settings->ipv6;
     return true;
 }
 
-static void review_standing(struct core *core)
+static void take_new_id(struct core *core)
 {
-    struct store *store = &core->store;
-    const bool yielded = standing_yields(&store->standing, store->own.name);
-
-    if (!standing_review(&store->standing, &store->learned))
-        return;
-    store_note_all(store);
-    outlook_restate(&core->outlook, true);
-    if (yielded && !standing_yields(&store->standing, store->own.name))
-        announce_change(&core->announce);
+    identity_draw_id(&core->store.identity, core->twins.verdict != TWINS_NEW_MACHINE);
+    core->twins.verdict = TWINS_KEEP_ID;
+    own_record_start_over(&core->own_record);
+    LINKS_EACH (link, &core->links)
+        links_start_over(&core->links, link);
+    v3_hosts_review(&core->v3_hosts, V3_HOSTS_NO_INTERFACE);
+    core->site.is_outdated = true;
+    store_note_names(&core->store);
+    restate(core);
+    announce_change(&core->announce);
 }
 
+static void settle_identity(struct core *core)
+{
+    struct store *store = &core->store;
+    const struct own *own = &store->own;
+
+    if (core->twins.verdict != TWINS_KEEP_ID)
+        take_new_id(core);
+    if (core->contests.yields_have_changed) {
+        core->contests.yields_have_changed = false;
+        store->aliases.outdated = true;
+        store_note_all(store);
+        restate(core);
+        if (!identity_yields(&store->identity, own->name))
+            announce_change(&core->announce);
+    }
+    if (store->aliases.outdated && own->name[0] != '\0')
+        set_identity(core, own->name, own->links, own->link_count);
+}
+
+/* Each step depends only on those before it. */
+static void settle_site(struct core *core)
+{
+    const bool links_have_changed = core->links.have_changed;
+
+    core->links.have_changed = false;
+    if (links_have_changed) {
+        hubs_update(&core->hubs);
+        own_record_restate(&core->own_record);
+    }
+    lifetime_evict(&core->lifetime);
+    site_update(&core->site);
+
+    if (links_have_changed)
+        sync_schedule(&core->sync);
+    if (core->site.has_changed)
+        cards_tell_members(&core->cards);
+    if (core->site.has_changed || core->store.lines.have_grown)
+        fetch_begin(&core->fetch);
+    if (core->hubs.has_changed || core->reachability.has_lost_one)
+        watch_review(&core->watch);
+    if (links_have_changed || core->site.has_changed || core->store.lines.have_grown)
+        picture_update(&core->picture);
+    core->site.has_changed = core->store.lines.have_grown = false;
+    core->hubs.has_changed = core->reachability.has_lost_one = false;
+}
+
+/* Modules only note what has changed. All that follows from it is worked out here, once. */
 static void finish_event(struct core *core)
 {
-    struct own *own = &core->store.own;
+    bool had_given_up;
 
-    if (core->store.aliases.outdated && own->name[0] != '\0')
-        set_identity(core, own->name, own->links, own->link_count);
-    if (core->store.standing.outdated)
-        review_standing(core);
-    outlook_update(&core->outlook);
-    publish_changes(&core->publish);
+    do {
+        settle_identity(core);
+        had_given_up = core->store.aliases.outdated; /* for want of memory, or of a name */
+        settle_site(core);
+        publish_changes(&core->publish);
+    } while (core->links.have_changed || core->contests.yields_have_changed ||
+             (core->store.aliases.outdated && !had_given_up));
 }
 
 void core_advance(struct core *core, uint64_t now_ms)
@@ -269,7 +190,7 @@ void core_hear_dns(struct core *core, const struct host *question, const struct 
                    uint64_t now_ms)
 {
     core_advance(core, now_ms);
-    vetting_hear_dns(&core->vetting, question, answer);
+    alias_check_hear_dns(&core->alias_check, question, answer);
     dns_fallbacks_hear_dns(&core->dns_fallbacks, question, answer);
     finish_event(core);
 }
@@ -282,7 +203,7 @@ void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms)
     core_advance(core, now_ms);
     store->hosts = hosts;
     store->aliases.outdated = true;
-    claims_review(&core->claims);
+    store_note_all(store);
     publish_hosts(&core->publish, before);
     report_news(&core->context, CORE_NOTICE, "loaded", ADDR_NONE, "%s: %zu %s",
                 core->context.config.settings->hosts, hosts->line_count,

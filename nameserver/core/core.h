@@ -19,6 +19,7 @@
 #include "proto/config/ifaddress.h"
 
 struct core;
+struct hosts;
 
 /* NULL if memory is short. Close every session, and cancel every lookup, before core_free. */
 struct core *core_new(const struct core_config *config, uint64_t now_ms);

@@ -12,54 +12,76 @@ void publish_release(struct publish *publish)
     hosts_free(publish->retired);
 }
 
-static void publish_term(const struct lookups *lookups, const struct term *term)
+/* Whether a use of the term must come to us, although we have no verdict that says so. */
+static bool needs_a_use(const struct store *store, const struct term *term,
+                        const struct verdict *verdict, const struct selection *selection)
 {
-    const struct core_config *config = &lookups->store->context->config;
-    struct verdict verdict;
+    if (!verdict->known && (selection->address_count > 0 || selection->must_ask))
+        return true;
+    /* The table does not follow a line that nobody has used. */
+    return (verdict->outcome == OUTCOME_NOT_FOUND ||
+            (verdict->outcome == OUTCOME_DONE && selection->winner &&
+             selection->winner->is_shared_line)) &&
+           lines_has_unused(&store->lines, term);
+}
 
-    resolve_verdict(lookups->store, term, &verdict);
-    config->io->publish(config->context, term, &verdict);
-    if (verdict.outcome != OUTCOME_NOT_FOUND) {
-        misses_cancel(&lookups->store->misses, term);
-        searches_finish(lookups->searches, term);
-        waiters_wake(lookups->waiters, term, WAITERS_ALL);
+static void tell_waiters(struct publish *publish, const struct term *term,
+                         const struct verdict *verdict, const struct selection *selection)
+{
+    if (verdict->outcome != OUTCOME_NOT_FOUND) {
+        misses_cancel(&publish->store->misses, term);
+        searches_finish(publish->searches, term);
+        waiters_wake(publish->waiters, term, WAITERS_ALL);
+    } else if (verdict->pending && waiters_wait_for(publish->waiters, term)) {
+        reachability_for_use(publish->reachability, term, selection);
+    } else if (!verdict->pending && !searches_is_bursting(publish->searches, term)) {
+        waiters_wake(publish->waiters, term, WAITERS_OF_SWITCH);
     }
 }
 
-/* Without a key, even a whole picture leaves a broadcast to be sent. */
-static void publish_filter(struct publish *publish)
+static void publish_term(struct publish *publish, const struct term *term)
 {
-    const struct picture *picture = publish->lookups->picture;
-    const struct core_config *config = &publish->lookups->store->context->config;
-    const bool wanted = picture_is_whole(picture) && !publish_is_behind(publish);
+    const struct core_config *config = &publish->context->config;
+    const struct verdict lapsed = {.known = true, .outcome = OUTCOME_NOT_FOUND};
+    struct selection selection;
+    struct verdict verdict;
 
-    if (!config->io->publish_filter ||
-        (wanted == publish->filter_is_out &&
-         (!wanted || picture->fingerprint == publish->filter_fingerprint)))
-        return;
+    resolve_verdict(publish->store, term, &verdict, &selection);
+    config->io->publish(config->context, term,
+                        needs_a_use(publish->store, term, &verdict, &selection) ? &lapsed
+                                                                                : &verdict);
+    tell_waiters(publish, term, &verdict, &selection);
+    contests_review(publish->contests, term, &selection);
+}
 
-    struct filter filter = {0};
-    if (wanted)
-        picture_fill_filter(picture, &filter);
-    config->io->publish_filter(config->context, wanted ? &filter : NULL, config->keyring != NULL);
-    publish->filter_is_out = wanted;
-    publish->filter_fingerprint = picture->fingerprint;
+static void set_absence(struct publish *publish, enum table_absence absence)
+{
+    const struct core_config *config = &publish->context->config;
+
+    if (absence != publish->absence && config->io->publish_absence)
+        config->io->publish_absence(config->context, absence);
+    publish->absence = absence;
 }
 
 void publish_changes(struct publish *publish)
 {
+    const bool is_whole = picture_is_whole(publish->picture) && !publish_is_behind(publish);
     struct term term;
 
-    while (changes_take(&publish->lookups->store->changes, &term))
-        publish_term(publish->lookups, &term);
-    publish_filter(publish);
+    if (!is_whole)
+        set_absence(publish, TABLE_OPEN);
+    while (changes_take(&publish->store->changes, &term))
+        publish_term(publish, &term);
+    /* Without a key, even a whole picture leaves a broadcast to be sent. */
+    if (is_whole)
+        set_absence(publish, publish->context->config.keyring ? TABLE_CONCLUSIVE : TABLE_LIKELY);
 }
 
 void publish_all(struct publish *publish)
 {
-    store_note_all(publish->lookups->store);
+    store_note_all(publish->store);
+    lines_note_all(&publish->store->lines, true);
     publish_hosts(publish, NULL);
-    publish->filter_is_out = false;
 }
 
 /* Each term goes from its old verdict straight to its new one. False when all have. */
@@ -72,8 +94,8 @@ static bool publish_next_gone(struct publish *publish)
     if (!hosts_next_term(publish->retired, &publish->retired_cursor, &term)) {
         hosts_free(publish->retired);
         publish->retired = NULL;
-    } else if (!hosts_mentions(publish->lookups->store->hosts, &term)) {
-        publish_term(publish->lookups, &term);
+    } else if (!hosts_mentions(publish->store->hosts, &term)) {
+        publish_term(publish, &term);
     }
     return true;
 }
@@ -81,7 +103,7 @@ static bool publish_next_gone(struct publish *publish)
 static void publish_slice(void *module, struct timer *timer)
 {
     struct publish *publish = module;
-    const struct store *store = publish->lookups->store;
+    const struct store *store = publish->store;
 
     for (int i = 0; i < TERMS_PER_SLICE; i++) {
         struct term term;
@@ -90,9 +112,9 @@ static void publish_slice(void *module, struct timer *timer)
             continue;
         if (!hosts_next_term(store->hosts, &publish->cursor, &term))
             return;
-        publish_term(publish->lookups, &term);
+        publish_term(publish, &term);
     }
-    context_after(store->context, timer, SLICE_GAP_MS, publish_slice, publish);
+    context_after(publish->context, timer, SLICE_GAP_MS, publish_slice, publish);
 }
 
 void publish_hosts(struct publish *publish, struct hosts *retired)
@@ -104,8 +126,7 @@ void publish_hosts(struct publish *publish, struct hosts *retired)
         publish->retired_cursor = (struct hosts_cursor){0};
     }
     publish->cursor = (struct hosts_cursor){0};
-    context_after(publish->lookups->store->context, &publish->next_slice, 0, publish_slice,
-                  publish);
+    context_after(publish->context, &publish->next_slice, 0, publish_slice, publish);
 }
 
 bool publish_is_behind(const struct publish *publish)

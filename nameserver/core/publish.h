@@ -1,21 +1,30 @@
 /*
- * Passes the changes of an event on to all who depend on them: the shared table, remembered
- * misses, searches and waiting programs. A hosts file is published in slices, between other events.
+ * Passes the changes of an event on to all who depend on them: the shared table, contests, misses,
+ * searches and waiting programs. A hosts file is published in slices, between other events.
  */
 #ifndef NAMESERVER_CORE_PUBLISH_H
 #define NAMESERVER_CORE_PUBLISH_H
 
-#include "nameserver/core/local/lookup.h"
+#include "nameserver/core/belief/contests.h"
+#include "nameserver/core/local/waiters.h"
+#include "nameserver/core/net/searches.h"
+#include "nameserver/core/picture/picture.h"
 
-/* Start from all zeros, but for `lookups`. */
+/* Start from all zeros, but for the pointers up to `waiters`. */
 struct publish {
-    const struct lookups *lookups;
+    struct context *context;
+    struct store *store;
+    const struct picture *picture;
+    struct searches *searches;
+    struct reachability *reachability;
+    struct contests *contests;
+    struct waiters *waiters;
+
     struct timer next_slice; /* set as long as a part of the hosts file is unpublished */
     struct hosts *retired;   /* the file before, whose terms may have gone */
     struct hosts_cursor retired_cursor;
     struct hosts_cursor cursor;
-    bool filter_is_out;
-    uint64_t filter_fingerprint;
+    enum table_absence absence; /* as last published */
 };
 
 void publish_release(struct publish *publish);
@@ -28,6 +37,7 @@ void publish_all(struct publish *publish);
 
 /* Begins to publish the whole hosts file. Takes over `retired`, which may be NULL. */
 void publish_hosts(struct publish *publish, struct hosts *retired);
+
 bool publish_is_behind(const struct publish *publish);
 
 #endif

@@ -1,6 +1,7 @@
 #include "nameserver/core/receive.h"
 
 #include "nameserver/core/base/report.h"
+#include "nameserver/core/local/dns_fallbacks.h"
 #include "proto/lan/exchange.h"
 
 static const enum counter drop_reasons[] = {
@@ -40,7 +41,7 @@ static void note_contact(const struct receive *receive, enum contact contact, st
         (contact == CONTACT_UNSIGNED && hosts_mentions(store->hosts, &term)))
         return;
     receive->facts->last_contacts[contact].peer = peer;
-    receive->facts->last_contacts[contact].at_ms = store->context->now_ms;
+    receive->facts->last_contacts[contact].at_ms = receive->context->now_ms;
 }
 
 /* False, having counted the fault, unless there is none. */
@@ -48,20 +49,21 @@ static bool is_sound(const struct receive *receive, enum envelope_fault fault, s
 {
     note_contact(receive, contact_of(fault), peer);
     if (fault != ENVELOPE_OK)
-        report_drop(receive->store->context, drop_reasons[fault], peer);
+        report_drop(receive->context, drop_reasons[fault], peer);
     return fault == ENVELOPE_OK;
 }
 
 /* Our network that a neighbour's datagram came in on; or NULL, having counted it. */
-static const struct ifaddress *net_of_arrival(const struct store *store,
+static const struct ifaddress *net_of_arrival(const struct receive *receive,
                                               const struct datagram *datagram)
 {
+    const struct store *store = receive->store;
     const struct ifaddress *net =
         own_net_of_arrival(&store->own, datagram->interface, datagram->peer);
 
     if (net && own_sees_as_host(&store->own, datagram->peer))
         return net;
-    report_drop(store->context, COUNTER_DROPPED_OFF_NETWORK, datagram->peer);
+    report_drop(receive->context, COUNTER_DROPPED_OFF_NETWORK, datagram->peer);
     return NULL;
 }
 
@@ -70,25 +72,22 @@ static bool left_from(const struct sender *sender, struct addr peer)
     return addr_equal(addr_on_interface(sender->source, peer.zone), peer);
 }
 
-/*
- * A host behind NAT answers with an address that means another machine here, or none. It shows by
- * the source of its answer; or, if it speaks only version 3, by the gateway's card.
- */
-static bool is_translated(const struct receive *receive, const struct claim *claim)
+static bool is_our_id(const struct receive *receive, uint64_t id)
 {
-    if (claim->sender)
-        return !left_from(claim->sender, claim->via);
-
-    const struct neighbour *gateway =
-        roster_find_source(&receive->picture->roster, claim->via, NULL);
-    return gateway && !addr_equal(claim->host.addr, claim->via) &&
-           picture_contradicts(receive->picture, gateway, &claim->host);
+    return id == receive->store->identity.kept.id;
 }
 
-/* Those beside a stranger see when it is upgraded, so we keep no note of our own if they do. */
+/* Those beside an older host see when it is upgraded, so we keep no note of our own if they do. */
 static bool is_doubt_shared(const struct picture *picture)
 {
-    return picture->doubt.cause == DOUBT_STRANGER && picture->doubt.beyond;
+    return picture->doubt.cause == DOUBT_OLDER && picture->doubt.beyond;
+}
+
+static void note_version_3(const struct receive *receive, struct addr source)
+{
+    if (!own_had_addr(&receive->store->own, source, receive->context->now_ms) &&
+        !neighbours_know(receive->neighbours, source))
+        v3_hosts_hear(receive->v3_hosts, source);
 }
 
 static void note_answerer(const struct receive *receive, const struct claim *claim)
@@ -96,28 +95,28 @@ static void note_answerer(const struct receive *receive, const struct claim *cla
     const bool near = own_is_on(&receive->store->own, claim->net, claim->via);
 
     if (near && !claim->sender)
-        neighbours_hear_version_3(receive->neighbours, claim->via, claim->net);
+        note_version_3(receive, claim->via);
     else if (!near && claim->sender)
-        strangers_forget(receive->strangers, claim->via);
+        v3_hosts_forget(receive->v3_hosts, claim->via);
     else if (!near && !is_doubt_shared(receive->picture) &&
-             !picture_has(receive->picture, card_pair_digest(&claim->host)))
-        strangers_hear(receive->strangers, claim->via);
+             !claims_speaker_at(receive->claims, claim->via))
+        v3_hosts_hear(receive->v3_hosts, claim->via);
 }
 
-/* False if it answers none of our open questions. */
+/* False if it answers none of our open queries. */
 static bool receive_answer(const struct receive *receive, const struct envelope *answer,
                            const struct extras *extras, const struct datagram *datagram)
 {
     const struct store *store = receive->store;
     struct match match;
     const enum match_result result =
-        questions_match(receive->questions, answer, datagram->peer, extras != NULL, &match);
+        queries_match(receive->queries, answer, datagram->peer, extras != NULL, &match);
     const struct ifaddress *net =
         result != MATCH_NONE ? own_speaker_on(&store->own, match.net) : NULL;
 
     if (!net)
         return false;
-    if (result == MATCH_TWIN || (extras && extras->sender.id == store->standing.identity.id))
+    if (result == MATCH_TWIN || (extras && is_our_id(receive, extras->sender.id)))
         return true;
 
     const struct claim claim = {
@@ -130,7 +129,8 @@ static bool receive_answer(const struct receive *receive, const struct envelope 
         .announced = addr_equal(match.prompter, datagram->peer),
         .generation = match.generation,
     };
-    if (is_translated(receive, &claim)) {
+    /* A host behind NAT answers with an address that means another machine here, or none. */
+    if (claim.sender && !left_from(claim.sender, claim.via)) {
         claims_refute(receive->claims, &claim);
         return true;
     }
@@ -142,7 +142,7 @@ static bool receive_answer(const struct receive *receive, const struct envelope 
 static void drop_answer(const struct receive *receive, const struct message *answer,
                         struct addr peer)
 {
-    report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, peer);
+    report_drop(receive->context, COUNTER_DROPPED_UNSOLICITED, peer);
     if (answer->id == 0)
         announce_heard_from_afar(receive->announce, &answer->host);
 }
@@ -160,28 +160,22 @@ static void receive_announcement(const struct receive *receive, const struct env
 
     /* With an id it may answer somebody else, so it counts only as a host's word about itself. */
     if (announcement->message.id != 0 && !addr_equal(claim.host.addr, claim.via))
-        report_drop(receive->store->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
-    else if (!(announce_is_with_cards(&claim.generation) &&
-               roster_segment(&receive->picture->roster, net->net)) &&
-             !neighbours_cover(receive->neighbours, &claim.host, claim.via, net))
+        report_drop(receive->context, COUNTER_DROPPED_UNSOLICITED, datagram->peer);
+    else if (!(announce_is_with_cards(&claim.generation) && links_find(receive->links, net->net)))
         claims_hear(receive->claims, &claim);
 }
 
 /* A daemon drops what we pass on from DNS, and so does our namedbg: we do not ask for them. */
-static bool is_a_station(const struct receive *receive, struct addr peer,
-                         const struct ifaddress *net)
+static bool is_a_station(const struct receive *receive, struct addr peer)
 {
-    const struct store *store = receive->store;
     const struct term source = term_of_addr(peer);
-    struct entries entries;
+    struct use use;
 
-    learned_find(&store->learned, &source, &entries);
-    for (size_t i = 0; i < entries.count; i++)
-        if (entries.items[i]->announced_again &&
-            store->context->now_ms < entries.items[i]->fresh_until_ms)
+    NODES_EACH_USE (use, &receive->store->nodes, &source)
+        if (use.node->announces_again && receive->context->now_ms < use.address->fresh_until_ms)
             return false;
-    return !store->context->config.keyring && !own_has_addr(&store->own, peer) &&
-           !neighbours_know(receive->neighbours, peer, net);
+    return !receive->context->config.keyring && !own_has_addr(&receive->store->own, peer) &&
+           !neighbours_know(receive->neighbours, peer);
 }
 
 static void receive_old_request(const struct receive *receive, const struct envelope *request,
@@ -192,17 +186,17 @@ static void receive_old_request(const struct receive *receive, const struct enve
 
     if (!message->dotted)
         responder_handle(receive->responder, request, direct, datagram, net);
-    if (receive->store->context->config.settings->ask_dns && direct &&
-        is_a_station(receive, datagram->peer, net))
+    if (receive->context->config.settings->ask_dns && direct &&
+        is_a_station(receive, datagram->peer))
         lookup_for_station(receive->lookups, &message->host,
                            &(struct station){datagram->peer, datagram->port, message->id});
     else if (message->dotted)
-        report_drop(receive->store->context, COUNTER_DROPPED_NAME, datagram->peer);
+        report_drop(receive->context, COUNTER_DROPPED_NAME, datagram->peer);
 }
 
 static void receive_version_3(const struct receive *receive, const struct datagram *datagram)
 {
-    struct context *context = receive->store->context;
+    struct context *context = receive->context;
     struct envelope envelope;
     const enum envelope_fault fault =
         addr_family(datagram->peer) == FAMILY_IPV4
@@ -220,15 +214,14 @@ static void receive_version_3(const struct receive *receive, const struct datagr
         return;
     }
 
-    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
+    const struct ifaddress *net = net_of_arrival(receive, datagram);
     if (!net)
         return;
     if (envelope.message.type == WIRE_ANSWER)
         receive_announcement(receive, &envelope, datagram, net);
     else
         receive_old_request(receive, &envelope, datagram, net);
-    if (!own_had_addr(&receive->store->own, datagram->peer, context->now_ms))
-        neighbours_hear_version_3(receive->neighbours, datagram->peer, net);
+    note_version_3(receive, datagram->peer);
 }
 
 static bool receive_exchange(const struct receive *receive, uint16_t kind,
@@ -239,62 +232,145 @@ static bool receive_exchange(const struct receive *receive, uint16_t kind,
 
     if (!exchange_read(&envelope, &extras, kind, reader))
         return false;
-    report_message(receive->store->context, "received", datagram->peer, &envelope.message);
+    report_message(receive->context, "received", datagram->peer, &envelope.message);
     if (kind == TAGGED_ANSWER) {
         if (!receive_answer(receive, &envelope, &extras, datagram))
             drop_answer(receive, &envelope.message, datagram->peer);
         return true;
     }
 
-    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
+    const struct ifaddress *net = net_of_arrival(receive, datagram);
     envelope.message.from = addr_on_interface(envelope.message.from, datagram->interface);
     if (net)
         responder_handle(receive->responder, &envelope, !extras.forwarded, datagram, net);
     return true;
 }
 
+/* The link on which a neighbour has sent this under its own id; or NULL, having dealt with it. */
+static struct link *link_of_arrival(const struct receive *receive, const struct sender *sender,
+                                    const struct datagram *datagram)
+{
+    const struct ifaddress *net = net_of_arrival(receive, datagram);
+    struct link *link = net ? links_find(receive->links, net->net) : NULL;
+
+    if (!link)
+        return NULL;
+    if (!left_from(sender, datagram->peer)) {
+        report_drop(receive->context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
+        return NULL;
+    }
+    if (is_our_id(receive, sender->id)) {
+        twins_suspect(receive->twins, datagram->peer);
+        return NULL;
+    }
+    if (datagram->broadcast)
+        picture_hear_broadcast(receive->picture, link);
+    return link;
+}
+
 static bool receive_card(const struct receive *receive, struct tagged_reader *reader,
                          const struct datagram *datagram)
 {
-    struct context *context = receive->store->context;
     struct card card;
 
     if (!card_read(&card, reader))
         return false;
-    report_text(context, "received", datagram->peer, card_title(&card));
+    report_text(receive->context, "received", datagram->peer, card_title(&card));
 
-    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
-    /* Our own, from an address that we have just lost, is not a neighbour's. */
-    if (!net || (card.sender.id == receive->store->standing.identity.id &&
-                 !own_has_addr_anywhere(&receive->store->own, datagram->peer)))
-        return true;
-    if (left_from(&card.sender, datagram->peer))
-        neighbours_hear(receive->neighbours, &card, datagram, net);
-    else
-        report_drop(context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
+    struct link *link = link_of_arrival(receive, &card.sender, datagram);
+    if (link)
+        neighbours_hear(receive->neighbours, link, own_speaker_on(&receive->store->own, link->net),
+                        &card, datagram);
     return true;
 }
 
-static bool receive_page(const struct receive *receive, struct tagged_reader *reader,
+/* A neighbour that has sent us an old copy, and hears us, gets ours. */
+static void hear_records(const struct receive *receive, const struct update *update,
+                         const struct arrival *arrival, bool has_echoed)
+{
+    uint64_t newer[UPDATE_MAX_RECORDS];
+    size_t count = 0;
+
+    for (size_t i = 0; i < update->record_count; i++) {
+        const struct record_view *view = &update->records[i];
+
+        if (is_our_id(receive, view->head.id))
+            twins_hear_record(receive->twins, view);
+        else if (!records_hear(receive->records, view, arrival))
+            newer[count++] = view->head.id;
+    }
+    if (has_echoed)
+        updates_send(receive->updates, arrival->link, arrival->source, update->stamp.challenge,
+                     newer, count);
+}
+
+static bool receive_update(const struct receive *receive, struct tagged_reader *reader,
+                           const struct datagram *datagram)
+{
+    struct update update;
+    bool has_echoed;
+
+    if (!update_read(&update, reader))
+        return false;
+    report_text(receive->context, "received", datagram->peer, "UPDATE");
+
+    struct link *link = link_of_arrival(receive, &update.stamp.sender, datagram);
+    if (!link ||
+        !neighbours_hear_stamp(receive->neighbours, link, &update.stamp, datagram, &has_echoed))
+        return true;
+    hear_records(
+        receive, &update,
+        &(struct arrival){link, update.stamp.sender.id, datagram->peer, datagram->broadcast},
+        has_echoed);
+    if (has_echoed) {
+        sync_hear(receive->sync, link, &update);
+        fetch_hear(receive->fetch, datagram->peer, &update);
+    }
+    return true;
+}
+
+static bool receive_sync(const struct receive *receive, struct tagged_reader *reader,
                          const struct datagram *datagram)
 {
-    struct page page;
+    struct sync_request request;
+    struct stamp stamp;
 
-    if (!card_read_page(&page, reader))
+    if (!update_read_sync(&stamp, &request, reader))
         return false;
-    report_text(receive->store->context, "received", datagram->peer, "PAGE");
+    report_text(receive->context, "received", datagram->peer, "SYNC");
 
-    const struct ifaddress *net = net_of_arrival(receive->store, datagram);
-    const struct segment *segment =
-        net ? roster_segment(&receive->picture->roster, net->net) : NULL;
-    if (segment)
-        pages_hear(receive->pages, segment, &page);
+    const struct link *link = link_of_arrival(receive, &stamp.sender, datagram);
+    if (link)
+        supply_answer(
+            receive->supply, link, &stamp, &request,
+            proof_weigh(receive->proof, datagram, stamp.clock_ms, &stamp.echo, 1).asked_ms != 0);
+    return true;
+}
+
+static bool receive_probe(const struct receive *receive, uint16_t kind,
+                          struct tagged_reader *reader, const struct datagram *datagram)
+{
+    struct probe probe;
+
+    if (!probe_read(&probe, reader))
+        return false;
+    report_text(receive->context, "received", datagram->peer,
+                kind == TAGGED_PROBE ? "PROBE" : "ECHO");
+
+    if (kind == TAGGED_PROBE)
+        probes_answer(receive->probes, &probe, datagram);
+    else if (!addr_equal(addr_on_interface(probe.addr, datagram->peer.zone), datagram->peer))
+        report_drop(receive->context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
+    else if (is_our_id(receive, probe.id))
+        twins_hear_echo(receive->twins, &probe, datagram);
+    else
+        reachability_hear_echo(receive->reachability, &probe, datagram);
     return true;
 }
 
 static void receive_tagged(const struct receive *receive, const struct datagram *datagram)
 {
-    struct context *context = receive->store->context;
+    struct context *context = receive->context;
     struct tagged_reader reader;
     uint16_t kind = 0;
     bool well_formed = true;
@@ -305,13 +381,17 @@ static void receive_tagged(const struct receive *receive, const struct datagram 
         return;
     if (kind == TAGGED_CARD)
         well_formed = receive_card(receive, &reader, datagram);
-    else if (kind == TAGGED_PAGE)
-        well_formed = receive_page(receive, &reader, datagram);
+    else if (kind == TAGGED_UPDATE)
+        well_formed = receive_update(receive, &reader, datagram);
+    else if (kind == TAGGED_SYNC)
+        well_formed = receive_sync(receive, &reader, datagram);
+    else if (kind == TAGGED_PROBE || kind == TAGGED_ECHO)
+        well_formed = receive_probe(receive, kind, &reader, datagram);
     /* IPv4 has its request of version 3. This one is smaller, and would draw the same answers. */
     else if (kind == TAGGED_ANSWER ||
              (kind == TAGGED_REQUEST && addr_family(datagram->peer) == FAMILY_IPV6))
         well_formed = receive_exchange(receive, kind, &reader, datagram);
-    else
+    else if (kind != TAGGED_PAGE)
         report_drop(context, COUNTER_DROPPED_TYPE, datagram->peer);
     if (!well_formed)
         report_drop(context, COUNTER_DROPPED_MALFORMED, datagram->peer);
@@ -319,7 +399,7 @@ static void receive_tagged(const struct receive *receive, const struct datagram 
 
 void receive_datagram(const struct receive *receive, const struct datagram *datagram)
 {
-    struct context *context = receive->store->context;
+    struct context *context = receive->context;
 
     /* The kernel hands us a copy of each broadcast that we send. */
     if (datagram->port == context->config.port &&
@@ -332,5 +412,5 @@ void receive_datagram(const struct receive *receive, const struct datagram *data
         receive_tagged(receive, datagram);
     else
         receive_version_3(receive, datagram);
-    confirm_after_contact(receive->confirm, datagram->peer);
+    reachability_after_contact(receive->reachability, datagram->peer);
 }

@@ -137,17 +137,9 @@ void table_writer_set_networks(struct table_writer *writer, const struct ifaddre
     step_sequence(writer);
 }
 
-void table_writer_set_filter(struct table_writer *writer, const struct filter *filter,
-                             bool conclusive)
+void table_writer_set_absence(struct table_writer *writer, enum table_absence absence)
 {
-    struct table *table = writer->table;
-
-    /* Readers do without it meanwhile, rather than wait for so long a copy. */
-    set_word(writer, &table->filtering, TABLE_UNFILTERED);
-    if (!filter)
-        return;
-    table_copy_in(table->filter, filter, FILTER_WORDS);
-    set_word(writer, &table->filtering, conclusive ? TABLE_CONCLUSIVE : TABLE_LIKELY);
+    set_word(writer, &writer->table->absence, absence);
 }
 
 void table_writer_set_hosts(struct table_writer *writer, uint32_t stamp)
@@ -167,7 +159,7 @@ void table_writer_revoke(struct table_writer *writer)
 
 void table_writer_leave(struct table_writer *writer, uint64_t now_ms)
 {
-    table_writer_set_filter(writer, NULL, true);
+    table_writer_set_absence(writer, TABLE_OPEN);
     set_word(writer, &writer->table->stopped, true);
     table_store(&writer->table->lease, table_time(now_ms + TABLE_LAST_LEASE_MS));
 }

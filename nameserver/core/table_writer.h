@@ -43,9 +43,7 @@ bool table_writer_put(struct table_writer *writer, const struct term *term,
 void table_writer_set_networks(struct table_writer *writer, const struct ifaddress *links,
                                size_t count);
 
-/* Of every term that the network could answer for, or NULL while the picture is not whole. */
-void table_writer_set_filter(struct table_writer *writer, const struct filter *filter,
-                             bool conclusive);
+void table_writer_set_absence(struct table_writer *writer, enum table_absence absence);
 
 /* The stamp of the hosts file that all verdicts agree with, or HOSTS_STAMP_NONE. */
 void table_writer_set_hosts(struct table_writer *writer, uint32_t stamp);

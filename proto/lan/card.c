@@ -5,9 +5,12 @@
 #include "proto/base/bytes.h"
 
 enum {
-    FLAG_CALLING = 1,
+    FLAG_SOLICITS = 1,
     FLAG_LEAVING = 2,
     FLAG_PARTIAL = 4,
+
+    FLAG_INDIRECT = 1,
+    FLAG_WANTS_ECHO = 2,
 };
 
 static size_t entry_size(const struct host *host)
@@ -37,10 +40,10 @@ static void write_state(struct tagged_writer *writer, const struct card *card)
     tagged_put(writer, card->clock_ms, TAGGED_TIME_SIZE);
     tagged_put(writer, card->serial, TAGGED_TIME_SIZE);
     tagged_put(writer,
-               (card->calling ? FLAG_CALLING : 0U) | (card->leaving ? FLAG_LEAVING : 0U) |
+               (card->solicits ? FLAG_SOLICITS : 0U) | (card->leaving ? FLAG_LEAVING : 0U) |
                    (card->partial ? FLAG_PARTIAL : 0U),
                1);
-    tagged_put(writer, card->digest, sizeof card->digest);
+    tagged_put(writer, card->view, sizeof card->view);
     tagged_put(writer, card->card_count, sizeof card->card_count);
     tagged_put(writer, card->watched_ms, sizeof card->watched_ms);
 }
@@ -51,48 +54,61 @@ static void read_state(struct card *card, struct tagged_reader *field)
     card->serial = tagged_get(field, TAGGED_TIME_SIZE);
 
     const uint64_t flags = tagged_get(field, 1);
-    card->calling = flags & FLAG_CALLING;
+    card->solicits = flags & FLAG_SOLICITS;
     card->leaving = flags & FLAG_LEAVING;
     card->partial = flags & FLAG_PARTIAL;
-    card->digest = tagged_get(field, sizeof card->digest);
+    card->view = tagged_get(field, sizeof card->view);
     card->card_count = (uint32_t)tagged_get(field, sizeof card->card_count);
     card->watched_ms = (uint32_t)tagged_get(field, sizeof card->watched_ms);
 }
 
-static void write_list_name(struct tagged_writer *writer, enum tag tag, struct list_name name)
+static void write_membership(struct tagged_writer *writer, const struct card *card)
 {
-    if (name.count == 0)
-        return;
+    const struct membership *membership = &card->membership;
+
+    tagged_begin_field(writer, TAG_MEMBERSHIP);
+    tagged_put(writer, membership->segment, sizeof membership->segment);
+    tagged_put(writer, membership->ticket, sizeof membership->ticket);
+    tagged_put(writer, membership->hub_id, sizeof membership->hub_id);
+    tagged_put(writer, membership->hub_ticket, sizeof membership->hub_ticket);
+    tagged_put(writer, card->site_hash, sizeof card->site_hash);
+    tagged_put(
+        writer,
+        (membership->indirect ? FLAG_INDIRECT : 0U) | (card->wants_echo ? FLAG_WANTS_ECHO : 0U), 1);
+}
+
+static void read_membership(struct card *card, struct tagged_reader *field)
+{
+    struct membership *membership = &card->membership;
+
+    membership->segment = tagged_get(field, sizeof membership->segment);
+    membership->ticket = (uint32_t)tagged_get(field, sizeof membership->ticket);
+    membership->hub_id = tagged_get(field, sizeof membership->hub_id);
+    membership->hub_ticket = (uint32_t)tagged_get(field, sizeof membership->hub_ticket);
+    card->site_hash = tagged_get(field, sizeof card->site_hash);
+
+    const uint64_t flags = tagged_get(field, 1);
+    membership->indirect = flags & FLAG_INDIRECT;
+    card->wants_echo = flags & FLAG_WANTS_ECHO;
+}
+
+/* A checksum and a length, of which the largest tells release 0.2 that it must ask instead. */
+static void write_too_long_a_list(struct tagged_writer *writer, enum tag tag)
+{
     tagged_begin_field(writer, tag);
-    tagged_put(writer, name.checksum, sizeof name.checksum);
-    tagged_put(writer, name.count, sizeof name.count);
+    tagged_put(writer, 0, sizeof(uint64_t));
+    tagged_put(writer, UINT32_MAX, sizeof(uint32_t));
 }
 
-static void read_list_name(struct list_name *name, struct tagged_reader *field)
+static size_t write_echoes(struct tagged_writer *writer, const struct card *card)
 {
-    name->checksum = tagged_get(field, sizeof name->checksum);
-    name->count = (uint32_t)tagged_get(field, sizeof name->count);
-}
+    size_t count = 0;
 
-/* Takes up to one part in `share` of the room that is left. Returns how many fit. */
-static size_t write_numbers(struct tagged_writer *writer, enum tag tag,
-                            const struct numbers *numbers, size_t share)
-{
-    const size_t room = writer->size < TAGGED_ROOM ? TAGGED_ROOM - writer->size : 0;
-    const size_t most = room / share / sizeof(uint64_t);
-    const size_t count = numbers->count < most ? numbers->count : most;
-
-    if (count > 0)
-        tagged_begin_field(writer, tag);
-    for (size_t i = 0; i < count; i++)
-        tagged_put(writer, numbers->items[i], sizeof(uint64_t));
+    if (card->echo_count > 0)
+        tagged_begin_field(writer, TAG_ECHOES);
+    while (count < card->echo_count && tagged_room(writer) >= sizeof *card->echoes)
+        tagged_put(writer, card->echoes[count++], sizeof *card->echoes);
     return count;
-}
-
-static void read_numbers(struct numbers *numbers, struct tagged_reader *field)
-{
-    while (field->size > 0 && numbers->count < CARD_MAX_NUMBERS)
-        numbers->items[numbers->count++] = tagged_get(field, sizeof(uint64_t));
 }
 
 size_t card_write(struct tagged_writer *writer, const struct card *card)
@@ -102,18 +118,21 @@ size_t card_write(struct tagged_writer *writer, const struct card *card)
     write_state(writer, card);
     for (size_t i = 0; i < card->entry_count; i++)
         sender_write_entry(writer, &card->entries[i]);
-    if (!addr_is_none(card->stranger)) {
-        tagged_begin_field(writer, TAG_STRANGER);
-        tagged_put_addr(writer, card->stranger);
+    if (!addr_is_none(card->v3_host)) {
+        tagged_begin_field(writer, TAG_V3_HOST);
+        tagged_put_addr(writer, card->v3_host);
     }
-    write_list_name(writer, TAG_LINES, card->lines);
-    write_list_name(writer, TAG_BEYOND, card->beyond);
+    if (card->has_lines)
+        write_too_long_a_list(writer, TAG_LINES);
+    if (card->forwards)
+        write_too_long_a_list(writer, TAG_BEYOND);
+    if (card->membership.segment != 0)
+        write_membership(writer, card);
     if (card->challenge != 0) {
         tagged_begin_field(writer, TAG_CHALLENGE);
         tagged_put(writer, card->challenge, sizeof card->challenge);
     }
-    write_numbers(writer, TAG_WANTS, &card->wants, card->echoes.count > 0 ? 2 : 1);
-    return write_numbers(writer, TAG_ECHOES, &card->echoes, 1);
+    return write_echoes(writer, card);
 }
 
 static void read_entry(struct card *card, struct tagged_reader *field)
@@ -135,23 +154,24 @@ static void read_field(struct card *card, uint16_t tag, struct tagged_reader *fi
     case TAG_ENTRY:
         read_entry(card, field);
         break;
-    case TAG_STRANGER:
-        card->stranger = tagged_get_addr(field);
+    case TAG_V3_HOST:
+        card->v3_host = tagged_get_addr(field);
         break;
     case TAG_LINES:
-        read_list_name(&card->lines, field);
+        card->has_lines = true;
         break;
     case TAG_BEYOND:
-        read_list_name(&card->beyond, field);
+        card->forwards = true;
+        break;
+    case TAG_MEMBERSHIP:
+        read_membership(card, field);
         break;
     case TAG_CHALLENGE:
         card->challenge = tagged_get(field, sizeof card->challenge);
         break;
-    case TAG_WANTS:
-        read_numbers(&card->wants, field);
-        break;
     case TAG_ECHOES:
-        read_numbers(&card->echoes, field);
+        while (field->size > 0 && card->echo_count < CARD_MAX_ECHOES)
+            card->echoes[card->echo_count++] = tagged_get(field, sizeof *card->echoes);
         break;
     default:
         sender_read(&card->sender, tag, field);
@@ -173,64 +193,10 @@ const char *card_title(const struct card *card)
 {
     if (card->leaving)
         return "CARD, leaving";
-    return card->calling ? "CARD, calling" : "CARD";
-}
-
-void card_write_page(struct tagged_writer *writer, const struct page *page)
-{
-    tagged_begin(writer, TAGGED_PAGE);
-    tagged_begin_field(writer, TAG_PAGE);
-    tagged_put(writer, page->checksum, sizeof page->checksum);
-    tagged_put(writer, page->number, sizeof page->number);
-    for (size_t i = 0; i < page->count; i++)
-        tagged_put(writer, page->words[i], sizeof *page->words);
-}
-
-bool card_read_page(struct page *page, struct tagged_reader *reader)
-{
-    struct tagged_reader field;
-
-    for (uint16_t tag; tagged_next_field(reader, &tag, &field);) {
-        if (tag != TAG_PAGE)
-            continue;
-        page->checksum = tagged_get(&field, sizeof page->checksum);
-        page->number = (uint32_t)tagged_get(&field, sizeof page->number);
-        for (page->count = 0; field.size > 0 && page->count < PAGE_MAX_WORDS; page->count++)
-            page->words[page->count] = (uint32_t)tagged_get(&field, sizeof *page->words);
-        return !field.failed && field.size == 0 && page->count > 0;
-    }
-    return false;
+    return card->solicits ? "CARD, soliciting" : "CARD";
 }
 
 uint64_t card_share(uint64_t id, uint64_t serial)
 {
     return bytes_mix(bytes_mix(id) + serial);
-}
-
-uint64_t card_checksum(const uint32_t *words, size_t count)
-{
-    uint64_t sum = count;
-
-    for (size_t i = 0; i < count; i++)
-        sum = bytes_mix(sum + words[i]);
-    return sum;
-}
-
-uint32_t card_pair_digest(const struct host *host)
-{
-    const struct term name = term_of_name(host->names[0]);
-    const struct term addr = term_of_addr(host->addr);
-
-    return (uint32_t)bytes_mix((uint64_t)term_digest(&name) << 32 | term_digest(&addr));
-}
-
-size_t card_entry_digests(uint32_t digests[CARD_DIGESTS_PER_ENTRY], const struct host *host)
-{
-    struct term terms[TERM_MAX_PER_HOST];
-    const size_t count = term_list(terms, host);
-
-    for (size_t i = 0; i < count; i++)
-        digests[i] = term_digest(&terms[i]);
-    digests[count] = card_pair_digest(host);
-    return count + 1;
 }

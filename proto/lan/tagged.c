@@ -4,15 +4,29 @@
 
 #include "proto/base/bytes.h"
 
-void tagged_put(struct tagged_writer *writer, uint64_t number, size_t size)
+size_t tagged_room(const struct tagged_writer *writer)
 {
-    if (writer->size + size > TAGGED_HEADER_SIZE + TAGGED_ROOM)
+    return TAGGED_HEADER_SIZE + TAGGED_ROOM - writer->size;
+}
+
+void tagged_put_bytes(struct tagged_writer *writer, const uint8_t *bytes, size_t size)
+{
+    if (size == 0 || size > tagged_room(writer))
         return;
-    while (size-- > 0)
-        writer->bytes[writer->size++] = (uint8_t)(number >> 8 * size);
+    memcpy(writer->bytes + writer->size, bytes, size);
+    writer->size += size;
     if (writer->field_at > 0 && writer->size >= writer->field_at + TAGGED_HEADER_SIZE)
         bytes_put16(writer->bytes + writer->field_at + sizeof(uint16_t),
                     (uint16_t)(writer->size - writer->field_at - TAGGED_HEADER_SIZE));
+}
+
+void tagged_put(struct tagged_writer *writer, uint64_t number, size_t size)
+{
+    uint8_t bytes[sizeof number];
+
+    bytes_put32(bytes, (uint32_t)(number >> 32));
+    bytes_put32(bytes + sizeof(uint32_t), (uint32_t)number);
+    tagged_put_bytes(writer, bytes + sizeof bytes - size, size);
 }
 
 void tagged_begin(struct tagged_writer *writer, enum tagged_kind kind)
@@ -31,15 +45,13 @@ void tagged_begin_field(struct tagged_writer *writer, enum tag tag)
 
 void tagged_put_addr(struct tagged_writer *writer, struct addr addr)
 {
-    for (size_t i = 0; i < ADDR_SIZE; i++)
-        tagged_put(writer, addr.bytes[i], 1);
+    tagged_put_bytes(writer, addr.bytes, ADDR_SIZE);
 }
 
 void tagged_put_name(struct tagged_writer *writer, const char *name)
 {
     tagged_put(writer, strlen(name), 1);
-    for (; *name != '\0'; name++)
-        tagged_put(writer, (uint8_t)*name, 1);
+    tagged_put_bytes(writer, (const uint8_t *)name, strlen(name));
 }
 
 size_t tagged_seal(struct tagged_writer *writer, const struct keyring *keyring)

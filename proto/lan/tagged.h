@@ -22,26 +22,43 @@ enum {
 
 enum tagged_kind {
     TAGGED_CARD = 1,
-    TAGGED_PAGE = 2,
+    TAGGED_PAGE = 2, /* only release 0.2 sends or reads it */
     TAGGED_REQUEST = 3,
     TAGGED_ANSWER = 4,
+    TAGGED_UPDATE = 5,
+    TAGGED_SYNC = 6,
+    TAGGED_PROBE = 7,
+    TAGGED_ECHO = 8,
 };
 
-/* tekname-protocol(7) has the layout of each. */
+/* tekname-protocol(7) has the layout of each. 10 and 11 are taken by release 0.2. */
 enum tag {
     TAG_SENDER = 1,
     TAG_TENURE = 2,
     TAG_ENTRY = 3,
     TAG_STATE = 4,
-    TAG_STRANGER = 5,
+    TAG_V3_HOST = 5,
     TAG_LINES = 6,
     TAG_BEYOND = 7,
     TAG_CHALLENGE = 8,
     TAG_ECHOES = 9,
-    TAG_WANTS = 10,
-    TAG_PAGE = 11,
     TAG_EXCHANGE = 12,
     TAG_ASKER = 13,
+    TAG_MEMBERSHIP = 14,
+    TAG_STAMP = 15,
+    TAG_RECORD = 16,
+    TAG_BUCKETS = 17,
+    TAG_RANGE = 18,
+    TAG_PROGRESS = 19,
+    TAG_PIECE = 20,
+    TAG_PROBE = 21,
+
+    /* In the body of a record. */
+    TAG_TRAITS = 32,
+    TAG_NAME = 33,
+    TAG_ADDRESS = 34,
+    TAG_ATTACHMENTS = 35,
+    TAG_SHARED = 36,
 };
 
 /* Writes a message. What does not fit is left out, so the caller must keep within TAGGED_ROOM. */
@@ -63,6 +80,10 @@ void tagged_begin_field(struct tagged_writer *writer, enum tag tag);
 void tagged_put(struct tagged_writer *writer, uint64_t number, size_t size);
 void tagged_put_addr(struct tagged_writer *writer, struct addr addr);
 void tagged_put_name(struct tagged_writer *writer, const char *name);
+void tagged_put_bytes(struct tagged_writer *writer, const uint8_t *bytes, size_t size);
+
+/* How many more bytes the message can take. */
+size_t tagged_room(const struct tagged_writer *writer);
 
 /* Signs the message if there is a keyring. Returns its size. */
 size_t tagged_seal(struct tagged_writer *writer, const struct keyring *keyring);

@@ -19,7 +19,6 @@
 
 #include "proto/base/term.h"
 #include "proto/lan/wire.h"
-#include "proto/local/filter.h"
 
 #define TABLE_SUFFIX ".table" /* after the path of the socket */
 
@@ -33,9 +32,9 @@ enum {
     TABLE_NET_WORDS = sizeof(struct network) / sizeof(uint32_t),
 };
 
-/* What follows for a term that the filter rules out. */
-enum table_filtering {
-    TABLE_UNFILTERED, /* nothing: there is no filter */
+/* What follows for a term that is not in the table. */
+enum table_absence {
+    TABLE_OPEN,       /* nothing: the daemon must ask the network */
     TABLE_CONCLUSIVE, /* it exists nowhere */
     TABLE_LIKELY,     /* only a 1989 host could have it, and the daemon wants to ask */
 };
@@ -47,16 +46,15 @@ struct table {
     table_word magic;
     table_word version;
     table_word sequence;
-    table_word lease;     /* table_time at which the table stops being true */
-    table_word owner;     /* a robust futex: the kernel sets FUTEX_OWNER_DIED if the daemon dies */
-    table_word complete;  /* nonzero: a term that is absent is unknown to the daemon too */
-    table_word stopped;   /* nonzero: the daemon has gone, and left only what it had found */
-    table_word hosts;     /* the hosts_text_stamp of the file that the records agree with */
-    table_word filtering; /* enum table_filtering */
+    table_word lease;    /* table_time at which the table stops being true */
+    table_word owner;    /* a robust futex: the kernel sets FUTEX_OWNER_DIED if the daemon dies */
+    table_word complete; /* nonzero: a term that is absent is unknown to the daemon too */
+    table_word stopped;  /* nonzero: the daemon has gone, and left only what it had found */
+    table_word hosts;    /* the hosts_text_stamp of the file that the records agree with */
+    table_word absence;  /* enum table_absence */
     table_word seed[sizeof(struct hash_seed) / sizeof(uint32_t)];
     table_word net_count;
     table_word nets[WIRE_MAX_NETS][TABLE_NET_WORDS];
-    table_word filter[FILTER_WORDS];
     table_word buckets[TABLE_BUCKETS];
     table_word heap[]; /* offset 0 is never used, and ends a chain */
 };

@@ -79,12 +79,12 @@ static void fill_random(void *context, void *out, size_t size)
         ((uint8_t *)out)[i] = (uint8_t)sim_random(node->sim, 256);
 }
 
-static void publish_filter(void *context, const struct filter *filter, bool conclusive)
+static void publish_absence(void *context, enum table_absence absence)
 {
     struct node *node = context;
 
     if (node->table.table)
-        table_writer_set_filter(&node->table, filter, conclusive);
+        table_writer_set_absence(&node->table, absence);
 }
 
 static void keep_yielded(void *context, const struct yielded *yielded)
@@ -217,7 +217,7 @@ static void make_core(struct node *node)
                                       .log = log_line,
                                       .random = fill_random,
                                       .has_unread = has_unread,
-                                      .publish_filter = publish_filter,
+                                      .publish_absence = publish_absence,
                                       .keep_yielded = keep_yielded,
                                       .keep_node_identity = keep_node_identity,
                                       .ask_dns = ask_dns};

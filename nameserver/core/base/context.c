@@ -40,6 +40,15 @@ void context_random(const struct context *context, void *out, size_t size)
     context->config.io->random(context->config.context, out, size);
 }
 
+uint64_t context_random_id(const struct context *context)
+{
+    uint64_t id = 0;
+
+    while (id == 0)
+        context_random(context, &id, sizeof id);
+    return id;
+}
+
 uint32_t context_random_between(const struct context *context, uint32_t least, uint32_t most)
 {
     uint32_t number;
@@ -52,4 +61,17 @@ void context_after(struct context *context, struct timer *timer, uint64_t ms, ti
                    void *module)
 {
     timer_set(&context->timers, timer, context->now_ms + ms, fire, module);
+}
+
+void context_within(struct context *context, struct timer *timer, uint64_t ms, timer_fn *fire,
+                    void *module)
+{
+    if (!timer_is_set(timer) || context->now_ms + ms < timer->due_ms)
+        context_after(context, timer, ms, fire, module);
+}
+
+bool context_has_unread(const struct context *context)
+{
+    return context->config.io->has_unread &&
+           context->config.io->has_unread(context->config.context);
 }

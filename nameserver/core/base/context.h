@@ -33,11 +33,21 @@ void *context_allocate(struct context *context, size_t size);
 
 void context_random(const struct context *context, void *out, size_t size);
 
+/* Never 0. */
+uint64_t context_random_id(const struct context *context);
+
 /* From `least` to `most`, both included. */
 uint32_t context_random_between(const struct context *context, uint32_t least, uint32_t most);
 
 /* Calls fire(module, timer) after that long. Replaces any earlier setting. */
 void context_after(struct context *context, struct timer *timer, uint64_t ms, timer_fn *fire,
                    void *module);
+
+/* The same, but a timer that is due sooner stays as it is. */
+void context_within(struct context *context, struct timer *timer, uint64_t ms, timer_fn *fire,
+                    void *module);
+
+/* Whether datagrams wait to be read, so that what we know may be behind. */
+bool context_has_unread(const struct context *context);
 
 #endif

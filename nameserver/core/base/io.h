@@ -9,7 +9,7 @@
 #include "proto/base/term.h"
 #include "proto/config/keyring.h"
 #include "proto/config/settings.h"
-#include "proto/local/filter.h"
+#include "proto/local/table.h"
 
 #define CORE_NEVER UINT64_MAX
 
@@ -73,11 +73,7 @@ struct core_io {
 
     /* The rest may be NULL. */
     bool (*has_unread)(void *context); /* whether datagrams wait for core_receive */
-    /*
-     * A term that is neither published nor in the filter is a miss; but unless that is conclusive,
-     * we want to hear of it. NULL takes the filter back.
-     */
-    void (*publish_filter)(void *context, const struct filter *filter, bool conclusive);
+    void (*publish_absence)(void *context, enum table_absence absence);
     void (*keep_yielded)(void *context, const struct yielded *yielded);
     void (*keep_node_identity)(void *context, const struct node_identity *identity);
     /* Unless it returns false, core_hear_dns follows within five seconds. */

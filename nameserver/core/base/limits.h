@@ -5,27 +5,27 @@
 #include "nameserver/core/base/rate.h"
 
 enum {
-    MAX_LEARNED = 10240,
-    /* So many entries are never evicted for a newcomer: half, so that newcomers have room too. */
-    MAX_ESTABLISHED = MAX_LEARNED / 2,
-    MAX_ESTABLISHED_PER_SOURCE = 32, /* as many as one name can have */
+    /* All nodes, with their names, addresses and records. One with two addresses takes 1.5 KiB. */
+    MAX_NODES_BYTES = 8 * 1024 * 1024,
+    /* So much is never evicted for a newcomer; half of it for hosts that are outside the site. */
+    MAX_PROTECTED_BYTES = 6 * 1024 * 1024,
+    MAX_PROTECTED_PER_SOURCE = 32,
+    MAX_NAMESAKES = 32,           /* without a record, that claim one name or one address */
+    MAX_ADDRESSES_PER_NODE = 256, /* as many as a daemon serves */
+
+    MAX_LIST_BYTES = 192 * 1024,       /* the shared lines of one host: some 6,000 */
+    MAX_LINES_BYTES = 3 * 1024 * 1024, /* of all hosts, with their index: some 35,000 */
 
     MAX_MISSES = 4096,
     MAX_SEARCHES = 4096,
     MAX_SEARCHES_PER_USER = 1024,
-    MAX_QUESTIONS = 8192, /* ids that await an answer; two for each search */
+    MAX_QUERIES = 8192, /* ids that await an answer; two for each search */
     MAX_DNS_FALLBACKS = 256,
     MAX_DELAYED_ANSWERS = 1024,
     MAX_REPEATS = 8192, /* over half a second at the rates below */
 
-    MAX_CARDS = 2048,
-    MAX_CARD_DIGESTS = 8 * MAX_CARDS, /* a card with one address has five */
-    MAX_ECHOES = 1024,                /* on each network */
-    MAX_ROUTES = 512,
-    MAX_LISTS = 4096,
-    MAX_LIST_WORDS = 512 * 1024, /* of all lists together */
-    MAX_DUE_LISTS = 1024,
-    MAX_STRANGERS = 64,
+    MAX_NEIGHBOURS = 2048,
+    MAX_V3_HOSTS = 64,
 
     MAX_FACTS = 48, /* one for each setting, and as many again */
     MAX_WATCHERS_PER_USER = 4,
@@ -49,12 +49,14 @@ enum {
 #define RATE_PROMPTS ((struct rate){PER_SECOND(50), 400})
 /* Questions to DNS: of all 1989 programs together, and of all stations. */
 #define RATE_DNS_FALLBACKS ((struct rate){PER_SECOND(100), 400})
-/* On each network: cards that others have asked for, and changes that we pass on without doubt. */
+/* On each link: volleys of cards that others have asked for. */
 #define RATE_REPLIES ((struct rate){60, 30})
-#define RATE_RELAYS  ((struct rate){PER_SECOND(4), 20})
-/* On all networks together. */
-#define RATE_PAGES ((struct rate){PER_SECOND(500), 2000})
+/* For each source of probes or of SYNCs. */
+#define RATE_ECHOES ((struct rate){PER_SECOND(100), 400})
+#define RATE_SYNCS  ((struct rate){PER_SECOND(1000), 2000})
+/* Probing a host that seems to have our id, and outbidding its record. */
+#define RATE_TWINS ((struct rate){PER_SECOND(2), 16})
 /* Asking for our own names because a distant host says that it has one of them. */
-#define RATE_OWN_PROBES ((struct rate){30, 3})
+#define RATE_OWN_NAMES ((struct rate){30, 3})
 
 #endif

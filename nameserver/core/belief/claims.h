@@ -1,36 +1,63 @@
-/* Decides what to believe of the announcements and answers that reach us. */
+/*
+ * Makes nodes of what hosts say outside a record: announcements, answers and the entries of cards.
+ * Version 3 has no ids, so this is also where we guess which addresses are one host's.
+ */
 #ifndef NAMESERVER_CORE_BELIEF_CLAIMS_H
 #define NAMESERVER_CORE_BELIEF_CLAIMS_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "nameserver/core/base/rate.h"
-#include "nameserver/core/belief/confirm.h"
-#include "nameserver/core/belief/record.h"
+#include "nameserver/core/belief/lifetime.h"
 #include "nameserver/core/net/announce.h"
-#include "nameserver/core/net/cards.h"
 
 /* Start from all zeros, but for the pointers. */
 struct claims {
+    struct context *context;
     struct store *store;
-    struct questions *questions;
+    struct site *site;
+    const struct proof *proof;
+    struct queries *queries;
     struct announce *announce;
-    struct confirm *confirm;
-    const struct cards *cards;
+    struct reachability *reachability;
+    struct lifetime *lifetime;
     struct rate_shares prompt_rates;
 };
 
-/* An answer to an open question, an entry of a card that is proven, or an announcement. */
+/* "This address has these names." */
+struct claim {
+    struct host host;
+    struct addr via;             /* the datagram's source */
+    const struct ifaddress *net; /* ours that it came in on, or was asked for on */
+    const struct match *match;   /* NULL for an announcement or a card */
+    const struct sender *sender; /* NULL for version 3 */
+    bool hearsay;                /* by the sender's own word */
+    bool announced;              /* or asked for because it was */
+    struct nonce generation;
+};
+
+/* An announcement, or an answer to an open query. */
 void claims_hear(struct claims *claims, const struct claim *claim);
 
 /* The answer has come through NAT: drops it, and what was learned from one like it. */
 void claims_refute(struct claims *claims, const struct claim *claim);
 
-/* Drops what our identity or the hosts file no longer allows to be learned. */
-void claims_review(struct claims *claims);
+/* The node with an id of its own that has this address and is not down, or NULL. */
+struct node *claims_speaker_at(const struct claims *claims, struct addr source);
 
-/* The interface, or each if that is 0, may be on another LAN: all learned there becomes stale. */
-void claims_distrust(struct claims *claims, uint32_t interface);
+/* The official name and the configured aliases on a card or an answer. Returns how many. */
+size_t claims_names_of(const struct claims *claims, const struct sender *sender,
+                       const struct host *entries, size_t entry_count,
+                       struct node_name names[HOST_MAX_NAMES]);
+
+/* What a card that we believe is to what we hold of its node. */
+enum card_standing {
+    CARD_OVERTAKEN, /* it shows only that the node is alive */
+    CARD_REPEATED,
+    CARD_NEWS, /* on this link */
+};
+
+void claims_hear_card(struct claims *claims, struct node *node, const struct card *card,
+                      struct addr source, const struct ifaddress *net, enum card_standing standing);
+
+/* Forgets any node that we had guessed at, and that turns out to be this one. */
+void claims_absorb(struct claims *claims, struct node *node);
 
 #endif

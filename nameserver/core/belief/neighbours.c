@@ -1,434 +1,276 @@
 #include "nameserver/core/belief/neighbours.h"
 
-#include "nameserver/core/base/report.h"
-#include "nameserver/core/belief/disputes.h"
+#include <string.h>
+
+#include "nameserver/core/base/times.h"
+#include "nameserver/core/store/ways.h"
 
 enum {
-    OVERDUE_MS = 75000, /* one period of cards, and a margin */
-    EXPIRY_MS = 150000,
-    /* Far hosts give a name until its card is gone, and then take a second more to confirm it. */
-    LEAVING_MS = 1200,
-    /* For a host to answer a call, if a newcomer seems to have taken its place. */
-    NOTICE_MS = 1500,
-    UNPROVEN_MS = 2000, /* for the same, if we cannot believe its card yet */
-
-    /* A card is new if its clock has kept pace with ours since one that met a challenge. */
-    CLOCK_SLACK_MS = 1000,
-    CLOCK_DRIFT_RATIO = 2000, /* 500 ppm, the most that NTP will slew */
+    /* For one that is unproven to answer, and for one that is leaving to be restarted. */
+    BRIEF_MS = 2 * RESTART_MS,
+    WATCH_SLACK_MS =
+        1000, /* a card that has waited makes its sender's watch look shorter, not longer */
 };
 
 static void expire(void *module, struct timer *timer)
 {
     const struct neighbours *neighbours = module;
-    struct neighbour *neighbour = OWNER_OF(timer, struct neighbour, timer);
-    struct entries entries;
 
-    learned_find_named(&neighbours->store->learned, neighbour->name, &entries);
-    for (size_t i = 0; i < entries.count; i++)
-        if (entries.items[i]->host_id == neighbour->id &&
-            addr_equal(entries.items[i]->via, neighbour->source))
-            learned_make_stale(&neighbours->store->learned, entries.items[i]);
-    /* A newcomer that never had this card has been waiting for our view to match its own. */
-    if (!neighbour->leaving && cards_anybody_disagrees(neighbours->cards, neighbour->segment))
-        cards_reply(neighbours->cards, neighbour->segment);
-    roster_remove(neighbours->roster, neighbour);
+    links_remove_neighbour(neighbours->links, OWNER_OF(timer, struct neighbour, timer));
 }
 
-static void fall_overdue(void *module, struct timer *timer)
+static struct neighbour *find_or_add(struct neighbours *neighbours, struct link *link, uint64_t id,
+                                     struct addr source)
 {
-    const struct neighbours *neighbours = module;
+    struct neighbour *neighbour = links_find_neighbour(neighbours->links, link, id, source);
 
-    OWNER_OF(timer, struct neighbour, timer)->overdue = true;
-    neighbours->roster->changed = true;
-    context_after(neighbours->store->context, timer, EXPIRY_MS - OVERDUE_MS, expire, module);
-}
-
-static int64_t clamp(int64_t number, int64_t bound)
-{
-    if (number > bound)
-        return bound;
-    return number < -bound ? -bound : number;
-}
-
-/* If the card is no recording, *offset_ms is what to expect of the sender's next. */
-static bool is_proven(const struct neighbours *neighbours, const struct dealer *dealer,
-                      const struct card *card, uint64_t arrived_ms, int64_t *offset_ms)
-{
-    const uint64_t now_ms = neighbours->store->context->now_ms;
-    const struct neighbour *known = roster_find_id(neighbours->roster, card->sender.id);
-
-    *offset_ms = (int64_t)arrived_ms - (int64_t)card->clock_ms;
-    if (!cards_must_prove(neighbours->cards) ||
-        challenges_are_met(&dealer->challenges, &card->echoes, arrived_ms))
-        return true;
-    if (!known)
-        return false;
-
-    const int64_t delay_ms = *offset_ms - known->offset_ms;
-    *offset_ms =
-        known->offset_ms + clamp(delay_ms, (int64_t)(now_ms - known->heard_ms) / CLOCK_DRIFT_RATIO);
-    return clamp(delay_ms, CLOCK_SLACK_MS) == delay_ms;
-}
-
-static bool card_has(const struct card *card, const struct entry *entry)
-{
-    for (size_t i = 0; i < card->entry_count; i++)
-        if (addr_equal(addr_on_interface(card->entries[i].addr, entry->interface),
-                       entry->host.addr) &&
-            name_equal(card->entries[i].names[0], entry->host.names[0]))
-            return true;
-    return card->partial && name_equal(card->entries[0].names[0], entry->host.names[0]) &&
-           !entry->near;
-}
-
-/* What the host's last card had and this one has not is gone, with no need to ask. */
-static void withdraw_entries(struct neighbours *neighbours, const struct neighbour *neighbour,
-                             const struct card *card)
-{
-    struct entries entries;
-
-    learned_find_named(&neighbours->store->learned, neighbour->name, &entries);
-    for (size_t i = 0; i < entries.count; i++) {
-        struct entry *entry = entries.items[i];
-
-        if (entry->host_id != neighbour->id || !addr_equal(entry->via, neighbour->source))
-            continue;
-        if (card->leaving && neighbour->shares_address)
-            learned_make_stale(&neighbours->store->learned, entry);
-        else if (card->leaving)
-            confirm_farewell(neighbours->claims->confirm, entry);
-        else if (!card_has(card, entry))
-            disputes_remove(neighbours->store, entry);
-    }
-}
-
-/* A host can answer us, and leave, before its card has come. */
-static void hear_goodbye_without_card(struct neighbours *neighbours, const struct card *card,
-                                      struct addr source)
-{
-    struct entries entries;
-
-    learned_find_named(&neighbours->store->learned, card->entries[0].names[0], &entries);
-    for (size_t i = 0; i < entries.count; i++)
-        if (addr_equal(entries.items[i]->via, source) && !entries.items[i]->down)
-            confirm_rumoured_farewell(neighbours->claims->confirm, entries.items[i]);
-}
-
-/* Over IPv6 a host that speaks from a new address has a second card, beside the outdated one. */
-static void drop_former_card(struct roster *roster, const struct segment *segment,
-                             const struct entry *entry, struct addr source)
-{
-    struct neighbour *former = roster_find(roster, segment, entry->host_id, entry->via);
-
-    if (former && addr_family(source) == FAMILY_IPV6 && !addr_equal(former->source, source))
-        roster_remove(roster, former);
-}
-
-/* A host that is new on this network may have come from another of ours, without a goodbye. */
-static void withdraw_entries_elsewhere(struct neighbours *neighbours, const struct segment *segment,
-                                       const struct card *card, struct addr source)
-{
-    struct entries entries;
-
-    learned_find_named(&neighbours->store->learned, card->entries[0].names[0], &entries);
-    for (size_t i = 0; i < entries.count && !card->partial; i++) {
-        struct entry *entry = entries.items[i];
-
-        if (entry->host_id == card->sender.id && entry->host.addr.zone == 0 &&
-            addr_family(entry->host.addr) == addr_family(source) && !card_has(card, entry)) {
-            drop_former_card(neighbours->roster, segment, entry, source);
-            learned_make_host_stale(&neighbours->store->learned, entry);
-            disputes_remove(neighbours->store, entry);
-        }
-    }
-}
-
-/* Its serials are by its own clock, so they show which of two cards is the newer. */
-static bool has_card_as_new(const struct roster *roster, const struct entry *entry,
-                            const struct card *card)
-{
-    const struct segment *segment = roster_segment(roster, entry->net);
-    const struct neighbour *there =
-        segment ? roster_find(roster, segment, entry->host_id, entry->via) : NULL;
-
-    return there && there->serial >= card->serial;
-}
-
-/*
- * A host tells a change of its own to all its networks at once. One that tells it over IPv6 alone
- * may have lost the IPv4 address from which it could have said so.
- */
-static void doubt_ipv4_entries(struct neighbours *neighbours, const struct neighbour *known,
-                               const struct card *card)
-{
-    const bool tells_a_change =
-        known && card->serial != known->serial && card->beyond.checksum == known->beyond.checksum;
-    struct entries entries;
-
-    if (card->leaving || (card->sender.has_ipv4 && !tells_a_change))
-        return;
-    learned_find_named(&neighbours->store->learned, known ? known->name : card->entries[0].names[0],
-                       &entries);
-    for (size_t i = 0; i < entries.count; i++) {
-        struct entry *entry = entries.items[i];
-
-        if (entry->host_id == card->sender.id && addr_family(entry->via) == FAMILY_IPV4 &&
-            !has_card_as_new(neighbours->roster, entry, card))
-            confirm_doubt(neighbours->claims->confirm, entry);
-    }
-}
-
-/* Twins on one address share its entry, and it is the elder's. */
-static bool is_a_younger_twin(const struct roster *roster, const struct card *card,
-                              struct addr source)
-{
-    const struct neighbour *latest = roster_find_source(roster, source, NULL);
-
-    return card->sender.tenure_count > 0 && card->sender.tenures[0].yields && latest &&
-           latest->shares_address && roster_find_source(roster, source, latest);
-}
-
-static void believe_entries(struct neighbours *neighbours, const struct card *card,
-                            struct addr source, const struct ifaddress *net)
-{
-    struct claim claim = {.via = source, .net = net, .announced = true, .sender = &card->sender};
-
-    for (size_t i = 0; i < card->entry_count; i++) {
-        claim.host = card->entries[i];
-        if (addr_family(claim.host.addr) == addr_family(source))
-            claims_hear(neighbours->claims, &claim);
-    }
-}
-
-/* After a boot a host has a new id, or over IPv6 a new source. The old will not answer a call. */
-static void give_notice_to_predecessors(struct neighbours *neighbours,
-                                        const struct neighbour *newcomer)
-{
-    struct context *context = neighbours->store->context;
-
-    LIST_EACH (item, &newcomer->segment->neighbours) {
-        struct neighbour *other = OWNER_OF(item, struct neighbour, link);
-
-        if (other != newcomer && other->heard_ms + NOTICE_MS < context->now_ms &&
-            other->timer.fire != expire &&
-            (addr_equal(other->source, newcomer->source) ||
-             name_equal(other->name, newcomer->name)))
-            context_after(context, &other->timer, NOTICE_MS, expire, neighbours);
-    }
-}
-
-static void look_for_twin(struct neighbours *neighbours, struct neighbour *neighbour)
-{
-    struct context *context = neighbours->store->context;
-    struct neighbour *twin = roster_find_source(neighbours->roster, neighbour->source, neighbour);
-
-    /* Each must have been heard since the other came; or else one has only taken over. */
-    if (!twin || twin->leaving || neighbour->shares_address ||
-        !name_equal(twin->name, neighbour->name) || twin->heard_ms <= neighbour->created_ms ||
-        context->now_ms <= twin->created_ms)
-        return;
-    neighbour->shares_address = true;
-    twin->shares_address = true;
-    context_count(context, COUNTER_CONFLICTS);
-    report_news(context, CORE_WARNING, "conflict", neighbour->source,
-                "conflict: two hosts named %s both claim the address %s", neighbour->name,
-                addr_format(neighbour->source).text);
-}
-
-/* Returns whether its view differs from ours, and is news. */
-static bool compare_views(struct neighbours *neighbours, struct neighbour *neighbour,
-                          const struct card *card)
-{
-    struct segment *segment = neighbour->segment;
-    const int64_t watched_from_ms = (int64_t)neighbour->heard_ms - card->watched_ms;
-    const bool differs = card->digest != segment->digest;
-    const bool is_news = card->digest != neighbour->view || !neighbour->disagrees;
-    /* A host that holds no card but its own knows of nobody whom we might lack. */
-    const bool disagrees = differs && card->card_count > 1;
-
-    if (disagrees || neighbour->disagrees || neighbour->overdue ||
-        !addr_equal(neighbour->stranger, card->stranger))
-        neighbours->roster->changed = true;
-    if (watched_from_ms + CLOCK_SLACK_MS < segment->watched_from_ms) {
-        segment->watched_from_ms = watched_from_ms;
-        neighbours->roster->changed = true;
-    }
-    neighbour->view = card->digest;
-    neighbour->disagrees = disagrees;
-    neighbour->overdue = false;
-    neighbour->stranger = card->stranger;
-    return differs && is_news;
-}
-
-/* Files a card that has a new serial. NULL if there is no room for it. */
-static struct neighbour *file_card(struct neighbours *neighbours, struct segment *segment,
-                                   struct neighbour *known, const struct card *card,
-                                   struct addr source)
-{
-    if (known)
-        withdraw_entries(neighbours, known, card);
-    withdraw_entries_elsewhere(neighbours, segment, card, source);
-
-    struct neighbour *neighbour = roster_file(neighbours->roster, segment, known, card, source);
-    if (!neighbour) {
-        segment->crowded_until_ms = neighbours->store->context->now_ms + OVERDUE_MS;
-        neighbours->roster->changed = true;
-    } else if (!known) {
-        give_notice_to_predecessors(neighbours, neighbour);
-    }
+    if (neighbour)
+        return neighbour;
+    neighbour = links_add_neighbour(neighbours->links, link, id, source);
+    if (neighbour)
+        context_after(neighbours->context, &neighbour->timer, BRIEF_MS, expire, neighbours);
+    else
+        picture_note_shortage(neighbours->picture);
     return neighbour;
 }
 
-static void take_card(struct neighbours *neighbours, struct dealer *dealer,
-                      struct neighbour *neighbour, const struct card *card)
+/* All that a recording can bring about is our own card. */
+static struct neighbour *challenge(struct neighbours *neighbours, struct link *link, uint64_t id,
+                                   struct addr source, uint64_t its_challenge)
 {
-    struct context *context = neighbours->store->context;
+    struct neighbour *neighbour = find_or_add(neighbours, link, id, source);
 
-    neighbour->clock_ms = card->clock_ms;
-    neighbour->heard_ms = context->now_ms;
-    if (card->leaving) {
-        neighbour->disagrees = false;
-        context_after(context, &neighbour->timer, LEAVING_MS, expire, neighbours);
-        return;
+    if (!neighbour)
+        return NULL;
+    if (neighbour->state == NEIGHBOUR_UNPROVEN) {
+        context_after(neighbours->context, &neighbour->timer, BRIEF_MS, expire, neighbours);
+        link->hub_is_outdated |= link->membership.ticket == 0;
+        neighbours->links->have_changed |= link->hub_is_outdated;
     }
-    context_after(context, &neighbour->timer, OVERDUE_MS, fall_overdue, neighbours);
-    look_for_twin(neighbours, neighbour);
-
-    const bool differs = compare_views(neighbours, neighbour, card);
-    if (card->challenge != 0 && (card->calling || card->digest != neighbour->segment->digest))
-        challenges_note(&dealer->challenges, context, neighbour->source, card->challenge);
-    if (differs || card->calling)
-        cards_reply(neighbours->cards, neighbour->segment);
+    neighbour->challenge = its_challenge;
+    neighbour->must_echo = true;
+    cards_reply(neighbours->cards, neighbour);
+    return neighbour;
 }
 
-/* We have missed a card of that host's, so its view is unknown. That makes us call for another. */
-static void forget_view(struct roster *roster, struct neighbour *neighbour)
+bool neighbours_hear_stamp(struct neighbours *neighbours, struct link *link,
+                           const struct stamp *stamp, const struct datagram *datagram,
+                           bool *has_echoed)
 {
-    neighbour->view = 0;
-    neighbour->disagrees = true;
-    roster->changed = true;
+    const struct evidence evidence =
+        proof_weigh(neighbours->proof, datagram, stamp->clock_ms, &stamp->echo, 1);
+    struct node *node = nodes_find(neighbours->nodes, stamp->sender.id);
+    struct neighbour *neighbour =
+        links_find_neighbour(neighbours->links, link, stamp->sender.id, datagram->peer);
+
+    if (!proof_holds(neighbours->proof, node, &evidence)) {
+        challenge(neighbours, link, stamp->sender.id, datagram->peer, stamp->challenge);
+        return false;
+    }
+    if (node)
+        proof_note(neighbours->proof, node, &evidence);
+    if (neighbour)
+        neighbour->challenge = stamp->challenge;
+    *has_echoed = evidence.asked_ms != 0;
+    return true;
 }
 
-/* All that a recording can bring about is a moment's doubt, and our own card. */
-static void ask_for_proof(struct neighbours *neighbours, struct segment *segment,
-                          struct dealer *dealer, const struct card *card, struct addr source)
+/* It may be a recording, or have overtaken the card. Whoever is there has time to restart. */
+static void hear_rumoured_goodbye(struct neighbours *neighbours, const struct card *card,
+                                  struct addr source)
 {
-    struct context *context = neighbours->store->context;
+    const struct term name = term_of_name(card->entries[0].names[0]);
+    struct use use;
 
-    const bool had_doubt = context->now_ms < segment->unproven_until_ms;
-
-    segment->unproven = !had_doubt || addr_equal(segment->unproven, source) ? source : ADDR_NONE;
-    segment->unproven_until_ms = context->now_ms + UNPROVEN_MS;
-    neighbours->roster->changed |= !had_doubt;
-    challenges_note(&dealer->challenges, context, source, card->challenge);
-    cards_reply(neighbours->cards, segment);
-    for (size_t i = 0; i < card->entry_count; i++)
-        misses_forget_host(&neighbours->store->misses, &card->entries[i]);
+    NODES_EACH_USE (use, neighbours->nodes, &name)
+        if (nodes_is_official(&use) &&
+            (use.node->id == card->sender.id || nodes_find_address(use.node, source)))
+            NODES_EACH_ADDRESS (address, use.node)
+                if (ways_is_open(address) && address->heard_ms != 0)
+                    reachability_check(neighbours->reachability, address,
+                                       RESTART_MS - ROUND_MS - TRY_GAP_MS);
 }
 
-/* A card is no older for our being slow to read it, unless we have lost track since. */
-static uint64_t arrival_ms(const struct context *context, const struct segment *segment,
-                           const struct datagram *datagram)
+static void hear_goodbye(struct neighbours *neighbours, struct link *link, struct node *node,
+                         const struct card *card, struct addr source)
 {
-    return datagram->waited_ms < context->now_ms - segment->joined_ms
-               ? context->now_ms - datagram->waited_ms
-               : context->now_ms;
+    struct neighbour *neighbour = links_find_neighbour(neighbours->links, link, node->id, source);
+
+    if (neighbour) {
+        links_set_state(neighbours->links, neighbour, NEIGHBOUR_LEAVING, card->serial);
+        context_after(neighbours->context, &neighbour->timer, BRIEF_MS, expire, neighbours);
+    }
+    node->serial = card->serial;
+    node->has_all_told = false;
+    lifetime_set_leaving(neighbours->lifetime, node, (int64_t)neighbours->context->now_ms);
+    if (node->record)
+        records_mark_down(neighbours->records, node, RECORD_LEFT, card->serial,
+                          &(struct arrival){link, node->id, source, true});
 }
 
-void neighbours_hear(struct neighbours *neighbours, const struct card *card,
-                     const struct datagram *datagram, const struct ifaddress *net)
+/* Release 0.2 has a serial for each link, so only its clock orders its cards. */
+static bool is_overtaken(const struct node *node, const struct card *card,
+                         const struct evidence *evidence)
+{
+    const bool is_latest = card->clock_ms >= node->clock_ms;
+
+    if (proof_goes_back(node, evidence))
+        return false;
+    if (card->membership.segment == 0 || node->kind != NODE_CURRENT)
+        return !is_latest;
+    /* The card that we took for newer may have been a twin's. */
+    return card->serial < node->serial &&
+           !(is_latest && node->record && node->record->head.state == RECORD_UP &&
+             node->record->head.serial == card->serial);
+}
+
+/* Over IPv4 a node speaks from one address on a link. */
+static void drop_former_source(struct neighbours *neighbours, const struct neighbour *neighbour)
+{
+    struct neighbour *former = links_find_id(neighbours->links, neighbour->link, neighbour->id);
+
+    if (former && former != neighbour && addr_family(neighbour->source) == FAMILY_IPV4)
+        links_remove_neighbour(neighbours->links, former);
+}
+
+static bool is_same_place(const struct membership *a, const struct membership *b)
+{
+    return a->segment == b->segment && a->ticket == b->ticket && a->hub_id == b->hub_id &&
+           a->hub_ticket == b->hub_ticket && a->indirect == b->indirect;
+}
+
+static void file_card(struct neighbours *neighbours, struct neighbour *neighbour,
+                      const struct card *card, bool has_echoed)
+{
+    struct links *links = neighbours->links;
+    struct link *link = neighbour->link;
+    const int64_t watched_from_ms = (int64_t)neighbours->context->now_ms - card->watched_ms;
+
+    drop_former_source(neighbours, neighbour);
+    if (has_echoed)
+        neighbour->unanswered = 0;
+    links_set_state(links, neighbour,
+                    has_echoed || neighbour->state == NEIGHBOUR_ANSWERS ? NEIGHBOUR_ANSWERS
+                                                                        : NEIGHBOUR_HEARD,
+                    card->serial);
+    context_after(neighbours->context, &neighbour->timer, LAPSE_MS, expire, neighbours);
+    if (!is_same_place(&neighbour->membership, &card->membership) ||
+        !addr_equal(neighbour->v3_host, card->v3_host))
+        link->hub_is_outdated = links->have_changed = true;
+    neighbour->membership = card->membership;
+    neighbour->v3_host = card->v3_host;
+    neighbour->site_hash = card->site_hash;
+
+    /* Only from one that will also give us its records, or whose lack of them is a doubt. */
+    if (watched_from_ms + WATCH_SLACK_MS < link->watched_from_ms &&
+        (neighbour->state == NEIGHBOUR_ANSWERS || card->membership.segment == 0)) {
+        link->watched_from_ms = watched_from_ms;
+        links->have_changed = true;
+    }
+    if (link->hub == neighbour)
+        sync_hear_hash(neighbours->sync, link, card->site_hash);
+}
+
+static bool needs_our_card(const struct neighbours *neighbours, const struct neighbour *neighbour,
+                           const struct card *card, bool is_for_us)
+{
+    const struct site *site = neighbours->site;
+
+    if (card->solicits || neighbour->must_echo)
+        return true;
+    if (card->membership.segment == 0)
+        return card->challenge != 0;
+    return (card->wants_echo && is_for_us) ||
+           (site->self && card->membership.hub_id == site->self->id &&
+            card->site_hash != site_hash(site, neighbour->link));
+}
+
+static void take_card(struct neighbours *neighbours, struct neighbour *neighbour,
+                      const struct card *card, bool has_echoed, bool was_broadcast)
+{
+    const bool may_not_know_us = !links_is_present(neighbour) && !has_echoed;
+
+    file_card(neighbours, neighbour, card, has_echoed);
+    neighbour->challenge = card->challenge;
+    neighbour->must_echo =
+        neighbour->state != NEIGHBOUR_ANSWERS && hubs_would_prefer(neighbours->hubs, neighbour);
+    if (may_not_know_us ||
+        needs_our_card(neighbours, neighbour, card, has_echoed || !was_broadcast))
+        cards_reply(neighbours->cards, neighbour);
+    v3_hosts_forget(neighbours->v3_hosts, neighbour->source);
+}
+
+static struct node *add_node(struct neighbours *neighbours, const struct card *card)
+{
+    struct node_name names[HOST_MAX_NAMES];
+    const size_t count =
+        claims_names_of(neighbours->claims, &card->sender, card->entries, card->entry_count, names);
+
+    return lifetime_begin(neighbours->lifetime, card->sender.id, NODE_RELEASE_0_2, names, count);
+}
+
+static void take_word(struct neighbours *neighbours, struct node *node, const struct card *card)
+{
+    const struct record *record = node->record;
+
+    node->kind = card->membership.segment != 0 ? NODE_CURRENT : NODE_RELEASE_0_2;
+    lifetime_set_up(neighbours->lifetime, node);
+    if (record && record->head.state == RECORD_UP && record->head.serial == card->serial &&
+        !(node->has_all_told && node->serial == card->serial))
+        records_restore(neighbours->records, node);
+}
+
+void neighbours_hear(struct neighbours *neighbours, struct link *link, const struct ifaddress *net,
+                     const struct card *card, const struct datagram *datagram)
 {
     const struct addr source = datagram->peer;
-    struct segment *segment = roster_segment(neighbours->roster, net->net);
-    struct dealer *dealer = segment ? cards_dealer(neighbours->cards, segment) : NULL;
-    int64_t offset_ms;
+    const struct evidence evidence =
+        proof_weigh(neighbours->proof, datagram, card->clock_ms, card->echoes, card->echo_count);
+    struct node *node = nodes_find(neighbours->nodes, card->sender.id);
+    const bool is_proven = proof_holds(neighbours->proof, node, &evidence);
 
-    if (!dealer)
-        return;
-
-    struct neighbour *neighbour = roster_find(neighbours->roster, segment, card->sender.id, source);
-    if (card->leaving && !neighbour && !roster_find_source(neighbours->roster, source, NULL)) {
-        hear_goodbye_without_card(neighbours, card, source);
+    if (card->leaving && (!is_proven || !node)) {
+        hear_rumoured_goodbye(neighbours, card, source);
         return;
     }
-    if (neighbour ? card->clock_ms < neighbour->clock_ms : card->leaving) {
-        report_drop(neighbours->store->context, COUNTER_DROPPED_DUPLICATE, source);
+    if (!is_proven) {
+        struct neighbour *unproven =
+            challenge(neighbours, link, card->sender.id, source, card->challenge);
+
+        /* So that we do not take a lower ticket than an elder has. */
+        if (unproven && unproven->state == NEIGHBOUR_UNPROVEN)
+            unproven->membership.ticket = card->membership.ticket;
         return;
     }
-    dealer->crowd = card->card_count > segment->card_count ? card->card_count : segment->card_count;
-    pages_supply(neighbours->pages, segment, &card->wants);
+    if (!node && !(node = add_node(neighbours, card)))
+        return;
 
-    const uint64_t arrived_ms = arrival_ms(neighbours->store->context, segment, datagram);
-    if (!is_proven(neighbours, dealer, card, arrived_ms, &offset_ms)) {
-        /* Its clock or ours may have stood still, and it has no other way to find that out. */
-        if (neighbour && card->clock_ms > neighbour->clock_ms && neighbour->view != 0) {
-            forget_view(neighbours->roster, neighbour);
-            dealer->calls = 0;
-        }
-        ask_for_proof(neighbours, segment, dealer, card, source);
+    const bool goes_back = proof_goes_back(node, &evidence);
+    const bool overtaken = is_overtaken(node, card, &evidence);
+    proof_note(neighbours->proof, node, &evidence);
+    if (card->leaving) {
+        if (!overtaken)
+            hear_goodbye(neighbours, link, node, card, source);
         return;
     }
 
-    cards_note_heard(dealer, arrived_ms, neighbours->store->context->now_ms);
-    if (segment->unproven_until_ms != 0 && addr_equal(segment->unproven, source)) {
-        segment->unproven_until_ms = 0;
-        neighbours->roster->changed = true;
-    }
-
-    if (addr_family(source) == FAMILY_IPV6)
-        doubt_ipv4_entries(neighbours, neighbour, card);
-
-    /* A successor may start within the millisecond of a goodbye, and so with a lower serial. */
-    if (!neighbour || card->serial != neighbour->serial || card->leaving != neighbour->leaving) {
-        neighbour = file_card(neighbours, segment, neighbour, card, source);
-        dealer->calls = 0;
-    }
-    if (neighbour) {
-        neighbour->offset_ms = offset_ms;
-        take_card(neighbours, dealer, neighbour, card);
-        strangers_forget(neighbours->strangers, source);
-    }
-    if (!card->leaving && card->sender.id != neighbours->roster->own_id &&
-        !is_a_younger_twin(neighbours->roster, card, source))
-        believe_entries(neighbours, card, source, net);
+    struct neighbour *neighbour = find_or_add(neighbours, link, node->id, source);
+    enum card_standing standing = overtaken ? CARD_OVERTAKEN : CARD_NEWS;
+    if (!overtaken && !goes_back && neighbour && neighbour->serial == card->serial)
+        standing = CARD_REPEATED;
+    if (neighbour)
+        take_card(neighbours, neighbour, card, evidence.asked_ms != 0, datagram->broadcast);
+    if (!overtaken)
+        take_word(neighbours, node, card);
+    if (node->state == NODE_UP)
+        claims_hear_card(neighbours->claims, node, card, source, net, standing);
 }
 
-bool neighbours_know(const struct neighbours *neighbours, struct addr source,
-                     const struct ifaddress *net)
+bool neighbours_know(const struct neighbours *neighbours, struct addr source)
 {
-    const struct segment *segment = roster_segment(neighbours->roster, net->net);
-    const struct dealer *dealer = segment ? cards_dealer(neighbours->cards, segment) : NULL;
-    const struct neighbour *neighbour = roster_find_source(neighbours->roster, source, NULL);
+    const struct neighbour *neighbour = links_find_source(neighbours->links, source, NULL);
 
-    return (neighbour && !neighbour->overdue && !neighbour->leaving) ||
-           (dealer && !neighbour &&
-            challenges_know(&dealer->challenges, source, neighbours->store->context->now_ms));
-}
-
-void neighbours_hear_version_3(struct neighbours *neighbours, struct addr source,
-                               const struct ifaddress *net)
-{
-    struct neighbour *neighbour = roster_find_source(neighbours->roster, source, NULL);
-
-    if (neighbours_know(neighbours, source, net))
-        return;
-    /* Its last card was lost, unless it does not answer the call either. */
-    if (neighbour && neighbour->overdue && !neighbour->disagrees)
-        forget_view(neighbours->roster, neighbour);
-    else
-        strangers_hear(neighbours->strangers, source);
-}
-
-bool neighbours_cover(const struct neighbours *neighbours, const struct host *host,
-                      struct addr source, const struct ifaddress *net)
-{
-    const struct neighbour *neighbour = roster_find_source(neighbours->roster, source, NULL);
-    uint32_t digests[CARD_DIGESTS_PER_ENTRY];
-
-    if (!neighbours_know(neighbours, source, net))
-        return false;
-    for (size_t i = 0, count = card_entry_digests(digests, host); neighbour && i < count; i++)
-        if (!roster_card_has(neighbour, digests[i]))
-            return false;
-    return true;
+    return neighbour && (neighbour->state == NEIGHBOUR_UNPROVEN ||
+                         claims_speaker_at(neighbours->claims, source) ||
+                         links_find_source(neighbours->links, source, neighbour));
 }

@@ -1,33 +1,39 @@
-/* Decides what to believe of the cards that reach us, and how long to keep them. */
+/* Decides what to believe of the cards that reach us, who gets ours in reply, and for how long. */
 #ifndef NAMESERVER_CORE_BELIEF_NEIGHBOURS_H
 #define NAMESERVER_CORE_BELIEF_NEIGHBOURS_H
 
-#include "nameserver/core/belief/claims.h"
-#include "nameserver/core/belief/strangers.h"
+#include "nameserver/core/belief/hubs.h"
+#include "nameserver/core/belief/records.h"
+#include "nameserver/core/belief/v3_hosts.h"
+#include "nameserver/core/net/sync.h"
 
 struct neighbours {
-    struct store *store;
-    struct roster *roster;
-    struct pages *pages;
+    struct context *context;
+    const struct nodes *nodes;
+    struct links *links;
+    const struct site *site;
+    struct picture *picture;
+    const struct proof *proof;
     struct cards *cards;
+    struct sync *sync;
+    struct reachability *reachability;
+    struct lifetime *lifetime;
     struct claims *claims;
-    struct strangers *strangers;
+    struct records *records;
+    const struct hubs *hubs;
+    struct v3_hosts *v3_hosts;
 };
 
-/* `net` speaks for us on the network that it came in on. */
-void neighbours_hear(struct neighbours *neighbours, const struct card *card,
-                     const struct datagram *datagram, const struct ifaddress *net);
+/* `net` speaks for us on the link that it came in on. */
+void neighbours_hear(struct neighbours *neighbours, struct link *link, const struct ifaddress *net,
+                     const struct card *card, const struct datagram *datagram);
 
-/* Whether we hold a card from that source, or have just had one that is not proven yet. */
-bool neighbours_know(const struct neighbours *neighbours, struct addr source,
-                     const struct ifaddress *net);
+/* Whether to believe an UPDATE. If it may be a recording, its sender is challenged instead. */
+bool neighbours_hear_stamp(struct neighbours *neighbours, struct link *link,
+                           const struct stamp *stamp, const struct datagram *datagram,
+                           bool *has_echoed);
 
-/* A message of version 3 has come: from a stranger, unless we have or can call for its card. */
-void neighbours_hear_version_3(struct neighbours *neighbours, struct addr source,
-                               const struct ifaddress *net);
-
-/* Whether an announcement of version 3 says nothing that a card does not, or soon will. */
-bool neighbours_cover(const struct neighbours *neighbours, const struct host *host,
-                      struct addr source, const struct ifaddress *net);
+/* Whether a daemon with cards is at that source, or may prove to be in a moment. */
+bool neighbours_know(const struct neighbours *neighbours, struct addr source);
 
 #endif

@@ -15,22 +15,28 @@ enum {
     MAX_STATIONS = 4, /* for one term at one time; any more will ask again */
 };
 
+enum stage {
+    STAGE_LANS_TURN,
+    STAGE_ASKED,
+    STAGE_ANSWERED, /* and kept only for the woken to fetch the result */
+};
+
 struct dns_fallback {
     struct map_node node;
     struct timer timer; /* the end of the LAN's turn, and then of the fallback */
     struct host question;
     uint64_t end_ms;
-    bool answered; /* and kept only for the woken to fetch the result */
+    enum stage stage;
     size_t station_count;
     struct station stations[MAX_STATIONS];
     struct host result; /* without a name until there is one */
 };
 
-void dns_fallbacks_init(struct dns_fallbacks *dns_fallbacks, const struct store *store,
-                        struct waiters *waiters)
+void dns_fallbacks_init(struct dns_fallbacks *dns_fallbacks, struct context *context,
+                        const struct store *store, struct waiters *waiters)
 {
-    *dns_fallbacks = (struct dns_fallbacks){.store = store, .waiters = waiters};
-    map_init(&dns_fallbacks->index, &store->context->seed);
+    *dns_fallbacks = (struct dns_fallbacks){context, store, .waiters = waiters};
+    map_init(&dns_fallbacks->index, &context->seed);
 }
 
 static struct dns_fallback *find(const struct dns_fallbacks *dns_fallbacks, const struct term *term)
@@ -47,7 +53,7 @@ static void discard(void *module, struct timer *timer)
 
     /* Without an answer, a program waits on for the LAN, as it would have in 1989. */
     waiters_end_overtime(dns_fallbacks->waiters, &dns_fallback->node.term);
-    timer_stop(&dns_fallbacks->store->context->timers, timer);
+    timer_stop(&dns_fallbacks->context->timers, timer);
     map_remove(&dns_fallbacks->index, &dns_fallback->node);
     free(dns_fallback);
 }
@@ -62,16 +68,18 @@ void dns_fallbacks_release(struct dns_fallbacks *dns_fallbacks)
 static void end_the_lans_turn(void *module, struct timer *timer)
 {
     const struct dns_fallbacks *dns_fallbacks = module;
-    struct context *context = dns_fallbacks->store->context;
-    const struct dns_fallback *dns_fallback = OWNER_OF(timer, struct dns_fallback, timer);
+    struct context *context = dns_fallbacks->context;
+    struct dns_fallback *dns_fallback = OWNER_OF(timer, struct dns_fallback, timer);
+    struct selection selection;
     struct verdict verdict;
 
-    resolve_verdict(dns_fallbacks->store, &dns_fallback->node.term, &verdict);
+    resolve_verdict(dns_fallbacks->store, &dns_fallback->node.term, &verdict, &selection);
     if (verdict.outcome == OUTCOME_DONE || context->now_ms >= dns_fallback->end_ms) {
         discard(module, timer);
     } else if (verdict.pending) {
         context_after(context, timer, RETRY_MS, end_the_lans_turn, module);
     } else {
+        dns_fallback->stage = STAGE_ASKED;
         context_after(context, timer, DNS_MS, discard, module);
         context_count(context, COUNTER_ASKED_DNS);
         if (!context->config.io->ask_dns(context->config.context, &dns_fallback->question))
@@ -82,7 +90,7 @@ static void end_the_lans_turn(void *module, struct timer *timer)
 static struct dns_fallback *create(struct dns_fallbacks *dns_fallbacks, const struct term *term)
 {
     struct dns_fallback *dns_fallback =
-        context_allocate(dns_fallbacks->store->context, sizeof *dns_fallback);
+        context_allocate(dns_fallbacks->context, sizeof *dns_fallback);
 
     if (!dns_fallback)
         return NULL;
@@ -97,7 +105,7 @@ static bool may_begin(struct dns_fallbacks *dns_fallbacks, bool is_new, bool for
     return (!is_new || dns_fallbacks->index.count <
                            (for_station ? MAX_DNS_FALLBACKS / 2 : MAX_DNS_FALLBACKS)) &&
            rate_allows(for_station ? &dns_fallbacks->stations_rate : &dns_fallbacks->programs_rate,
-                       RATE_DNS_FALLBACKS, dns_fallbacks->store->context->now_ms);
+                       RATE_DNS_FALLBACKS, dns_fallbacks->context->now_ms);
 }
 
 /* One that has been answered begins again but keeps its result, which some have yet to fetch. */
@@ -105,11 +113,11 @@ static struct dns_fallback *find_or_begin(struct dns_fallbacks *dns_fallbacks,
                                           const struct host *question, uint64_t lan_ms,
                                           bool for_station)
 {
-    struct context *context = dns_fallbacks->store->context;
+    struct context *context = dns_fallbacks->context;
     const struct term term = term_of_question(question);
     struct dns_fallback *dns_fallback = find(dns_fallbacks, &term);
 
-    if (dns_fallback && !dns_fallback->answered)
+    if (dns_fallback && dns_fallback->stage != STAGE_ANSWERED)
         return dns_fallback;
     if (!may_begin(dns_fallbacks, !dns_fallback, for_station)) {
         context_count(context, COUNTER_LIMIT_LOOKUPS);
@@ -120,7 +128,7 @@ static struct dns_fallback *find_or_begin(struct dns_fallbacks *dns_fallbacks,
 
     dns_fallback->question = *question;
     dns_fallback->end_ms = context->now_ms + lan_ms + DNS_MS;
-    dns_fallback->answered = false;
+    dns_fallback->stage = STAGE_LANS_TURN;
     dns_fallback->station_count = 0;
     context_after(context, &dns_fallback->timer, lan_ms, end_the_lans_turn, dns_fallbacks);
     return dns_fallback;
@@ -172,7 +180,8 @@ static struct host with_dotted_name(const struct host *result)
     return host;
 }
 
-static void tell_stations(const struct store *store, const struct dns_fallback *dns_fallback)
+static void tell_stations(struct context *context, const struct store *store,
+                          const struct dns_fallback *dns_fallback)
 {
     const struct host host = with_dotted_name(&dns_fallback->result);
 
@@ -181,9 +190,9 @@ static void tell_stations(const struct store *store, const struct dns_fallback *
         const struct envelope answer = {
             .message = {.type = WIRE_ANSWER, .host = host, .id = station->id}};
 
-        transmit(store->context, &answer, NULL, own_net_of(&store->own, station->addr),
-                 station->addr, station->port);
-        context_count(store->context, COUNTER_ANSWERED);
+        transmit(context, &answer, NULL, own_net_of(&store->own, station->addr), station->addr,
+                 station->port);
+        context_count(context, COUNTER_ANSWERED);
     }
 }
 
@@ -204,7 +213,7 @@ void dns_fallbacks_hear_dns(struct dns_fallbacks *dns_fallbacks, const struct ho
     const struct term term = term_of_question(question);
     struct dns_fallback *dns_fallback = find(dns_fallbacks, &term);
 
-    if (!dns_fallback || dns_fallback->timer.fire != discard || dns_fallback->answered)
+    if (!dns_fallback || dns_fallback->stage != STAGE_ASKED)
         return;
 
     if (!answer || addr_family(answer->addrs[0]) != FAMILY_IPV4 ||
@@ -214,12 +223,11 @@ void dns_fallbacks_hear_dns(struct dns_fallbacks *dns_fallbacks, const struct ho
     }
 
     waiters_wake(dns_fallbacks->waiters, &term, WAITERS_OF_1989);
-    dns_fallback->answered = true;
+    dns_fallback->stage = STAGE_ANSWERED;
     dns_fallback->result = answer->host;
     dns_fallback->result.addr = term_is_name(&term) ? answer->addrs[0] : question->addr;
-    tell_stations(dns_fallbacks->store, dns_fallback);
-    context_after(dns_fallbacks->store->context, &dns_fallback->timer, PICK_UP_MS, discard,
-                  dns_fallbacks);
+    tell_stations(dns_fallbacks->context, dns_fallbacks->store, dns_fallback);
+    context_after(dns_fallbacks->context, &dns_fallback->timer, PICK_UP_MS, discard, dns_fallbacks);
 }
 
 bool dns_fallbacks_answer(const struct dns_fallbacks *dns_fallbacks, const struct term *term,

@@ -10,6 +10,7 @@
 #include "nameserver/core/store/store.h"
 
 struct dns_fallbacks {
+    struct context *context;
     const struct store *store;
     struct waiters *waiters;
     struct map index;
@@ -24,8 +25,8 @@ struct station {
     uint32_t id;
 };
 
-void dns_fallbacks_init(struct dns_fallbacks *dns_fallbacks, const struct store *store,
-                        struct waiters *waiters);
+void dns_fallbacks_init(struct dns_fallbacks *dns_fallbacks, struct context *context,
+                        const struct store *store, struct waiters *waiters);
 void dns_fallbacks_release(struct dns_fallbacks *dns_fallbacks);
 
 /*

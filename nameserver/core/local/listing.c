@@ -4,14 +4,15 @@
 #include <stdio.h>
 
 #include "nameserver/core/base/report.h"
-#include "nameserver/core/belief/clashes.h"
-#include "nameserver/core/belief/disputes.h"
+#include "nameserver/core/belief/contests.h"
 #include "nameserver/core/store/resolve.h"
+#include "nameserver/core/store/ways.h"
 
 enum section {
     SECTION_OWN,
     SECTION_HOSTS,
-    SECTION_LEARNED,
+    SECTION_NODES,
+    SECTION_LINES,
     SECTION_COUNT,
 };
 
@@ -25,74 +26,145 @@ struct row {
     struct host holder; /* who prevails in it */
 };
 
-static size_t section_size(const struct store *store, enum section section)
+/* What became of a step through a section. */
+enum step {
+    STEP_ROW,
+    STEP_SKIPPED,
+    STEP_END,
+};
+
+static void find_conflict(const struct store *store, const struct node *node, struct row *row)
 {
-    if (section == SECTION_OWN)
-        return store->own.entry_count;
-    return section == SECTION_HOSTS ? store->hosts->line_count : store->learned.slot_count;
-}
-
-static const char *state_of(const struct store *store, const struct entry *entry)
-{
-    if (learned_is_blocked(entry))
-        return "checking";
-    if (entry->down)
-        return "down";
-    return store->context->now_ms < entry->fresh_until_ms ? "ok" : "stale";
-}
-
-static bool has_twin(const struct roster *roster, const struct host *host)
-{
-    const struct neighbour *neighbour = roster_find_source(roster, host->addr, NULL);
-
-    return neighbour && neighbour->shares_address &&
-           roster_find_source(roster, host->addr, neighbour);
-}
-
-static void find_conflict(const struct listings *listings, struct row *row)
-{
-    const struct store *store = listings->store;
-
-    row->in_conflict = disputes_involve(store, &row->host, &row->holder) ||
-                       clashes_involve(store, &row->host, &row->holder) ||
-                       has_twin(&listings->picture->roster, &row->host);
+    row->in_conflict = contests_involve(store, node, &row->host, &row->holder);
     if (name_equal(row->holder.names[0], store->own.name) &&
-        !addr_is_none(store->standing.yields_to[0]))
-        row->holder.addr = store->standing.yields_to[0];
+        !addr_is_none(store->identity.yields_to[0]))
+        row->holder.addr = store->identity.yields_to[0];
 }
 
-static bool read_row(const struct listings *listings, enum section section, size_t position,
-                     struct row *row)
+static enum step read_own(const struct listings *listings, struct listing *listing, struct row *row)
 {
     const struct store *store = listings->store;
-    *row = (struct row){.source = "hosts", .state = "ok"};
-    if (section == SECTION_HOSTS)
-        return resolve_line(store, store->hosts->lines[position], &row->host);
 
-    if (section == SECTION_OWN) {
-        row->host = store->own.entries[position].host;
-        row->source = "own";
+    if (listing->position >= store->own.entry_count)
+        return STEP_END;
+    row->host = store->own.entries[listing->position++].host;
+    row->source = "own";
+    find_conflict(store, NULL, row);
+    return STEP_ROW;
+}
+
+static enum step read_hosts(const struct listings *listings, struct listing *listing,
+                            struct row *row)
+{
+    const struct store *store = listings->store;
+
+    if (listing->position >= store->hosts->line_count)
+        return STEP_END;
+    row->source = "hosts";
+    return resolve_line(store, store->hosts->lines[listing->position++], &row->host) ? STEP_ROW
+                                                                                     : STEP_SKIPPED;
+}
+
+/* Whether a live host has taken the entry's place, so that it would only confuse. */
+static bool is_superseded(const struct store *store, const struct address *address,
+                          const struct host *entry)
+{
+    if (address->node->kind == NODE_LINE)
+        return selection_is_outranked(store, entry, NULL);
+    return !ways_is_open(address) && selection_has_live_owner(store, entry, address->node);
+}
+
+static enum step describe(const struct listings *listings, const struct address *address,
+                          struct row *row)
+{
+    const struct store *store = listings->store;
+    const struct node *node = address->node;
+    const struct term term = term_of_addr(address->addr);
+    struct selection selection;
+
+    if (address->origin == ORIGIN_UNHEARD || address->reach == REACH_BARRED ||
+        selection_ignores(store, node->names[0].text))
+        return STEP_SKIPPED;
+    row->host = selection_entry(store, address);
+    selection_select(store, &term, &selection);
+
+    const struct candidate *other = selection.winner;
+    if (other && (other->node == node || other->is_shared_line || nodes_is_aside(address) ||
+                  !addr_equal(other->address->addr, address->addr)))
+        other = NULL;
+    /* Two hosts with one name and one address are one row. */
+    if (is_superseded(store, address, &row->host) ||
+        (other && name_equal(other->node->names[0].text, row->host.names[0])))
+        return STEP_SKIPPED;
+
+    row->source = address->origin == ORIGIN_ANNOUNCED ? "announced" : "asked";
+    row->age_ms =
+        listings->context->now_ms - (address->heard_ms != 0 ? address->heard_ms : node->heard_ms);
+    row->withheld = true;
+    if (!ways_is_open(address)) {
+        row->state = "down";
+    } else if (other || own_has_addr(&store->own, address->addr) ||
+               (node->kind != NODE_LINE && selection_is_outnamed(store, node))) {
+        row->state = "checking";
     } else {
-        const struct entry *entry = store->learned.slots[position];
-
-        if (!entry)
-            return false;
-        row->host = entry->host;
-        row->source = entry->announced ? "announced" : "asked";
-        row->state = state_of(store, entry);
-        row->age_ms = store->context->now_ms - entry->heard_ms;
-        row->withheld = learned_is_blocked(entry) || entry->down;
+        row->state = listings->context->now_ms < address->fresh_until_ms ? "ok" : "stale";
+        row->withheld = false;
     }
-    find_conflict(listings, row);
-    return true;
+    find_conflict(store, node, row);
+    return STEP_ROW;
+}
+
+static enum step read_node(const struct listings *listings, struct listing *listing,
+                           struct row *row)
+{
+    const struct node *node = nodes_from(&listings->store->nodes, listing->id);
+
+    if (!node)
+        return STEP_END;
+    if (node->id != listing->id)
+        listing->position = 0;
+    listing->id = node->id;
+
+    const struct address *address = node->addresses;
+    for (size_t i = 0; address && i < listing->position; i++)
+        address = address->next;
+    if (address) {
+        listing->position++;
+        return describe(listings, address, row);
+    }
+    listing->position = 0;
+    return ++listing->id == 0 ? STEP_END : STEP_SKIPPED;
+}
+
+/* Of other hosts' lines, only those that a program has been given. */
+static enum step read_line(const struct listings *listings, struct listing *listing,
+                           struct row *row)
+{
+    const struct line_list *list =
+        lines_next_used(&listings->store->lines, &listing->position, &row->host);
+    struct selection selection;
+
+    if (!list)
+        return STEP_END;
+
+    const struct term term = term_of_addr(row->host.addr);
+    selection_select(listings->store, &term, &selection);
+    if (!selection.winner || !selection.winner->is_shared_line ||
+        selection.winner->node->holder.list != list)
+        return STEP_SKIPPED;
+    row->source = "asked";
+    row->state = selection.result == SELECTED_ANSWER ? "ok" : "stale";
+    row->age_ms = listings->context->now_ms - selection.winner->address->heard_ms;
+    return STEP_ROW;
 }
 
 static bool switch_would_give(const struct store *store, const struct host *host)
 {
     const struct term term = term_of_name(host->names[0]);
+    struct selection selection;
     struct verdict verdict;
 
-    resolve_verdict(store, &term, &verdict);
+    resolve_verdict(store, &term, &verdict, &selection);
     if (verdict.outcome != OUTCOME_DONE || name_is_reserved(host->names[0]))
         return false;
     for (uint32_t i = 0; i < verdict.answer.addr_count; i++)
@@ -110,23 +182,28 @@ static bool belongs(const struct store *store, enum local_type type, const struc
 
 static bool next_entry(const struct listings *listings, struct listing *listing, struct frames *out)
 {
-    const struct store *store = listings->store;
-    for (; listing->section < SECTION_COUNT; listing->section++, listing->position = 0) {
-        while (listing->position < section_size(store, listing->section)) {
-            struct row row;
+    static enum step (*const readers[SECTION_COUNT])(const struct listings *, struct listing *,
+                                                     struct row *) = {read_own, read_hosts,
+                                                                      read_node, read_line};
 
-            if (!read_row(listings, listing->section, listing->position++, &row) ||
-                (addr_family(row.host.addr) & listing->families) == 0 ||
-                !belongs(store, listing->type, &row))
-                continue;
-            frames_add_entry(out, &row.host);
-            if (listing->type == LOCAL_LIST)
-                frames_add_note(out, LOCAL_DETAIL, (uint32_t)(row.age_ms / 1000), row.source,
-                                row.in_conflict ? "conflict" : row.state);
-            if (listing->type == LOCAL_LIST && row.in_conflict)
-                frames_add_value(out, row.holder.addr, "holder", row.holder.names[0]);
-            return true;
+    while (listing->section < SECTION_COUNT) {
+        struct row row = {.state = "ok"};
+        const enum step step = readers[listing->section](listings, listing, &row);
+
+        if (step == STEP_END) {
+            listing->section++;
+            listing->position = 0;
         }
+        if (step != STEP_ROW || (addr_family(row.host.addr) & listing->families) == 0 ||
+            !belongs(listings->store, listing->type, &row))
+            continue;
+        frames_add_entry(out, &row.host);
+        if (listing->type == LOCAL_LIST)
+            frames_add_note(out, LOCAL_DETAIL, (uint32_t)(row.age_ms / 1000), row.source,
+                            row.in_conflict ? "conflict" : row.state);
+        if (listing->type == LOCAL_LIST && row.in_conflict)
+            frames_add_value(out, row.holder.addr, "holder", row.holder.names[0]);
+        return true;
     }
     return false;
 }
@@ -139,27 +216,26 @@ static void add_number(struct frames *out, const char *name, uint64_t number)
     frames_add_value(out, ADDR_NONE, name, text);
 }
 
-static bool next_counter(const struct store *store, size_t position, struct frames *out)
+static bool next_counter(const struct context *context, size_t position, struct frames *out)
 {
     if (position >= COUNTER_COUNT)
         return false;
-    add_number(out, report_counter_name((enum counter)position),
-               store->context->counters[position]);
+    add_number(out, report_counter_name((enum counter)position), context->counters[position]);
     return true;
 }
 
-static void add_basic_facts(const struct store *store, const struct facts *facts,
-                            struct frames *out)
+static void add_basic_facts(const struct context *context, const struct store *store,
+                            const struct facts *facts, struct frames *out)
 {
     static const char *const contact_names[CONTACT_COUNT] = {"last-heard", "last-signed",
                                                              "last-unsigned", "last-wrong-key"};
-    const struct settings *settings = store->context->config.settings;
+    const struct settings *settings = context->config.settings;
     char text[LOCAL_TEXT_SIZE];
 
     frames_add_value(out, ADDR_NONE, "version", TEKNAME_VERSION);
     frames_add_value(out, ADDR_NONE, "name", store->own.name);
-    add_number(out, "uptime", (store->context->now_ms - store->context->started_ms) / 1000);
-    add_number(out, "port", store->context->config.port);
+    add_number(out, "uptime", (context->now_ms - context->started_ms) / 1000);
+    add_number(out, "port", context->config.port);
     frames_add_value(out, ADDR_NONE, "hosts", settings->hosts);
     frames_add_value(out, ADDR_NONE, "key-file", settings->key_file);
     frames_add_value(out, ADDR_NONE, "hostname", settings->hostname);
@@ -168,24 +244,23 @@ static void add_basic_facts(const struct store *store, const struct facts *facts
         const struct addr peer = facts->last_contacts[i].peer;
 
         snprintf(text, sizeof text, "%" PRIu64,
-                 (store->context->now_ms - facts->last_contacts[i].at_ms) / 1000);
+                 (context->now_ms - facts->last_contacts[i].at_ms) / 1000);
         if (!addr_is_none(peer))
             frames_add_value(out, peer, contact_names[i], text);
     }
 }
 
-static void add_outlook(const struct listings *listings, struct frames *out)
+static void add_picture(const struct listings *listings, struct frames *out)
 {
     const struct doubt *doubt = &listings->picture->doubt;
-    const struct standing *standing = &listings->store->standing;
+    const struct identity *identity = &listings->store->identity;
 
     frames_add_value(out, doubt->about, "picture", picture_word(listings->picture));
     if (doubt->beyond)
         frames_add_value(out, doubt->about, "picture-beyond", "yes");
-    for (size_t i = 0; i < standing->identity.count; i++)
-        if (!addr_is_none(standing->yields_to[i]))
-            frames_add_value(out, standing->yields_to[i], "yields",
-                             standing->identity.names[i].name);
+    for (size_t i = 0; i < identity->kept.count; i++)
+        if (!addr_is_none(identity->yields_to[i]))
+            frames_add_value(out, identity->yields_to[i], "yields", identity->kept.names[i].name);
 }
 
 static bool next_facts(const struct listings *listings, struct listing *listing, struct frames *out)
@@ -195,8 +270,8 @@ static bool next_facts(const struct listings *listings, struct listing *listing,
     const struct facts *facts = listings->facts;
 
     if (position == 0) {
-        add_basic_facts(listings->store, facts, out);
-        add_outlook(listings, out);
+        add_basic_facts(listings->context, listings->store, facts, out);
+        add_picture(listings, out);
     } else if (--position < own->entry_count) {
         const struct ifaddress *link = own->entries[position].link;
 
@@ -215,7 +290,7 @@ static bool next_facts(const struct listings *listings, struct listing *listing,
 bool listing_next(const struct listings *listings, struct listing *listing, struct frames *out)
 {
     if (listing->type == LOCAL_STATS)
-        return next_counter(listings->store, listing->position++, out);
+        return next_counter(listings->context, listing->position++, out);
     if (listing->type == LOCAL_INFO)
         return next_facts(listings, listing, out);
     return next_entry(listings, listing, out);

@@ -14,6 +14,7 @@
 
 /* What listings are made from. */
 struct listings {
+    const struct context *context;
     const struct store *store;
     const struct facts *facts;
     const struct picture *picture;
@@ -25,6 +26,7 @@ struct listing {
     enum family families; /* that the client can take */
     unsigned section;
     size_t position;
+    uint64_t id; /* of the node that `position` is in */
 };
 
 /* Adds one item, which is a few frames. False, having added none, at the end. */

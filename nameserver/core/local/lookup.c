@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "nameserver/core/base/report.h"
-#include "nameserver/core/belief/disputes.h"
+#include "nameserver/core/belief/own_record.h"
+#include "nameserver/core/belief/reachability.h"
+#include "nameserver/core/local/dns_fallbacks.h"
 #include "nameserver/core/store/resolve.h"
 
 static uint64_t later_of(uint64_t a_ms, uint64_t b_ms)
@@ -27,17 +29,13 @@ static bool could_be_ours(const struct store *store, const struct term *term)
 }
 
 /* Returns when the switch should stop waiting, which may be now; or 0 if over a limit. */
-static uint64_t search_briefly(const struct lookups *lookups, const struct lookup *lookup)
+static uint64_t search_briefly(const struct lookups *lookups, const struct lookup *lookup,
+                               const struct selection *selection)
 {
-    const struct context *context = lookups->store->context;
-    const struct term term = term_of_question(&lookup->question);
+    const struct context *context = lookups->context;
 
-    if (!picture_rules_out(lookups->picture, &term)) {
-        const uint64_t end_ms =
-            searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid);
-
-        return end_ms == 0 ? 0 : later_of(end_ms, confirm_all_stale(lookups->confirm, &term) + 1);
-    }
+    if (!picture_is_whole(lookups->picture) || selection->must_ask)
+        return searches_start(lookups->searches, &lookup->question, PACE_SWITCH, lookup->uid);
     /* With a key, no host can have been there all along without a word. */
     if (context->config.keyring)
         return context->now_ms;
@@ -46,7 +44,7 @@ static uint64_t search_briefly(const struct lookups *lookups, const struct looku
 }
 
 static enum outcome search_for_switch(const struct lookups *lookups, const struct lookup *lookup,
-                                      struct waiter *waiter)
+                                      const struct selection *selection, struct waiter *waiter)
 {
     const struct term term = term_of_question(&lookup->question);
 
@@ -55,10 +53,10 @@ static enum outcome search_for_switch(const struct lookups *lookups, const struc
     if (!waiter || !lan_could_know(lookups->store, &term))
         return OUTCOME_NOT_FOUND;
 
-    const uint64_t until_ms = search_briefly(lookups, lookup);
+    const uint64_t until_ms = search_briefly(lookups, lookup, selection);
     if (until_ms == 0)
         return OUTCOME_BUSY;
-    if (until_ms > lookups->store->context->now_ms)
+    if (until_ms > lookups->context->now_ms)
         waiters_add(lookups->waiters, waiter, &term, until_ms);
     return OUTCOME_NOT_FOUND;
 }
@@ -71,7 +69,7 @@ static int suitability(const struct lookups *lookups, struct addr ours, struct a
 
     if (link && facing && link->index == facing->index)
         return 2;
-    return link && roster_has_company(&lookups->picture->roster, link->index);
+    return link && links_have_company(lookups->links, link->index);
 }
 
 static void keep_most_suitable(const struct lookups *lookups, struct addr asker,
@@ -114,29 +112,51 @@ static bool find_for_others(const struct lookups *lookups, const struct lookup *
     return true;
 }
 
+/*
+ * A program wants the term, so whatever could change its verdict is confirmed. Returns when that
+ * will be over.
+ */
+static uint64_t use(const struct lookups *lookups, const struct term *term, struct verdict *verdict,
+                    struct selection *selection)
+{
+    struct store *store = lookups->store;
+
+    if (lines_has_unused(&store->lines, term))
+        lines_set_used(&store->lines, term, true);
+    resolve_verdict(store, term, verdict, selection);
+    if (!verdict->known && reachability_try_again(lookups->reachability, selection))
+        resolve_verdict(store, term, verdict, selection);
+    if (verdict->known && lookups->context->now_ms < verdict->until_ms)
+        return lookups->context->now_ms;
+    return reachability_for_use(lookups->reachability, term, selection);
+}
+
 static enum outcome find_for_switch(const struct lookups *lookups, const struct lookup *lookup,
                                     struct waiter *waiter, struct answer *answer)
 {
-    struct store *store = lookups->store;
     const struct term term = term_of_question(&lookup->question);
+    struct selection selection;
     struct verdict verdict;
+    uint64_t settled_ms = 0;
 
     if (lookup->for_others && find_for_others(lookups, lookup, answer))
         return answer->addr_count > 0 ? OUTCOME_DONE : OUTCOME_NOT_FOUND;
-    resolve_verdict(store, &term, &verdict);
+
+    if (waiter)
+        settled_ms = use(lookups, &term, &verdict, &selection);
+    else
+        resolve_verdict(lookups->store, &term, &verdict, &selection);
     *answer = verdict.answer;
     if (!verdict.known)
-        return search_for_switch(lookups, lookup, waiter);
-    if (!waiter || store->context->now_ms < verdict.until_ms)
+        return search_for_switch(lookups, lookup, &selection, waiter);
+    if (!waiter || lookups->context->now_ms < verdict.until_ms)
         return verdict.outcome;
 
     /* An answer or a miss that is growing old is given at once, and renewed in the background. */
     if (verdict.pending)
-        waiters_add(lookups->waiters, waiter, &term, confirm_for_use(lookups->confirm, &term) + 1);
-    else if (verdict.outcome == OUTCOME_DONE)
-        confirm_for_use(lookups->confirm, &term);
-    else if (search_briefly(lookups, lookup) != 0)
-        misses_remember(&store->misses, &term);
+        waiters_add(lookups->waiters, waiter, &term, settled_ms + 1);
+    else if (verdict.outcome != OUTCOME_DONE && search_briefly(lookups, lookup, &selection) != 0)
+        misses_remember(&lookups->store->misses, &term);
     return verdict.outcome;
 }
 
@@ -145,7 +165,7 @@ static uint64_t fall_back_on_dns(const struct lookups *lookups, const struct hos
                                  const struct station *station)
 {
     const struct store *store = lookups->store;
-    const struct core_config *config = &store->context->config;
+    const struct core_config *config = &lookups->context->config;
     const struct term term = term_of_question(question);
 
     if (!config->settings->ask_dns || !config->io->ask_dns ||
@@ -168,7 +188,9 @@ static enum outcome find_on_schedule(const struct lookups *lookups, const struct
                    ? OUTCOME_DONE
                    : OUTCOME_NOT_FOUND;
 
-    uint64_t until_ms = confirm_for_use(lookups->confirm, &term);
+    struct selection selection;
+    struct verdict verdict;
+    uint64_t until_ms = use(lookups, &term, &verdict, &selection);
     if (found)
         return OUTCOME_DONE;
     if (lan_could_know(lookups->store, &term)) {
@@ -182,7 +204,7 @@ static enum outcome find_on_schedule(const struct lookups *lookups, const struct
 
     const uint64_t dns_ms =
         lookup->of_1989 ? fall_back_on_dns(lookups, &lookup->question, NULL) : 0;
-    if (later_of(until_ms, dns_ms) > lookups->store->context->now_ms) {
+    if (later_of(until_ms, dns_ms) > lookups->context->now_ms) {
         waiters_add(lookups->waiters, waiter, &term, until_ms);
         waiters_grant_overtime(lookups->waiters, waiter, dns_ms);
     }
@@ -203,16 +225,15 @@ static enum outcome find_after_waking(const struct lookups *lookups, const struc
     const struct term term = term_of_question(&lookup->question);
     const enum outcome outcome = find_at_pace(lookups, lookup, NULL, answer);
     const uint64_t until_ms = waiter->until_ms;
+    struct selection selection;
     struct verdict verdict;
 
     waiter->until_ms = 0;
-    if (outcome != OUTCOME_NOT_FOUND || lookups->store->context->now_ms >= until_ms)
+    if (outcome != OUTCOME_NOT_FOUND || lookups->context->now_ms >= until_ms)
         return outcome;
-    resolve_verdict(lookups->store, &term, &verdict);
-    if (verdict.pending) {
-        confirm_for_use(lookups->confirm, &term);
+    use(lookups, &term, &verdict, &selection);
+    if (verdict.pending)
         waiters_add(lookups->waiters, waiter, &term, until_ms);
-    }
     return outcome;
 }
 
@@ -221,7 +242,9 @@ enum outcome lookup_find(const struct lookups *lookups, const struct lookup *loo
 {
     if (waiter && waiter->until_ms != 0)
         return find_after_waking(lookups, lookup, waiter, answer);
-    if (waiter)
+    if (waiter && lookup->pace == PACE_SWITCH)
+        waiter->kind = WAITERS_OF_SWITCH;
+    else if (waiter)
         waiter->kind = lookup->of_1989 ? WAITERS_OF_1989 : WAITERS_OF_TODAY;
     return find_at_pace(lookups, lookup, waiter, answer);
 }
@@ -230,6 +253,8 @@ void lookup_for_station(const struct lookups *lookups, const struct host *questi
                         const struct station *station)
 {
     const struct term term = term_of_question(question);
+    struct selection selection;
+    struct verdict verdict;
     struct answer answer;
 
     if (hosts_mentions(lookups->store->hosts, &term) ||
@@ -238,16 +263,42 @@ void lookup_for_station(const struct lookups *lookups, const struct host *questi
         return;
 
     /* An owner answers the station alone, so we must ask for ourselves. */
-    confirm_for_use(lookups->confirm, &term);
+    use(lookups, &term, &verdict, &selection);
     if (lan_could_know(lookups->store, &term))
         searches_start(lookups->searches, question, PACE_SWITCH, LOOKUP_NO_USER);
 }
 
-enum outcome lookup_delete(struct store *store, const struct host *question)
+static bool is_listed_for(const struct address *address, const struct use *use)
 {
+    return address->origin != ORIGIN_UNHEARD && (use->name || address == use->address);
+}
+
+/* A record is the site's, so of a node that has one we can only forget that we have heard it. */
+static bool forget_one(const struct lookups *lookups, const struct term *term)
+{
+    struct use use;
+
+    NODES_EACH_USE (use, &lookups->store->nodes, term) {
+        NODES_EACH_ADDRESS (address, use.node) {
+            if (!is_listed_for(address, &use))
+                continue;
+            if (use.node->record)
+                reachability_forget(lookups->reachability, address);
+            else if (use.node->address_count > 1)
+                nodes_remove_address(&lookups->store->nodes, address);
+            else
+                site_remove(lookups->site, use.node);
+            return true;
+        }
+    }
+    return false;
+}
+
+enum outcome lookup_delete(const struct lookups *lookups, const struct host *question)
+{
+    struct store *store = lookups->store;
     const struct term term = term_of_question(question);
     struct hosts_line *lines[ANSWER_MAX_ADDRS];
-    struct entries entries;
     size_t deleted = 0;
 
     for (size_t i = 0, count = hosts_find(store->hosts, &term, lines); i < count; i++) {
@@ -256,17 +307,17 @@ enum outcome lookup_delete(struct store *store, const struct host *question)
         if (!resolve_line(store, lines[i], &host) || !term_leads_to(&term, &host))
             continue;
         lines[i]->deleted = true;
-        report_entry(store->context, "removed", &host);
+        report_entry(lookups->context, "removed", &host);
         changes_note_host(&store->changes, &host);
         deleted++;
     }
 
-    /* The newest first, so that no rival inherits the name on the way. */
-    learned_find(&store->learned, &term, &entries);
-    deleted += entries.count;
-    while (entries.count > 0)
-        disputes_remove(store, entries.items[--entries.count]);
+    if (deleted > 0)
+        own_record_review_lines(lookups->own_record);
 
+    while (forget_one(lookups, &term))
+        deleted++;
+    deleted += lines_set_used(&store->lines, &term, false);
     misses_cancel(&store->misses, &term);
     changes_note(&store->changes, &term);
     return deleted > 0 ? OUTCOME_DONE : OUTCOME_NOT_FOUND;

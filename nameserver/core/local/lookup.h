@@ -5,23 +5,26 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nameserver/core/belief/confirm.h"
-#include "nameserver/core/local/dns_fallbacks.h"
 #include "nameserver/core/local/waiters.h"
 #include "nameserver/core/net/searches.h"
-#include "nameserver/core/store/store.h"
 
 #define LOOKUP_NO_USER UINT32_MAX /* the uid of a lookup that is made for another machine */
 
 /* All that a lookup may set in motion. */
 struct lookups {
+    struct context *context;
     struct store *store;
+    const struct links *links;
+    struct site *site;
+    const struct picture *picture;
     struct searches *searches;
-    struct confirm *confirm;
+    struct reachability *reachability;
+    struct own_record *own_record;
     struct waiters *waiters;
     struct dns_fallbacks *dns_fallbacks;
-    const struct picture *picture;
 };
+
+struct station;
 
 struct lookup {
     struct host question;
@@ -45,6 +48,6 @@ void lookup_for_station(const struct lookups *lookups, const struct host *questi
                         const struct station *station);
 
 /* Forgets learned entries, and hosts-file entries until the next load. Our own stay. */
-enum outcome lookup_delete(struct store *store, const struct host *question);
+enum outcome lookup_delete(const struct lookups *lookups, const struct host *question);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "nameserver/core/base/report.h"
+#include "nameserver/core/local/listing.h"
 #include "nameserver/core/store/resolve.h"
 #include "proto/base/bytes.h"
 
@@ -54,7 +55,7 @@ struct session *session_open(const struct lookups *lookups, const struct listing
 
     if (!session)
         return NULL;
-    session->context = lookups->store->context;
+    session->context = lookups->context;
     session->lookups = lookups;
     session->listings = listings;
     session->may_delete = may_delete;
@@ -186,7 +187,7 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         break;
     case ACTION_DELETE:
         finish(session,
-               session->may_delete ? lookup_delete(session->lookups->store, &lookup->question)
+               session->may_delete ? lookup_delete(session->lookups, &lookup->question)
                                    : OUTCOME_DENIED,
                &lookup->question, out);
         break;

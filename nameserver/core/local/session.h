@@ -10,9 +10,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nameserver/core/local/listing.h"
+#include "nameserver/core/local/frames.h"
 #include "nameserver/core/local/lookup.h"
 
+struct listings;
 struct session;
 
 /* What a session that has been pumped dry is waiting for. */

@@ -49,6 +49,11 @@ bool waiters_is_waiting(const struct waiter *waiter)
     return timer_is_set(&waiter->timer);
 }
 
+bool waiters_wait_for(const struct waiters *waiters, const struct term *term)
+{
+    return map_find(&waiters->index, term);
+}
+
 void waiters_remove(struct waiters *waiters, struct waiter *waiter)
 {
     if (!waiters_is_waiting(waiter))

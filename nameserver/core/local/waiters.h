@@ -9,8 +9,9 @@
 /* A value is also a set. */
 enum waiters_kind {
     WAITERS_OF_TODAY = 1,
-    WAITERS_OF_1989 = 2, /* only these are ever given what DNS says */
-    WAITERS_ALL = WAITERS_OF_TODAY | WAITERS_OF_1989,
+    WAITERS_OF_1989 = 2,   /* only these are ever given what DNS says */
+    WAITERS_OF_SWITCH = 4, /* these wait no longer than we probe or burst */
+    WAITERS_ALL = WAITERS_OF_TODAY | WAITERS_OF_1989 | WAITERS_OF_SWITCH,
 };
 
 /* Start from all zeros, but for the owner. */
@@ -33,6 +34,7 @@ void waiters_release(struct waiters *waiters);
 void waiters_add(struct waiters *waiters, struct waiter *waiter, const struct term *term,
                  uint64_t until_ms);
 bool waiters_is_waiting(const struct waiter *waiter);
+bool waiters_wait_for(const struct waiters *waiters, const struct term *term);
 
 /* Lets it wait until then, for an answer from elsewhere, unless that is called off for the term. */
 void waiters_grant_overtime(struct waiters *waiters, struct waiter *waiter, uint64_t until_ms);

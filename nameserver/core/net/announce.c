@@ -3,18 +3,17 @@
 #include <string.h>
 
 #include "nameserver/core/base/limits.h"
+#include "nameserver/core/base/times.h"
 #include "nameserver/core/net/transmit.h"
+#include "nameserver/core/picture/picture.h"
 
 enum {
-    /* The jitter keeps hosts that were switched on together from staying in step. */
-    PERIOD_LEAST_MS = 52000,
-    PERIOD_MOST_MS = 68000,
     /* Unlike an announcement, a request crosses every gateway; so it is sent only twice. */
-    ROUNDS_WITH_PROBES = 2,
+    ROUNDS_WITH_REQUESTS = 2,
 };
 
 /* The second round is soon enough to make up for a lost first within the 2 s that we promise. */
-static const uint32_t early_gaps_ms[ANNOUNCE_EARLY_ROUNDS] = {500, 1500};
+static const uint32_t early_gaps_ms[ANNOUNCE_EARLY_ROUNDS] = {FIRST_GAP_MS, SECOND_GAP_MS};
 
 /* Begins the generation of a daemon that sends cards. Release 0.1 sees no meaning in it. */
 static const uint8_t cards_mark[] = {'c', 'a', 'r', 'd', 's'};
@@ -60,35 +59,36 @@ static void announce_on(struct announce *announce, const struct own_entry *speak
 /* Where all hosts have cards, the minute's announcement is only for one that we have not met. */
 static bool is_needed_in_full(const struct announce *announce, const struct ifaddress *speaker)
 {
-    const struct segment *segment = roster_segment(&announce->picture->roster, speaker->net);
+    const struct link *link = links_find(announce->links, speaker->net);
+    struct addr older;
 
-    return !segment || segment->doubt.cause == DOUBT_STRANGER ||
+    return !link || picture_has_older_host(link, &older) ||
            announce->round <= ANNOUNCE_EARLY_ROUNDS;
 }
 
-static void probe(struct announce *announce, const char *name)
+static void ask_for(struct announce *announce, const char *name)
 {
-    struct question question = {0};
+    struct query query = {0};
 
-    host_add_name(&question.about, text_span(name));
-    questions_ask(announce->questions, &question, ADDR_NONE);
+    host_add_name(&query.about, text_span(name));
+    queries_ask(announce->queries, &query, ADDR_NONE);
 }
 
-static void probe_all_names(struct announce *announce)
+static void ask_for_all_names(struct announce *announce)
 {
     const struct own *own = announce->own;
 
     for (size_t i = 0; i < own->entry_count; i++)
         for (uint32_t n = 0; n < own->entries[i].host.name_count; n++)
             if (own_is_first_with(own, i, n))
-                probe(announce, own->entries[i].host.names[n]);
+                ask_for(announce, own->entries[i].host.names[n]);
 }
 
 static void next_round(void *module, struct timer *timer)
 {
     struct announce *announce = module;
     /* Version 3 cannot say that we yield the name, and a host without our card would believe it. */
-    const bool has_name = !standing_yields(announce->standing, announce->own->name);
+    const bool has_name = !identity_yields(announce->identity, announce->own->name);
 
     for (size_t i = 0; has_name && i < announce->own->entry_count; i++) {
         const struct own_entry *entry = &announce->own->entries[i];
@@ -96,8 +96,8 @@ static void next_round(void *module, struct timer *timer)
         if (entry->speaks && addr_family(entry->host.addr) == FAMILY_IPV4)
             announce_on(announce, entry, is_needed_in_full(announce, entry->link));
     }
-    if (announce->round < ROUNDS_WITH_PROBES)
-        probe_all_names(announce);
+    if (announce->round < ROUNDS_WITH_REQUESTS)
+        ask_for_all_names(announce);
     context_after(announce->context, timer, announce_gap_ms(announce->context, announce->round++),
                   next_round, announce);
 }
@@ -122,17 +122,12 @@ void announce_to(struct announce *announce, struct addr addr)
     transmit(announce->context, &envelope, NULL, NULL, addr, announce->context->config.port);
 }
 
-void announce_probe_name(struct announce *announce, const char *name)
-{
-    if (rate_allows(&announce->probes, RATE_OWN_PROBES, announce->context->now_ms))
-        probe(announce, name);
-}
-
 void announce_heard_from_afar(struct announce *announce, const struct host *host)
 {
     for (uint32_t i = 0; i < host->name_count; i++) {
         if (own_has_name(announce->own, host->names[i])) {
-            announce_probe_name(announce, host->names[i]);
+            if (rate_allows(&announce->requests, RATE_OWN_NAMES, announce->context->now_ms))
+                ask_for(announce, host->names[i]);
             return;
         }
     }

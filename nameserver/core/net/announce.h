@@ -5,9 +5,9 @@
 #include <stdint.h>
 
 #include "nameserver/core/base/rate.h"
-#include "nameserver/core/net/questions.h"
-#include "nameserver/core/picture/picture.h"
-#include "nameserver/core/store/standing.h"
+#include "nameserver/core/net/queries.h"
+#include "nameserver/core/picture/links.h"
+#include "nameserver/core/store/identity.h"
 #include "proto/lan/envelope.h"
 
 enum {
@@ -18,13 +18,13 @@ enum {
 struct announce {
     struct context *context;
     const struct own *own;
-    const struct standing *standing;
-    struct questions *questions;
-    const struct picture *picture;
+    const struct identity *identity;
+    struct queries *queries;
+    const struct links *links;
     struct timer timer;
     size_t round; /* since the last change */
     struct nonce generation;
-    struct rate_bucket probes;
+    struct rate_bucket requests;
 };
 
 /* How long after this round, counted from 0 at a change, the next is due. */
@@ -38,9 +38,6 @@ bool announce_is_with_cards(const struct nonce *generation);
 
 /* Sends an announcement to one distant host that has our name, which prompts it to ask. */
 void announce_to(struct announce *announce, struct addr addr);
-
-/* Asks whether anybody else has a name of ours, unless we have asked too often. */
-void announce_probe_name(struct announce *announce, const char *name);
 
 /* The other end of announce_to. Nothing in the message is believed. */
 void announce_heard_from_afar(struct announce *announce, const struct host *host);

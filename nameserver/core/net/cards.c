@@ -1,319 +1,284 @@
 #include "nameserver/core/net/cards.h"
 
-#include <stdlib.h>
-
 #include "nameserver/core/base/limits.h"
+#include "nameserver/core/base/times.h"
 #include "nameserver/core/net/announce.h"
 #include "nameserver/core/net/transmit.h"
-#include "nameserver/core/picture/summaries.h"
 
 enum {
     /* Replies are spread over this long for each host, up to a limit. */
-    SPREAD_LEAST_MS = 20,
     SPREAD_EACH_MS = 2,
     SPREAD_MOST_MS = 400,
-    PAUSE_MS = 150, /* after the last of them, for pages to follow; it ends a volley */
-
-    /* With a fifth lost, one card in 60 million is missed in all of them. The gaps grow. */
-    MAX_CALLS = 12,
-    CALLS_PER_DOUBLING = 3,
+    MAX_UNICASTS = 4,      /* if more neighbours wait, one broadcast serves them all */
+    TURN_EACH_MS = 10,     /* for the others to speak, before we broadcast such a reply again */
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
+    HOLD_MOST_MS = 6000,   /* even in a flood, the minute's card must not fall overdue */
     GOODBYES = 2,          /* nobody will be there to repeat it */
 
-    LAG_WEIGHT = 8,      /* cards, in the running mean of the lag */
-    TURN_EACH_MS = 10,   /* at the most, or a trickle of newcomers would never hear the old hands */
-    HOLD_MOST_MS = 6000, /* even in a flood, the minute's card must not fall overdue */
+    /* With spanning tree, a switch port forwards only up to 50 s after it has carrier. */
+    PORT_DELAY_MS = 60000,
+    PORT_GAP_MS = 2500,
 };
 
-static void remove_dealer(struct cards *cards, struct dealer **place)
+/* A link-local address of another interface would mean another machine here. */
+static bool is_told_on(const struct link *link, const struct own_entry *entry)
 {
-    struct dealer *dealer = *place;
-
-    *place = dealer->next;
-    timer_stop(&cards->store->context->timers, &dealer->timer);
-    challenges_release(&dealer->challenges);
-    free(dealer);
+    return addr_family(entry->host.addr) == addr_family(link->net.base) &&
+           (!addr_is_link_local(entry->host.addr) || entry->link->index == link->interface);
 }
 
-void cards_release(struct cards *cards)
+/* The most telling go first, so that they are the last to be left out. */
+static int rank_on(const struct link *link, const struct own_entry *entry)
 {
-    while (cards->dealers)
-        remove_dealer(cards, &cards->dealers);
+    if (entry->speaks && network_equal(entry->link->net, link->net))
+        return 0;
+    return entry->link->secondary ? 3 : 1 + (entry->link->index != link->interface);
 }
 
-struct dealer *cards_dealer(const struct cards *cards, const struct segment *segment)
+static void add_entries(const struct own *own, const struct link *link, struct card *card)
 {
-    struct dealer *dealer = cards->dealers;
-
-    while (dealer && !network_equal(dealer->net, segment->net))
-        dealer = dealer->next;
-    return dealer;
+    for (int rank = 0; rank <= 3; rank++)
+        for (size_t i = 0; i < own->entry_count; i++)
+            if (is_told_on(link, &own->entries[i]) && rank_on(link, &own->entries[i]) == rank)
+                card->partial |= !card_add_entry(card, &own->entries[i].host);
 }
 
-void cards_follow(struct cards *cards)
+static bool forwards_from(const struct cards *cards, const struct link *link)
 {
-    struct roster *roster = &cards->picture->roster;
+    const struct own *own = &cards->store->own;
 
-    for (struct dealer **place = &cards->dealers; *place;) {
-        if (roster_segment(roster, (*place)->net))
-            place = &(*place)->next;
-        else
-            remove_dealer(cards, place);
-    }
-    ROSTER_EACH_SEGMENT (segment, roster) {
-        if (cards_dealer(cards, segment))
-            continue;
-
-        struct dealer *dealer = context_allocate(roster->context, sizeof *dealer);
-        roster->lacks_a_segment |= !dealer;
-        if (dealer) {
-            dealer->next = cards->dealers;
-            dealer->net = segment->net;
-            cards->dealers = dealer;
-        }
-    }
-}
-
-bool cards_must_prove(const struct cards *cards)
-{
-    const struct context *context = cards->store->context;
-
-    return context->config.keyring || context->now_ms < cards->wary_until_ms;
-}
-
-bool cards_anybody_disagrees(const struct cards *cards, const struct segment *segment)
-{
-    LIST_EACH (item, &segment->neighbours)
-        if (roster_disagrees(&cards->picture->roster, OWNER_OF(item, struct neighbour, link)))
-            return true;
+    LINKS_EACH (other, cards->links)
+        if (other != link && addr_family(other->net.base) == addr_family(link->net.base) &&
+            own_net_number(own, own_speaker_on(own, other->net)) != 0)
+            return !cards->context->config.settings->no_forward;
     return false;
 }
 
-static void make_card(const struct cards *cards, const struct segment *segment,
-                      const struct ifaddress *speaker, struct card *card)
+/* False if we have no record to speak of, for want of memory. */
+static bool make_card(const struct cards *cards, const struct link *link, struct card *card)
 {
-    const struct store *store = cards->store;
-    const int64_t watched_ms = (int64_t)store->context->now_ms - segment->watched_from_ms;
+    const struct node *self = cards->site->self;
+    const int64_t watched_ms = (int64_t)cards->context->now_ms - link->watched_from_ms;
 
+    if (!self || !self->record)
+        return false;
     *card = (struct card){
-        .clock_ms = store->context->now_ms,
-        .serial = segment->serial,
-        .digest = segment->digest,
-        .card_count = segment->card_count,
+        .clock_ms = cards->context->now_ms,
+        .serial = self->serial,
+        .membership = link->membership,
+        .site_hash = site_hash(cards->site, link),
         .watched_ms = watched_ms < UINT32_MAX ? (uint32_t)watched_ms : UINT32_MAX,
-        .stranger = segment->stranger,
-        .lines = segment->lines,
-        .beyond = segment->beyond,
+        .v3_host = link->v3_host,
+        .view = link->view + card_share(self->id, self->serial),
+        .card_count = link->card_count + 1,
+        .forwards = forwards_from(cards, link),
+        .challenge = proof_challenge(cards->proof),
     };
-    store_describe_sender(store, speaker->addr, &card->sender);
-    summaries_add_entries(&store->own, segment, card);
-}
-
-static uint32_t spread_ms(const struct dealer *dealer)
-{
-    return dealer->crowd < (SPREAD_MOST_MS - SPREAD_LEAST_MS) / SPREAD_EACH_MS
-               ? SPREAD_LEAST_MS + dealer->crowd * SPREAD_EACH_MS
-               : SPREAD_MOST_MS;
-}
-
-static uint64_t call_gap_ms(const struct dealer *dealer)
-{
-    return (uint64_t)(spread_ms(dealer) + PAUSE_MS) << dealer->calls / CALLS_PER_DOUBLING;
-}
-
-static void send_card(struct cards *cards, struct dealer *dealer, const struct segment *segment)
-{
-    struct context *context = cards->store->context;
-    const struct ifaddress *speaker = own_speaker_on(&cards->store->own, segment->net);
-    /* If every reply were a call, the calls would be spent in a moment, on each other. */
-    const bool may_call =
-        dealer->calls < MAX_CALLS && context->now_ms >= dealer->called_ms + call_gap_ms(dealer);
-    const bool disagreed = may_call && cards_anybody_disagrees(cards, segment);
-    struct tagged_writer writer;
-    struct card card;
-
-    make_card(cards, segment, speaker, &card);
-    pages_wanted(cards->pages, segment, &card.wants);
-    card.calling =
-        disagreed || (segment->card_count == 1 && dealer->round <= ANNOUNCE_EARLY_ROUNDS);
-    if (cards_must_prove(cards) && (card.calling || context->now_ms < segment->unproven_until_ms))
-        card.challenge = challenges_issue(&dealer->challenges, context);
-    if (disagreed || (may_call && card.wants.count > 0)) {
-        dealer->calls++;
-        dealer->called_ms = context->now_ms;
-    }
-    dealer->sent_ms = context->now_ms;
-    dealer->owed = false;
-    dealer->volley_ms = context->now_ms;
-    dealer->spoke_in_volley = true;
-
-    challenges_owed(&dealer->challenges, &card.echoes, context->now_ms);
-    for (int i = 0; i < MAX_CARDS_AT_ONCE && (i == 0 || card.echoes.count > 0); i++) {
-        challenges_paid(&dealer->challenges, card_write(&writer, &card), context->now_ms);
-        transmit_to_all(context, &writer, speaker, card_title(&card));
-        challenges_owed(&dealer->challenges, &card.echoes, context->now_ms);
-    }
-}
-
-static bool lacks_something(const struct cards *cards, const struct dealer *dealer,
-                            const struct segment *segment)
-{
-    struct numbers wants;
-
-    if (dealer->calls >= MAX_CALLS)
-        return false;
-    pages_wanted(cards->pages, segment, &wants);
-    return wants.count > 0 || cards_anybody_disagrees(cards, segment);
-}
-
-static void on_timer(void *module, struct timer *timer);
-
-/* No sooner than `least_ms` from now, nor than `gap_ms` after the last card; and never later. */
-static void schedule(struct cards *cards, struct dealer *dealer, uint64_t least_ms, uint64_t gap_ms)
-{
-    struct context *context = cards->store->context;
-    uint64_t due_ms = context->now_ms + least_ms;
-
-    if (due_ms < dealer->sent_ms + gap_ms)
-        due_ms = dealer->sent_ms + gap_ms;
-    due_ms += context_random_between(context, 0, spread_ms(dealer));
-    if (!timer_is_set(&dealer->timer) || due_ms < dealer->timer.due_ms)
-        timer_set(&context->timers, &dealer->timer, due_ms, on_timer, cards);
-}
-
-/* What we lack may be on its way, so we first let a round of replies pass. */
-static void schedule_call(struct cards *cards, struct dealer *dealer)
-{
-    schedule(cards, dealer, PAUSE_MS, call_gap_ms(dealer));
-}
-
-void cards_note_heard(struct dealer *dealer, uint64_t arrived_ms, uint64_t now_ms)
-{
-    dealer->lag_ms = ((LAG_WEIGHT - 1) * dealer->lag_ms + now_ms - arrived_ms) / LAG_WEIGHT;
-    if (arrived_ms > dealer->volley_ms + PAUSE_MS)
-        dealer->spoke_in_volley = false;
-    if (arrived_ms > dealer->volley_ms)
-        dealer->volley_ms = arrived_ms;
-}
-
-/* If we have sent our card in this volley, until when the others may still be having their turn. */
-static uint64_t others_turn_ms(const struct dealer *dealer)
-{
-    const uint64_t longest_ms = dealer->sent_ms + dealer->crowd * (TURN_EACH_MS + dealer->lag_ms);
-
-    if (!dealer->spoke_in_volley)
-        return 0;
-    return PAUSE_MS + (dealer->volley_ms < longest_ms ? dealer->volley_ms : longest_ms);
-}
-
-/*
- * A view that leaves out what lies unread, or what slower hosts are about to say, would make
- * everybody reply, and each reply is more for all to read. So the busier the hosts, the less they
- * send. Returns whether it has set the timer to try again.
- */
-static bool hold_back(struct cards *cards, struct dealer *dealer)
-{
-    struct context *context = cards->store->context;
-    const struct core_io *io = context->config.io;
-    uint64_t due_ms = context->now_ms + 1;
-
-    if (dealer->held_until_ms == 0)
-        dealer->held_until_ms = context->now_ms + HOLD_MOST_MS;
-    if (dealer->round == 0 || context->now_ms >= dealer->held_until_ms)
-        return false;
-    if (context->now_ms < others_turn_ms(dealer))
-        due_ms = others_turn_ms(dealer) + context_random_between(context, 0, spread_ms(dealer));
-    else if (!io->has_unread || !io->has_unread(context->config.context))
-        return false;
-    timer_set(&context->timers, &dealer->timer, due_ms, on_timer, cards);
+    store_describe_sender(cards->store, own_speaker_on(&cards->store->own, link->net)->addr,
+                          &card->sender);
+    add_entries(&cards->store->own, link, card);
+    card->has_lines = self->has_other_lines || card->partial;
     return true;
 }
 
-static void on_timer(void *module, struct timer *timer)
+/* To the whole link if `to` is none. Returns how many of its echoes fitted. */
+static size_t send_card(const struct cards *cards, const struct link *link, const struct card *card,
+                        struct addr to)
+{
+    struct tagged_writer writer;
+    const size_t echo_count = card_write(&writer, card);
+
+    transmit_on(cards->context, &writer, own_speaker_on(&cards->store->own, link->net), to,
+                card_title(card));
+    return echo_count;
+}
+
+static struct neighbour *first_owed(const struct link *link)
+{
+    return OWNER_OF(link->owed.next, struct neighbour, owed);
+}
+
+static void note_paid(struct neighbour *neighbour)
+{
+    list_remove(&neighbour->owed);
+    neighbour->unanswered += neighbour->must_echo;
+}
+
+static void broadcast(struct cards *cards, struct link *link, bool solicits)
+{
+    struct card card;
+
+    if (!make_card(cards, link, &card))
+        return;
+    card.solicits = solicits;
+    link->told_hash = card.site_hash;
+    for (int i = 0; i < MAX_CARDS_AT_ONCE && (i == 0 || !list_is_empty(&link->owed)); i++) {
+        card.echo_count = 0;
+        LIST_EACH (item, &link->owed) {
+            const struct neighbour *neighbour = OWNER_OF(item, struct neighbour, owed);
+
+            card.wants_echo |= neighbour->must_echo;
+            if (card.echo_count < CARD_MAX_ECHOES)
+                card.echoes[card.echo_count++] = neighbour->challenge;
+        }
+        for (size_t paid = send_card(cards, link, &card, ADDR_NONE); paid > 0; paid--)
+            note_paid(first_owed(link));
+    }
+}
+
+/*
+ * Cards that lie unread may make ours needless, and each that we send is more for all to read. So
+ * the busier the hosts, the less they send.
+ */
+static bool must_wait(const struct cards *cards, struct link *link)
+{
+    const uint64_t now_ms = cards->context->now_ms;
+
+    if (link->held_until_ms == 0)
+        link->held_until_ms = now_ms + HOLD_MOST_MS;
+    if (now_ms < link->held_until_ms && context_has_unread(cards->context))
+        return true;
+    link->held_until_ms = 0;
+    return false;
+}
+
+/* Until we meet somebody who was here before us, our cards may be going nowhere. */
+static bool may_be_cut_off(const struct cards *cards, const struct link *link)
+{
+    return !link->hub && link->watched_from_ms >= (int64_t)link->joined_ms &&
+           cards->context->now_ms < link->joined_ms + PORT_DELAY_MS;
+}
+
+static void advertise(void *module, struct timer *timer)
 {
     struct cards *cards = module;
-    struct context *context = cards->store->context;
-    struct dealer *dealer = OWNER_OF(timer, struct dealer, timer);
-    const struct segment *segment = roster_segment(&cards->picture->roster, dealer->net);
-    const bool its_turn = context->now_ms >= dealer->turn_ms;
+    struct link *link = OWNER_OF(timer, struct link, advertisement);
 
-    if (its_turn || dealer->owed || lacks_something(cards, dealer, segment)) {
-        if (hold_back(cards, dealer))
-            return;
-        send_card(cards, dealer, segment);
-    }
-    dealer->held_until_ms = 0;
-    /* Any card will do for the minute's; the early ones keep their times. */
-    if (its_turn || (dealer->round > ANNOUNCE_EARLY_ROUNDS && dealer->sent_ms == context->now_ms))
-        dealer->turn_ms = context->now_ms + announce_gap_ms(context, dealer->round++);
-
-    timer_set(&context->timers, timer, dealer->turn_ms, on_timer, cards);
-    if (lacks_something(cards, dealer, segment))
-        schedule_call(cards, dealer);
-}
-
-static void raise_serial(struct cards *cards, struct segment *segment)
-{
-    const uint64_t now_ms = cards->store->context->now_ms;
-
-    /* By the clock, so that it also rises across a restart. */
-    roster_set_own_serial(&cards->picture->roster, segment,
-                          now_ms > segment->serial ? now_ms : segment->serial + 1);
-}
-
-void cards_news(struct cards *cards, struct segment *segment)
-{
-    struct dealer *dealer = cards_dealer(cards, segment);
-
-    if (!dealer)
+    if (link->round > 0 && must_wait(cards, link)) {
+        context_after(cards->context, timer, 1, advertise, cards);
         return;
-    raise_serial(cards, segment);
-    dealer->round = 0;
-    dealer->calls = 0;
-    dealer->turn_ms = 0;
-    on_timer(cards, &dealer->timer);
-}
-
-void cards_reply(struct cards *cards, const struct segment *segment)
-{
-    struct dealer *dealer = cards_dealer(cards, segment);
-
-    if (!dealer || dealer->owed)
-        return;
-    dealer->owed = true;
-    if (rate_allows(&dealer->replies, RATE_REPLIES, cards->store->context->now_ms))
-        schedule(cards, dealer, 0, spread_ms(dealer) + SPREAD_LEAST_MS);
-    else
-        schedule(cards, dealer, 0, 60000 / RATE_REPLIES.per_minute);
-}
-
-void cards_follow_up(struct cards *cards)
-{
-    const uint64_t now_ms = cards->store->context->now_ms;
-
-    ROSTER_EACH_SEGMENT (segment, &cards->picture->roster) {
-        struct dealer *dealer = cards_dealer(cards, segment);
-
-        /* Drawing its moment again and again would bring everybody's forward to the same one. */
-        if (dealer && dealer->timer.due_ms > now_ms + PAUSE_MS + SPREAD_MOST_MS &&
-            lacks_something(cards, dealer, segment))
-            schedule_call(cards, dealer);
     }
+    broadcast(cards, link,
+              link->card_count == 0 &&
+                  (link->round <= ANNOUNCE_EARLY_ROUNDS || may_be_cut_off(cards, link)));
+
+    const uint32_t gap_ms = announce_gap_ms(cards->context, link->round++);
+    context_after(cards->context, timer,
+                  gap_ms > PORT_GAP_MS && may_be_cut_off(cards, link) ? PORT_GAP_MS : gap_ms,
+                  advertise, cards);
+}
+
+void cards_advertise(struct cards *cards, struct link *link)
+{
+    link->round = 0;
+    context_after(cards->context, &link->advertisement, 0, advertise, cards);
+}
+
+void cards_follow_up(struct cards *cards, struct link *link)
+{
+    if (link->round > 1)
+        link->round = 1;
+    context_within(cards->context, &link->advertisement, FIRST_GAP_MS, advertise, cards);
+}
+
+void cards_tell_members(struct cards *cards)
+{
+    LINKS_EACH (link, cards->links)
+        if (link->has_members && link->told_hash != site_hash(cards->site, link))
+            cards_follow_up(cards, link);
+}
+
+/* Of two hosts with one address a unicast reaches only one, so the other must get a broadcast. */
+static bool needs_a_broadcast(const struct cards *cards, const struct link *link)
+{
+    size_t count = 0;
+
+    LIST_EACH (item, &link->owed) {
+        const struct neighbour *neighbour = OWNER_OF(item, struct neighbour, owed);
+
+        if (++count > MAX_UNICASTS ||
+            (neighbour->unanswered % 2 == 1 &&
+             links_find_source(cards->links, neighbour->source, neighbour)))
+            return true;
+    }
+    return false;
+}
+
+static void reply(void *module, struct timer *timer)
+{
+    struct cards *cards = module;
+    struct context *context = cards->context;
+    struct link *link = OWNER_OF(timer, struct link, reply);
+    struct card card;
+
+    if (list_is_empty(&link->owed))
+        return;
+    if (must_wait(cards, link)) {
+        context_after(context, timer, 1, reply, cards);
+    } else if (!rate_allows(&link->replies, RATE_REPLIES, context->now_ms)) {
+        context_after(context, timer, 60000 / RATE_REPLIES.per_minute, reply, cards);
+    } else if (needs_a_broadcast(cards, link)) {
+        broadcast(cards, link, false);
+        link->reply_after_ms = context->now_ms + (uint64_t)link->crowd * TURN_EACH_MS;
+    }
+    while (!timer_is_set(timer) && !list_is_empty(&link->owed) && make_card(cards, link, &card)) {
+        struct neighbour *neighbour = first_owed(link);
+
+        card.wants_echo = neighbour->must_echo;
+        card.echoes[card.echo_count++] = neighbour->challenge;
+        send_card(cards, link, &card, neighbour->source);
+        note_paid(neighbour);
+    }
+}
+
+/* A newcomer and its hub wait for each other. Nobody waits for the other members. */
+static uint64_t reply_delay_ms(const struct cards *cards, const struct neighbour *neighbour)
+{
+    const struct link *link = neighbour->link;
+    const uint64_t now_ms = cards->context->now_ms;
+    const uint32_t spread_ms = link->crowd < SPREAD_MOST_MS / SPREAD_EACH_MS
+                                   ? (link->crowd + 1) * SPREAD_EACH_MS
+                                   : SPREAD_MOST_MS;
+
+    if (link->hub ? neighbour == link->hub : link->membership.ticket != 0)
+        return 0;
+    return context_random_between(cards->context, 1, spread_ms) +
+           (link->reply_after_ms > now_ms ? link->reply_after_ms - now_ms : 0);
+}
+
+void cards_reply(struct cards *cards, struct neighbour *neighbour)
+{
+    struct link *link = neighbour->link;
+    const uint64_t delay_ms = reply_delay_ms(cards, neighbour);
+
+    if (list_is_empty(&neighbour->owed))
+        list_append(&link->owed, &neighbour->owed);
+    /* Drawing its moment again and again would bring everybody's forward to the same one. */
+    if (delay_ms == 0 || !timer_is_set(&link->reply))
+        context_within(cards->context, &link->reply, delay_ms, reply, cards);
+}
+
+void cards_solicit(struct cards *cards, struct link *link, struct addr addr)
+{
+    struct card card;
+
+    if (!rate_allows(&link->replies, RATE_REPLIES, cards->context->now_ms) ||
+        !make_card(cards, link, &card))
+        return;
+    card.solicits = true;
+    send_card(cards, link, &card, addr);
 }
 
 void cards_leave(struct cards *cards)
 {
-    ROSTER_EACH_SEGMENT (segment, &cards->picture->roster) {
-        const struct ifaddress *speaker = own_speaker_on(&cards->store->own, segment->net);
-        struct tagged_writer writer;
-        struct card card;
+    struct card card;
 
-        raise_serial(cards, segment);
-        make_card(cards, segment, speaker, &card);
+    LINKS_EACH (link, cards->links) {
+        if (!make_card(cards, link, &card))
+            continue;
+        card.serial++;
         card.leaving = true;
-        for (int i = 0; i < GOODBYES; i++) {
-            card_write(&writer, &card);
-            transmit_to_all(cards->store->context, &writer, speaker, card_title(&card));
-        }
+        for (int i = 0; i < GOODBYES; i++)
+            send_card(cards, link, &card, ADDR_NONE);
     }
 }

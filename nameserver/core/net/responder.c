@@ -70,7 +70,7 @@ static void send_reply(struct responder *responder, const struct reply *reply)
     const struct ifaddress *link = own_net_of(&store->own, reply->to);
     const bool version_3 = addr_family(reply->to) == FAMILY_IPV4 && !reply->yielded;
     const bool version_4 =
-        !version_3 || !reply->direct || standing_yields(&store->standing, store->own.name);
+        !version_3 || !reply->direct || identity_yields(&store->identity, store->own.name);
     const struct envelope answer = {
         reply->challenge,
         {.type = WIRE_ANSWER, .host = reply->host, .id = reply->id},
@@ -162,8 +162,7 @@ static enum role pick_entry(const struct store *store, const struct term *term,
     if (!term_is_name(term))
         return ROLE_OWNER;
 
-    reply->yielded = standing_yields(&store->standing, store->own.name) ||
-                     standing_yields(&store->standing, term->name);
+    reply->yielded = identity_yields(&store->identity, store->own.name);
     return !reply->yielded && (name_equal(term->name, store->own.name) ||
                                aliases_is_configured(&store->aliases, term->name))
                ? ROLE_OWNER

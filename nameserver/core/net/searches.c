@@ -4,12 +4,11 @@
 
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/quota.h"
+#include "nameserver/core/net/queries.h"
 
 enum {
     BURST_BROADCASTS = 3, /* with a fifth lost each way, all three fail one time in twenty */
-    /* For a term that should be out there: even through a gateway, they fail one time in 700. */
-    HOPEFUL_BROADCASTS = 7,
-    GLANCE_MS = 4, /* a round trip on a wire, within 6 ms on a clock that rounds */
+    GLANCE_MS = 4,        /* a round trip on a wire, within 6 ms on a clock that rounds */
 };
 
 struct search {
@@ -26,13 +25,10 @@ struct search {
     uint32_t burst_left;
 };
 
-void searches_init(struct searches *searches, struct questions *questions, struct misses *misses,
-                   const struct picture *picture)
+void searches_init(struct searches *searches, struct context *context, struct queries *queries,
+                   struct misses *misses)
 {
-    struct context *context = questions->context;
-
-    *searches = (struct searches){
-        .context = context, .questions = questions, .misses = misses, .picture = picture};
+    *searches = (struct searches){.context = context, .queries = queries, .misses = misses};
     map_init(&searches->index, &context->seed);
     map_init(&searches->by_user, &context->seed);
 }
@@ -69,11 +65,11 @@ static void broadcast(struct searches *searches, const struct search *search)
 {
     const uint64_t end_ms =
         search->end_ms > search->burst_end_ms ? search->end_ms : search->burst_end_ms;
-    const struct question question = {.about = search->about,
-                                      .began_ms = search->began_ms,
-                                      .open_ms = end_ms - searches->context->now_ms};
+    const struct query query = {.about = search->about,
+                                .began_ms = search->began_ms,
+                                .open_ms = end_ms - searches->context->now_ms};
 
-    questions_ask(searches->questions, &question, ADDR_NONE);
+    queries_ask(searches->queries, &query, ADDR_NONE);
 }
 
 /* A latecomer puts the end off; that earns a broadcast only if an answer has time to come. */
@@ -165,7 +161,6 @@ static struct search *create(struct searches *searches, const struct host *about
 /* An address waits for nothing: a program such as netstat asks for dozens in a row. */
 static void begin_burst(struct searches *searches, struct search *search, enum pace pace)
 {
-    const struct picture *picture = searches->picture;
     uint32_t wait_ms = searches->context->config.settings->nss_wait_ms;
 
     if (pace == PACE_GLANCE) {
@@ -174,8 +169,6 @@ static void begin_burst(struct searches *searches, struct search *search, enum p
         if (!term_is_name(&search->node.term))
             wait_ms = 0;
         search->burst_left = 0;
-    } else if (picture->lacks_lists || picture_has_term(picture, &search->node.term)) {
-        search->burst_left = HOPEFUL_BROADCASTS - 1;
     } else {
         search->burst_left = BURST_BROADCASTS - 1;
     }
@@ -210,6 +203,13 @@ uint64_t searches_start(struct searches *searches, const struct host *about, enu
         context_after(context, &search->schedule, settings->timeout_ms, continue_schedule,
                       searches);
     return pace == PACE_SCHEDULE ? end_ms : search->burst_end_ms;
+}
+
+bool searches_is_bursting(const struct searches *searches, const struct term *term)
+{
+    const struct search *search = find(searches, term);
+
+    return search && timer_is_set(&search->burst);
 }
 
 void searches_finish(struct searches *searches, const struct term *term)

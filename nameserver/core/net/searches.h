@@ -6,8 +6,6 @@
 #include <stdint.h>
 
 #include "nameserver/core/base/rate.h"
-#include "nameserver/core/net/questions.h"
-#include "nameserver/core/picture/picture.h"
 #include "nameserver/core/store/misses.h"
 
 enum pace {
@@ -18,21 +16,23 @@ enum pace {
 
 struct searches {
     struct context *context;
-    struct questions *questions;
+    struct queries *queries;
     struct misses *misses;
-    const struct picture *picture;
     struct map index;
     struct map by_user;
     struct rate_shares rates;
 };
 
-void searches_init(struct searches *searches, struct questions *questions, struct misses *misses,
-                   const struct picture *picture);
+void searches_init(struct searches *searches, struct context *context, struct queries *queries,
+                   struct misses *misses);
 void searches_release(struct searches *searches);
 
 /* Starts a search or joins the running one. Returns when to give up on it, or 0 if over a limit. */
 uint64_t searches_start(struct searches *searches, const struct host *about, enum pace pace,
                         uint32_t uid);
+
+/* Whether the switch is waiting for a search for the term. */
+bool searches_is_bursting(const struct searches *searches, const struct term *term);
 
 /* Ends the search for that term, if there is one. */
 void searches_finish(struct searches *searches, const struct term *term);

@@ -31,16 +31,24 @@ void transmit(struct context *context, const struct envelope *envelope, const st
     report_message(context, "sent", to, &envelope->message);
 }
 
-void transmit_to_all(struct context *context, struct tagged_writer *writer,
-                     const struct ifaddress *link, const char *what)
+void transmit_tagged(struct context *context, struct tagged_writer *writer,
+                     struct datagram datagram, const char *what)
 {
-    struct datagram datagram = {
-        .bytes = writer->bytes,
-        .size = tagged_seal(writer, context->config.keyring),
-        .peer = link->broadcast,
+    datagram.bytes = writer->bytes;
+    datagram.size = tagged_seal(writer, context->config.keyring);
+    send_out(context, &datagram, NULL);
+    report_text(context, "sent", datagram.peer, what);
+}
+
+void transmit_on(struct context *context, struct tagged_writer *writer,
+                 const struct ifaddress *link, struct addr to, const char *what)
+{
+    const struct datagram datagram = {
+        .peer = addr_is_none(to) ? link->broadcast : to,
         .port = context->config.port,
+        .interface = link->index,
+        .local = link->addr,
     };
 
-    send_out(context, &datagram, link);
-    report_text(context, "sent", link->broadcast, what);
+    transmit_tagged(context, writer, datagram, what);
 }

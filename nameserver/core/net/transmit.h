@@ -13,8 +13,12 @@
 void transmit(struct context *context, const struct envelope *envelope, const struct extras *extras,
               const struct ifaddress *link, struct addr to, uint16_t port);
 
-/* A card or a page, to every host on the link. `what` is for the log. */
-void transmit_to_all(struct context *context, struct tagged_writer *writer,
-                     const struct ifaddress *link, const char *what);
+/* To a neighbour of `link`, or to all of them if `to` is none. `what` is for the log. */
+void transmit_on(struct context *context, struct tagged_writer *writer,
+                 const struct ifaddress *link, struct addr to, const char *what);
+
+/* As the datagram says, which lacks only its bytes. */
+void transmit_tagged(struct context *context, struct tagged_writer *writer,
+                     struct datagram datagram, const char *what);
 
 #endif

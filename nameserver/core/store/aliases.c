@@ -64,23 +64,6 @@ static bool is_a_name_in_the_file(const struct hosts *hosts, const struct machin
     return false;
 }
 
-/* Mere hearsay does not take away what the administrator has asked for. */
-static bool is_a_learned_name(const struct learned *learned, const struct machine *machine,
-                              const char *alias, bool configured)
-{
-    struct entries entries;
-
-    learned_find_named(learned, alias, &entries);
-    for (size_t i = 0; i < entries.count; i++) {
-        const struct entry *entry = entries.items[i];
-
-        if (is_elsewhere(machine, entry->host.addr) &&
-            (!configured || (entry->firsthand && !entry->down)))
-            return true;
-    }
-    return false;
-}
-
 static void add_generated(struct aliases_held *aliases, const struct machine *machine,
                           const char *suffix, struct host *host)
 {
@@ -90,14 +73,10 @@ static void add_generated(struct aliases_held *aliases, const struct machine *ma
     for (char *c = alias; *c != '\0'; c++)
         if (!name_allows(*c))
             *c = '-';
-    if (strlen(alias) >= NAME_SIZE || host_has_name(host, alias) ||
-        was_yielded(&aliases->yielded, machine->name, alias) ||
-        is_a_name_in_the_file(*aliases->hosts, machine, alias))
-        return;
-
-    if (is_a_learned_name(aliases->learned, machine, alias, false))
-        aliases_yield(aliases, machine->name, alias);
-    else
+    if (strlen(alias) < NAME_SIZE && !host_has_name(host, alias) &&
+        !aliases_is_configured(aliases, alias) &&
+        !was_yielded(&aliases->yielded, machine->name, alias) &&
+        !is_a_name_in_the_file(*aliases->hosts, machine, alias))
         host_add_name(host, text_span(alias));
 }
 
@@ -111,8 +90,7 @@ void aliases_add(struct aliases_held *aliases, const struct machine *machine,
     for (size_t i = 0; i < settings->aliases.count; i++) {
         const char *alias = settings->aliases.names[i];
 
-        if (!host_has_name(host, alias) &&
-            !is_a_learned_name(aliases->learned, machine, alias, true))
+        if (!host_has_name(host, alias) && !identity_yields(aliases->identity, alias))
             host_add_name(host, text_span(alias));
     }
     if (settings->no_aliases)

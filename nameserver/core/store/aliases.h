@@ -3,7 +3,7 @@
  * are made for each interface, such as db0 and dbeth0.
  *
  * A generated alias that turns out to be another machine's name is given up for good, or it would
- * lead to us whenever that machine is off. A configured one is left out only while it is.
+ * lead to us whenever that machine is off. A configured one is left out while we yield it.
  */
 #ifndef NAMESERVER_CORE_STORE_ALIASES_H
 #define NAMESERVER_CORE_STORE_ALIASES_H
@@ -11,13 +11,13 @@
 #include <stdbool.h>
 
 #include "nameserver/core/store/hosts.h"
-#include "nameserver/core/store/learned.h"
+#include "nameserver/core/store/identity.h"
 #include "proto/config/ifaddress.h"
 
 struct aliases_held {
     struct context *context;
     struct hosts *const *hosts;
-    const struct learned *learned;
+    const struct identity *identity;
     struct yielded yielded;
     bool outdated; /* our entries must be made again */
 };

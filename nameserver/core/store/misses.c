@@ -92,29 +92,6 @@ void misses_forget_all(struct misses *misses)
         forget(misses, OWNER_OF(item, struct miss, link));
 }
 
-void misses_forget_host(struct misses *misses, const struct host *host)
-{
-    struct term terms[TERM_MAX_PER_HOST];
-
-    for (size_t i = 0, count = term_list(terms, host); i < count; i++) {
-        struct miss *miss = find(misses, &terms[i]);
-
-        if (miss)
-            forget(misses, miss);
-    }
-}
-
-void misses_forget_if(struct misses *misses,
-                      bool (*test)(const struct term *term, const void *with), const void *with)
-{
-    LIST_EACH (item, &misses->by_age) {
-        struct miss *miss = OWNER_OF(item, struct miss, link);
-
-        if (test(&miss->node.term, with))
-            forget(misses, miss);
-    }
-}
-
 uint64_t misses_ask_after(const struct misses *misses, const struct term *term)
 {
     const struct miss *miss = find(misses, term);

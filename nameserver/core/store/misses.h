@@ -23,9 +23,6 @@ void misses_remember(struct misses *misses, const struct term *term);
 void misses_cancel(struct misses *misses, const struct term *term);
 
 void misses_forget_all(struct misses *misses);
-void misses_forget_host(struct misses *misses, const struct host *host);
-void misses_forget_if(struct misses *misses,
-                      bool (*test)(const struct term *term, const void *with), const void *with);
 
 /* When a use should start asking again, or 0 if the term is no remembered miss. */
 uint64_t misses_ask_after(const struct misses *misses, const struct term *term);

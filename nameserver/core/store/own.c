@@ -82,6 +82,9 @@ bool own_derive(const struct own *own, struct aliases_held *aliases, const char 
     for (size_t i = 0; i < count && next->entry_count < WIRE_MAX_NETS; i++)
         if (links[i].served && !own_serves_addr(next, links[i].addr))
             add_entry(aliases, next, &next->links[i]);
+    for (size_t i = 0; i < next->entry_count; i++)
+        if (!own_serves_addr(own, next->entries[i].host.addr))
+            next->settled_ms = aliases->context->now_ms;
     remember_lost_addresses(own, aliases->context->now_ms, next);
     aliases->outdated = false;
     return true;
@@ -224,6 +227,19 @@ bool own_is_on(const struct own *own, const struct ifaddress *speaker, struct ad
             network_contains(own_prefix_of(&own->links[i]), addr))
             return true;
     return network_contains(speaker->net, addr);
+}
+
+bool own_is_in_place(const struct own *own, struct addr addr, struct addr via,
+                     const struct ifaddress *speaker)
+{
+    const struct ifaddress *home = own_home_of(own, addr);
+
+    if (addr_is_link_local(addr))
+        return network_contains(speaker->net, addr) && own_is_on(own, speaker, via);
+    /* Of two networks that overlap, the kernel takes the narrower. */
+    return !home || network_equal(home->net, speaker->net) ||
+           (own_is_on(own, speaker, addr) &&
+            (home->index == speaker->index || addr_family(addr) == FAMILY_IPV6));
 }
 
 /* Of the link's prefixes the lowest, so that its hosts agree whatever order they have them in. */

@@ -30,6 +30,7 @@ struct own {
     size_t link_count;
     struct own_entry *entries; /* one for each served link, WIRE_MAX_NETS at most */
     size_t entry_count;
+    uint64_t settled_ms; /* when we last took up an address */
 
     struct {
         struct addr addr;
@@ -70,6 +71,13 @@ struct network own_prefix_of(const struct ifaddress *link);
 
 /* Whether the address is on the network that `speaker` speaks on. */
 bool own_is_on(const struct own *own, const struct ifaddress *speaker, struct addr addr);
+
+/*
+ * Whether an address that was told from `via`, on the network that `speaker` speaks on, means the
+ * same here. One in a network of ours is what that network says it is, and no other.
+ */
+bool own_is_in_place(const struct own *own, struct addr addr, struct addr via,
+                     const struct ifaddress *speaker);
 
 /* Our address there that a far host can reply to; the speaker's own if there is no better. */
 struct addr own_routable_addr(const struct own *own, const struct ifaddress *speaker);

@@ -1,6 +1,6 @@
 #include "nameserver/core/store/resolve.h"
 
-#include "nameserver/core/store/reach.h"
+#include "nameserver/core/store/ways.h"
 
 /* A name leads to each interface's primary address; to a link-local one only for want of any. */
 static bool is_outdone(const struct store *store, const struct own_entry *entry, const char *name)
@@ -12,7 +12,7 @@ static bool is_outdone(const struct store *store, const struct own_entry *entry,
 
         if (!host_has_name(&other->host, name) || other->link->secondary)
             continue;
-        if (reach_prefers(store->context->config.settings, other->host.addr, entry->host.addr))
+        if (ways_prefers(store->context->config.settings, other->host.addr, entry->host.addr))
             return true;
         if (other->link->index != entry->link->index ||
             addr_family(other->host.addr) != addr_family(entry->host.addr))
@@ -22,15 +22,6 @@ static bool is_outdone(const struct store *store, const struct own_entry *entry,
             return true;
     }
     return false;
-}
-
-/* A program here is sent to the holder of an alias that we yield. Our own name stays ours. */
-static bool is_given_here(const struct store *store, const struct own_entry *entry,
-                          const struct term *term)
-{
-    return !term_is_name(term) || (!is_outdone(store, entry, term->name) &&
-                                   (name_equal(term->name, store->own.name) ||
-                                    !standing_yields(&store->standing, term->name)));
 }
 
 void resolve_own(const struct store *store, const struct term *term, const struct ifaddress *net,
@@ -43,7 +34,7 @@ void resolve_own(const struct store *store, const struct term *term, const struc
             const bool on_net = net && own_is_on(&store->own, net, entry->host.addr);
 
             if (on_net == wanted_on_net && term_leads_to(term, &entry->host) &&
-                (net || is_given_here(store, entry, term)))
+                (net || !term_is_name(term) || !is_outdone(store, entry, term->name)))
                 found->hosts[found->count++] = entry->host;
         }
     }
@@ -91,60 +82,50 @@ void resolve_shared(const struct store *store, const struct term *term, struct c
     found->count = kept;
 }
 
-static void find_learned(const struct store *store, const struct term *term,
-                         struct candidates *found, struct verdict *verdict)
+static void put_near_addresses_first(const struct own *own, struct answer *answer)
 {
-    const uint64_t now_ms = store->context->now_ms;
-    struct entries entries;
-    bool wants_ipv4 = false;
-    bool has_ipv4 = false;
+    const struct answer before = *answer;
 
-    reach_select(store, term, &entries);
-    for (size_t i = 0; i < entries.count; i++) {
-        const struct entry *entry = entries.items[i];
-        const bool is_ipv4 = addr_family(entry->host.addr) == FAMILY_IPV4;
-
-        wants_ipv4 |= is_ipv4;
-        has_ipv4 |= is_ipv4 && now_ms >= entry->usable_from_ms && now_ms < entry->fresh_until_ms;
-    }
-    for (size_t i = 0; i < entries.count; i++) {
-        const struct entry *entry = entries.items[i];
-
-        if (now_ms < entry->fresh_until_ms &&
-            (now_ms >= entry->usable_from_ms || (has_ipv4 && entry->firsthand)))
-            found->hosts[found->count++] = entry->host;
-        if (entry->renew_after_ms < verdict->until_ms)
-            verdict->until_ms = entry->renew_after_ms;
-    }
-    /* Many programs take nothing else, so IPv6 does not go ahead of it. */
-    if (wants_ipv4 && !has_ipv4)
-        found->count = 0;
-    verdict->pending = entries.count > 0 && found->count == 0;
+    answer->addr_count = 0;
+    for (int wanted_near = 1; wanted_near >= 0; wanted_near--)
+        for (uint32_t i = 0; i < before.addr_count; i++)
+            if ((own_net_of(own, before.addrs[i]) != NULL) == wanted_near)
+                answer->addrs[answer->addr_count++] = before.addrs[i];
+    answer->host.addr = answer->addrs[0];
 }
 
 /* Fills in the answer, whether it is pending, and from when on a use should renew it. */
-static bool find_answer(const struct store *store, const struct term *term, struct verdict *verdict)
+static bool find_answer(const struct store *store, const struct term *term, struct verdict *verdict,
+                        struct selection *selection)
 {
     struct candidates found;
 
     *verdict = (struct verdict){.until_ms = CORE_NEVER};
+    selection_select(store, term, selection);
     resolve_own(store, term, NULL, &found);
     if (found.count == 0)
         find_lines(store, term, &found);
-    if (found.count == 0)
-        find_learned(store, term, &found, verdict);
-
     for (int wanted_near = 1; wanted_near >= 0; wanted_near--)
         for (size_t i = 0; i < found.count; i++)
             if ((own_net_of(&store->own, found.hosts[i].addr) != NULL) == wanted_near)
                 host_add_to_answer(&found.hosts[i], &verdict->answer);
-    return found.count > 0;
+    if (found.count > 0 || (!term_is_name(term) && own_has_addr(&store->own, term_addr(term))))
+        return found.count > 0;
+
+    verdict->pending = selection->result == SELECTED_PENDING;
+    verdict->until_ms = selection->renew_ms;
+    if (selection->result == SELECTED_ANSWER) {
+        verdict->answer = selection->answer;
+        put_near_addresses_first(&store->own, &verdict->answer);
+    }
+    return selection->result == SELECTED_ANSWER;
 }
 
 bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer)
 {
     struct verdict verdict;
-    const bool found = find_answer(store, term, &verdict);
+    struct selection selection;
+    const bool found = find_answer(store, term, &verdict, &selection);
 
     *answer = verdict.answer;
     return found;
@@ -173,9 +154,10 @@ static bool matches_files(const struct store *store, const struct term *term,
     return host_equal(&host, &answer->host);
 }
 
-void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict)
+void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict,
+                     struct selection *selection)
 {
-    const bool found = find_answer(store, term, verdict);
+    const bool found = find_answer(store, term, verdict, selection);
 
     verdict->known = true;
     if (hosts_mentions(store->hosts, term) && !matches_files(store, term, &verdict->answer)) {

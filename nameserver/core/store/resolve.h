@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "nameserver/core/store/store.h"
+#include "nameserver/core/store/selection.h"
 
 struct candidates {
     size_t count;
@@ -22,12 +22,15 @@ bool resolve_may_share(const struct store *store, struct addr addr);
 /* A line of the hosts file, less what our own entries hold. False if nothing is left. */
 bool resolve_line(const struct store *store, const struct hosts_line *line, struct host *host);
 
-/* The answer of the strongest source that has one. A learned entry counts only while fresh. */
+/* The answer of the strongest source that has one. Another host counts only once it is confirmed.
+ */
 bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer);
 
 /* Whether there is any point in asking the network. */
 bool resolve_could_learn(const struct store *store, const struct term *term);
 
-void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict);
+/* Also gives the selection among other hosts, whether or not the verdict is from there. */
+void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict,
+                     struct selection *selection);
 
 #endif

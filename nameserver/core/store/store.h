@@ -4,18 +4,20 @@
 
 #include "nameserver/core/store/changes.h"
 #include "nameserver/core/store/hosts.h"
-#include "nameserver/core/store/learned.h"
+#include "nameserver/core/store/identity.h"
+#include "nameserver/core/store/lines.h"
 #include "nameserver/core/store/misses.h"
+#include "nameserver/core/store/nodes.h"
 #include "nameserver/core/store/own.h"
-#include "nameserver/core/store/standing.h"
 
 struct store {
     struct context *context;
     struct own own;
     struct aliases_held aliases;
-    struct standing standing;
+    struct identity identity;
     struct hosts *hosts;
-    struct learned learned;
+    struct nodes nodes;
+    struct lines lines;
     struct misses misses;
     struct changes changes;
 };
@@ -24,10 +26,20 @@ struct store {
 bool store_init(struct store *store, struct context *context);
 void store_release(struct store *store);
 
+/*
+ * Takes up our name and addresses, which may be the present ones, to work the aliases out again.
+ * *changed says whether the neighbours could tell. False, with nothing changed, if memory is short.
+ */
+bool store_set_own(struct store *store, const char *name, const struct ifaddress *links,
+                   size_t count, bool *changed);
+
 /* What a card or an answer that leaves from `source` says of us. */
 void store_describe_sender(const struct store *store, struct addr source, struct sender *sender);
 
-/* Notes every term as changed, but for those of the hosts file, which may be millions. */
+/* Notes our official name and each configured alias as changed. */
+void store_note_names(struct store *store);
+
+/* Notes every term as changed, but for those of our hosts file and unused lines of others'. */
 void store_note_all(struct store *store);
 
 #endif

@@ -1,0 +1,125 @@
+#include "nameserver/core/net/updates.h"
+
+#include "nameserver/core/net/transmit.h"
+
+enum {
+    /* For one of several gateways to be first, and for more news to share the datagram. */
+    RELAY_MOST_MS = 20,
+    PACE_MS = 2, /* between datagrams, so that a whole site does not overflow anybody's socket */
+};
+
+struct stamp updates_stamp(const struct updates *updates, const struct link *link, uint64_t echo)
+{
+    return (struct stamp){
+        .sender.id = updates->store->identity.kept.id,
+        .sender.source = own_speaker_on(&updates->store->own, link->net)->addr,
+        .clock_ms = updates->context->now_ms,
+        .challenge = proof_challenge(updates->proof),
+        .echo = echo,
+    };
+}
+
+/* False if it does not fit. One that we no longer hold counts as written. */
+static bool write_record(const struct updates *updates, struct tagged_writer *writer, uint64_t id)
+{
+    const struct node *node = nodes_find(&updates->store->nodes, id);
+
+    if (!node || !node->record)
+        return true;
+
+    const struct record_view view = site_view(updates->site, node->record);
+    return record_write(writer, &view);
+}
+
+void updates_send(const struct updates *updates, const struct link *link, struct addr to,
+                  uint64_t echo, const uint64_t *ids, size_t count)
+{
+    const struct stamp stamp = updates_stamp(updates, link, echo);
+    struct tagged_writer writer;
+
+    for (size_t i = 0; i < count;) {
+        update_begin(&writer, &stamp);
+        while (i < count && write_record(updates, &writer, ids[i]))
+            i++;
+        transmit_on(updates->context, &writer, own_speaker_on(&updates->store->own, link->net), to,
+                    "UPDATE");
+    }
+}
+
+static void broadcast(void *module, struct timer *timer)
+{
+    struct updates *updates = module;
+    struct link *link = OWNER_OF(timer, struct link, update);
+    struct ids *unsent = &link->unsent;
+    const struct stamp stamp = updates_stamp(updates, link, 0);
+    struct tagged_writer writer;
+
+    if (unsent->count == 0)
+        return;
+    update_begin(&writer, &stamp);
+    while (unsent->count > 0 && write_record(updates, &writer, unsent->slots[unsent->count - 1].id))
+        unsent->count--;
+    transmit_on(updates->context, &writer, own_speaker_on(&updates->store->own, link->net),
+                ADDR_NONE, "UPDATE");
+    cards_follow_up(updates->cards, link);
+    if (unsent->count > 0)
+        context_after(updates->context, timer, PACE_MS, broadcast, updates);
+    else
+        ids_release(unsent);
+}
+
+void updates_cancel(struct link *link, const struct node *node)
+{
+    ids_remove(&link->unsent, node->id);
+}
+
+static bool is_attached(const struct node *node, const struct link *link)
+{
+    return node && node->record && site_is_attached(node->record, link->membership.segment);
+}
+
+static bool may_be_news(const struct updates *updates, const struct node *node,
+                        const struct link *link, const struct arrival *arrival)
+{
+    if (node == updates->site->self)
+        return true;
+    if (link == arrival->link)
+        return !arrival->was_broadcast && link->has_members;
+    if (updates->context->config.settings->no_forward)
+        return !arrival->link && site_has(node->record, link);
+    /* Whoever broadcasts a record does so on all its links. */
+    return !arrival->was_broadcast ||
+           !is_attached(nodes_find(&updates->store->nodes, arrival->sender_id), link);
+}
+
+/*
+ * With a key the neighbours may not believe a newcomer yet, and what a member has pulled they most
+ * likely have. So those go through the hub, which broadcasts only what is news to it.
+ */
+static bool goes_through_hub(const struct link *link, const struct arrival *arrival)
+{
+    return link->hub && link != arrival->link &&
+           (link->membership.ticket == 0 || (arrival->link && !arrival->was_broadcast));
+}
+
+void updates_spread(struct updates *updates, const struct node *node, const struct arrival *arrival)
+{
+    struct context *context = updates->context;
+
+    LINKS_EACH (link, updates->links) {
+        if (!may_be_news(updates, node, link, arrival))
+            continue;
+        if (goes_through_hub(link, arrival)) {
+            link->sync_due_ms = context->now_ms;
+            updates->links->have_changed = true;
+        } else if ((link->hub || link->has_members) && ids_put(&link->unsent, node->id, NULL) &&
+                   !timer_is_set(&link->update)) {
+            const uint32_t most_ms = link->crowd < RELAY_MOST_MS ? link->crowd : RELAY_MOST_MS;
+
+            context_after(context, &link->update,
+                          node == updates->site->self ? 0
+                                                      : context_random_between(context, 0, most_ms),
+                          broadcast, updates);
+        }
+    }
+}

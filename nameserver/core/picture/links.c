@@ -1,0 +1,230 @@
+#include "nameserver/core/picture/links.h"
+
+#include <stdlib.h>
+
+#include "nameserver/core/base/limits.h"
+
+void links_init(struct links *links, struct context *context)
+{
+    *links = (struct links){.context = context, .have_changed = true};
+    map_init(&links->by_id, &context->seed);
+    map_init(&links->by_source, &context->seed);
+}
+
+bool links_is_present(const struct neighbour *neighbour)
+{
+    return neighbour->state == NEIGHBOUR_HEARD || neighbour->state == NEIGHBOUR_ANSWERS;
+}
+
+void links_set_state(struct links *links, struct neighbour *neighbour, enum neighbour_state state,
+                     uint64_t serial)
+{
+    struct link *link = neighbour->link;
+
+    if (links_is_present(neighbour)) {
+        link->view -= card_share(neighbour->id, neighbour->serial);
+        link->card_count--;
+    }
+    if (state != neighbour->state) {
+        link->hub_is_outdated = true;
+        links->have_changed = true;
+    }
+    neighbour->state = state;
+    neighbour->serial = serial;
+    if (links_is_present(neighbour)) {
+        link->view += card_share(neighbour->id, serial);
+        link->card_count++;
+    }
+}
+
+struct neighbour *links_add_neighbour(struct links *links, struct link *link, uint64_t id,
+                                      struct addr source)
+{
+    if (links->by_id.count == MAX_NEIGHBOURS) {
+        context_count(links->context, COUNTER_LIMIT_CARDS);
+        return NULL;
+    }
+
+    struct neighbour *neighbour = context_allocate(links->context, sizeof *neighbour);
+    if (!neighbour)
+        return NULL;
+    neighbour->link = link;
+    neighbour->id = id;
+    neighbour->source = source;
+    neighbour->by_id.term = term_of_number(id);
+    neighbour->by_source.term = term_of_addr(source);
+    map_insert(&links->by_id, &neighbour->by_id);
+    map_insert(&links->by_source, &neighbour->by_source);
+    list_init(&neighbour->owed);
+    list_append(&link->neighbours, &neighbour->on_link);
+    link->crowd++;
+    return neighbour;
+}
+
+void links_remove_neighbour(struct links *links, struct neighbour *neighbour)
+{
+    struct link *link = neighbour->link;
+
+    links_set_state(links, neighbour, NEIGHBOUR_UNPROVEN, 0);
+    if (link->hub == neighbour)
+        link->hub = NULL;
+    link->crowd--;
+    map_remove(&links->by_id, &neighbour->by_id);
+    map_remove(&links->by_source, &neighbour->by_source);
+    timer_stop(&links->context->timers, &neighbour->timer);
+    list_remove(&neighbour->owed);
+    list_remove(&neighbour->on_link);
+    free(neighbour);
+}
+
+static void clear(struct links *links, struct link *link)
+{
+    LIST_EACH (item, &link->neighbours)
+        links_remove_neighbour(links, NEIGHBOUR_OF(item));
+    timer_stop(&links->context->timers, &link->advertisement);
+    timer_stop(&links->context->timers, &link->reply);
+    timer_stop(&links->context->timers, &link->update);
+    ids_release(&link->unsent);
+    links->have_changed = true;
+}
+
+static void set_up(struct links *links, struct link *link)
+{
+    *link = (struct link){
+        .next = link->next,
+        .net = link->net,
+        .interface = link->interface,
+        .joined_ms = links->context->now_ms,
+        .watched_from_ms = (int64_t)links->context->now_ms,
+        .membership.segment = context_random_id(links->context),
+        .hub_is_outdated = true,
+        .sync_due_ms = CORE_NEVER,
+    };
+    list_init(&link->neighbours);
+    list_init(&link->owed);
+    links->have_changed = true;
+}
+
+void links_start_over(struct links *links, struct link *link)
+{
+    clear(links, link);
+    set_up(links, link);
+}
+
+static void remove_link(struct links *links, struct link **place)
+{
+    struct link *link = *place;
+
+    clear(links, link);
+    *place = link->next;
+    free(link);
+}
+
+void links_release(struct links *links)
+{
+    while (links->first)
+        remove_link(links, &links->first);
+    map_release(&links->by_id);
+    map_release(&links->by_source);
+}
+
+struct link *links_find(const struct links *links, struct network net)
+{
+    LINKS_EACH (link, links)
+        if (network_equal(link->net, net))
+            return link;
+    return NULL;
+}
+
+bool links_have_company(const struct links *links, uint32_t interface)
+{
+    LINKS_EACH (link, links)
+        if (link->interface == interface && link->has_company)
+            return true;
+    return false;
+}
+
+bool links_follow(struct links *links, const struct own *own)
+{
+    struct link **place = &links->first;
+    bool has_removed = false;
+
+    while (*place) {
+        const struct ifaddress *speaker = own_speaker_on(own, (*place)->net);
+
+        if (speaker && speaker->index == (*place)->interface) {
+            place = &(*place)->next;
+        } else {
+            remove_link(links, place);
+            has_removed = true;
+        }
+    }
+
+    links->lacks_one = false;
+    links->have_changed = true;
+    for (size_t i = 0; i < own->entry_count && !links->context->config.settings->protocol_1989;
+         i++) {
+        const struct ifaddress *speaker = own->entries[i].link;
+
+        if (!own->entries[i].speaks || links_find(links, speaker->net))
+            continue;
+        *place = context_allocate(links->context, sizeof **place);
+        links->lacks_one |= !*place;
+        if (*place) {
+            (*place)->net = speaker->net;
+            (*place)->interface = speaker->index;
+            set_up(links, *place);
+            place = &(*place)->next;
+        }
+    }
+    return has_removed;
+}
+
+struct neighbour *links_find_neighbour(const struct links *links, const struct link *link,
+                                       uint64_t id, struct addr source)
+{
+    const struct term term = term_of_number(id);
+
+    MAP_EACH (node, &links->by_id, &term) {
+        struct neighbour *neighbour = OWNER_OF(node, struct neighbour, by_id);
+
+        if (neighbour->link == link && addr_equal(neighbour->source, source))
+            return neighbour;
+    }
+    return NULL;
+}
+
+struct neighbour *links_find_id(const struct links *links, const struct link *link, uint64_t id)
+{
+    const struct term term = term_of_number(id);
+
+    MAP_EACH (node, &links->by_id, &term) {
+        struct neighbour *neighbour = OWNER_OF(node, struct neighbour, by_id);
+
+        if (neighbour->link == link && neighbour->state != NEIGHBOUR_UNPROVEN)
+            return neighbour;
+    }
+    return NULL;
+}
+
+struct neighbour *links_find_source(const struct links *links, struct addr source,
+                                    const struct neighbour *other)
+{
+    const struct term term = term_of_addr(source);
+
+    MAP_EACH (node, &links->by_source, &term) {
+        struct neighbour *neighbour = OWNER_OF(node, struct neighbour, by_source);
+
+        if (neighbour != other && neighbour->state != NEIGHBOUR_LEAVING &&
+            addr_equal(neighbour->source, source))
+            return neighbour;
+    }
+    return NULL;
+}
+
+void links_note_node(struct links *links, uint64_t id)
+{
+    LINKS_EACH (link, links)
+        if ((link->hub && link->hub->membership.hub_id == id) || links_find_id(links, link, id))
+            link->hub_is_outdated = links->have_changed = true;
+}

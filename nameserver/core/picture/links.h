@@ -1,0 +1,138 @@
+/*
+ * The links that we serve, and the daemons that we hear on each. A link is whom one broadcast
+ * reaches: an IPv4 subnet, or for IPv6 all that is on an interface's wire.
+ */
+#ifndef NAMESERVER_CORE_PICTURE_LINKS_H
+#define NAMESERVER_CORE_PICTURE_LINKS_H
+
+#include "nameserver/core/base/context.h"
+#include "nameserver/core/base/ids.h"
+#include "nameserver/core/base/rate.h"
+#include "nameserver/core/picture/doubt.h"
+#include "nameserver/core/store/own.h"
+#include "proto/lan/card.h"
+
+#define LINKS_EACH(item, links)                                                                    \
+    for (struct link * (item) = (links)->first; (item); (item) = (item)->next)
+
+#define NEIGHBOUR_OF(item) OWNER_OF(item, struct neighbour, on_link)
+
+enum neighbour_state {
+    NEIGHBOUR_UNPROVEN, /* its card may be a recording */
+    NEIGHBOUR_HEARD,
+    NEIGHBOUR_ANSWERS, /* it has echoed our challenge, so it hears us too */
+    NEIGHBOUR_LEAVING,
+};
+
+/* A daemon on one of our links, as its last card showed it. */
+struct neighbour {
+    struct list on_link;
+    struct map_node by_id;
+    struct map_node by_source;
+    struct link *link;
+    uint64_t id;
+    struct addr source;
+
+    enum neighbour_state state;
+    uint64_t serial;
+    struct membership membership;
+    uint64_t site_hash;
+    struct addr v3_host;
+    struct timer timer;
+
+    uint64_t challenge;  /* its latest */
+    struct list owed;    /* in the link's list while it waits for our card */
+    bool must_echo;      /* our challenge, before we can believe it or take it for our hub */
+    unsigned unanswered; /* cards that we have sent it since it last did */
+};
+
+struct link {
+    struct link *next;
+    struct network net;
+    uint32_t interface;
+    uint64_t joined_ms;
+
+    struct list neighbours;
+    uint32_t crowd;              /* their number */
+    uint32_t card_count;         /* of those that are neither unproven nor leaving */
+    uint64_t view;               /* the sum of their shares */
+    int64_t watched_from_ms;     /* for version-3 hosts, by us or by a neighbour */
+    uint64_t broadcast_heard_ms; /* 0 if we have heard none */
+    struct addr v3_host;         /* one that we have heard here, if any */
+
+    /* Our place; belief/hubs.c decides on it. */
+    struct membership membership;
+    struct neighbour *hub; /* NULL if we are the hub */
+    bool has_company;      /* anybody at all is there */
+    bool has_members;      /* a neighbour relies on us as its hub, or may */
+    bool has_guests;       /* one does although we are not the link's hub */
+    bool hub_is_outdated;
+
+    unsigned site;        /* its number in picture/site.h */
+    uint64_t told_hash;   /* of that site, on our last broadcast card */
+    uint64_t hubs_hash;   /* on the hub's last card */
+    bool is_in_sync;      /* we lack nothing that the hub is known to have */
+    uint64_t sync_due_ms; /* CORE_NEVER unless we should compare with the hub */
+
+    /* For net/cards.c. */
+    struct timer advertisement;
+    unsigned round; /* since the last change */
+    uint64_t held_until_ms;
+    struct list owed;
+    struct timer reply;
+    uint64_t reply_after_ms;
+    struct rate_bucket replies;
+
+    /* For net/updates.c. */
+    struct ids unsent;
+    struct timer update;
+};
+
+struct links {
+    struct context *context;
+    struct link *first;
+    struct map by_id;
+    struct map by_source;
+    struct addr far_v3_host; /* one that has answered through a gateway, if any */
+    bool lacks_one;          /* for want of memory */
+    bool have_changed;       /* in a way that may bear on our record or on the picture */
+};
+
+void links_init(struct links *links, struct context *context);
+void links_release(struct links *links);
+
+/* Adds and removes links, until there is one for each network that we speak on. */
+bool links_follow(struct links *links, const struct own *own); /* true if it removed any */
+
+/* Forgets all about the link, as if we had just joined it. */
+void links_start_over(struct links *links, struct link *link);
+
+/* NULL if we do not serve it, or speak only version 3. */
+struct link *links_find(const struct links *links, struct network net);
+
+/* Whether we know of another host on any of the interface's links. */
+bool links_have_company(const struct links *links, uint32_t interface);
+
+/* Over IPv6 a node speaks from each of its interfaces, even from two on one wire. */
+struct neighbour *links_find_neighbour(const struct links *links, const struct link *link,
+                                       uint64_t id, struct addr source);
+
+/* Any with that id on the link; and any at that address but `other`. */
+struct neighbour *links_find_id(const struct links *links, const struct link *link, uint64_t id);
+struct neighbour *links_find_source(const struct links *links, struct addr source,
+                                    const struct neighbour *other);
+
+/* Returns one that is unproven; or NULL, having counted why. */
+struct neighbour *links_add_neighbour(struct links *links, struct link *link, uint64_t id,
+                                      struct addr source);
+void links_set_state(struct links *links, struct neighbour *neighbour, enum neighbour_state state,
+                     uint64_t serial);
+void links_remove_neighbour(struct links *links, struct neighbour *neighbour);
+
+/* The node's state or record has changed, which matters wherever it is a hub. */
+void links_note_node(struct links *links, uint64_t id);
+
+/* Whether we believe its card, and it is not leaving. */
+bool links_is_present(const struct neighbour *neighbour);
+
+#endif

@@ -1,0 +1,95 @@
+#include "nameserver/core/store/identity.h"
+
+#include <string.h>
+
+static void keep(const struct identity *identity)
+{
+    const struct core_config *config = &identity->context->config;
+
+    if (config->io->keep_node_identity)
+        config->io->keep_node_identity(config->context, &identity->kept);
+}
+
+void identity_init(struct identity *identity, struct context *context)
+{
+    *identity = (struct identity){.context = context};
+    if (context->config.identity)
+        identity->kept = *context->config.identity;
+    else
+        identity->kept.id = context_random_id(context);
+}
+
+void identity_draw_id(struct identity *identity, bool keeps_tenures)
+{
+    identity->kept.id = context_random_id(identity->context);
+    for (size_t i = 0; i < identity->kept.count && !keeps_tenures; i++)
+        identity->kept.names[i].since_ms = identity->context->now_ms;
+    keep(identity);
+}
+
+size_t identity_number_of(const struct identity *identity, const char *name)
+{
+    size_t number = 0;
+
+    while (number < identity->kept.count && !name_equal(identity->kept.names[number].name, name))
+        number++;
+    return number;
+}
+
+/* Returns whether the name has changed its place. */
+static bool take_up(struct identity *next, const struct identity *before, const char *name)
+{
+    const size_t old = identity_number_of(before, name);
+    const size_t new = next->kept.count;
+    const bool had_it = old < before->kept.count;
+
+    if (identity_number_of(next, name) < new || new == NODE_IDENTITY_MAX_NAMES)
+        return false;
+    name_parse(next->kept.names[new].name, text_span(name));
+    next->kept.names[new].since_ms =
+        had_it ? before->kept.names[old].since_ms : before->context->now_ms;
+    next->kept.names[new].yields = had_it && before->kept.names[old].yields;
+    next->yields_to[new] = had_it ? before->yields_to[old] : ADDR_NONE;
+    next->kept.count++;
+    return !had_it || old != new;
+}
+
+void identity_set_names(struct identity *identity, const char *name)
+{
+    const struct aliases *aliases = &identity->context->config.settings->aliases;
+    const struct identity before = *identity;
+
+    identity->kept.count = 0;
+
+    bool changed = take_up(identity, &before, name);
+    for (size_t i = 0; i < aliases->count; i++)
+        changed |= take_up(identity, &before, aliases->names[i]);
+    if (changed || identity->kept.count != before.kept.count)
+        keep(identity);
+}
+
+bool identity_yields(const struct identity *identity, const char *name)
+{
+    const size_t number = identity_number_of(identity, name);
+
+    return number < identity->kept.count && identity->kept.names[number].yields;
+}
+
+void identity_set_yields(struct identity *identity, size_t number, bool yields)
+{
+    identity->kept.names[number].yields = yields;
+    keep(identity);
+}
+
+void identity_describe(const struct identity *identity, struct sender *sender)
+{
+    const struct node_identity *kept = &identity->kept;
+
+    sender->id = kept->id;
+    sender->tenure_count = kept->count;
+    for (size_t i = 0; i < kept->count; i++) {
+        memcpy(sender->tenures[i].name, kept->names[i].name, NAME_SIZE);
+        sender->tenures[i].held_ms = identity->context->now_ms - kept->names[i].since_ms;
+        sender->tenures[i].yields = kept->names[i].yields;
+    }
+}
