@@ -23,6 +23,8 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 include_directories(${PROJECT_SOURCE_DIR})
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 TEKNAME_VERSION="${PROJECT_VERSION}")
+# With strict aliasing, GCC 12 reads the head of a list only once in a loop that empties it.
+add_compile_options(-fno-strict-aliasing)
 add_compile_options(
     -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wformat=2 -Wundef -Wvla -Wcast-qual
     -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings

@@ -1,4 +1,4 @@
-add_library(sim STATIC client.c node.c sim.c station.c wires.c)
+add_library(sim STATIC client.c invariants.c node.c sim.c station.c wires.c)
 target_link_libraries(sim PUBLIC core nsclient_static PkgConfig::SODIUM)
 
 file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.c)

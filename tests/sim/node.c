@@ -63,12 +63,20 @@ static void wake(void *context, void *owner)
 static void log_line(void *context, enum core_level level, const char *text)
 {
     struct node *node = context;
-    const size_t used = strlen(node->log);
 
     if (node->sim->tracing)
         fprintf(stderr, "%.3f %s: %s\n", (double)node->sim->now_ms / 1000, node->name, text);
     if (level != CORE_TRACE)
-        snprintf(node->log + used, sizeof node->log - used, "%s\n", text);
+        node_log(node, text);
+}
+
+void node_log(struct node *node, const char *line)
+{
+    const size_t used = strlen(node->log);
+    const size_t size = strlen(line) + sizeof "\n";
+
+    node->log = must_resize(node->log, used + size, 1);
+    snprintf(node->log + used, size, "%s\n", line);
 }
 
 static void fill_random(void *context, void *out, size_t size)
@@ -296,11 +304,38 @@ void node_sleep(struct node *node, uint64_t ms)
     node->asleep_until_ms = node->sim->now_ms + ms;
 }
 
+void node_suspend(struct node *node)
+{
+    node->is_on = false;
+}
+
+void node_resume(struct node *node)
+{
+    node->is_on = true;
+    node->wake_ms = CORE_NEVER;
+    node_lose_track(node);
+}
+
+void node_start_as_copy(struct node *node, const struct node *original)
+{
+    node->identity = original->identity;
+    node->booted_ms = original->booted_ms;
+    node_start(node);
+}
+
+void node_revert(struct node *node, uint64_t ms)
+{
+    halt(node);
+    node->booted_ms += ms;
+    node_start(node);
+}
+
 static struct node *add(struct sim *sim, const char *name, const char *links, bool is_station)
 {
     struct node *node = must_resize(NULL, 1, sizeof *node);
 
-    *node = (struct node){.sim = sim, .is_station = is_station};
+    *node = (struct node){.sim = sim, .is_station = is_station, .log = must_resize(NULL, 1, 1)};
+    node->log[0] = '\0';
     sim->nodes = must_grow(sim->nodes, sim->node_count, sizeof(struct node *));
     sim->nodes[sim->node_count++] = node;
     settings_init(&node->settings);

@@ -1,5 +1,6 @@
 #include "tests/sim/sim.h"
 
+#include "tests/sim/invariants.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,6 +52,7 @@ void sim_free(struct sim *sim)
         free(sim->nodes[i]->links);
         free(sim->nodes[i]->plugs);
         free(sim->nodes[i]->hosts_file);
+        free(sim->nodes[i]->log);
         free(sim->nodes[i]);
     }
     wires_free(sim);
@@ -105,6 +107,8 @@ void sim_note_deadline(struct node *node)
 {
     const uint64_t own_ms = core_deadline(node->core);
 
+    if (!node->sim->without_tables)
+        invariants_check(node->core);
     if (own_ms != CORE_NEVER && own_ms + node->booted_ms < node->wake_ms) {
         node->wake_ms = own_ms + node->booted_ms;
         push(node->sim, (struct event){.at_ms = node->wake_ms, .node = node});
@@ -182,14 +186,25 @@ void sim_record(struct sim *sim)
     sim->card_count = 0;
 }
 
+static bool is_lost(struct sim *sim, const struct packet *packet, const struct node *node)
+{
+    const struct node *sender = packet->sender;
+
+    if (node->side != (sender ? sender->side : 0) ||
+        (sender && (node->hidden_from == sender || sender->hidden_from == node)) ||
+        (packet->broadcast && node->hears_no_broadcasts))
+        return true;
+    return (sim->loss_percent > 0 && sim_random(sim, 100) < sim->loss_percent) ||
+           (packet->broadcast && sim->broadcast_loss_percent > 0 &&
+            sim_random(sim, 100) < sim->broadcast_loss_percent);
+}
+
 void sim_deliver(struct sim *sim, struct flight *flight, struct node *node, uint32_t interface)
 {
-    const struct node *sender = flight->packet.sender;
     const unsigned copies =
         sim->copy_percent > 0 && sim_random(sim, 100) < sim->copy_percent ? 2 : 1;
 
-    if (node->side != (sender ? sender->side : 0) ||
-        (sim->loss_percent > 0 && sim_random(sim, 100) < sim->loss_percent))
+    if (is_lost(sim, &flight->packet, node))
         return;
     for (unsigned i = 0; i < copies; i++) {
         const uint64_t arrived_ms =

@@ -44,6 +44,8 @@ struct node {
     unsigned delay_ms;        /* of all that it receives */
     unsigned reading_ms;      /* for each datagram, while the next ones wait in its socket */
     uint32_t carrier_changes; /* of all its links, from the next node_set_links */
+    const struct node *hidden_from; /* neither hears the other, as with a macvlan guest */
+    bool hears_no_broadcasts;
     bool sends_no_ipv6;       /* for a firewall */
     bool routes;              /* unicast between its wires */
     bool masquerades;         /* what it routes onto its first wire seems to come from itself */
@@ -57,7 +59,7 @@ struct node {
     uint64_t asleep_until_ms;
     uint64_t busy_until_ms; /* with reading */
     uint64_t wake_ms;
-    char log[SIM_TEXT_SIZE];
+    char *log; /* all of it */
 };
 
 /* A datagram that was sent. */
@@ -87,9 +89,10 @@ struct sim {
 
     bool signing;        /* nodes started from now on have key 1 */
     bool protocol_1989;  /* and send version 3 alone */
-    bool without_tables; /* and have no shared table */
+    bool without_tables; /* and have no shared table; in such a crowd no invariant is checked */
     bool old_peers;      /* peer_add makes stations */
     unsigned loss_percent;
+    unsigned broadcast_loss_percent; /* on top of that, for each receiver */
     unsigned copy_percent;
     unsigned jitter_ms; /* on top of the 1 ms that every datagram takes */
 
@@ -175,9 +178,20 @@ void node_restart(struct node *node);
 /* For so long the daemon does not run, and what arrives waits in its socket. */
 void node_sleep(struct node *node, uint64_t ms);
 
+/* The machine sleeps without a goodbye, and all that is sent to it is lost. */
+void node_suspend(struct node *node);
+void node_resume(struct node *node);
+
+/* A machine that is off starts with the id, the tenures and the clock of another. */
+void node_start_as_copy(struct node *node, const struct node *original);
+
+/* It goes back to a snapshot of that long ago, keeping its id. */
+void node_revert(struct node *node, uint64_t ms);
+
 /* The node's own clock, which is the simulation's until it boots again. */
 uint64_t node_now(const struct node *node);
 
+void node_log(struct node *node, const char *line);
 void node_reload(struct node *node);
 void node_set(struct node *node, const char *setting, const char *value); /* and reloads */
 void node_lose_track(struct node *node);

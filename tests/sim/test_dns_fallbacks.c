@@ -6,10 +6,10 @@
 /* The questions go into the node's log, where a test can look for them. */
 static bool note_question(struct node *node, const struct host *question)
 {
-    const size_t used = strlen(node->log);
+    char line[SIM_TEXT_SIZE];
 
-    snprintf(node->log + used, sizeof node->log - used, "DNS? %s;\n",
-             question->name_count > 0 ? question->names[0] : addr_format(question->addr).text);
+    snprintf(line, sizeof line, "DNS? %s;", question->name_count > 0 ? question->names[0] : addr_format(question->addr).text);
+    node_log(node, line);
     return true;
 }
 

@@ -160,13 +160,17 @@ static void on_ticket_time(void *module, struct timer *timer)
     hubs->links->have_changed = true;
 }
 
-/* Alone we take none: we may only be waiting for a switch port, with elders behind it. */
+/*
+ * Alone we take none: we may only be waiting for a switch port, with elders behind it. Nor do we
+ * before our hub has, or each of a crowd that starts together would be the eldest for a moment.
+ */
 static void take_ticket(struct hubs *hubs, struct link *link)
 {
     const uint64_t now_ms = hubs->context->now_ms;
     uint32_t last = 0;
 
-    if (link->membership.ticket != 0 || link->crowd == 0)
+    if (link->membership.ticket != 0 || link->crowd == 0 ||
+ (link->hub && link->hub->membership.ticket == 0))
         return;
     if (now_ms < link->joined_ms + TICKET_MS) {
         context_within(hubs->context, &hubs->tickets, link->joined_ms + TICKET_MS - now_ms,

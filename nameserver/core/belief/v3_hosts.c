@@ -17,6 +17,7 @@ struct v3_host {
     struct list by_age;
     uint64_t heard_ms;
     bool near;
+    bool is_solicited;
 };
 
 void v3_hosts_init(struct v3_hosts *hosts)
@@ -122,6 +123,23 @@ static void poll(void *module, struct timer *timer)
     }
 }
 
+/* One whose card has not come in the same volley may have one after all, and ours brings it out. */
+static void solicit(void *module, struct timer *timer)
+{
+    struct v3_hosts *hosts = module;
+
+    (void)timer;
+    LIST_EACH (item, &hosts->by_age) {
+        struct v3_host *host = OWNER_OF(item, struct v3_host, by_age);
+        const struct ifaddress *net = own_net_of(hosts->own, addr_of(host));
+        struct link *link = net ? links_find(hosts->links, net->net) : NULL;
+
+        if (link && !host->is_solicited && !links_find_source(hosts->links, addr_of(host), NULL))
+            cards_solicit(hosts->cards, link, addr_of(host));
+        host->is_solicited = true;
+    }
+}
+
 static struct v3_host *add(struct v3_hosts *hosts, struct addr source)
 {
     if (hosts->index.count == MAX_V3_HOSTS)
@@ -156,11 +174,7 @@ void v3_hosts_hear(struct v3_hosts *hosts, struct addr source)
     if (known)
         return;
 
-    /* It may have a card after all, and be back from beyond a partition: ours will bring it out. */
-    const struct ifaddress *net = own_net_of(hosts->own, source);
-    struct link *link = net ? links_find(hosts->links, net->net) : NULL;
-    if (link)
-        cards_solicit(hosts->cards, link, source);
+    context_within(hosts->context, &hosts->solicitation, VOLLEY_MS, solicit, hosts);
     tell_links(hosts);
     if (!timer_is_set(&hosts->timer))
         context_after(hosts->context, &hosts->timer, LAPSE_MS, poll, hosts);

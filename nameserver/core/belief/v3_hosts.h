@@ -19,6 +19,7 @@ struct v3_hosts {
     struct map index;
     struct list by_age; /* the last heard is last */
     size_t far_count;
+    struct timer solicitation;
     struct timer timer;
     unsigned polls; /* of that one, unanswered */
 };

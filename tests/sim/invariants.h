@@ -1,0 +1,10 @@
+/* What must be true of a core whenever an event is done. */
+#ifndef TESTS_SIM_INVARIANTS_H
+#define TESTS_SIM_INVARIANTS_H
+
+struct core;
+
+/* Aborts, naming the invariant, unless all hold. */
+void invariants_check(const struct core *core);
+
+#endif
