@@ -56,6 +56,13 @@ static bool set_identity(struct core *core, const char *name, const struct ifadd
         publish_hosts(&core->publish, NULL);
         alias_check_begin(&core->alias_check);
     }
+    /* Each link may lack the records of the others. */
+    if (core->no_forward && !settings->no_forward) {
+        restate(core);
+        LINKS_EACH (link, &core->links)
+            link->sync_due_ms = core->context.now_ms;
+    }
+    core->no_forward = settings->no_forward;
     if (core->ipv6 != settings->ipv6)
         publish_all(&core->publish);
     core->ipv6 = settings->ipv6;
@@ -203,6 +210,7 @@ void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms)
     core_advance(core, now_ms);
     store->hosts = hosts;
     store->aliases.outdated = true;
+    claims_review(&core->claims);
     store_note_all(store);
     publish_hosts(&core->publish, before);
     report_news(&core->context, CORE_NOTICE, "loaded", ADDR_NONE, "%s: %zu %s",

@@ -73,7 +73,7 @@ static void wire_belief(struct core *core)
         context,       &store->nodes,  links,       site,           picture,
         &core->proof,  &core->cards,   &core->sync, reachability,   &core->lifetime,
         &core->claims, &core->records, &core->hubs, &core->v3_hosts};
-    contests_init(&core->contests, store, reachability, &core->watch);
+    contests_init(&core->contests, store, &core->queries, reachability, &core->watch);
     core->alias_check.store = store;
 }
 

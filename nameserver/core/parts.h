@@ -52,7 +52,10 @@ struct core {
 
     struct receive receive;
     struct publish publish;
-    enum ipv6_use ipv6; /* the setting that the published verdicts follow */
+
+    /* The settings as we last acted on them. */
+    enum ipv6_use ipv6;
+    bool no_forward;
 };
 
 #endif

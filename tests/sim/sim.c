@@ -184,6 +184,7 @@ void sim_record(struct sim *sim)
     sim->recording = true;
     sim->sent_count = 0;
     sim->card_count = 0;
+    sim->broadcast_count = 0;
 }
 
 static bool is_lost(struct sim *sim, const struct packet *packet, const struct node *node)

@@ -102,6 +102,7 @@ struct sim {
     size_t sent_count;    /* always */
     struct packet *cards; /* the same for all newer messages */
     size_t card_count;
+    size_t broadcast_count; /* of both sorts */
 
     struct node **nodes;
     size_t node_count;
@@ -259,9 +260,12 @@ struct node *peer_add(struct sim *sim, const char *name, const char *links);
 /* Whether it is newer than version 3. */
 bool packet_is_card(const struct packet *packet);
 
-/* False if it is a page, a request or an answer. */
+/* False if it is of another kind. */
 bool packet_card(const struct packet *packet, struct card *card);
 size_t count_cards(const struct sim *sim, const struct node *sender);
+
+/* Among recorded packets; of any sender if that is NULL. */
+size_t count_tagged(const struct sim *sim, const struct node *sender, enum tagged_kind kind);
 
 /*
  * Plays what the victim sent among the first `count` of &sim->sent or &sim->cards, which may move

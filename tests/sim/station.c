@@ -199,6 +199,16 @@ size_t count_cards(const struct sim *sim, const struct node *sender)
     return count;
 }
 
+size_t count_tagged(const struct sim *sim, const struct node *sender, enum tagged_kind kind)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < sim->card_count; i++)
+        count += (sender ? sim->cards[i].sender == sender : sim->cards[i].sender != NULL) &&
+                 bytes_get16(sim->cards[i].bytes + sizeof(uint16_t)) == kind;
+    return count;
+}
+
 void station_replay(struct sim *sim, struct packet *const *recording, const struct node *victim,
                     size_t count)
 {

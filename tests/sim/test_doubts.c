@@ -164,18 +164,17 @@ static void address_of_a_station_that_was_never_heard_is_asked_for_in_the_backgr
     assert_resolves(asker, "10.0.1.9", "10.0.1.9 vax");
 }
 
-static void silent_neighbour_is_a_doubt_until_its_card_expires(void **state)
+static void silent_neighbour_casts_no_doubt(void **state)
 {
     struct sim *sim = *state;
     struct node *asker = add_chain(sim, 2);
 
     settle_long(sim);
     sim->nodes[3]->side = 1;
-    sim_run(sim, SECONDS(76));
-    assert_string_not_equal(fact_of(asker, "picture"), "whole");
-    assert_full_wait(asker);
-    sim_run(sim, SECONDS(80));
-    assert_quick_miss(asker);
+    for (int second = 0; second < 200; second++) {
+        sim_run(sim, SECONDS(1));
+        assert_quick_miss(asker);
+    }
 }
 
 static void lost_card_is_noticed_by_the_neighbours_digests(void **state)
@@ -286,7 +285,7 @@ int main(void)
         UNSIGNED(quick_station_that_was_never_heard_is_found_at_the_first_try),
         UNSIGNED(slow_station_that_was_never_heard_is_found_at_the_second_try_and_then_the_first),
         UNSIGNED(address_of_a_station_that_was_never_heard_is_asked_for_in_the_background),
-        BOTH(silent_neighbour_is_a_doubt_until_its_card_expires),
+        BOTH(silent_neighbour_casts_no_doubt),
         BOTH(lost_card_is_noticed_by_the_neighbours_digests),
         BOTH(hosts_that_share_the_same_two_thousand_lines_leave_the_picture_whole),
         BOTH(too_much_to_summarise_is_a_doubt_until_the_file_shrinks),

@@ -1,6 +1,8 @@
-/* Cards and pages that are recordings, lies or a flood. */
+/* Cards and updates that are recordings, lies or a flood. */
 #include "nameserver/core/base/limits.h"
+#include "nameserver/core/store/lines.h"
 #include "proto/lan/exchange.h"
+#include "proto/lan/update.h"
 #include "tests/sim/misses.h"
 
 static size_t end_recording(struct sim *sim)
@@ -145,7 +147,7 @@ static void flood_of_cards_is_a_doubt_that_passes_and_pushes_no_neighbour_out(vo
     struct sim *sim = *state;
     struct node *host = add_pair(sim);
 
-    for (uint32_t i = 0; i < MAX_CARDS + 500; i++) {
+    for (uint32_t i = 0; i < MAX_NEIGHBOURS + 500; i++) {
         struct card card = made_up_card(sim, i % 250);
 
         card.sender.id = 1 + i;
@@ -160,31 +162,77 @@ static void flood_of_cards_is_a_doubt_that_passes_and_pushes_no_neighbour_out(vo
     assert_quick_miss(host);
 }
 
-static void lists_that_never_come_take_only_so_much_room_and_only_for_a_time(void **state)
+static struct card next_card_of(struct sim *sim, const struct node *node)
+{
+    struct card card;
+
+    for (size_t seen = sim->card_count;; seen++) {
+        while (seen == sim->card_count)
+            sim_run(sim, 1);
+        if (sim->cards[seen].sender == node && packet_card(&sim->cards[seen], &card))
+            return card;
+    }
+}
+
+/* Of a host on that segment, which shares those lines. */
+static void send_record(struct sim *sim, uint32_t number, uint64_t segment, struct lines_name lines)
+{
+    const struct card card = made_up_card(sim, number);
+    struct record_body body = {.lines = lines, .name_count = 1, .attachment_count = 1, .attachments = {{.segment = segment}}};
+    uint8_t bytes[RECORD_MAX_BODY];
+    struct tagged_writer writer;
+
+    memcpy(body.names[0].text, card.entries[0].names[0], NAME_SIZE);
+    assert_true(record_add_address(&body, &(struct record_address){.host.addr = card.sender.source}));
+    update_begin(&writer, &(struct stamp){.sender = card.sender, .clock_ms = 1});
+    assert_true(record_write(&writer, &(struct record_view){{card.sender.id, 1, RECORD_UP, .clock_ms = 1}, bytes, record_encode_body(bytes, &body)}));
+    station_send_tagged(sim, addr_format(card.sender.source).text, NULL, &writer);
+}
+
+static void lists_that_never_come_are_a_doubt_only_for_a_time(void **state)
 {
     struct sim *sim = *state;
     struct node *host = add_pair(sim);
+    const uint64_t segment = next_card_of(sim, host).membership.segment;
 
-    for (uint32_t i = 0; i < 100; i++) {
-        struct card card = made_up_card(sim, i);
-
-        card.lines = (struct list_name){1 + i, LIST_MAX_WORDS};
-        send_card(sim, &card);
-    }
+    for (uint32_t i = 0; i < 100; i++)
+        send_record(sim, i, segment, (struct lines_name){1 + i, MAX_LIST_BYTES});
     sim_run(sim, SECONDS(1));
-    assert_picture(host, "too-much");
+    assert_picture(host, "fetching");
     sim_run(sim, SECONDS(160));
-    assert_in_range(count_cards(sim, host), 1, 60);
+    assert_in_range(count_tagged(sim, host, TAGGED_SYNC), 1, 100);
     assert_quick_miss(host);
 }
 
-static void endless_roll_calls_get_about_one_reply_a_second(void **state)
+static void replayed_card_draws_no_lines_and_no_records(void **state)
+{
+    struct sim *sim = *state;
+    struct node *keeper = node_add(sim, "keeper", "10.0.1.1/24");
+
+    node_set_hosts(keeper, "10.0.1.77 lp\n");
+    settle(sim);
+    struct node *gone = node_add(sim, "gone", "10.0.1.2/24");
+    assert_true(count_tagged(sim, keeper, TAGGED_UPDATE) == 0);
+    sim_run(sim, SECONDS(3));
+    assert_true(count_tagged(sim, gone, TAGGED_SYNC) > 0);
+    node_switch_off(gone);
+    sim_run(sim, SECONDS(10));
+
+    const size_t recorded = sim->card_count;
+    station_replay(sim, &sim->cards, gone, recorded);
+    for (size_t i = recorded; i < sim->card_count; i++)
+        if (sim->cards[i].sender == keeper)
+            assert_null(memmem(sim->cards[i].bytes, sim->cards[i].size, "\2lp", 3));
+    assert_true(sim->card_count > recorded);
+}
+
+static void endless_solicitations_get_about_one_reply_a_second(void **state)
 {
     struct sim *sim = *state;
     struct node *host = add_pair(sim);
     struct card card = made_up_card(sim, 0);
 
-    card.calling = true;
+    card.solicits = true;
     for (int i = 0; i < 6000; i++) {
         card.challenge = 1 + sim_random(sim, 0);
         card.serial = ++card.clock_ms;
@@ -194,21 +242,26 @@ static void endless_roll_calls_get_about_one_reply_a_second(void **state)
     assert_in_range(count_cards(sim, host), 30, 300);
 }
 
-static void made_up_page_does_not_pass_for_a_list(void **state)
+static void made_up_piece_does_not_pass_for_a_list(void **state)
 {
     struct sim *sim = *state;
     struct node *host = add_pair(sim);
     struct node *keeper = sim->nodes[1];
+    const struct card card = next_card_of(sim, host);
     struct tagged_writer writer;
-    struct card card;
+    uint8_t true_line[LINES_MAX_LINE_SIZE];
+    uint8_t false_line[LINES_MAX_LINE_SIZE];
+    struct host line = sim_host("10.0.2.77 lp");
+    const size_t size = lines_encode(true_line, &line);
 
+    line.addr = sim_addr("10.0.2.66");
+    lines_encode(false_line, &line);
     node_set_hosts(keeper, "10.0.2.77 lp\n");
-    while (sim->card_count == 0)
-        sim_run(sim, 1);
-    assert_true(packet_card(&sim->cards[0], &card));
-    card_write_page(&writer, &(struct page){card.lines.checksum, .count = card.lines.count});
-    station_send_tagged(sim, "10.0.2.66", NULL, &writer);
-    sim_run(sim, 2);
+    sim_run(sim, 1);
+    update_begin(&writer, &(struct stamp){{.id = keeper->identity.id, .source = keeper->links[0].addr}, node_now(keeper), .echo = card.challenge});
+    update_add_piece(&writer, &(struct piece){record_checksum(true_line, size), 0, false_line, size});
+    station_send_tagged(sim, "10.0.2.252", "10.0.2.251", &writer);
+    sim_run(sim, 10);
     assert_resolves(host, "lp", "10.0.2.77 lp");
 }
 
@@ -236,9 +289,10 @@ int main(void)
         SIGNED(replayed_goodbye_takes_no_host_away_that_has_no_card_now),
         SIGNED(replayed_cards_bring_back_no_old_address_and_hide_no_line),
         UNSIGNED(flood_of_cards_is_a_doubt_that_passes_and_pushes_no_neighbour_out),
-        UNSIGNED(lists_that_never_come_take_only_so_much_room_and_only_for_a_time),
-        BOTH(endless_roll_calls_get_about_one_reply_a_second),
-        BOTH(made_up_page_does_not_pass_for_a_list),
+        UNSIGNED(lists_that_never_come_are_a_doubt_only_for_a_time),
+        SIGNED(replayed_card_draws_no_lines_and_no_records),
+        BOTH(endless_solicitations_get_about_one_reply_a_second),
+        BOTH(made_up_piece_does_not_pass_for_a_list),
         BOTH(short_request_of_version_4_draws_no_answer_over_ipv4),
     };
 

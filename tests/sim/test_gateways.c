@@ -138,7 +138,8 @@ static void owner_announcements_and_no_forward_stop_at_the_gateway(void **state)
     sim_run(sim, SECONDS(3));
     assert_int_equal(count_sent(sim, gateway, WIRE_GETNAME, "gw"), 0);
     assert_string_equal(state_of(far, "near", "10.0.1.2"), "absent");
-    gateway->settings.no_forward = true;
+    node_set(gateway, "no-forward", "yes");
+    sim_run(sim, 10);
     assert_resolves(near, "far", "NOT_FOUND");
 }
 

@@ -196,7 +196,8 @@ static void far_host_in_steady_use_costs_no_broadcast_for_each_use(void **state)
         assert_resolves(sim->nodes[0], "early3", "10.0.3.1 early3");
         sim_run(sim, 100);
     }
-    assert_in_range(count_sent(sim, sim->nodes[0], WIRE_GETNAME, NULL), 1, 5);
+    assert_int_equal(count_sent(sim, sim->nodes[0], WIRE_GETNAME, NULL), 0);
+    assert_in_range(count_tagged(sim, sim->nodes[0], TAGGED_PROBE), 1, 5);
 }
 
 int main(void)

@@ -274,7 +274,7 @@ static void ring_sheds_the_summary_of_a_host_that_has_left(void **state)
     }
 }
 
-static void ring_sheds_a_network_that_is_cut_off_and_a_doubt_that_has_passed(void **state)
+static void network_that_is_cut_off_casts_no_doubt_and_is_kept_for_an_hour(void **state)
 {
     struct sim *sim = *state;
     struct node *asker = add_ring(sim, 5);
@@ -289,6 +289,8 @@ static void ring_sheds_a_network_that_is_cut_off_and_a_doubt_that_has_passed(voi
     node_switch_off(spur);
     sim_run(sim, MINUTES(4));
     assert_string_equal(fact_of(asker, "picture"), "whole");
+    assert_resolves(asker, "n9h1", "10.0.9.1 n9h1");
+    sim_run(sim, MINUTES(61));
     assert_resolves(asker, "n9h1", "NOT_FOUND");
     assert_in_range(sim->waited_ms, 0, GLANCE_MS);
 }
@@ -327,7 +329,7 @@ int main(void)
         UNSIGNED(sweep_of_unknown_addresses_leaves_room_to_look_for_a_host),
         BOTH(what_is_not_shared_or_not_forwarded_to_is_a_quick_miss),
         BOTH(ring_sheds_the_summary_of_a_host_that_has_left),
-        BOTH(ring_sheds_a_network_that_is_cut_off_and_a_doubt_that_has_passed),
+        BOTH(network_that_is_cut_off_casts_no_doubt_and_is_kept_for_an_hour),
         BOTH(ring_that_is_broken_still_finds_everybody_the_long_way),
     };
 

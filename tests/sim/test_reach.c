@@ -66,7 +66,7 @@ static void address_learned_before_we_took_its_numbers_is_withdrawn(void **state
 {
     struct node *asker = node_add(*state, "a", "10.0.1.1/24");
 
-    peer_add(*state, "build", "10.0.1.2/24 192.168.56.101/24@theirs");
+    peer_add(*state, "build", "10.0.1.2/24 192.168.56.101/24@theirs")->routes = true;
     settle(*state);
     assert_resolves(asker, "buildeth1", "192.168.56.101 build");
     node_set_links(asker, "10.0.1.1/24 !192.168.56.1/24@ours");
@@ -159,7 +159,7 @@ static void far_host_gives_the_address_that_faces_us(void **state)
     assert_always_resolves(asker, "far", "10.0.2.2 far");
     assert_resolves(asker, "fareth1", "10.0.3.2 far");
     assert_resolves(asker, "10.0.3.2", "10.0.3.2 far");
-    assert_resolves(asker, "192.168.56.1", "192.168.56.1 far");
+    assert_resolves(asker, "192.168.56.1", "NOT_FOUND");
     assert_always_resolves(asker, "far", "10.0.2.2 far");
     assert_int_equal(count_conflicts(*state), 0);
 }

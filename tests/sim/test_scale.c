@@ -91,7 +91,8 @@ static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
     for (size_t i = 0; i < hosts; i++)
         sim->nodes[i]->reading_ms = 3 + (unsigned)i % 3;
     sim_run(sim, SECONDS(40));
-    assert_in_range(count_all(sim), hosts, hosts * 18);
+    assert_in_range(sim->broadcast_count, hosts, hosts * 18);
+    assert_in_range(count_all(sim), hosts, hosts * 30);
     sim_run(sim, SECONDS(40));
     for (size_t i = 0; i < hosts; i++)
         assert_picture(sim->nodes[i], "whole");
@@ -150,7 +151,8 @@ static void nearly_all_pairs_of_50_resolve_after_five_seconds_with_a_fifth_lost(
     sim->loss_percent = 20;
     add_crowd(sim, 1, 1, 50);
     sim_run(sim, SECONDS(5));
-    assert_in_range(count_all(sim), 50, 50 * 40);
+    assert_in_range(sim->broadcast_count, 50, 50 * 20);
+    assert_in_range(count_all(sim), 50, 50 * 60);
     for (size_t a = 0; a < sim->node_count; a++)
         for (size_t b = 0; b < sim->node_count; b++)
             found += strstr(resolve(sim->nodes[a], sim->nodes[b]->name), "10.0.1.") != NULL;

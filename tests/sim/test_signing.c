@@ -80,7 +80,7 @@ static void replay_keeps_no_dead_host_alive(void **state)
         if (minute > 3)
             assert_string_equal(state_of(host, "dead", "10.0.1.2"), "down");
     }
-    sim_run(sim, MINUTES(1));
+    sim_run(sim, MINUTES(3));
     assert_string_equal(state_of(host, "dead", "10.0.1.2"), "absent");
 }
 

@@ -1,6 +1,8 @@
 /* Lookups by the rules of the switch: standing aside, the short wait, remembered misses. */
 #include "tests/sim/scenario.h"
 
+#include "nameserver/core/base/times.h"
+
 static void what_cannot_be_ours_passes_with_nothing_sent(void **state)
 {
     struct sim *sim = *state;
@@ -194,7 +196,7 @@ static void woken_program_waits_no_longer_than_it_was_told(void **state)
     node_switch_off(far);
     node_lose_track(asker);
     assert_null(client_poll(asker, session, LOCAL_SWITCH_NAME));
-    sim_run(sim, asker->settings.nss_wait_ms - 20 + 1);
+    sim_run(sim, ROUND_MS - 20 + 1);
     assert_string_equal(client_poll(asker, session, LOCAL_SWITCH_NAME), "NOT_FOUND");
 }
 

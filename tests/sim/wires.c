@@ -265,6 +265,7 @@ void sim_transmit(struct sim *sim, const struct packet *packet)
     else
         record(sim, &sim->sent, &sim->sent_count, &sent);
 
+    sim->broadcast_count += sent.broadcast;
     sim->journeys++;
     if (sent.to_port == SIM_PORT && sent.broadcast)
         broadcast(sim, &sent);

@@ -50,7 +50,7 @@ enum {
 /* Questions to DNS: of all 1989 programs together, and of all stations. */
 #define RATE_DNS_FALLBACKS ((struct rate){PER_SECOND(100), 400})
 /* On each link: volleys of cards that others have asked for. */
-#define RATE_REPLIES ((struct rate){60, 30})
+#define RATE_REPLIES ((struct rate){60, 120})
 /* For each source of probes or of SYNCs. */
 #define RATE_ECHOES ((struct rate){PER_SECOND(100), 400})
 #define RATE_SYNCS  ((struct rate){PER_SECOND(1000), 2000})

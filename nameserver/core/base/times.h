@@ -23,7 +23,10 @@ enum {
     /* So that a dozing Wi-Fi station has time to answer, and a round ends within a second. */
     TRY_GAP_MS = 150,
     ROUND_MS = TRIES * TRY_GAP_MS,
-    MAX_DELAYS = 40, /* of one gap each, while an answer may lie unread */
+
+    /* For so long we put things off while datagrams lie unread: a card must not fall overdue. */
+    HOLD_MOST_MS = 6000,
+    MAX_DELAYS = HOLD_MOST_MS / TRY_GAP_MS,
 
     RESTART_MS = 2000, /* after a goodbye, for an upgrade on a slow machine */
     VOLLEY_MS = 50,    /* within which all that a host sends at one go has arrived */

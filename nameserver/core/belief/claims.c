@@ -38,8 +38,8 @@ static bool is_likelier(const struct node *node, const struct node *other)
 {
     if (!other || has_an_id(node) != has_an_id(other))
         return !other || has_an_id(node);
-    return has_an_id(node) ? node->created_ms > other->created_ms
-                           : node->created_ms < other->created_ms;
+    return has_an_id(node) ? node->ordinal > other->ordinal
+                           : node->ordinal < other->ordinal;
 }
 
 /*
@@ -502,6 +502,18 @@ void claims_hear(struct claims *claims, const struct claim *told)
         believe_version_3(claims, node, &claim);
     else
         believe_line(claims, &claim);
+}
+
+void claims_review(struct claims *claims)
+{
+    const struct ids *all = &claims->store->nodes.by_id;
+
+    for (size_t i = all->count; i-- > 0;) {
+        struct node *node = all->slots[i].item;
+
+        if (!has_an_id(node) && selection_ignores(claims->store, node->names[0].text))
+            site_remove(claims->site, node);
+    }
 }
 
 void claims_refute(struct claims *claims, const struct claim *claim)

@@ -17,11 +17,11 @@ static void note_our_names(void *module, struct timer *timer)
     store_note_names(((struct contests *)module)->store);
 }
 
-void contests_init(struct contests *contests, struct store *store,
+void contests_init(struct contests *contests, struct store *store, struct queries *queries,
                    struct reachability *reachability, const struct watch *watch)
 {
     *contests = (struct contests){
-        .context = store->context, .store = store, .reachability = reachability, .watch = watch};
+        .context = store->context, .store = store, .queries = queries, .reachability = reachability, .watch = watch};
     context_after(contests->context, &contests->benefit, BENEFIT_MS, note_our_names, contests);
 }
 
@@ -92,12 +92,24 @@ static uint64_t turn_ms(const struct contests *contests, const struct node *node
                : VOLLEY_MS;
 }
 
+/* Two nodes that we have guessed at may be one host. If so it answers for both, and they merge. */
+static void ask_if_one_host(struct contests *contests, const struct candidate *holder, const struct candidate *claimant)
+{
+    const struct query query = {.about.addr = claimant->address->addr};
+
+    if (holder->node->kind == NODE_VERSION_3 && claimant->node->kind == NODE_VERSION_3 && holder->address->near &&
+        claimant->title == TITLE_OWN && !addr_equal(holder->address->addr, query.about.addr) && !claimant->contest->was_put_to_holder)
+        queries_ask(contests->queries, &query, holder->address->via);
+    claimant->contest->was_put_to_holder = true;
+}
+
 static bool are_both_alive(struct contests *contests, const struct term *term,
                            const struct candidate *holder, const struct candidate *claimant)
 {
     struct contest *contest = claimant->contest;
     const uint64_t began_ms = later_of(holder->contest->claimed_ms, contest->claimed_ms);
 
+    ask_if_one_host(contests, holder, claimant);
     if (!has_answered(contests, term, holder, began_ms, turn_ms(contests, holder->node)))
         return false;
     if (contest->defended_ms <= began_ms)
@@ -160,6 +172,25 @@ static void judge(struct contests *contests, const struct term *term,
         report_news(contests->context, CORE_NOTICE, "settled", claimant->address->addr,
                     "%s is now at %s, undisputed", name_of(claimant),
                     addr_format(claimant->address->addr).text);
+}
+
+/* Each earlier claimant is checked at once too, or a row of dead ones would take a round each. */
+static void judge_all(struct contests *contests, const struct term *term, const struct selection *selection)
+{
+    uint64_t last_claim_ms = 0;
+
+    for (size_t i = selection->candidate_count; i-- > 0;) {
+        const struct candidate *claimant = &selection->candidates[i];
+
+        if (!claimant->contest)
+            continue;
+        judge(contests, term, selection->winner, claimant);
+        if (claimant->reason != REASON_SHORTER_TENURE || !are_rivals(term, selection->winner, claimant))
+            continue;
+        if (claimant->contest->claimed_ms < last_claim_ms && !claimant->contest->is_conflict)
+            has_answered(contests, term, claimant, last_claim_ms, VOLLEY_MS);
+        last_claim_ms = later_of(last_claim_ms, claimant->contest->claimed_ms);
+    }
 }
 
 /* Between another host and us. We are known to be alive, so `defended_ms` marks a conflict. */
@@ -314,9 +345,7 @@ void contests_review(struct contests *contests, const struct term *term,
     } else if (!term_is_name(term) && own_serves_addr(&store->own, term_addr(term))) {
         defend_address(contests, selection);
     } else {
-        for (size_t i = 0; i < selection->candidate_count; i++)
-            if (selection->candidates[i].contest)
-                judge(contests, term, selection->winner, &selection->candidates[i]);
+        judge_all(contests, term, selection);
     }
 }
 

@@ -14,6 +14,7 @@
 struct contests {
     struct context *context;
     struct store *store;
+    struct queries *queries;
     struct reachability *reachability;
     const struct watch *watch;
 
@@ -22,7 +23,7 @@ struct contests {
     bool yields_have_changed; /* for the caller to act on and clear */
 };
 
-void contests_init(struct contests *contests, struct store *store,
+void contests_init(struct contests *contests, struct store *store, struct queries *queries,
                    struct reachability *reachability, const struct watch *watch);
 
 /* Call it for each term that has changed. */

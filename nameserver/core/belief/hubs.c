@@ -184,12 +184,24 @@ static void take_ticket(struct hubs *hubs, struct link *link)
     cards_follow_up(hubs->cards, link);
 }
 
+/* A newcomer that chose among the cards which it has read so far would choose again and again. */
+static bool must_read_first(struct hubs *hubs, const struct link *link)
+{
+    if (link->membership.ticket != 0 || link->hub || link->crowd == 0 ||
+        hubs->context->now_ms >= link->joined_ms + HOLD_MOST_MS || !context_has_unread(hubs->context))
+        return false;
+    context_within(hubs->context, &hubs->tickets, 1, on_ticket_time, hubs);
+    return true;
+}
+
 void hubs_update(struct hubs *hubs)
 {
     LINKS_EACH (link, hubs->links) {
         if (!link->hub_is_outdated)
             continue;
         link->hub_is_outdated = false;
+        if (must_read_first(hubs, link))
+            continue;
         take_ticket(hubs, link);
         choose(hubs, link);
         count_members(hubs, link);

@@ -12,7 +12,6 @@ enum {
     MAX_UNICASTS = 4,      /* if more neighbours wait, one broadcast serves them all */
     TURN_EACH_MS = 10,     /* for the others to speak, before we broadcast such a reply again */
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
-    HOLD_MOST_MS = 6000,   /* even in a flood, the minute's card must not fall overdue */
     GOODBYES = 2,          /* nobody will be there to repeat it */
 
     /* With spanning tree, a switch port forwards only up to 50 s after it has carrier. */

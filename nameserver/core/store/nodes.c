@@ -449,6 +449,7 @@ struct node *nodes_add(struct nodes *nodes, uint64_t id, enum node_kind kind,
     node->has_ipv4 = true;
     node->has_other_lines = true;
     node->holder.node = node;
+    node->ordinal = ++nodes->last_ordinal;
     node->created_ms = nodes->context->now_ms;
     list_append(&nodes->surplus, &node->surplus);
     charge(nodes, node, 0, sizeof *node);

@@ -42,6 +42,7 @@ enum origin {
 struct contest {
     uint64_t claimed_ms;  /* when we learned of the claim */
     uint64_t defended_ms; /* when we found the holder alive after that, or 0 */
+    bool was_put_to_holder;
     bool is_conflict;
 };
 
@@ -122,6 +123,7 @@ struct node {
     bool announces_again;    /* as a daemon does, and a 1989 station does not */
     struct nonce generation; /* of the signed announcement that we last followed up */
 
+    uint64_t ordinal; /* the later we learned of it, the higher */
     uint64_t created_ms;
     uint64_t heard_ms; /* from the node itself; 0 if never */
     uint64_t clock_ms; /* its own, then */
@@ -145,6 +147,7 @@ struct nodes {
     struct list surplus; /* oldest first */
     size_t bytes;
     size_t protected_bytes;
+    uint64_t last_ordinal;
 };
 
 /* One node's use of a term. */

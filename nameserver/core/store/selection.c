@@ -50,9 +50,7 @@ static bool is_confirmed(const struct store *store, const struct node *node)
 
 static bool is_earlier(int64_t a_ms, const struct node *a, int64_t b_ms, const struct node *b)
 {
-    if (a_ms != b_ms)
-        return a_ms < b_ms;
-    return a->created_ms != b->created_ms ? a->created_ms < b->created_ms : a->id < b->id;
+    return a_ms != b_ms ? a_ms < b_ms : a->ordinal < b->ordinal;
 }
 
 bool selection_is_outnamed(const struct store *store, const struct node *node)

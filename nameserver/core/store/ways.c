@@ -34,7 +34,7 @@ bool ways_is_ambiguous(const struct store *store, const struct address *address)
                                     address->node->kind == NODE_LINE || !nodes_is_aside(address)))
         return false;
     NODES_EACH_USE (use, &store->nodes, &term)
-        if (use.node != address->node && ways_is_open(use.address) &&
+        if (use.node != address->node && use.node->kind != NODE_LINE && ways_is_open(use.address) &&
             (address->addr.zone == 0 || use.address->addr.zone != address->addr.zone))
             return true;
     return false;
