@@ -7,7 +7,8 @@ enum {
     MAX_CHECKED_NODES = 64 /* a flood would take the square of its size */
 };
 
-static void check_address(const struct core *core, const struct node *node, const struct address *address)
+static void check_address(const struct core *core, const struct node *node,
+                          const struct address *address)
 {
     const bool may_be_fresh = address->reach == REACH_REACHABLE || address->reach == REACH_PROBING;
 
@@ -47,7 +48,8 @@ static void check_link(const struct core *core, const struct link *link)
 
         if (record && site_has(record, link)) {
             MUST(record->is_inside);
-            hash += record->head.state == RECORD_UP ? card_share(record->head.id, record->version) : 0;
+            hash +=
+                record->head.state == RECORD_UP ? card_share(record->head.id, record->version) : 0;
         }
     }
     LIST_EACH (item, &link->neighbours) {

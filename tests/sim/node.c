@@ -326,7 +326,11 @@ void node_start_as_copy(struct node *node, const struct node *original)
 void node_revert(struct node *node, uint64_t ms)
 {
     halt(node);
+    MUST(node_now(node) > ms);
     node->booted_ms += ms;
+    for (size_t i = 0; i < node->identity.count; i++)
+        if (node->identity.names[i].since_ms > node_now(node))
+            node->identity.names[i].since_ms = node_now(node);
     node_start(node);
 }
 

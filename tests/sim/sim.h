@@ -39,16 +39,16 @@ struct node {
     char *hosts_file;
 
     /* Tests change these directly. */
-    struct settings settings; /* then call node_reload, if it bears on names or links */
-    int side;                 /* nodes hear only those on the same side of a partition */
-    unsigned delay_ms;        /* of all that it receives */
-    unsigned reading_ms;      /* for each datagram, while the next ones wait in its socket */
-    uint32_t carrier_changes; /* of all its links, from the next node_set_links */
+    struct settings settings;       /* then call node_reload, if it bears on names or links */
+    int side;                       /* nodes hear only those on the same side of a partition */
+    unsigned delay_ms;              /* of all that it receives */
+    unsigned reading_ms;            /* for each datagram, while the next ones wait in its socket */
+    uint32_t carrier_changes;       /* of all its links, from the next node_set_links */
     const struct node *hidden_from; /* neither hears the other, as with a macvlan guest */
     bool hears_no_broadcasts;
-    bool sends_no_ipv6;       /* for a firewall */
-    bool routes;              /* unicast between its wires */
-    bool masquerades;         /* what it routes onto its first wire seems to come from itself */
+    bool sends_no_ipv6; /* for a firewall */
+    bool routes;        /* unicast between its wires */
+    bool masquerades;   /* what it routes onto its first wire seems to come from itself */
     bool (*ask_dns)(struct node *node, const struct host *question); /* NULL: there is no DNS */
 
     struct keyring keyring;

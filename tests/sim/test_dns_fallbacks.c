@@ -8,7 +8,8 @@ static bool note_question(struct node *node, const struct host *question)
 {
     char line[SIM_TEXT_SIZE];
 
-    snprintf(line, sizeof line, "DNS? %s;", question->name_count > 0 ? question->names[0] : addr_format(question->addr).text);
+    snprintf(line, sizeof line, "DNS? %s;",
+             question->name_count > 0 ? question->names[0] : addr_format(question->addr).text);
     node_log(node, line);
     return true;
 }

@@ -178,14 +178,21 @@ static struct card next_card_of(struct sim *sim, const struct node *node)
 static void send_record(struct sim *sim, uint32_t number, uint64_t segment, struct lines_name lines)
 {
     const struct card card = made_up_card(sim, number);
-    struct record_body body = {.lines = lines, .name_count = 1, .attachment_count = 1, .attachments = {{.segment = segment}}};
+    struct record_body body = {.lines = lines,
+                               .name_count = 1,
+                               .attachment_count = 1,
+                               .attachments = {{.segment = segment}}};
     uint8_t bytes[RECORD_MAX_BODY];
     struct tagged_writer writer;
 
     memcpy(body.names[0].text, card.entries[0].names[0], NAME_SIZE);
-    assert_true(record_add_address(&body, &(struct record_address){.host.addr = card.sender.source}));
+    assert_true(
+        record_add_address(&body, &(struct record_address){.host.addr = card.sender.source}));
     update_begin(&writer, &(struct stamp){.sender = card.sender, .clock_ms = 1});
-    assert_true(record_write(&writer, &(struct record_view){{card.sender.id, 1, RECORD_UP, .clock_ms = 1}, bytes, record_encode_body(bytes, &body)}));
+    assert_true(
+        record_write(&writer, &(struct record_view){{card.sender.id, 1, RECORD_UP, .clock_ms = 1},
+                                                    bytes,
+                                                    record_encode_body(bytes, &body)}));
     station_send_tagged(sim, addr_format(card.sender.source).text, NULL, &writer);
 }
 
@@ -258,8 +265,12 @@ static void made_up_piece_does_not_pass_for_a_list(void **state)
     lines_encode(false_line, &line);
     node_set_hosts(keeper, "10.0.2.77 lp\n");
     sim_run(sim, 1);
-    update_begin(&writer, &(struct stamp){{.id = keeper->identity.id, .source = keeper->links[0].addr}, node_now(keeper), .echo = card.challenge});
-    update_add_piece(&writer, &(struct piece){record_checksum(true_line, size), 0, false_line, size});
+    update_begin(&writer,
+                 &(struct stamp){{.id = keeper->identity.id, .source = keeper->links[0].addr},
+                                 node_now(keeper),
+                                 .echo = card.challenge});
+    update_add_piece(&writer,
+                     &(struct piece){record_checksum(true_line, size), 0, false_line, size});
     station_send_tagged(sim, "10.0.2.252", "10.0.2.251", &writer);
     sim_run(sim, 10);
     assert_resolves(host, "lp", "10.0.2.77 lp");

@@ -159,7 +159,9 @@ static void far_host_gives_the_address_that_faces_us(void **state)
     assert_always_resolves(asker, "far", "10.0.2.2 far");
     assert_resolves(asker, "fareth1", "10.0.3.2 far");
     assert_resolves(asker, "10.0.3.2", "10.0.3.2 far");
-    assert_resolves(asker, "192.168.56.1", "NOT_FOUND");
+    /* Version 3 has no probe to show that the address is out of reach. */
+    assert_resolves(asker, "192.168.56.1",
+                    asker->settings.protocol_1989 ? "192.168.56.1 far" : "NOT_FOUND");
     assert_always_resolves(asker, "far", "10.0.2.2 far");
     assert_int_equal(count_conflicts(*state), 0);
 }

@@ -32,6 +32,7 @@ static void replay_plants_no_name_even_in_a_restarted_daemon(void **state)
     sim_run(sim, 10);
     const size_t recorded = sim->sent_count;
     node_switch_off(dead);
+    sim_run(sim, 10);
 
     ask(host, WIRE_DELNAME, "dead");
     for (int restarts = 0; restarts < 2; restarts++) {

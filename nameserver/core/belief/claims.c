@@ -38,8 +38,7 @@ static bool is_likelier(const struct node *node, const struct node *other)
 {
     if (!other || has_an_id(node) != has_an_id(other))
         return !other || has_an_id(node);
-    return has_an_id(node) ? node->ordinal > other->ordinal
-                           : node->ordinal < other->ordinal;
+    return has_an_id(node) ? node->ordinal > other->ordinal : node->ordinal < other->ordinal;
 }
 
 /*

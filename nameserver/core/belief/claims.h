@@ -36,7 +36,8 @@ struct claim {
 /* An announcement, or an answer to an open query. */
 void claims_hear(struct claims *claims, const struct claim *claim);
 
-/* The hosts file has changed: forgets guessed nodes that it hides, as we will hear no more of them. */
+/* The hosts file has changed: forgets guessed nodes that it hides, as we will hear no more of them.
+ */
 void claims_review(struct claims *claims);
 
 /* The answer has come through NAT: drops it, and what was learned from one like it. */

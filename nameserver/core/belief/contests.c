@@ -20,8 +20,11 @@ static void note_our_names(void *module, struct timer *timer)
 void contests_init(struct contests *contests, struct store *store, struct queries *queries,
                    struct reachability *reachability, const struct watch *watch)
 {
-    *contests = (struct contests){
-        .context = store->context, .store = store, .queries = queries, .reachability = reachability, .watch = watch};
+    *contests = (struct contests){.context = store->context,
+                                  .store = store,
+                                  .queries = queries,
+                                  .reachability = reachability,
+                                  .watch = watch};
     context_after(contests->context, &contests->benefit, BENEFIT_MS, note_our_names, contests);
 }
 
@@ -93,12 +96,15 @@ static uint64_t turn_ms(const struct contests *contests, const struct node *node
 }
 
 /* Two nodes that we have guessed at may be one host. If so it answers for both, and they merge. */
-static void ask_if_one_host(struct contests *contests, const struct candidate *holder, const struct candidate *claimant)
+static void ask_if_one_host(struct contests *contests, const struct candidate *holder,
+                            const struct candidate *claimant)
 {
     const struct query query = {.about.addr = claimant->address->addr};
 
-    if (holder->node->kind == NODE_VERSION_3 && claimant->node->kind == NODE_VERSION_3 && holder->address->near &&
-        claimant->title == TITLE_OWN && !addr_equal(holder->address->addr, query.about.addr) && !claimant->contest->was_put_to_holder)
+    if (holder->node->kind == NODE_VERSION_3 && claimant->node->kind == NODE_VERSION_3 &&
+        holder->address->near && claimant->title == TITLE_OWN &&
+        !addr_equal(holder->address->addr, query.about.addr) &&
+        !claimant->contest->was_put_to_holder)
         queries_ask(contests->queries, &query, holder->address->via);
     claimant->contest->was_put_to_holder = true;
 }
@@ -175,7 +181,8 @@ static void judge(struct contests *contests, const struct term *term,
 }
 
 /* Each earlier claimant is checked at once too, or a row of dead ones would take a round each. */
-static void judge_all(struct contests *contests, const struct term *term, const struct selection *selection)
+static void judge_all(struct contests *contests, const struct term *term,
+                      const struct selection *selection)
 {
     uint64_t last_claim_ms = 0;
 
@@ -185,7 +192,8 @@ static void judge_all(struct contests *contests, const struct term *term, const 
         if (!claimant->contest)
             continue;
         judge(contests, term, selection->winner, claimant);
-        if (claimant->reason != REASON_SHORTER_TENURE || !are_rivals(term, selection->winner, claimant))
+        if (claimant->reason != REASON_SHORTER_TENURE ||
+            !are_rivals(term, selection->winner, claimant))
             continue;
         if (claimant->contest->claimed_ms < last_claim_ms && !claimant->contest->is_conflict)
             has_answered(contests, term, claimant, last_claim_ms, VOLLEY_MS);

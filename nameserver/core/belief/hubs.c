@@ -115,6 +115,9 @@ static void choose(struct hubs *hubs, struct link *link)
         link->hubs_hash = best.hub->site_hash;
         link->sync_due_ms = hubs->context->now_ms;
     }
+    /* The others may not have noticed that the hub is gone. */
+    if (!best.hub && link->membership.hub_id != hub.id && link->membership.hub_ticket != 0)
+        cards_advertise(hubs->cards, link);
     link->hub = best.hub;
     link->membership =
         (struct membership){segment, link->membership.ticket, hub.id, hub.ticket, best.indirect};
@@ -170,7 +173,7 @@ static void take_ticket(struct hubs *hubs, struct link *link)
     uint32_t last = 0;
 
     if (link->membership.ticket != 0 || link->crowd == 0 ||
- (link->hub && link->hub->membership.ticket == 0))
+        (link->hub && link->hub->membership.ticket == 0))
         return;
     if (now_ms < link->joined_ms + TICKET_MS) {
         context_within(hubs->context, &hubs->tickets, link->joined_ms + TICKET_MS - now_ms,
@@ -188,7 +191,8 @@ static void take_ticket(struct hubs *hubs, struct link *link)
 static bool must_read_first(struct hubs *hubs, const struct link *link)
 {
     if (link->membership.ticket != 0 || link->hub || link->crowd == 0 ||
-        hubs->context->now_ms >= link->joined_ms + HOLD_MOST_MS || !context_has_unread(hubs->context))
+        hubs->context->now_ms >= link->joined_ms + HOLD_MOST_MS ||
+        !context_has_unread(hubs->context))
         return false;
     context_within(hubs->context, &hubs->tickets, 1, on_ticket_time, hubs);
     return true;

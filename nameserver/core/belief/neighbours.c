@@ -157,6 +157,10 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
     if (!is_same_place(&neighbour->membership, &card->membership) ||
         !addr_equal(neighbour->v3_host, card->v3_host))
         link->hub_is_outdated = links->have_changed = true;
+    /* One that has given up on our hub gives us a reason to try it too. */
+    if (link->hub && link->hub != neighbour && neighbour->membership.hub_id == link->hub->id &&
+        card->membership.hub_id == neighbour->id)
+        link->sync_due_ms = neighbours->context->now_ms;
     neighbour->membership = card->membership;
     neighbour->v3_host = card->v3_host;
     neighbour->site_hash = card->site_hash;

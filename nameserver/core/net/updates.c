@@ -96,9 +96,10 @@ static bool may_be_news(const struct updates *updates, const struct node *node,
  * With a key the neighbours may not believe a newcomer yet, and what a member has pulled they most
  * likely have. So those go through the hub, which broadcasts only what is news to it.
  */
-static bool goes_through_hub(const struct link *link, const struct arrival *arrival)
+static bool goes_through_hub(const struct node *node, const struct link *link,
+                             const struct arrival *arrival)
 {
-    return link->hub && link != arrival->link &&
+    return link->hub && link->hub->id != node->id && link != arrival->link &&
            (link->membership.ticket == 0 || (arrival->link && !arrival->was_broadcast));
 }
 
@@ -109,7 +110,7 @@ void updates_spread(struct updates *updates, const struct node *node, const stru
     LINKS_EACH (link, updates->links) {
         if (!may_be_news(updates, node, link, arrival))
             continue;
-        if (goes_through_hub(link, arrival)) {
+        if (goes_through_hub(node, link, arrival)) {
             link->sync_due_ms = context->now_ms;
             updates->links->have_changed = true;
         } else if ((link->hub || link->has_members) && ids_put(&link->unsent, node->id, NULL) &&
