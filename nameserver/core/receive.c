@@ -77,7 +77,7 @@ static bool is_our_id(const struct receive *receive, uint64_t id)
     return id == receive->store->identity.kept.id;
 }
 
-/* Those beside an older host see when it is upgraded, so we keep no note of our own if they do. */
+/* If a hub reports an older host we keep no note of our own: only the hub will see it upgraded. */
 static bool is_doubt_shared(const struct picture *picture)
 {
     return picture->doubt.cause == DOUBT_OLDER && picture->doubt.beyond;

@@ -540,7 +540,7 @@ static bool is_on_card(const struct card *card, const struct address *address,
  * family or of the one that the last card came from, so there we must ask.
  */
 static void withdraw_the_rest(struct claims *claims, struct node *node, const struct card *card,
-                              const struct claim *claim, enum card_standing standing)
+                              const struct claim *claim, enum card_novelty novelty)
 {
     for (struct address *address = node->addresses, *next; address; address = next) {
         next = address->next;
@@ -549,7 +549,7 @@ static void withdraw_the_rest(struct claims *claims, struct node *node, const st
         if (!card->partial && addr_family(address->addr) == addr_family(claim->via) &&
             (!addr_is_link_local(address->addr) || addr_equal(address->via, claim->via)))
             nodes_remove_address(&claims->store->nodes, address);
-        else if (standing == CARD_NEWS && ways_is_open(address) &&
+        else if (novelty == CARD_NEWS && ways_is_open(address) &&
                  (node->kind != NODE_CURRENT || network_equal(address->net, claim->net->net)))
             reachability_check(claims->reachability, address, VOLLEY_MS);
     }
@@ -576,12 +576,12 @@ static void hear_entry(struct claims *claims, struct node *node, const struct cl
 }
 
 void claims_hear_card(struct claims *claims, struct node *node, const struct card *card,
-                      struct addr source, const struct ifaddress *net, enum card_standing standing)
+                      struct addr source, const struct ifaddress *net, enum card_novelty novelty)
 {
     struct claim claim = {.via = source, .net = net, .announced = true, .sender = &card->sender};
     struct node_name names[HOST_MAX_NAMES];
 
-    if (standing != CARD_OVERTAKEN && !(node->has_all_told && node->serial == card->serial)) {
+    if (novelty != CARD_OVERTAKEN && !(node->has_all_told && node->serial == card->serial)) {
         if (!nodes_set_names(
                 &claims->store->nodes, node, names,
                 claims_names_of(claims, &card->sender, card->entries, card->entry_count, names)))
@@ -595,9 +595,9 @@ void claims_hear_card(struct claims *claims, struct node *node, const struct car
         claim.host = card->entries[i];
         claim.host.addr = addr_on_interface(claim.host.addr, net->index);
         if (addr_family(claim.host.addr) == addr_family(source))
-            hear_entry(claims, node, &claim, standing != CARD_OVERTAKEN);
+            hear_entry(claims, node, &claim, novelty != CARD_OVERTAKEN);
     }
-    if (standing != CARD_OVERTAKEN)
-        withdraw_the_rest(claims, node, card, &claim, standing);
+    if (novelty != CARD_OVERTAKEN)
+        withdraw_the_rest(claims, node, card, &claim, novelty);
     claims_absorb(claims, node);
 }

@@ -52,14 +52,14 @@ size_t claims_names_of(const struct claims *claims, const struct sender *sender,
                        struct node_name names[HOST_MAX_NAMES]);
 
 /* What a card that we believe is to what we hold of its node. */
-enum card_standing {
+enum card_novelty {
     CARD_OVERTAKEN, /* it shows only that the node is alive */
     CARD_REPEATED,
     CARD_NEWS, /* on this link */
 };
 
 void claims_hear_card(struct claims *claims, struct node *node, const struct card *card,
-                      struct addr source, const struct ifaddress *net, enum card_standing standing);
+                      struct addr source, const struct ifaddress *net, enum card_novelty novelty);
 
 /* Forgets any node that we had guessed at, and that turns out to be this one. */
 void claims_absorb(struct claims *claims, struct node *node);

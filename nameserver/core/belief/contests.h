@@ -18,7 +18,7 @@ struct contests {
     struct reachability *reachability;
     const struct watch *watch;
 
-    struct timer benefit;     /* of the doubt, for the holders that our last run knew */
+    struct timer benefit;     /* until then we go on yielding what our last run did */
     struct timer retry;       /* for rivals of ours that are out of reach */
     bool yields_have_changed; /* for the caller to act on and clear */
 };

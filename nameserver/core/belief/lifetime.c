@@ -84,8 +84,7 @@ static bool has_a_name_of_ours(const struct identity *identity, const struct nod
 
 void lifetime_set_leaving(struct lifetime *lifetime, struct node *node, int64_t at_ms)
 {
-    /* If we are to inherit a name, we give up sooner, so that the others have heard when they do.
-     */
+    /* Its heir is one gap early, so that the new claim arrives before the others stop waiting. */
     const int64_t left_ms = at_ms + RESTART_MS - (int64_t)lifetime->context->now_ms -
                             (has_a_name_of_ours(&lifetime->store->identity, node) ? TRY_GAP_MS : 0);
 

@@ -9,7 +9,7 @@ enum {
     /* For one that is unproven to answer, and for one that is leaving to be restarted. */
     BRIEF_MS = 2 * RESTART_MS,
     WATCH_SLACK_MS =
-        1000, /* a card that has waited makes its sender's watch look shorter, not longer */
+        1000, /* smaller gains can come from delays in transit */
 };
 
 static void expire(void *module, struct timer *timer)
@@ -165,7 +165,7 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
     neighbour->v3_host = card->v3_host;
     neighbour->site_hash = card->site_hash;
 
-    /* Only from one that will also give us its records, or whose lack of them is a doubt. */
+    /* Adopt a longer watch only if we can sync with its host, or if that keeps us in doubt anyway. */
     if (watched_from_ms + WATCH_SLACK_MS < link->watched_from_ms &&
         (neighbour->state == NEIGHBOUR_ANSWERS || card->membership.segment == 0)) {
         link->watched_from_ms = watched_from_ms;
@@ -259,15 +259,15 @@ void neighbours_hear(struct neighbours *neighbours, struct link *link, const str
     }
 
     struct neighbour *neighbour = find_or_add(neighbours, link, node->id, source);
-    enum card_standing standing = overtaken ? CARD_OVERTAKEN : CARD_NEWS;
+    enum card_novelty novelty = overtaken ? CARD_OVERTAKEN : CARD_NEWS;
     if (!overtaken && !goes_back && neighbour && neighbour->serial == card->serial)
-        standing = CARD_REPEATED;
+        novelty = CARD_REPEATED;
     if (neighbour)
         take_card(neighbours, neighbour, card, evidence.asked_ms != 0, datagram->broadcast);
     if (!overtaken)
         take_word(neighbours, node, card);
     if (node->state == NODE_UP)
-        claims_hear_card(neighbours->claims, node, card, source, net, standing);
+        claims_hear_card(neighbours->claims, node, card, source, net, novelty);
 }
 
 bool neighbours_know(const struct neighbours *neighbours, struct addr source)

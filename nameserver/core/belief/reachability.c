@@ -184,8 +184,7 @@ static bool is_heard_elsewhere(const struct store *store, const struct address *
     return false;
 }
 
-/* The wait has been paid, so the terms become misses. A record's address stays until it is
- * withdrawn. */
+/* The lookup has waited a round, so its terms become misses. An address of a record stays, as down. */
 static void fail(struct reachability *reachability, struct address *address)
 {
     struct store *store = reachability->store;
@@ -359,14 +358,14 @@ bool reachability_try_again(struct reachability *reachability, const struct sele
     return has_begun;
 }
 
-/* The network that holds the address, or else one on the interface that its echo came in by. */
+/* The network of ours that an echo from the address has come in by; NULL if it could not have. */
 static const struct ifaddress *net_of_echo(const struct own *own, struct addr addr,
                                            uint32_t interface)
 {
     const struct ifaddress *net = own_net_of(own, addr);
 
     if (net)
-        return net;
+        return net->index == interface || own_net_of_arrival(own, interface, addr) ? net : NULL;
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct ifaddress *link = own->entries[i].link;
 

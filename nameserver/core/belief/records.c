@@ -26,6 +26,14 @@ static bool declares(const struct record_body *body, struct addr addr)
     return false;
 }
 
+static bool is_on_a_current_card(const struct records *records, const struct address *address)
+{
+    const struct link *link = links_find(records->links, address->net);
+    const struct neighbour *neighbour = links_find_neighbour(records->links, link, address->node->id, address->via);
+
+    return neighbour && neighbour->serial >= address->node->serial;
+}
+
 /*
  * A link-local address is on cards alone, and the node may have left that link. If it has not, its
  * next card comes before the check.
@@ -44,7 +52,7 @@ static void withdraw_the_rest(struct records *records, struct node *node,
     }
     NODES_EACH_ADDRESS (address, node) {
         if (!addr_is_link_local(address->addr) || !ways_is_open(address) ||
-            address->heard_ms + VOLLEY_MS >= records->context->now_ms)
+            is_on_a_current_card(records, address))
             continue;
         if (has_moved)
             reachability_make_stale(records->reachability, address);
@@ -154,7 +162,7 @@ static bool hold_lines(struct records *records, struct node *node, struct lines_
 static bool take(struct records *records, struct node *node, const struct record_view *view,
                  const struct record_body *body, const struct arrival *arrival)
 {
-    /* A record that says the node is down has the body of the last that did not. */
+    /* One that is marked down repeats the last live body, which is news only of a new node. */
     const bool is_new = !node->record && node->heard_ms == 0;
     const bool is_latest = view->head.serial >= node->serial || node->has_all_told;
 

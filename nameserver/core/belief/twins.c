@@ -10,7 +10,7 @@ static bool is_foreign(const struct twins *twins, struct addr addr)
            !own_had_addr(twins->own, addr, twins->context->now_ms);
 }
 
-/* It may be a recording. If it is not, the neighbours have taken its word for ours. */
+/* It may be a recording, so probe its source. If not, the neighbours need our card again. */
 void twins_suspect(struct twins *twins, struct addr source)
 {
     if (!twins->site->self || !is_foreign(twins, source) ||
@@ -56,8 +56,7 @@ void twins_hear_record(struct twins *twins, const struct record_view *view)
         own_record_outbid(twins->own_record, view->head.serial);
 }
 
-/* Each sees the other as a little newer than it is, so at a tie both give way rather than neither.
- */
+/* Transit makes each twin seem newer to the other. Near a tie both draw an id, which is safe. */
 void twins_hear_echo(struct twins *twins, const struct probe *echo, const struct datagram *datagram)
 {
     const uint64_t settled_ms = twins->context->now_ms - twins->own->settled_ms;

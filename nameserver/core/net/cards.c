@@ -252,7 +252,7 @@ void cards_reply(struct cards *cards, struct neighbour *neighbour)
 
     if (list_is_empty(&neighbour->owed))
         list_append(&link->owed, &neighbour->owed);
-    /* Drawing its moment again and again would bring everybody's forward to the same one. */
+    /* The earliest of many random delays would make all hosts reply at once, so a set timer stays. */
     if (delay_ms == 0 || !timer_is_set(&link->reply))
         context_within(cards->context, &link->reply, delay_ms, reply, cards);
 }
