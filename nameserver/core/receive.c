@@ -318,10 +318,10 @@ static bool receive_update(const struct receive *receive, struct tagged_reader *
     if (!link ||
         !neighbours_hear_stamp(receive->neighbours, link, &update.stamp, datagram, &has_echoed))
         return true;
-    hear_records(
-        receive, &update,
-        &(struct arrival){link, update.stamp.sender.id, datagram->peer, datagram->broadcast},
-        has_echoed);
+    hear_records(receive, &update,
+                 &(struct arrival){link, update.stamp.sender.id, datagram->peer,
+                                   datagram->broadcast, update.has_progress},
+                 has_echoed);
     if (has_echoed) {
         sync_hear(receive->sync, link, &update);
         fetch_hear(receive->fetch, datagram->peer, &update);

@@ -8,15 +8,30 @@
 enum {
     /* For one that is unproven to answer, and for one that is leaving to be restarted. */
     BRIEF_MS = 2 * RESTART_MS,
-    WATCH_SLACK_MS =
-        1000, /* smaller gains can come from delays in transit */
+    WATCH_SLACK_MS = 1000, /* smaller gains can come from delays in transit */
 };
+
+/* Whether its card is newer than any record of its node that has come. */
+static bool is_ahead_of_its_record(const struct neighbours *neighbours,
+                                   const struct neighbour *neighbour)
+{
+    const struct node *node = nodes_find(neighbours->nodes, neighbour->id);
+
+    return node && node->record && node->record->head.state == RECORD_UP && !node->has_all_told &&
+           node->serial == neighbour->serial;
+}
+
+/* A card that no record has followed was a twin's, which has since drawn another id. */
+static void forget(const struct neighbours *neighbours, struct neighbour *neighbour)
+{
+    if (is_ahead_of_its_record(neighbours, neighbour))
+        records_restore(neighbours->records, nodes_find(neighbours->nodes, neighbour->id));
+    links_remove_neighbour(neighbours->links, neighbour);
+}
 
 static void expire(void *module, struct timer *timer)
 {
-    const struct neighbours *neighbours = module;
-
-    links_remove_neighbour(neighbours->links, OWNER_OF(timer, struct neighbour, timer));
+    forget(module, OWNER_OF(timer, struct neighbour, timer));
 }
 
 static struct neighbour *find_or_add(struct neighbours *neighbours, struct link *link, uint64_t id,
@@ -105,7 +120,7 @@ static void hear_goodbye(struct neighbours *neighbours, struct link *link, struc
     lifetime_set_leaving(neighbours->lifetime, node, (int64_t)neighbours->context->now_ms);
     if (node->record)
         records_mark_down(neighbours->records, node, RECORD_LEFT, card->serial,
-                          &(struct arrival){link, node->id, source, true});
+                          &(struct arrival){link, node->id, source, .was_broadcast = true});
 }
 
 /* Release 0.2 has a serial for each link, so only its clock orders its cards. */
@@ -124,13 +139,17 @@ static bool is_overtaken(const struct node *node, const struct card *card,
              node->record->head.serial == card->serial);
 }
 
-/* Over IPv4 a node speaks from one address on a link. */
-static void drop_former_source(struct neighbours *neighbours, const struct neighbour *neighbour)
+/* Over IPv4 a node speaks from one address on a link. A twin has spoken under another id. */
+static void drop_former_selves(struct neighbours *neighbours, const struct neighbour *neighbour)
 {
     struct neighbour *former = links_find_id(neighbours->links, neighbour->link, neighbour->id);
 
     if (former && former != neighbour && addr_family(neighbour->source) == FAMILY_IPV4)
         links_remove_neighbour(neighbours->links, former);
+
+    former = links_find_source(neighbours->links, neighbour->source, neighbour);
+    if (former && former->link == neighbour->link && is_ahead_of_its_record(neighbours, former))
+        forget(neighbours, former);
 }
 
 static bool is_same_place(const struct membership *a, const struct membership *b)
@@ -146,7 +165,7 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
     struct link *link = neighbour->link;
     const int64_t watched_from_ms = (int64_t)neighbours->context->now_ms - card->watched_ms;
 
-    drop_former_source(neighbours, neighbour);
+    drop_former_selves(neighbours, neighbour);
     if (has_echoed)
         neighbour->unanswered = 0;
     links_set_state(links, neighbour,
@@ -165,7 +184,8 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
     neighbour->v3_host = card->v3_host;
     neighbour->site_hash = card->site_hash;
 
-    /* Adopt a longer watch only if we can sync with its host, or if that keeps us in doubt anyway. */
+    /* Adopt a longer watch only if we can sync with its host, or if that keeps us in doubt anyway.
+     */
     if (watched_from_ms + WATCH_SLACK_MS < link->watched_from_ms &&
         (neighbour->state == NEIGHBOUR_ANSWERS || card->membership.segment == 0)) {
         link->watched_from_ms = watched_from_ms;

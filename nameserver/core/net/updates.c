@@ -84,7 +84,7 @@ static bool may_be_news(const struct updates *updates, const struct node *node,
     if (node == updates->site->self)
         return true;
     if (link == arrival->link)
-        return !arrival->was_broadcast && link->has_members;
+        return !arrival->was_broadcast && (link->has_members || !arrival->was_pulled);
     if (updates->context->config.settings->no_forward)
         return !arrival->link && site_has(node->record, link);
     /* Whoever broadcasts a record does so on all its links. */
@@ -100,7 +100,7 @@ static bool goes_through_hub(const struct node *node, const struct link *link,
                              const struct arrival *arrival)
 {
     return link->hub && link->hub->id != node->id && link != arrival->link &&
-           (link->membership.ticket == 0 || (arrival->link && !arrival->was_broadcast));
+           (link->membership.ticket == 0 || arrival->was_pulled);
 }
 
 void updates_spread(struct updates *updates, const struct node *node, const struct arrival *arrival)

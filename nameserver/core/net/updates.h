@@ -19,6 +19,7 @@ struct arrival {
     uint64_t sender_id; /* of the neighbour */
     struct addr source;
     bool was_broadcast;
+    bool was_pulled; /* by a SYNC of ours */
 };
 
 /* The node's record is news. Call it once that is stored. */
