@@ -19,6 +19,16 @@ flood_until() {
     exceeds "$1" "$2"
 }
 
+# The lists together are more than a daemon holds, and it finds that out only when it is full.
+fill_with_lines() {
+    local sharer
+    spawn flooder lan_advertiser lines 10.0.1.255 10.0.1.66 40
+    sharer=$!
+    PATIENCE=60 wait_for shows a 'misses wait, since 13\.[0-9.]+ answers for more than'
+    kill "$sharer"
+    with_status 143 wait "$sharer"
+}
+
 test_floods_and_stalled_clients_leave_another_user_served() {
     local staller peak
     needs_other_users
@@ -28,8 +38,9 @@ test_floods_and_stalled_clients_leave_another_user_served() {
     cap_memory 32768
     begin_lookups a b 10.0.1.2 setpriv --reuid 1234
 
-    flood_until limit_cards 1000 lan_dealer 10.0.1.255 10.0.1.66 10000
-    flood_until limit_learned 10000 lan_station names 10.0.1.255 100000
+    fill_with_lines
+    flood_until limit_cards 1000 lan_advertiser hosts 10.0.1.255 10.0.1.66 10000
+    flood_until limit_learned "$(($(counter a limit_learned) + 10000))" lan_station names 10.0.1.255 100000
     flood_until dropped_name 1000 lan_station junk 10.0.1.255 100000
     spawn a lan_client stall 2000 >stalled
     staller=$!
@@ -54,7 +65,8 @@ test_every_cap_at_once_keeps_the_daemon_under_32_mib() {
     add_host a 10.0.1.1/24
     add_host flooder 10.0.1.66/24
     start_daemon a --user root -r 10 -t 3
-    flood_until limit_cards 1000 lan_dealer 10.0.1.255 10.0.1.66 10000
+    fill_with_lines
+    flood_until limit_cards 1000 lan_advertiser hosts 10.0.1.255 10.0.1.66 10000
     flood_until limit_learned "$(($(counter a limit_learned) + 10240))" lan_station names 10.0.1.255 12000
 
     for user in 1001 1002 1003 1004; do
@@ -80,9 +92,13 @@ test_stalled_clients_are_hung_up_on() {
 test_flood_of_conflicts_does_not_flood_the_log() {
     local i
     start_pair
-    for i in {1..200}; do
-        on b lan_station announce 10.0.1.255 "11.0.0.$((i % 30 + 1))" a
-        [ $((i % 30)) -ne 0 ] || on a namedbg delete a
+    add_host rival 10.0.1.66/24
+    spawn rival lan_station serve - 0 10.0.1.66 a >serving
+    wait_for grep ready serving
+    for i in {0..119}; do
+        on rival lan_station announce 10.0.1.255 10.0.1.66 a
+        wait_for exceeds conflicts "$i"
+        on a namedbg delete 10.0.1.66
     done
     exceeds limit_log 0
     [ "$(wc -l <"$LAN/a/log")" -lt 100 ]

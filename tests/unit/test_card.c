@@ -4,7 +4,6 @@
 #include <sodium.h>
 #include <string.h>
 
-#include "proto/base/term.h"
 #include "proto/lan/exchange.h"
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
@@ -19,9 +18,28 @@ static const uint8_t card_bytes[] = {
     0, 4, 0, 29, 0, 0, 0, 0, 0, 9, 0, 0, 0, 0, 0, 7, 1, 0, 0, 0, 0, 0, 0, 0xab, 0xcd,
         0, 0, 0, 3, 0, 0, 0, 5,
     0, 3, 0, 23, MAPPED(10, 0, 1, 2), 2, 'p', 'i', 3, 'p', 'i', '0',
-    0, 6, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0x11, 0, 0, 0, 6,
+    0, 5, 0, 16, MAPPED(10, 0, 1, 9),
+    0, 6, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 0xff, 0xff,
+    0, 7, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 0xff, 0xff,
+    0, 14, 0, 33, 0, 0, 0, 0, 0, 0, 0, 0x31, 0, 0, 0, 0x32, 0, 0, 0, 0, 0, 0, 0, 0x33,
+        0, 0, 0, 0x34, 0, 0, 0, 0, 0, 0, 0, 0x35, 2,
+    0, 8, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0x21,
     0, 9, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0x22,
 };
+
+/* As release 0.2 writes and reads it. Its lists are of the length that makes a reader ask. */
+#define RELEASED_FIELDS \
+    0, 4, 0, 1, \
+    0, 1, 0, 25, 1, 2, 3, 4, 5, 6, 7, 8, MAPPED(10, 0, 1, 2), 1, \
+    0, 2, 0, 10, 0, 0, 0, 0, 0x03, 0xe8, 1, 2, 'p', 'i', \
+    0, 4, 0, 29, 0, 0, 0, 0, 0, 9, 0, 0, 0, 0, 0, 7, 1, 0, 0, 0, 0, 0, 0, 0xab, 0xcd, \
+        0, 0, 0, 3, 0, 0, 0, 5, \
+    0, 3, 0, 23, MAPPED(10, 0, 1, 2), 2, 'p', 'i', 3, 'p', 'i', '0', \
+    0, 5, 0, 16, MAPPED(10, 0, 1, 9), \
+    0, 6, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 0xff, 0xff, \
+    0, 7, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 0xff, 0xff, \
+    0, 8, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0x21, \
+    0, 9, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0x22
 /* clang-format on */
 
 static struct card sample_card(void)
@@ -32,14 +50,21 @@ static struct card sample_card(void)
         .sender = {0x0102030405060708, addr, true, 1, {{"pi", 1000, true}}},
         .clock_ms = 9,
         .serial = 7,
-        .calling = true,
-        .digest = 0xabcd,
-        .card_count = 3,
+        .solicits = true,
+        .membership = {0x31, 0x32, 0x33, 0x34, false},
+        .site_hash = 0x35,
         .watched_ms = 5,
+        .v3_host = addr_from_ipv4(0x0a000109),
         .entry_count = 1,
         .entries = {{addr, 2, {"pi", "pi0"}}},
-        .lines = {0x11, 6},
-        .echoes = {1, {0x22}},
+        .view = 0xabcd,
+        .card_count = 3,
+        .has_lines = true,
+        .forwards = true,
+        .challenge = 0x21,
+        .wants_echo = true,
+        .echo_count = 1,
+        .echoes = {0x22},
     };
 }
 
@@ -71,6 +96,45 @@ static void card_has_the_documented_bytes_both_ways(void **state)
     assert_is_the_sample(&card);
 }
 
+static void release_0_2_finds_its_fields_as_it_wrote_them(void **state)
+{
+    static const uint8_t released[] = {RELEASED_FIELDS};
+    const struct card card = sample_card();
+    struct tagged_writer writer;
+    struct tagged_writer known;
+    struct tagged_reader reader;
+    struct tagged_reader field;
+    uint16_t kind;
+
+    (void)state;
+    card_write(&writer, &card);
+    assert_int_equal(tagged_open(&reader, &kind, writer.bytes, writer.size, NULL), ENVELOPE_OK);
+    tagged_begin(&known, kind);
+    for (uint16_t tag; tagged_next_field(&reader, &tag, &field);) {
+        if (tag > TAG_ASKER)
+            continue;
+        tagged_begin_field(&known, tag);
+        tagged_put_bytes(&known, field.bytes, field.size);
+    }
+    assert_int_equal(known.size, sizeof released);
+    assert_memory_equal(known.bytes, released, sizeof released);
+}
+
+static void card_of_release_0_2_is_read_with_no_segment(void **state)
+{
+    static const uint8_t with_wants[] = {RELEASED_FIELDS, 0, 10, 0, 8, 1, 2, 3, 4, 5, 6, 7, 8};
+    const struct card sample = sample_card();
+    struct card card = sample;
+
+    (void)state;
+    assert_true(read_card(&card, with_wants, sizeof with_wants));
+    assert_int_equal(card.membership.segment, 0);
+    card.membership = sample.membership;
+    card.site_hash = sample.site_hash;
+    card.wants_echo = sample.wants_echo;
+    assert_is_the_sample(&card);
+}
+
 static void unknown_field_is_skipped(void **state)
 {
     uint8_t bytes[sizeof card_bytes + 7] = {0, 4, 0, 1, 0x7f, 0x00, 0, 3, 1, 2, 3};
@@ -84,13 +148,18 @@ static void unknown_field_is_skipped(void **state)
 
 static void card_that_is_cut_inside_a_field_or_before_its_entry_is_refused(void **state)
 {
-    const size_t after_entry = sizeof card_bytes - 16 - 12;
+    static const size_t ends[] = {107, 127, 143,
+                                  159, 196, 208}; /* of the entry, and each later field */
     struct card card;
+    size_t next = 0;
 
     (void)state;
-    for (size_t size = 0; size < sizeof card_bytes; size++)
-        assert_int_equal(read_card(&card, card_bytes, size),
-                         size == after_entry || size == after_entry + 16);
+    for (size_t size = 0; size < sizeof card_bytes; size++) {
+        const bool is_an_end = next < sizeof ends / sizeof *ends && size == ends[next];
+
+        assert_int_equal(read_card(&card, card_bytes, size), is_an_end);
+        next += is_an_end;
+    }
 }
 
 static void fullest_card_fits_and_still_has_echoes(void **state)
@@ -107,18 +176,14 @@ static void fullest_card_fits_and_still_has_echoes(void **state)
         memcpy(card.sender.tenures[card.sender.tenure_count].name, host.names[0], NAME_SIZE);
     for (card.entry_count = 0; card_add_entry(&card, &host);)
         continue;
-    card.stranger = card.sender.source;
-    card.beyond = card.lines;
-    card.challenge = 1;
-    card.wants.count = CARD_MAX_NUMBERS;
-    card.echoes.count = CARD_MAX_NUMBERS;
+    card.echo_count = CARD_MAX_ECHOES;
 
     const size_t echoes = card_write(&writer, &card);
     assert_in_range(writer.size, 0, TAGGED_MAX_SIZE - ENVELOPE_TAG_SIZE);
     assert_true(read_card(&back, writer.bytes, writer.size));
     assert_int_equal(back.entry_count, card.entry_count);
-    assert_int_equal(back.echoes.count, echoes);
-    assert_true(echoes >= 12 && back.wants.count >= 12);
+    assert_int_equal(back.echo_count, echoes);
+    assert_true(echoes >= 12);
 }
 
 static void signed_message_with_any_bit_changed_is_refused(void **state)
@@ -182,28 +247,27 @@ static void request_with_the_longest_list_of_networks_comes_back_whole(void **st
     assert_memory_equal(back.message.nets, request.message.nets, sizeof back.message.nets);
 }
 
-static void sums_are_the_same_on_every_machine(void **state)
+static void share_is_the_same_on_every_machine(void **state)
 {
-    static const uint32_t words[] = {1, 0xfffffffe, 3};
     const struct card card = sample_card();
 
     (void)state;
     assert_true(card_share(card.sender.id, card.serial) == UINT64_C(0x69edd203a1a7f8b1));
-    assert_true(card_checksum(words, 3) == UINT64_C(0xed29901845457eae));
-    assert_int_equal(card_pair_digest(&card.entries[0]), 0x171d95e4);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(card_has_the_documented_bytes_both_ways),
+        cmocka_unit_test(release_0_2_finds_its_fields_as_it_wrote_them),
+        cmocka_unit_test(card_of_release_0_2_is_read_with_no_segment),
         cmocka_unit_test(unknown_field_is_skipped),
         cmocka_unit_test(card_that_is_cut_inside_a_field_or_before_its_entry_is_refused),
         cmocka_unit_test(fullest_card_fits_and_still_has_echoes),
         cmocka_unit_test(signed_message_with_any_bit_changed_is_refused),
         cmocka_unit_test(reader_of_version_3_drops_it_without_blaming_the_key),
         cmocka_unit_test(request_with_the_longest_list_of_networks_comes_back_whole),
-        cmocka_unit_test(sums_are_the_same_on_every_machine),
+        cmocka_unit_test(share_is_the_same_on_every_machine),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

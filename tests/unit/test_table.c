@@ -141,44 +141,45 @@ static void table_without_a_lease_still_shows_what_cannot_be_ours(void **state)
     assert_false(is_foreign(writer, term_of_name("nobody")));
 }
 
-static void filter_makes_a_miss_of_what_it_rules_out(void **state)
+static enum reading find_name(const struct table_writer *writer, const char *name)
 {
-    static struct filter filter;
+    const struct term term = term_of_name(name);
+    struct answer answer;
+
+    return table_reader_find(writer->table, SIZE, &term, NOW_MS, &answer);
+}
+
+static void absence_means_what_the_writer_says(void **state)
+{
+    static const struct {
+        enum table_absence absence;
+        enum reading of_address;
+        enum reading of_name;
+    } cases[] = {
+        {TABLE_CONCLUSIVE, READING_MISS, READING_MISS},
+        {TABLE_LIKELY, READING_LIKELY_MISS, READING_UNKNOWN},
+        {TABLE_OPEN, READING_UNKNOWN, READING_UNKNOWN},
+    };
     struct table_writer *writer = *state;
-    unsigned misses = 0;
 
-    for (uint32_t addr = 0x0a000000; addr < 0x0a000000 + 10000; addr++) {
-        const struct term term = term_of_addr(addr_from_ipv4(addr));
-
-        filter_add(&filter, term_digest(&term));
-    }
     put(writer, 0x0a100000, verdict_of(1));
-    table_writer_set_filter(writer, &filter, true);
-    for (uint32_t i = 0; i < 10000; i++) {
-        assert_int_equal(find(writer, 0x0a000000 + i, NOW_MS), READING_UNKNOWN);
-        misses += find(writer, 0x0a200000 + i, NOW_MS) == READING_MISS;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        table_writer_set_absence(writer, cases[i].absence);
+        assert_int_equal(find(writer, 0x0a200000, NOW_MS), cases[i].of_address);
+        assert_int_equal(find_name(writer, "nobody"), cases[i].of_name);
+        assert_int_equal(find(writer, 0x0a100000, NOW_MS), READING_FOUND);
+        assert_int_equal(find(writer, 0x08080808, NOW_MS), READING_NOT_OURS);
     }
-    assert_in_range(misses, 9900, 10000);
-    assert_int_equal(find(writer, 0x0a100000, NOW_MS), READING_FOUND);
-    assert_int_equal(find(writer, 0x08080808, NOW_MS), READING_NOT_OURS);
-
-    assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_MISS);
-    table_writer_set_filter(writer, &filter, false);
-    assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_LIKELY_MISS);
-    assert_int_equal(find(writer, 0x0a000000, NOW_MS), READING_UNKNOWN);
-    table_writer_set_filter(writer, NULL, false);
-    assert_int_equal(find(writer, 0x0a200000, NOW_MS), READING_UNKNOWN);
 }
 
 static void daemon_that_has_left_vouches_briefly_for_hosts_and_never_for_misses(void **state)
 {
-    static const struct filter empty;
     struct table_writer *writer = *state;
 
     put(writer, 1, verdict_of(1));
     put(writer, 2,
         (struct verdict){.known = true, .outcome = OUTCOME_NOT_FOUND, .until_ms = CORE_NEVER});
-    table_writer_set_filter(writer, &empty, true);
+    table_writer_set_absence(writer, TABLE_CONCLUSIVE);
     table_writer_leave(writer, NOW_MS);
     assert_int_equal(find(writer, 1, NOW_MS + 1900), READING_FOUND);
     assert_int_equal(find(writer, 2, NOW_MS), READING_ASK);
@@ -280,7 +281,7 @@ int main(void)
         WITH_TABLE(table_is_believed_for_ten_seconds_after_its_last_renewal),
         WITH_TABLE(unknown_ipv6_address_is_not_ours),
         WITH_TABLE(table_without_a_lease_still_shows_what_cannot_be_ours),
-        WITH_TABLE(filter_makes_a_miss_of_what_it_rules_out),
+        WITH_TABLE(absence_means_what_the_writer_says),
         WITH_TABLE(daemon_that_has_left_vouches_briefly_for_hosts_and_never_for_misses),
         WITH_TABLE(table_of_another_version_is_not_read),
         WITH_TABLE(writer_that_stops_in_mid_update_holds_no_reader),
