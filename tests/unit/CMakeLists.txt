@@ -1,4 +1,4 @@
-foreach(name addr envelope ifaddress name settings wire)
+foreach(name addr envelope ifaddress name records settings wire)
     add_cmocka_test(${name} proto nsclient_static)
 endforeach()
 

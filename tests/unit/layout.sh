@@ -53,9 +53,10 @@ direction() {
 
 expect "the daemon includes only downwards" 'down .*' < <(included | direction)
 expect "the daemon calls only downwards" 'down .*' < <(called | direction)
+# parts.c builds what core.c runs, so the two are one module.
 expect "no modules of the daemon use each other in a circle" 'nameserver/.*' \
-    < <({ included && called; } | tsort 2>&1)
-expect "only core.c sees struct core" '.*/nameserver/core/core\.[ch]' \
+    < <({ included && called; } | sed 's|core/parts|core/core|g' | tsort 2>&1)
+expect "only core.c and parts.c see struct core" '.*/nameserver/core/(core|parts)\.[ch]' \
     < <(grep -rlw 'struct core' "$source/nameserver/core")
 
 expect "proto includes only itself" proto < <(includes proto)

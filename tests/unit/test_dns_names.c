@@ -214,8 +214,9 @@ static void own_name_leads_to_the_askers_network_or_to_those_with_other_hosts(vo
     assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.2.254");
     desk->from = "127.0.0.1";
     assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254");
+    /* A neighbour that has said goodbye counts for 4 s more, in case it is being restarted. */
     node_stop(desk->b);
-    sim_run(desk->sim, SECONDS(3));
+    sim_run(desk->sim, SECONDS(5));
     assert_dig(desk, "gw", ns_t_a, "NOERROR aa ra, 10.0.1.254, 10.0.2.254");
 }
 
