@@ -72,7 +72,15 @@ size_t record_encode_body(uint8_t out[RECORD_MAX_BODY], const struct record_body
     return writer.size - TAGGED_HEADER_SIZE;
 }
 
-/* What does not fit *body is left out. */
+static bool has_name(const struct record_body *body, const char *text)
+{
+    for (size_t i = 0; i < body->name_count; i++)
+        if (name_equal(body->names[i].text, text))
+            return true;
+    return false;
+}
+
+/* What does not fit *body is left out, and so is a name that it has already. */
 static void read_field(struct record_body *body, uint16_t tag, struct tagged_reader *field)
 {
     if (tag == TAG_TRAITS) {
@@ -85,11 +93,12 @@ static void read_field(struct record_body *body, uint16_t tag, struct tagged_rea
         body->lines.checksum = tagged_get(field, sizeof body->lines.checksum);
         body->lines.size = (uint32_t)tagged_get(field, sizeof body->lines.size);
     } else if (tag == TAG_NAME && body->name_count < HOST_MAX_NAMES) {
-        struct record_name *name = &body->names[body->name_count++];
+        struct record_name *name = &body->names[body->name_count];
 
         name->since_ms = tagged_get(field, TAGGED_TIME_SIZE);
         name->yields = tagged_get(field, 1) & FLAG_YIELDS;
         tagged_get_name(field, name->text);
+        body->name_count += !field->failed && !has_name(body, name->text);
     } else if (tag == TAG_ADDRESS && body->address_count < RECORD_MAX_ADDRESSES) {
         struct record_address *address = &body->addresses[body->address_count++];
 

@@ -26,11 +26,12 @@ void sender_read(struct sender *sender, uint16_t tag, struct tagged_reader *fiel
         sender->source = tagged_get_addr(field);
         sender->has_ipv4 = tagged_get(field, 1) & FLAG_HAS_IPV4;
     } else if (tag == TAG_TENURE && sender->tenure_count < HOST_MAX_NAMES) {
-        struct tenure *tenure = &sender->tenures[sender->tenure_count++];
+        struct tenure *tenure = &sender->tenures[sender->tenure_count];
 
         tenure->held_ms = tagged_get(field, TAGGED_TIME_SIZE);
         tenure->yields = tagged_get(field, 1) & FLAG_YIELDS;
         tagged_get_name(field, tenure->name);
+        sender->tenure_count += !field->failed && !sender_tenure(sender, tenure->name);
     }
 }
 

@@ -21,7 +21,7 @@ struct sender {
 
 void sender_write(struct tagged_writer *writer, const struct sender *sender);
 
-/* Takes a TAG_SENDER or TAG_TENURE field in, and leaves any other alone. */
+/* Takes in a TAG_SENDER field, or a name's first TAG_TENURE, and leaves any other alone. */
 void sender_read(struct sender *sender, uint16_t tag, struct tagged_reader *field);
 
 /* NULL if the sender says nothing of the name. */

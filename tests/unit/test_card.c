@@ -135,6 +135,18 @@ static void card_of_release_0_2_is_read_with_no_segment(void **state)
     assert_is_the_sample(&card);
 }
 
+static void tenure_that_comes_again_is_left_out(void **state)
+{
+    struct card card = sample_card();
+    struct tagged_writer writer;
+
+    (void)state;
+    card.sender.tenures[card.sender.tenure_count++] = (struct tenure){"PI", 1, false};
+    card_write(&writer, &card);
+    assert_true(read_card(&card, writer.bytes, writer.size));
+    assert_is_the_sample(&card);
+}
+
 static void unknown_field_is_skipped(void **state)
 {
     uint8_t bytes[sizeof card_bytes + 7] = {0, 4, 0, 1, 0x7f, 0x00, 0, 3, 1, 2, 3};
@@ -261,6 +273,7 @@ int main(void)
         cmocka_unit_test(card_has_the_documented_bytes_both_ways),
         cmocka_unit_test(release_0_2_finds_its_fields_as_it_wrote_them),
         cmocka_unit_test(card_of_release_0_2_is_read_with_no_segment),
+        cmocka_unit_test(tenure_that_comes_again_is_left_out),
         cmocka_unit_test(unknown_field_is_skipped),
         cmocka_unit_test(card_that_is_cut_inside_a_field_or_before_its_entry_is_refused),
         cmocka_unit_test(fullest_card_fits_and_still_has_echoes),

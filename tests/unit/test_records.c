@@ -129,6 +129,7 @@ static void random_body(uint64_t *seed, struct record_body *body)
     body->name_count = 1 + seeded_below(seed, HOST_MAX_NAMES);
     for (size_t i = 0; i < body->name_count; i++) {
         random_name(seed, body->names[i].text);
+        body->names[i].text[0] = (char)('a' + i);
         body->names[i].since_ms = random_of(seed, TAGGED_TIME_SIZE);
         body->names[i].yields = seeded_below(seed, 2);
     }
@@ -272,6 +273,17 @@ static void body_with_a_bad_name_or_half_an_attachment_is_refused(void **state)
     assert_false(record_decode_body(&body, half, sizeof half));
 }
 
+static void name_that_comes_again_is_left_out(void **state)
+{
+    static const uint8_t twice[] = {BODY, 0, 33, 0, 10, SIX(1), 0, 2, 'P', 'I'};
+    struct record_body body;
+
+    (void)state;
+    assert_true(record_decode_body(&body, twice, sizeof twice));
+    assert_int_equal(body.name_count, 1);
+    assert_int_equal(body.names[0].since_ms, 0x13);
+}
+
 static void body_of_a_later_release_is_read_as_far_as_it_is_known_and_fits(void **state)
 {
     struct tagged_writer writer;
@@ -284,7 +296,7 @@ static void body_of_a_later_release_is_read_as_far_as_it_is_known_and_fits(void 
     for (unsigned i = 0; i <= HOST_MAX_NAMES; i++) {
         tagged_begin_field(&writer, TAG_NAME);
         tagged_put(&writer, 0, TAGGED_TIME_SIZE + 1);
-        tagged_put_name(&writer, "pi");
+        tagged_put_name(&writer, &"abcdefghi"[i]);
     }
     tagged_begin_field(&writer, TAG_ATTACHMENTS);
     for (unsigned i = 0; i < 9 * (RECORD_MAX_ATTACHMENTS + 1); i++)
@@ -573,6 +585,7 @@ int main(void)
         cmocka_unit_test(addresses_are_refused_by_their_number_or_by_their_size),
         cmocka_unit_test(body_that_is_cut_inside_a_field_or_before_its_name_is_refused),
         cmocka_unit_test(body_with_a_bad_name_or_half_an_attachment_is_refused),
+        cmocka_unit_test(name_that_comes_again_is_left_out),
         cmocka_unit_test(body_of_a_later_release_is_read_as_far_as_it_is_known_and_fits),
         cmocka_unit_test(version_goes_by_serial_then_state_then_body_and_not_by_time),
         cmocka_unit_test(sums_are_the_same_on_every_machine),
