@@ -11,9 +11,14 @@ local ANSWER, GETNAME, GETADDR = 1, 2, 3
 
 local TAGGED_VERSION, SIGNED_TAGGED_VERSION, TAGGED_MAX_SIZE, HEADER_SIZE = 4, 0x8004, 1232, 4
 local ADDR_SIZE, MAPPED_PREFIX = 16, ("\0"):rep(10) .. "\255\255"
-local CARD, PAGE, REQUEST = 1, 2, 3
+local CARD, PAGE, REQUEST, UPDATE, SYNC, PROBE, ECHO = 1, 2, 3, 5, 6, 7, 8
 
-local messages = { "Card", "Page", "Request", "Answer" }
+local messages = { "Card", "Page", "Request", "Answer", "Update", "Sync", "Probe", "Echo" }
+local states = { [0] = "up", "left", "silent" }
+local doubts = {
+    [0] = "none", "lines to come", "records differ", "no broadcasts", "starting", "too much",
+    "older host",
+}
 local types = {
     [0] = "ERROR", "ANSWER", "GETNAME", "GETADDR", "STATUS", "DELNAME", "DELADDR",
 }
@@ -38,6 +43,7 @@ local function define(kind, name, label, ...)
 end
 
 -- Of version 4. An address that is not IPv4 goes to the field whose name ends in 6.
+-- People's filters use the names, so they never change.
 define("uint16", "message", "Message", base.DEC, messages)
 define("uint16", "field", "Field")
 define("ipv6", "addr6", "Address")
@@ -51,14 +57,14 @@ define("bool", "yields", "Yields it", 8, nil, 1)
 define("string", "tenure", "Name")
 define("uint64", "clock", "Clock (ms)")
 define("uint64", "serial", "Serial")
-define("bool", "calling", "Calls the roll", 8, nil, 1)
+define("bool", "calling", "Solicits cards", 8, nil, 1)
 define("bool", "leaving", "Leaving", 8, nil, 2)
 define("bool", "partial", "Has more entries", 8, nil, 4)
-define("uint64", "digest", "Digest of the cards held", base.HEX)
+define("uint64", "digest", "View of the cards held", base.HEX)
 define("uint32", "cards", "Cards held")
 define("uint32", "watched", "Watched for (ms)")
-define("ipv4", "stranger", "Host without a card")
-define("ipv6", "stranger6", "Host without a card")
+define("ipv4", "stranger", "Version-3 host")
+define("ipv6", "stranger6", "Version-3 host")
 define("uint64", "list", "Checksum of the list", base.HEX)
 define("uint32", "words", "Words in the list")
 define("uint64", "challenge", "Challenge", base.HEX)
@@ -69,6 +75,32 @@ define("uint32", "word", "Word", base.HEX)
 define("bool", "forwarded", "Forwarded", 8, nil, 1)
 define("bool", "hearsay", "From a hosts file", 8, nil, 2)
 define("uint32", "visited", "Network visited", base.HEX)
+define("uint64", "segment", "Segment", base.HEX)
+define("uint32", "ticket", "Ticket")
+define("uint64", "hub", "Hub's id", base.HEX)
+define("uint32", "hub_ticket", "Hub's ticket")
+define("uint64", "site", "Site's hash", base.HEX)
+define("bool", "indirect", "Is a guest", 8, nil, 1)
+define("bool", "wants_echo", "Wants an echo", 8, nil, 2)
+define("uint64", "node", "Node's id", base.HEX)
+define("uint8", "state", "State", base.DEC, states)
+define("uint64", "down", "Down since (ms)")
+define("uint32", "bucket", "Bucket's hash", base.HEX)
+define("uint64", "mask", "Buckets", base.HEX)
+define("uint64", "first", "First id", base.HEX)
+define("uint64", "last", "Last id", base.HEX)
+define("uint64", "record_version", "Record's version", base.HEX)
+define("uint64", "wanted", "Id of a record wanted", base.HEX)
+define("uint32", "offset", "Offset in the list")
+define("bytes", "piece", "Piece of the list")
+define("uint64", "settled", "Newest address held for (ms)")
+define("bool", "forwards", "Forwards", 8, nil, 1)
+define("bool", "serves_ipv4", "Has IPv4", 8, nil, 2)
+define("uint64", "since", "Held since (ms)")
+define("bool", "secondary", "Secondary", 8, nil, 1)
+define("uint8", "attachment", "Attachment")
+define("uint8", "doubt", "Doubt", base.DEC, doubts)
+define("uint32", "size", "Bytes in the list")
 tekname.fields = fields
 
 local malformed = ProtoExpert.new("tekname.malformed", "Malformed datagram",
@@ -202,6 +234,53 @@ local function read_list_name(field)
     field:add("words", 4)
 end
 
+local function read_range(field)
+    field:add("mask", 8)
+    field:add("first", 8)
+    field:add("last", 8)
+end
+
+local read_fields
+
+-- A record's body is fields again, with tags of their own.
+local body_layouts = {
+    [32] = { "Traits", function(field) field:add_flags("forwards", "serves_ipv4", "partial") end },
+    [33] = { "Name", function(field, said)
+        field:add("since", 6)
+        field:add_flags("yields")
+        local name = field:add_name(said.name and "alias" or "host")
+        said.name = said.name or name
+    end },
+    [34] = { "Address", function(field)
+        field:add_flags("secondary")
+        field:add("attachment", 1)
+        field:add_addr("addr")
+        while field.left > 0 do field:add_name("alias") end
+    end },
+    [35] = { "Attachments", function(field)
+        while field.left > 0 do
+            field:add("segment", 8)
+            field:add("doubt", 1)
+        end
+    end },
+    [36] = { "Shared lines", function(field)
+        field:add("list", 8)
+        field:add("size", 4)
+    end },
+}
+
+local function read_record(field, said)
+    local body = {}
+    field:add("node", 8)
+    field:add("serial", 6)
+    local state = field:add("state", 1):uint()
+    field:add("clock", 6)
+    field:add("down", 6)
+    read_fields(field, body_layouts, body)
+    table.insert(said.parts,
+        (body.name or "no name") .. (state == 0 and "" or " (" .. (states[state] or "silent") .. ")"))
+end
+
 -- By tag: a title, and a function that reads the field and notes in `said` what the summary needs.
 local layouts = {
     { "Sender", function(field)
@@ -227,12 +306,12 @@ local layouts = {
         field:add("clock", 6)
         field:add("serial", 6)
         local flags = field:add_flags("calling", "leaving", "partial")
-        said.calling, said.leaving = flags:bitfield(7) == 1, flags:bitfield(6) == 1
+        said.solicits, said.leaving = flags:bitfield(7) == 1, flags:bitfield(6) == 1
         field:add("digest", 8)
         field:add("cards", 4)
         field:add("watched", 4)
     end },
-    { "Stranger", function(field) field:add_addr("stranger") end },
+    { "Version-3 host", function(field) field:add_addr("stranger") end },
     { "Lines", read_list_name },
     { "Beyond", read_list_name },
     { "Challenge", function(field) field:add("challenge", 8) end },
@@ -252,15 +331,62 @@ local layouts = {
         said.asker = field:add_addr("from")
         field:add_all("visited", 4)
     end },
+    { "Membership", function(field)
+        field:add("segment", 8)
+        field:add("ticket", 4)
+        field:add("hub", 8)
+        field:add("hub_ticket", 4)
+        field:add("site", 8)
+        field:add_flags("indirect", "wants_echo")
+    end },
+    { "Stamp", function(field)
+        field:add("clock", 6)
+        field:add("challenge", 8)
+        field:add("echo", 8)
+    end },
+    { "Record", read_record },
+    { "Buckets", function(field, said)
+        field:add_all("bucket", 4)
+        said.question = "compare"
+    end },
+    { "Range", function(field, said)
+        read_range(field)
+        while field.left > 0 do
+            field:add("node", 8)
+            field:add("record_version", 8)
+        end
+        said.question = "pull"
+    end },
+    { "Progress", function(field, said)
+        read_range(field)
+        field:add("site", 8)
+        field:add_all("wanted", 8)
+        table.insert(said.parts, "progress")
+    end },
+    { "Piece", function(field, said)
+        local list = field:add("list", 8):uint64():tohex()
+        local place = "list " .. list .. " from " .. field:add("offset", 4):uint()
+        if field.left > 0 then field:add("piece", field.left) end
+        said.question = "fetch " .. place
+        table.insert(said.parts, place)
+    end },
+    { "Probe", function(field, said)
+        local node = field:add("node", 8):uint64():tohex()
+        said.probed = node .. " at " .. (field:add_addr("addr") or "::")
+        field:add("challenge", 8)
+        field:add("serial", 6)
+        field:add("clock", 6)
+        field:add("settled", 6)
+    end },
 }
 
-local function read_fields(message, said)
+function read_fields(message, known, said)
     while message.left > 0 do
         local header = message:take(HEADER_SIZE)
         local tag, size, at = header:range(0, 2):uint(), header:range(2, 2):uint(), message.at
         if size > 0 then message:take(size) end
 
-        local layout = layouts[tag] or { "Unknown field " .. tag, function() end }
+        local layout = known[tag] or { "Unknown field " .. tag, function() end }
         local tree = message.tree:add(fields.field, message.bytes(at - HEADER_SIZE, HEADER_SIZE + size),
             tag):set_text(layout[1])
         layout[2](setmetatable({ bytes = message.bytes, at = at, left = size, tree = tree }, Reader),
@@ -272,10 +398,19 @@ local function summarise(kind, said, tree)
     local entries = table.concat(said.entries, ", ")
     if not messages[kind] then return "Unknown kind" end
     if kind == PAGE then return said.page and "Page " .. said.page or refuse(tree, "no page") end
+    if kind == UPDATE then
+        return #said.parts > 0 and "Update " .. table.concat(said.parts, ", ") or "Empty update"
+    end
+    if kind == SYNC then
+        return said.question and "Sync, " .. said.question or refuse(tree, "no question")
+    end
+    if kind == PROBE or kind == ECHO then
+        return said.probed and messages[kind] .. " " .. said.probed or refuse(tree, "no probe")
+    end
     if entries == "" then return refuse(tree, "no entry") end
     if kind == REQUEST then return "Who is " .. entries .. ", for " .. (said.asker or "its sender") end
     if kind ~= CARD then return "Answer " .. entries end
-    return (said.leaving and "Goodbye " or said.calling and "Roll call " or "Card ") .. entries
+    return (said.leaving and "Goodbye " or said.solicits and "Soliciting card " or "Card ") .. entries
 end
 
 local function dissect_tagged(bytes, tree)
@@ -284,10 +419,10 @@ local function dissect_tagged(bytes, tree)
     if size < HEADER_SIZE or bytes:len() > TAGGED_MAX_SIZE then return refuse(tree, "wrong size") end
 
     local message = setmetatable({ bytes = bytes, at = 0, left = size, tree = tree }, Reader)
-    local said = { entries = {} }
+    local said = { entries = {}, parts = {} }
     message:add("version", 2)
     local kind = message:add("message", 2):uint()
-    local whole, fault = pcall(read_fields, message, said)
+    local whole, fault = pcall(read_fields, message, layouts, said)
     if fault == TOO_SHORT then return refuse(tree, "a field is cut short") end
     assert(whole, fault)
 

@@ -51,7 +51,8 @@ test_version_3_is_dissected() {
     prints '' dissect _ws.lua.error frame.number
 }
 
-test_cards_and_their_lists_are_dissected() {
+test_cards_records_and_shared_lines_are_dissected() {
+    local a b hub segment
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
     echo '10.0.1.9 printer' >>b/etc/hosts
@@ -59,22 +60,33 @@ test_cards_and_their_lists_are_dissected() {
     capture_on a
     start_daemon a --key-file "$LAN/key"
     start_daemon b --key-file "$LAN/key"
-    wait_for says '^Page 0 of list [0-9a-f]{16} .signed' dissect tekname.word _ws.col.Info
+    wait_for says '^Update list [0-9a-f]{16} from 0 .signed' dissect tekname.piece _ws.col.Info
     stop_daemon b
     wait_for prints 'Goodbye 10.0.1.2 b b0 beth0 (signed)' dissect 'tekname.leaving == 1' _ws.col.Info
 
-    prints '32772 Roll call 10.0.1.1 a a0 aeth0 (signed) 10.0.1.1 a 1' dissect 'tekname.calling == 1' \
+    prints '32772 Soliciting card 10.0.1.1 a a0 aeth0 (signed) 10.0.1.1 a 1' dissect 'tekname.calling == 1' \
         tekname.version _ws.col.Info tekname.source tekname.tenure tekname.has_ipv4
     # What one host says and the other repeats shows that both were read from the right place.
-    prints 10.0.1.2 dissect \
-        "tekname.echo == $(dissect 'ip.src == 10.0.1.1 && tekname.challenge' tekname.challenge)" ip.src
-    prints "$(dissect tekname.words tekname.list)" dissect tekname.want tekname.want
+    a=$(dissect 'ip.src == 10.0.1.1 && tekname.sender' tekname.sender)
+    b=$(dissect 'ip.src == 10.0.1.2 && tekname.sender' tekname.sender)
+    says "$(dissect 'ip.src == 10.0.1.1 && tekname.message == 1 && tekname.echo' tekname.echo)" \
+        dissect_all 'ip.src == 10.0.1.2' tekname.challenge
+    read -r segment hub < <(dissect 'tekname.leaving == 1' tekname.segment tekname.hub)
+    [[ $hub == @("$a"|"$b") ]] || fail "the hub $hub is neither $a nor $b"
+    says "$segment" dissect_all "tekname.node == $b && tekname.host == \"b\"" tekname.segment
+    prints "$(dissect tekname.piece tekname.list)" dissect \
+        'tekname.message == 6 && tekname.offset == 0' tekname.list
+    says '^0{20}ffff0a00010901077072696e746572$' dissect tekname.piece tekname.piece
+    says '^Update b.*10.0.1.2.b0,beth0.25$' dissect_all 'tekname.size > 0' \
+        _ws.col.Info tekname.addr tekname.alias tekname.size
+    prints 'Sync, compare (signed)' dissect tekname.bucket _ws.col.Info
     says '^2.[0-9a-f]{64}$' dissect 'tekname.cards > 1' tekname.cards tekname.tag
     prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
 }
 
-test_ipv6_requests_and_answers_are_dissected() {
+test_ipv6_requests_answers_and_probes_are_dissected() {
     needs_ipv6
+    needs_programs jq
     add_host a fd00:1::1/64
     add_host gw fd00:1::fe/64 fd00:2::fe/64
     add_host c fd00:2::3/64
@@ -82,10 +94,17 @@ test_ipv6_requests_and_answers_are_dissected() {
     route_through gw fd00:2::fe c
     capture_on c
     start_daemons gw c a
+    wait_for json .picture.whole on a namedbg --json status
     wait_for on a getent ahostsv6 c
 
+    wait_for says '^Echo [0-9a-f]{16} at fd00:2::3$' \
+        dissect 'tekname.message == 8 && ipv6.dst == fd00:1::1' _ws.col.Info
+    prints "$(dissect 'tekname.source6 && tekname.tenure == "c"' tekname.sender) fd00:2::3 0" \
+        dissect 'tekname.message == 7 && ipv6.src == fd00:1::1' tekname.node tekname.addr6 tekname.serial
+
+    on a namedbg probe c >/dev/null
     wait_for says '^Answer fd00:2::3 c .*fd00:2::3.0$' \
-        dissect 'ipv6.dst == fd00:1::1' _ws.col.Info tekname.addr6 tekname.hearsay
+        dissect 'tekname.message == 4 && ipv6.dst == fd00:1::1' _ws.col.Info tekname.addr6 tekname.hearsay
     says '^Who is c, for fd00:1::1.0x[0-9a-f]{8},0x[0-9a-f]{8}$' \
         dissect 'tekname.forwarded == 1 && tekname.host == "c"' _ws.col.Info tekname.visited
     prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
@@ -93,16 +112,21 @@ test_ipv6_requests_and_answers_are_dissected() {
 
 test_version_4_from_a_later_release_or_cut_short_is_dissected() {
     local bytes entry='\0\3\0\23\0\0\0\0\0\0\0\0\0\0\377\377\12\0\1\7\2x\33'
+    local eight='\0\0\0\0\0\0\0\1' head='node-id_serial\1clock_down__'
     needs_programs socat
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
     capture_on a
     # shellcheck disable=SC2059 # the bytes are escapes
     for bytes in '\0\4\0\1\0\77\0\1?\0\77\0\0'"$entry" '\0\4\0\77' '\0\4\0\1\0\1\0\2ab' \
-        '\0\4\0\1\0\3\7\7' '\0\4\0\1\0' '\0\4\0\2' '\200\4\0\1' '\0\4'; do
+        '\0\4\0\1\0\3\7\7' '\0\4\0\1\0' '\0\4\0\2' '\200\4\0\1' '\0\4' '\0\4\0\5' '\0\4\0\6' \
+        '\0\4\0\7' '\0\4\0\2\0\13\0\20'"$eight"'\0\0\0\3word' \
+        '\0\4\0\6\0\22\0\50'"$eight$eight$eight$eight$eight" \
+        '\0\4\0\5\0\20\0\54'"$head"'\0\77\0\0\0\41\0\11since_\0\1x\0\23\0\40'"$eight$eight$eight$eight" \
+        '\0\4\0\5\0\20\0\37'"$head"'\0\41\0\11'; do
         printf "$bytes" | on b socat -u - UDP-SENDTO:10.0.1.1:515
     done
-    wait_for says . dissect 'frame.number == 8' frame.number
+    wait_for says . dissect 'frame.number == 15' frame.number
 
     prints 'Card 10.0.1.7 x\x1b
 Unknown kind
@@ -111,7 +135,14 @@ malformed: a field is cut short
 malformed: a field is cut short
 malformed: no page
 malformed: wrong size
-malformed: wrong size' dissect_all '!_ws.lua.error' _ws.col.Info
+malformed: wrong size
+Empty update
+malformed: no question
+malformed: no probe
+Page 3 of list 0000000000000001
+Sync, pull
+Update x (left), progress
+malformed: a field is cut short' dissect_all '!_ws.lua.error' _ws.col.Info
 }
 
 run_tests "$@"
