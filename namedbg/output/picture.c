@@ -11,15 +11,15 @@ static const struct doubt {
 } doubts[] = {
     {"starting", "this host", "has not yet watched its networks for long enough",
      "this passes 70 s after a network is first served"},
-    {"stranger", "a host", "speaks only the protocol of 1989, as release 0.1 does",
+    {"stranger", "a host", "speaks only the protocol of 1989, or runs release 0.2",
      "upgrade it, or take protocol = 1989 out of its settings"},
-    {"too-much", "a host", "answers for more than it can summarise",
+    {"too-much", "a host", "answers for more than there is room for",
      "shorten the hosts file there, or set no-share-hosts"},
-    {"silent", "a neighbour", "has fallen silent: it is off or cut off, or its messages are lost",
-     "this passes within 75 s"},
-    {"disagree", "a neighbour", "does not yet know the same hosts as we do",
-     "if this lasts, some hosts there cannot hear each other"},
-    {"fetching", "a neighbour", "is sending a list of what it answers for",
+    {"silent", "this host", "receives no broadcasts on one of its networks",
+     "look for a firewall, a switch or an access point that drops them"},
+    {"disagree", "a neighbour", "is our hub, and holds other records than we do",
+     "this passes within seconds, unless many messages are lost"},
+    {"fetching", "a host", "shares lines of its hosts file that are still to come",
      "this passes within seconds"},
     {"off", "this host", "has protocol = 1989", "take that out of its settings, and restart it"},
     {NULL, "a host", "is in a state that this namedbg does not know", "upgrade namedbg"},
@@ -35,11 +35,11 @@ static struct story story_of(const struct picture *picture)
 
     const struct phrase who =
         picture->beyond
-            ? output_phrase("a host beyond the gateway %s", where.text)
+            ? output_phrase("a host known to %s", where.text)
             : output_phrase("%s", addr_is_none(picture->about) ? doubt->subject : where.text);
     return (struct story){
         output_phrase("misses wait, since %s %s", who.text, doubt->cause),
-        output_phrase("%s", picture->beyond ? "run namedbg status on the gateway" : doubt->remedy),
+        output_phrase("%s", picture->beyond ? "run namedbg status there" : doubt->remedy),
     };
 }
 

@@ -9,7 +9,7 @@ struct picture {
     const char *state; /* "whole", or the daemon's word for its doubt; NULL from release 0.1 */
     bool in_doubt;
     struct addr about;  /* or ADDR_NONE */
-    bool beyond;        /* that is a gateway, and the cause lies beyond it */
+    bool beyond;        /* that is a hub, which only tells of the cause */
     struct story story; /* if in doubt */
 };
 
