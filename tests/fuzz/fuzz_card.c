@@ -20,6 +20,7 @@ struct heard {
     uint64_t challenge;
     uint64_t checksum; /* of its own lines */
     struct sync_request request;
+    struct addr asked; /* with that request */
     struct probe probe;
 };
 
@@ -190,13 +191,13 @@ static void note_packet(struct scene *scene, const struct packet *packet)
         heard->id = card.sender.id;
         heard->serial = card.serial;
         heard->challenge = card.challenge;
-        if (heard->segment == 0 || !packet->broadcast)
-            heard->segment = card.membership.segment;
+        heard->segment = card.membership.segment;
     } else if (kind == TAGGED_UPDATE) {
         MUST(update_read(&update, &reader));
         note_update(heard, &update);
     } else if (kind == TAGGED_SYNC) {
         MUST(update_read_sync(&update.stamp, &heard->request, &reader));
+        heard->asked = addr_on_interface(packet->to, 0);
         heard->challenge = update.stamp.challenge;
     } else if (kind == TAGGED_PROBE) {
         MUST(probe_read(&heard->probe, &reader));
@@ -276,14 +277,14 @@ static void input_body(struct scene *scene, struct record_body *body)
     body->forwards = input_below(input, 2);
     body->has_ipv4 = input_below(input, 2);
     body->partial = input_below(input, 6) == 1;
-    if (input_below(input, 2))
+    if (input_below(input, 4) != 1)
         body->lines = scene->lines.name;
     for (size_t i = 0; i < body->name_count; i++) {
         memcpy(body->names[i].text, named.names[i], NAME_SIZE);
         body->names[i].since_ms = UINT64_C(1) << input_below(input, 48);
         body->names[i].yields = input_below(input, 4) == 1;
     }
-    body->attachment_count = input_below(input, 4);
+    body->attachment_count = (1 + input_below(input, 4)) % 4;
     for (size_t i = 0; i < body->attachment_count; i++) {
         body->attachments[i].segment = input_segment(scene);
         body->attachments[i].doubt = (uint8_t)input_below(input, 9);
@@ -352,15 +353,17 @@ static void add_piece(struct scene *scene, struct tagged_writer *writer)
 static void send_update(struct scene *scene)
 {
     struct input *input = &scene->input;
-    const struct stamp stamp = input_stamp(scene);
-    const uint32_t reply = input_below(input, 3);
+    struct stamp stamp = input_stamp(scene);
+    const bool is_reply = !addr_is_none(scene->heard.asked) && input_below(input, 4) != 1;
     struct tagged_writer writer;
 
+    if (is_reply)
+        stamp.sender.source = scene->heard.asked;
     update_begin(&writer, &stamp);
-    if (reply == 1)
-        add_progress(scene, &writer);
-    else if (reply == 2)
+    if (is_reply && scene->heard.request.step == SYNC_FETCH)
         add_piece(scene, &writer);
+    else if (is_reply)
+        add_progress(scene, &writer);
     for (uint32_t count = input_below(input, MAX_RECORDS + 1); count > 0; count--)
         add_record(scene, &writer);
     send_damaged(scene->sim, input, stamp.sender.source, input_below(input, 2), &writer);
@@ -414,12 +417,14 @@ static void input_lines(struct input *input, struct shared *lines)
 {
     size_t size = 0;
 
-    for (uint32_t count = 1 + input_below(input, MAX_LINES); count > 0; count--) {
+    for (uint32_t i = 0, more = input_below(input, MAX_LINES); i <= more; i++) {
         const struct host line = input_entry(input);
 
         size += lines_encode(lines->bytes + size, &line);
     }
-    input_damage(input, lines->bytes, size);
+    MUST(size > 0);
+    if (input_below(input, 4) == 1)
+        input_damage(input, lines->bytes, size);
     lines->name = (struct lines_name){record_checksum(lines->bytes, size), (uint32_t)size};
 }
 
