@@ -1,7 +1,26 @@
 #include "nameserver/core/core.h"
 
+#include <stdlib.h>
+
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/parts.h"
+
+struct core *core_new(const struct core_config *config, uint64_t now_ms)
+{
+    struct core *core = calloc(1, sizeof *core);
+
+    if (core && parts_init(core, config, now_ms))
+        return core;
+    free(core);
+    return NULL;
+}
+
+void core_free(struct core *core)
+{
+    if (core)
+        parts_release(core);
+    free(core);
+}
 
 /* Whatever our card says has changed, so the record needs a new serial even if it says the same. */
 static void restate(struct core *core)

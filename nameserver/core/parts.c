@@ -1,7 +1,5 @@
 #include "nameserver/core/parts.h"
 
-#include <stdlib.h>
-
 /* Each module is handed what it may touch, and only from its own floor or below. */
 
 static void wire_picture(struct core *core)
@@ -127,29 +125,21 @@ static void wire_top(struct core *core)
                                      .waiters = &core->waiters};
 }
 
-struct core *core_new(const struct core_config *config, uint64_t now_ms)
+bool parts_init(struct core *core, const struct core_config *config, uint64_t now_ms)
 {
-    struct core *core = calloc(1, sizeof *core);
-
-    if (!core)
-        return NULL;
     context_init(&core->context, config, now_ms);
-    if (!store_init(&core->store, &core->context)) {
-        free(core);
-        return NULL;
-    }
+    if (!store_init(&core->store, &core->context))
+        return false;
     wire_picture(core);
     wire_net(core);
     wire_belief(core);
     wire_local(core);
     wire_top(core);
-    return core;
+    return true;
 }
 
-void core_free(struct core *core)
+void parts_release(struct core *core)
 {
-    if (!core)
-        return;
     publish_release(&core->publish);
     dns_fallbacks_release(&core->dns_fallbacks);
     waiters_release(&core->waiters);
@@ -161,5 +151,4 @@ void core_free(struct core *core)
     links_release(&core->links);
     store_release(&core->store);
     context_release(&core->context);
-    free(core);
 }

@@ -4,7 +4,6 @@
 
 #include "nameserver/core/belief/alias_check.h"
 #include "nameserver/core/belief/watch.h"
-#include "nameserver/core/core.h"
 #include "nameserver/core/local/dns_fallbacks.h"
 #include "nameserver/core/local/listing.h"
 #include "nameserver/core/publish.h"
@@ -57,5 +56,9 @@ struct core {
     enum ipv6_use ipv6;
     bool no_forward;
 };
+
+/* Start from all zeros. False, with nothing to release, if memory is short. */
+bool parts_init(struct core *core, const struct core_config *config, uint64_t now_ms);
+void parts_release(struct core *core);
 
 #endif

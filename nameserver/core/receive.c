@@ -83,24 +83,24 @@ static bool is_doubt_shared(const struct picture *picture)
     return picture->doubt.cause == DOUBT_OLDER && picture->doubt.beyond;
 }
 
-static void note_version_3(const struct receive *receive, struct addr source)
+static void note_version_3(const struct receive *receive, struct addr source, uint16_t port)
 {
     if (!own_had_addr(&receive->store->own, source, receive->context->now_ms) &&
         !neighbours_know(receive->neighbours, source))
-        v3_hosts_hear(receive->v3_hosts, source);
+        v3_hosts_hear(receive->v3_hosts, source, port);
 }
 
-static void note_answerer(const struct receive *receive, const struct claim *claim)
+static void note_answerer(const struct receive *receive, const struct claim *claim, uint16_t port)
 {
     const bool near = own_is_on(&receive->store->own, claim->net, claim->via);
 
     if (near && !claim->sender)
-        note_version_3(receive, claim->via);
+        note_version_3(receive, claim->via, port);
     else if (!near && claim->sender)
         v3_hosts_forget(receive->v3_hosts, claim->via);
     else if (!near && !is_doubt_shared(receive->picture) &&
              !claims_speaker_at(receive->claims, claim->via))
-        v3_hosts_hear(receive->v3_hosts, claim->via);
+        v3_hosts_hear(receive->v3_hosts, claim->via, port);
 }
 
 /* False if it answers none of our open queries. */
@@ -134,7 +134,7 @@ static bool receive_answer(const struct receive *receive, const struct envelope 
         claims_refute(receive->claims, &claim);
         return true;
     }
-    note_answerer(receive, &claim);
+    note_answerer(receive, &claim, datagram->port);
     claims_hear(receive->claims, &claim);
     return true;
 }
@@ -221,7 +221,7 @@ static void receive_version_3(const struct receive *receive, const struct datagr
         receive_announcement(receive, &envelope, datagram, net);
     else
         receive_old_request(receive, &envelope, datagram, net);
-    note_version_3(receive, datagram->peer);
+    note_version_3(receive, datagram->peer, datagram->port);
 }
 
 static bool receive_exchange(const struct receive *receive, uint16_t kind,

@@ -128,7 +128,7 @@ test_status_and_doctor_say_whether_misses_wait_and_why() {
     exits 0 'ok +picture' on a namedbg doctor
 
     seq -f 'fd00:2::1:%.0f' 9999 | awk '{ print $0, "line" NR }' >"$LAN/c/etc/hosts"
-    misses_wait gw too-much "$(link_local c eth0)%eth1 answers for more than there is room for"
+    misses_wait gw too-much 'fd00:2::3 answers for more than there is room for'
     misses_wait a too-much 'fd00:2::3 answers for more than there is room for'
 }
 

@@ -57,7 +57,7 @@ test_far_host_gives_the_address_that_faces_us() {
     connect a 192.168.56.1/24
     start_daemons gw c a
     resolves a c 10.0.2.3
-    resolves a ceth1 192.168.7.3
+    resolves a ceth1 ''
     resolves a ceth2 ''
     is_named a 192.168.56.101 ''
     resolves a c 10.0.2.3

@@ -115,9 +115,11 @@ static void choose(struct hubs *hubs, struct link *link)
         link->hubs_hash = best.hub->site_hash;
         link->sync_due_ms = hubs->context->now_ms;
     }
-    /* The others may not have noticed that the hub is gone. */
-    if (!best.hub && link->membership.hub_id != hub.id && link->membership.hub_ticket != 0)
-        cards_advertise(hubs->cards, link);
+    /* The others may not have noticed that the hub is gone, or may not hear the new one. */
+    if (link->membership.hub_id != hub.id && link->membership.hub_ticket != 0) {
+        link->hub_since_ms = hubs->context->now_ms;
+        (best.hub ? cards_follow_up : cards_advertise)(hubs->cards, link);
+    }
     link->hub = best.hub;
     link->membership =
         (struct membership){segment, link->membership.ticket, hub.id, hub.ticket, best.indirect};

@@ -178,7 +178,7 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
         link->hub_is_outdated = links->have_changed = true;
     /* One that has given up on our hub gives us a reason to try it too. */
     if (link->hub && link->hub != neighbour && neighbour->membership.hub_id == link->hub->id &&
-        card->membership.hub_id == neighbour->id)
+        card->membership.hub_id != link->hub->id)
         link->sync_due_ms = neighbours->context->now_ms;
     neighbour->membership = card->membership;
     neighbour->v3_host = card->v3_host;

@@ -17,7 +17,7 @@ struct v3_host {
     struct list by_age;
     uint64_t heard_ms;
     bool near;
-    bool is_solicited;
+    bool may_have_a_card; /* and has not been asked for it */
 };
 
 void v3_hosts_init(struct v3_hosts *hosts)
@@ -134,9 +134,9 @@ static void solicit(void *module, struct timer *timer)
         const struct ifaddress *net = own_net_of(hosts->own, addr_of(host));
         struct link *link = net ? links_find(hosts->links, net->net) : NULL;
 
-        if (link && !host->is_solicited && !links_find_source(hosts->links, addr_of(host), NULL))
+        if (link && host->may_have_a_card && !links_find_source(hosts->links, addr_of(host), NULL))
             cards_solicit(hosts->cards, link, addr_of(host));
-        host->is_solicited = true;
+        host->may_have_a_card = false;
     }
 }
 
@@ -156,7 +156,7 @@ static struct v3_host *add(struct v3_hosts *hosts, struct addr source)
     return host;
 }
 
-void v3_hosts_hear(struct v3_hosts *hosts, struct addr source)
+void v3_hosts_hear(struct v3_hosts *hosts, struct addr source, uint16_t port)
 {
     if (!hosts->links->first)
         return;
@@ -174,6 +174,7 @@ void v3_hosts_hear(struct v3_hosts *hosts, struct addr source)
     if (known)
         return;
 
+    host->may_have_a_card = port == hosts->context->config.port;
     context_within(hosts->context, &hosts->solicitation, VOLLEY_MS, solicit, hosts);
     tell_links(hosts);
     if (!timer_is_set(&hosts->timer))

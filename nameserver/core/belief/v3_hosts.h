@@ -29,7 +29,7 @@ void v3_hosts_init(struct v3_hosts *hosts);
 void v3_hosts_release(struct v3_hosts *hosts);
 
 /* A message of version 3 has come from a host, near or far, that we hold no card or record of. */
-void v3_hosts_hear(struct v3_hosts *hosts, struct addr source);
+void v3_hosts_hear(struct v3_hosts *hosts, struct addr source, uint16_t port);
 
 /* It has turned out to be a daemon like us. */
 void v3_hosts_forget(struct v3_hosts *hosts, struct addr source);

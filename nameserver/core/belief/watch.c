@@ -71,13 +71,23 @@ static void look_at(struct watch *watch, const struct node *node, uint64_t overd
         sweep->next_ms = next_ms;
 }
 
-static void look_at_segment(struct watch *watch, uint64_t segment, struct sweep *sweep)
+/* A member that we do not hear has a period after we take over, to become another's guest. */
+static void look_at_segment(struct watch *watch, const struct link *link, uint64_t segment,
+                            struct sweep *sweep)
 {
     const struct list *members = site_members(watch->site, segment);
+    const uint64_t grace_ms = link->hub_since_ms + OVERDUE_MS;
 
-    if (members)
-        LIST_EACH (item, members)
-            look_at(watch, OWNER_OF(item, struct attachment, member)->node, OVERDUE_MS, sweep);
+    if (!members)
+        return;
+    LIST_EACH (item, members) {
+        const struct node *node = OWNER_OF(item, struct attachment, member)->node;
+
+        if (watch->context->now_ms >= grace_ms || links_find_id(watch->links, link, node->id))
+            look_at(watch, node, OVERDUE_MS, sweep);
+        else if (grace_ms < sweep->next_ms)
+            sweep->next_ms = grace_ms;
+    }
 }
 
 static void on_timer(void *module, struct timer *timer)
@@ -95,8 +105,8 @@ static void on_timer(void *module, struct timer *timer)
             look_at(watch, nodes_find(watch->nodes, link->hub->id),
                     hubs_is_deputy(watch->hubs, link) ? OVERDUE_MS : LONG_OVERDUE_MS, &sweep);
         else
-            look_at_segment(watch, link->membership.segment, &sweep);
-        look_at_segment(watch, guests_of(watch, link), &sweep);
+            look_at_segment(watch, link, link->membership.segment, &sweep);
+        look_at_segment(watch, link, guests_of(watch, link), &sweep);
     }
     for (size_t i = 0; i < sweep.lost_count; i++) {
         struct node *node = nodes_find(watch->nodes, sweep.lost[i]);

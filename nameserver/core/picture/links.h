@@ -63,6 +63,7 @@ struct link {
     /* Our place; belief/hubs.c decides on it. */
     struct membership membership;
     struct neighbour *hub; /* NULL if we are the hub */
+    uint64_t hub_since_ms; /* when it last took over from another */
     bool has_company;      /* anybody at all is there */
     bool has_members;      /* a neighbour relies on us as its hub, or may */
     bool has_guests;       /* one does although we are not the link's hub */
