@@ -41,11 +41,17 @@ struct resident {
 struct site {
     struct sim *sim;
     uint64_t seed;
+    uint64_t random_state; /* apart from the cores', so that a change to them keeps the history */
     enum family family;
     unsigned nets;
     bool has_copies;
     struct resident residents[HOSTS];
 };
+
+static uint32_t draw(struct site *site, uint32_t bound)
+{
+    return seeded_below(&site->random_state, bound);
+}
 
 static void add_link(const struct site *site, char *links, unsigned net, unsigned number)
 {
@@ -86,16 +92,15 @@ static bool is_taken(const struct site *site, unsigned net, unsigned number)
 
 static void move(struct site *site, struct resident *resident)
 {
-    struct sim *sim = site->sim;
     char links[SIM_TEXT_SIZE] = "";
     unsigned net;
     unsigned second_net;
     unsigned number;
 
     do {
-        net = sim_random(sim, site->nets);
-        second_net = sim_random(sim, 4) == 0 ? sim_random(sim, site->nets) : NO_NET;
-        number = sim_random(sim, NUMBERS);
+        net = draw(site, site->nets);
+        second_net = draw(site, 4) == 0 ? draw(site, site->nets) : NO_NET;
+        number = draw(site, NUMBERS);
     } while (net == second_net || is_taken(site, net, number) ||
              is_taken(site, second_net, number));
     resident->node->carrier_changes += net != resident->net || second_net != resident->second_net;
@@ -112,19 +117,19 @@ static void build(struct site *site)
 {
     struct sim *sim = site->sim;
 
-    site->nets = 3 + sim_random(sim, MAX_NETS - 2);
+    site->nets = 3 + draw(site, MAX_NETS - 2);
     for (unsigned net = 1; net < site->nets; net++)
-        join_nets(site, net, sim_random(sim, net));
-    for (unsigned rings = sim_random(sim, 3); rings > 0; rings--) {
-        const unsigned left = sim_random(sim, site->nets);
+        join_nets(site, net, draw(site, net));
+    for (unsigned rings = draw(site, 3); rings > 0; rings--) {
+        const unsigned left = draw(site, site->nets);
 
-        join_nets(site, left, (left + 1 + sim_random(sim, site->nets - 1)) % site->nets);
+        join_nets(site, left, (left + 1 + draw(site, site->nets - 1)) % site->nets);
     }
     for (size_t i = 0; i < HOSTS; i++) {
         site->residents[i].node = node_add(sim, sim_text(sim, "h%zu", i), "");
         move(site, &site->residents[i]);
     }
-    if (sim_random(sim, 2) == 0)
+    if (draw(site, 2) == 0)
         site->residents[0].node->hidden_from = site->residents[1].node;
 }
 
@@ -160,7 +165,7 @@ static void start_as_copy(struct site *site, struct resident *copy, const struct
 static void bring_back(struct site *site, struct resident *resident)
 {
     struct node *node = resident->node;
-    struct resident *other = &site->residents[sim_random(site->sim, HOSTS)];
+    struct resident *other = &site->residents[draw(site, HOSTS)];
 
     if (node->side != 0) {
         node->side = 0;
@@ -171,7 +176,7 @@ static void bring_back(struct site *site, struct resident *resident)
         move(site, resident);
         node_start(node);
     } else if (is_in_reach(other) && !other->node->hidden_from && !node->hidden_from &&
-               sim_random(site->sim, 2) == 0) {
+               draw(site, 2) == 0) {
         move(site, resident);
         start_as_copy(site, resident, other);
         excuse(&other->found_from_ms, site->sim, is_lossy(site->sim) ? PERIOD_MS : SETTLED_MS);
@@ -187,7 +192,7 @@ static bool disturb(struct site *site, struct resident *resident)
 {
     struct node *node = resident->node;
 
-    switch (sim_random(site->sim, 9)) {
+    switch (draw(site, 9)) {
     case 0:
         node_stop(node);
         return false;
@@ -220,7 +225,7 @@ static void change(struct site *site, struct resident *resident)
     bool is_silent = false;
 
     if (is_in_reach(resident))
-        is_silent = disturb(site, resident);
+        is_silent = disturb(site, resident) || sim->now_ms < resident->heard_from_ms;
     else
         bring_back(site, resident);
     excuse(&resident->found_from_ms, sim, is_lossy(sim) ? PERIOD_MS : SETTLED_MS);
@@ -281,22 +286,23 @@ static void check(struct site *site, const struct resident *asker, struct reside
 static void run_history(const struct sim *kind, enum family family, uint64_t seed)
 {
     static const uint64_t pauses_ms[] = {100, SETTLED_MS, SETTLED_MS, SETTLED_MS, 20000, 80000};
-    struct site site = {.sim = sim_like(kind, seed), .seed = seed, .family = family};
+    struct site site = {
+        .sim = sim_like(kind, seed), .seed = seed, .random_state = ~seed, .family = family};
 
     site.sim->loss_percent = kind->loss_percent;
     site.sim->broadcast_loss_percent = kind->broadcast_loss_percent;
     build(&site);
     sim_run(site.sim, SECONDS(80));
     for (int step = 0; step < STEPS; step++) {
-        struct resident *changed = &site.residents[sim_random(site.sim, HOSTS)];
+        struct resident *changed = &site.residents[draw(&site, HOSTS)];
 
         change(&site, changed);
-        sim_run(site.sim, pauses_ms[sim_random(site.sim, sizeof pauses_ms / sizeof *pauses_ms)]);
+        sim_run(site.sim, pauses_ms[draw(&site, sizeof pauses_ms / sizeof *pauses_ms)]);
         for (size_t i = 0; i < HOSTS; i++) {
             if (!is_in_reach(&site.residents[i]))
                 continue;
             check(&site, &site.residents[i], changed);
-            check(&site, &site.residents[i], &site.residents[sim_random(site.sim, HOSTS)]);
+            check(&site, &site.residents[i], &site.residents[draw(&site, HOSTS)]);
         }
     }
     if (!is_lossy(site.sim) && !site.has_copies && count_conflicts(site.sim) != 0)
