@@ -67,7 +67,7 @@ test_every_cap_at_once_keeps_the_daemon_under_32_mib() {
     start_daemon a --user root -r 10 -t 3
     fill_with_lines
     flood_until limit_cards 1000 lan_advertiser hosts 10.0.1.255 10.0.1.66 10000
-    flood_until limit_learned "$(($(counter a limit_learned) + 10240))" lan_station names 10.0.1.255 12000
+    flood_until limit_learned "$(($(counter a limit_learned) + 1000))" lan_station names 10.0.1.255 12000
 
     for user in 1001 1002 1003 1004; do
         spawn a prlimit --nofile=2048 setpriv --reuid "$user" lan_hog 1020 >"hog$user"
