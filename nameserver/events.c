@@ -124,6 +124,7 @@ static void apply_settings(struct server *server)
     update_identity(server);
     warn_of_patterns(server, "interface", &server->settings.interfaces);
     warn_of_patterns(server, "ignore-interface", &server->settings.ignored_interfaces);
+    warn_of_patterns(server, "primary", &server->settings.primary);
     in_force_report(server->core, server->options, &server->settings, &server->key_file);
 }
 

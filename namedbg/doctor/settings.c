@@ -98,6 +98,7 @@ static void check_patterns(struct findings *findings, const struct settings *set
         return;
     check_list(findings, &survey, "interface", &settings->interfaces);
     check_list(findings, &survey, "ignore-interface", &settings->ignored_interfaces);
+    check_list(findings, &survey, "primary", &settings->primary);
     survey_release(&survey);
 }
 

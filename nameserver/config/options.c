@@ -41,6 +41,7 @@ static const char help[] =
     "  --interface PATTERN       serve only such interfaces; may be repeated\n"
     "  --ignore-interface PATTERN\n"
     "                            never serve such interfaces; may be repeated\n"
+    "  --primary PATTERN         our name gives only such interfaces, where they are reachable\n"
     "  --no-forward              do not pass requests between networks\n"
     "  --no-share-hosts          do not answer other hosts from the hosts file\n"
     "  --ipv6 auto|yes|no        give IPv6 addresses: failing IPv4 (auto), always, never\n"

@@ -21,7 +21,8 @@ struct ifaddress {
     struct network net;
     struct network peer;   /* the far end of a point-to-point address; its base may be none */
     struct addr broadcast; /* for IPv6: our multicast group, with the interface as its zone */
-    bool secondary;        /* IPv4: the interface had an address in that network before */
+    bool secondary;        /* it may move to another machine, so our name does not lead to it */
+    bool preferred;        /* by the `primary` setting */
     bool served;
 };
 

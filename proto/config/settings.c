@@ -41,6 +41,7 @@ const struct setting setting_table[] = {
     {"no-share-hosts", FIELD(no_share_hosts), SETTING_FLAG, {0}},
     {"nss-wait", FIELD(nss_wait_ms), SETTING_MS, {0, MAX_NSS_WAIT_MS}},
     {"port", FIELD(port), SETTING_NUMBER, {1, UINT16_MAX}},
+    {"primary", FIELD(primary), SETTING_GLOBS, {0}},
     {"protocol", FIELD(protocol_1989), SETTING_PROTOCOL, {0}},
     {"socket", FIELD(socket), SETTING_STRING, {0}},
     {"timeout", FIELD(timeout_ms), SETTING_SECONDS, {1, MAX_TIMEOUT_MS}},

@@ -20,7 +20,7 @@ enum {
     SETTINGS_MAX_ALIASES = 5,
     SETTINGS_MAX_ENDPOINTS = 8,
     SETTINGS_MAX_FILE_SIZE = 65536,
-    SETTING_COUNT = 20,
+    SETTING_COUNT = 21,
 };
 
 struct globs {
@@ -65,6 +65,7 @@ struct settings {
     struct aliases aliases;
     struct globs interfaces;
     struct globs ignored_interfaces;
+    struct globs primary;
 };
 
 enum setting_type {

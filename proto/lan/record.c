@@ -11,12 +11,15 @@ enum {
     FLAG_PARTIAL = 4,
     FLAG_YIELDS = 1,
     FLAG_SECONDARY = 1,
+    FLAG_PREFERRED = 2,
 };
 
 static void write_address(struct tagged_writer *writer, const struct record_address *address)
 {
     tagged_begin_field(writer, TAG_ADDRESS);
-    tagged_put(writer, address->secondary ? FLAG_SECONDARY : 0, 1);
+    tagged_put(
+        writer,
+        (address->secondary ? FLAG_SECONDARY : 0U) | (address->preferred ? FLAG_PREFERRED : 0U), 1);
     tagged_put(writer, address->attachment, 1);
     tagged_put_addr(writer, address->host.addr);
     for (uint32_t i = 0; i < address->host.name_count; i++)
@@ -101,8 +104,10 @@ static void read_field(struct record_body *body, uint16_t tag, struct tagged_rea
         body->name_count += !field->failed && !has_name(body, name->text);
     } else if (tag == TAG_ADDRESS && body->address_count < RECORD_MAX_ADDRESSES) {
         struct record_address *address = &body->addresses[body->address_count++];
+        const uint64_t flags = tagged_get(field, 1);
 
-        address->secondary = tagged_get(field, 1) & FLAG_SECONDARY;
+        address->secondary = flags & FLAG_SECONDARY;
+        address->preferred = flags & FLAG_PREFERRED;
         address->attachment = (uint8_t)tagged_get(field, 1);
         sender_read_entry(&address->host, field);
     } else if (tag == TAG_ATTACHMENTS) {

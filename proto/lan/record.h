@@ -42,6 +42,7 @@ struct record_name {
 struct record_address {
     struct host host; /* its names are the aliases that are generated for this address */
     bool secondary;
+    bool preferred;     /* whoever can reach it is to be given no address that is not */
     uint8_t attachment; /* the index of the one on its link, or RECORD_NO_ATTACHMENT */
 };
 

@@ -7,15 +7,14 @@
 #include "nameserver/core/base/times.h"
 #include "nameserver/core/store/resolve.h"
 
-/* Those that the record lists, if it has room: first the primary ones, then the secondary. */
+/* Those that the record lists, if it has room, the best first. */
 static size_t order_entries(const struct own *own, const struct own_entry *entries[WIRE_MAX_NETS])
 {
     size_t count = 0;
 
-    for (int secondary = 0; secondary <= 1; secondary++)
+    for (enum own_rank rank = OWN_PREFERRED; rank < OWN_LINK_LOCAL; rank++)
         for (size_t i = 0; i < own->entry_count; i++)
-            if (own->entries[i].link->secondary == secondary &&
-                !addr_is_link_local(own->entries[i].host.addr))
+            if (own_rank_of(own->entries[i].link) == rank)
                 entries[count++] = &own->entries[i];
     return count;
 }
@@ -136,6 +135,7 @@ static size_t add_addresses(const struct own_record *own_record, struct record_b
         struct record_address address = {
             .host.addr = entry->addr,
             .secondary = entries[i]->link->secondary,
+            .preferred = own_rank_of(entries[i]->link) == OWN_PREFERRED,
             .attachment = at < body->attachment_count ? (uint8_t)at : RECORD_NO_ATTACHMENT,
         };
 

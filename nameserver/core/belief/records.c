@@ -75,6 +75,8 @@ static bool set_addresses(struct records *records, struct node *node,
             return false;
         address->declared = true;
         address->primary = !told->secondary;
+        address->preferred = told->preferred;
+        address->position = (uint8_t)i;
         address->attachment = told->attachment;
         reachability_open(records->reachability, address);
         if (address->reach == REACH_DOWN)

@@ -72,6 +72,8 @@ struct address {
     struct address_alias *aliases;
     bool primary;       /* the node's names lead to it */
     bool declared;      /* by the node's record */
+    bool preferred;     /* there, by the node's `primary` setting */
+    uint8_t position;   /* among the addresses of that record */
     uint8_t attachment; /* the index of its link's in that record */
     uint8_t distance;   /* in links, by the site; see DISTANCE_ */
 

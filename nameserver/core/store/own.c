@@ -96,6 +96,15 @@ void own_release(struct own *own)
     free(own->entries);
 }
 
+enum own_rank own_rank_of(const struct ifaddress *link)
+{
+    if (addr_is_link_local(link->addr))
+        return OWN_LINK_LOCAL;
+    if (link->secondary)
+        return OWN_SECONDARY;
+    return link->preferred ? OWN_PREFERRED : OWN_PRIMARY;
+}
+
 bool own_looks_alike(const struct own *a, const struct own *b)
 {
     if (strcmp(a->name, b->name) != 0 || a->entry_count != b->entry_count)
@@ -106,7 +115,7 @@ bool own_looks_alike(const struct own *a, const struct own *b)
         const struct own_entry *y = &b->entries[i];
 
         if (!host_equal(&x->host, &y->host) || x->link->index != y->link->index ||
-            x->link->secondary != y->link->secondary ||
+            own_rank_of(x->link) != own_rank_of(y->link) ||
             !network_equal(x->link->net, y->link->net) ||
             !addr_equal(x->link->broadcast, y->link->broadcast))
             return false;

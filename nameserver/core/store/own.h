@@ -23,6 +23,14 @@ struct own_entry {
     bool speaks; /* for us, on its network */
 };
 
+/* How fit an address is to be given for our name, the best first. */
+enum own_rank {
+    OWN_PREFERRED,
+    OWN_PRIMARY,
+    OWN_SECONDARY,
+    OWN_LINK_LOCAL,
+};
+
 /* Start from all zeros. */
 struct own {
     char name[NAME_SIZE];
@@ -43,6 +51,8 @@ struct own {
 bool own_derive(const struct own *own, struct aliases_held *aliases, const char *name,
                 const struct ifaddress *links, size_t count, struct own *next);
 void own_release(struct own *own);
+
+enum own_rank own_rank_of(const struct ifaddress *link);
 
 /* Whether the neighbours would notice no difference. */
 bool own_looks_alike(const struct own *a, const struct own *b);

@@ -2,28 +2,6 @@
 
 #include "nameserver/core/store/ways.h"
 
-/* A name leads to each interface's primary address; to a link-local one only for want of any. */
-static bool is_outdone(const struct store *store, const struct own_entry *entry, const char *name)
-{
-    const struct own *own = &store->own;
-
-    for (size_t i = 0; i < own->entry_count; i++) {
-        const struct own_entry *other = &own->entries[i];
-
-        if (!host_has_name(&other->host, name) || other->link->secondary)
-            continue;
-        if (ways_prefers(store->context->config.settings, other->host.addr, entry->host.addr))
-            return true;
-        if (other->link->index != entry->link->index ||
-            addr_family(other->host.addr) != addr_family(entry->host.addr))
-            continue;
-        if (entry->link->secondary ||
-            (addr_is_link_local(entry->host.addr) && !addr_is_link_local(other->host.addr)))
-            return true;
-    }
-    return false;
-}
-
 void resolve_own(const struct store *store, const struct term *term, const struct ifaddress *net,
                  struct candidates *found)
 {
@@ -34,7 +12,7 @@ void resolve_own(const struct store *store, const struct term *term, const struc
             const bool on_net = net && own_is_on(&store->own, net, entry->host.addr);
 
             if (on_net == wanted_on_net && term_leads_to(term, &entry->host) &&
-                (net || !term_is_name(term) || !is_outdone(store, entry, term->name)))
+                !(term_is_name(term) && ways_is_own_outdone(store, entry, term->name, net)))
                 found->hosts[found->count++] = entry->host;
         }
     }

@@ -100,10 +100,28 @@ void ways_find(const struct store *store, const struct node *node, const struct 
     }
 }
 
-bool ways_prefers(const struct settings *settings, struct addr other, struct addr addr)
+/* Whether, by the setting, a name that gives `other` should not give `addr` of the other family. */
+static bool prefers(const struct settings *settings, struct addr other, struct addr addr)
 {
     return addr_family(other) == FAMILY_IPV4 && addr_family(addr) == FAMILY_IPV6 &&
            (settings->ipv6 != IPV6_YES || addr_is_link_local(addr));
+}
+
+bool ways_is_own_outdone(const struct store *store, const struct own_entry *entry, const char *name,
+                         const struct ifaddress *net)
+{
+    const enum own_rank rank = own_rank_of(entry->link);
+
+    for (size_t i = 0; !net && i < store->own.entry_count; i++) {
+        const struct own_entry *other = &store->own.entries[i];
+
+        if (host_has_name(&other->host, name) &&
+            (own_rank_of(other->link) == rank
+                 ? prefers(store->context->config.settings, other->host.addr, entry->host.addr)
+                 : own_rank_of(other->link) < rank))
+            return true;
+    }
+    return false;
 }
 
 static unsigned distance_of(const struct address *address)
@@ -119,7 +137,7 @@ static bool is_better(const struct store *store, const struct address *a, const 
 {
     if (addr_family(a->addr) != addr_family(b->addr) && distance_of(a) != DISTANCE_ISOLATED &&
         distance_of(b) != DISTANCE_ISOLATED)
-        return ways_prefers(store->context->config.settings, a->addr, b->addr);
+        return prefers(store->context->config.settings, a->addr, b->addr);
     if (distance_of(a) != distance_of(b))
         return distance_of(a) < distance_of(b);
     return (a->interface == b->interface || b->addr.zone != 0) && addr_is_link_local(b->addr) &&

@@ -34,7 +34,8 @@ bool ways_keep_best(const struct store *store, struct ways *ways);
 bool ways_is_needless(const struct store *store, const struct ways *ways,
                       const struct address *address);
 
-/* Whether, by the setting, a name that gives `other` should not give `addr` of the other family. */
-bool ways_prefers(const struct settings *settings, struct addr other, struct addr addr);
+/* Whether a name of ours has a better entry: for an asker on `net`, or for NULL on this machine. */
+bool ways_is_own_outdone(const struct store *store, const struct own_entry *entry, const char *name,
+                         const struct ifaddress *net);
 
 #endif
