@@ -2,12 +2,15 @@
 
 #include <errno.h>
 #include <libmnl/libmnl.h>
+#include <linux/if_ether.h>
 #include <linux/rtnetlink.h>
 #include <stdalign.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+
+#include "proto/config/primaries.h"
 
 enum {
     MAX_ITEMS = 65536, /* of each kind: many times what a host full of containers has */
@@ -32,26 +35,59 @@ static bool holds(const struct nlattr *attribute, uint16_t type, enum mnl_attr_d
     return mnl_attr_get_type(attribute) == type && mnl_attr_validate(attribute, data_type) == 0;
 }
 
-/* A VRF has members too, but leaves them their own traffic. */
+/* A device, and what its attributes say that means something only together. */
+struct reading {
+    struct device device;
+    uint32_t link; /* for a veth its peer, and for a VLAN its trunk */
+    bool link_is_elsewhere;
+    bool shares_a_wire;
+};
+
 static int read_link_info(const struct nlattr *attribute, void *data)
 {
-    struct device *device = data;
+    struct reading *reading = data;
 
-    if (holds(attribute, IFLA_INFO_SLAVE_KIND, MNL_TYPE_NUL_STRING))
-        device->is_port = strcmp(mnl_attr_get_str(attribute), "vrf") != 0;
+    if (holds(attribute, IFLA_INFO_KIND, MNL_TYPE_NUL_STRING)) {
+        const char *kind = mnl_attr_get_str(attribute);
+
+        /* InfiniBand and the ports of a switch chip have a kind although they are hardware. */
+        reading->device.is_virtual = strcmp(kind, "ipoib") != 0 && strcmp(kind, "dsa") != 0;
+        reading->shares_a_wire = strcmp(kind, "macvlan") == 0 || strcmp(kind, "ipvlan") == 0;
+    } else if (holds(attribute, IFLA_INFO_SLAVE_KIND, MNL_TYPE_NUL_STRING)) {
+        /* A VRF has members too, but leaves them their own traffic. */
+        reading->device.is_port = strcmp(mnl_attr_get_str(attribute), "vrf") != 0;
+    }
     return MNL_CB_OK;
+}
+
+/* VRRP has 00:00:5e:00:01:xx for IPv4, and 00:00:5e:00:02:xx for IPv6. */
+static bool is_of_a_virtual_router(const struct nlattr *hardware_address)
+{
+    static const uint8_t prefix[] = {0x00, 0x00, 0x5e, 0x00};
+    const uint8_t *bytes = mnl_attr_get_payload(hardware_address);
+
+    return mnl_attr_get_payload_len(hardware_address) == ETH_ALEN &&
+           memcmp(bytes, prefix, sizeof prefix) == 0 &&
+           (bytes[sizeof prefix] == 1 || bytes[sizeof prefix] == 2);
 }
 
 static int read_device(const struct nlattr *attribute, void *data)
 {
-    struct device *device = data;
+    struct reading *reading = data;
+    struct device *device = &reading->device;
 
     if (holds(attribute, IFLA_IFNAME, MNL_TYPE_NUL_STRING))
         snprintf(device->name, sizeof device->name, "%s", mnl_attr_get_str(attribute));
     else if (holds(attribute, IFLA_CARRIER_CHANGES, MNL_TYPE_U32))
         device->carrier_changes = mnl_attr_get_u32(attribute);
+    else if (holds(attribute, IFLA_ADDRESS, MNL_TYPE_BINARY))
+        device->is_virtual_router = is_of_a_virtual_router(attribute);
+    else if (holds(attribute, IFLA_LINK, MNL_TYPE_U32))
+        reading->link = mnl_attr_get_u32(attribute);
+    else if (holds(attribute, IFLA_LINK_NETNSID, MNL_TYPE_U32))
+        reading->link_is_elsewhere = true;
     else if (holds(attribute, IFLA_LINKINFO, MNL_TYPE_NESTED))
-        mnl_attr_parse_nested(attribute, read_link_info, device);
+        mnl_attr_parse_nested(attribute, read_link_info, reading);
     return MNL_CB_OK;
 }
 
@@ -59,14 +95,17 @@ static int add_device(const struct nlmsghdr *message, void *data)
 {
     struct survey *survey = data;
     const struct ifinfomsg *header = mnl_nlmsg_get_payload(message);
-    struct device device = {.index = (uint32_t)header->ifi_index, .flags = header->ifi_flags};
+    struct reading reading = {
+        .device = {.index = (uint32_t)header->ifi_index, .flags = header->ifi_flags}};
     struct device *devices = make_room(survey->devices, survey->device_count, sizeof *devices);
 
     if (!devices)
         return MNL_CB_ERROR;
-    mnl_attr_parse(message, sizeof *header, read_device, &device);
+    mnl_attr_parse(message, sizeof *header, read_device, &reading);
+    if (reading.shares_a_wire && !reading.link_is_elsewhere)
+        reading.device.lower = reading.link;
     survey->devices = devices;
-    devices[survey->device_count++] = device;
+    devices[survey->device_count++] = reading.device;
     return MNL_CB_OK;
 }
 
@@ -217,8 +256,10 @@ bool survey_take(struct survey *survey, const struct settings *settings)
         errno = error;
         return false;
     }
-    if (fresh.count > 0)
+    if (fresh.count > 0) {
         ifaddress_choose(fresh.links, fresh.count, settings);
+        primaries_choose(fresh.links, fresh.count, settings);
+    }
     survey_release(survey);
     *survey = fresh;
     return true;

@@ -1,5 +1,6 @@
 #include "proto/config/ifaddress.h"
 
+#include <limits.h>
 #include <linux/if_addr.h>
 #include <net/if.h>
 #include <netinet/in.h>
@@ -22,34 +23,56 @@ static bool is_on_a_lan(const struct device *device, uint32_t ability)
     return (device->flags & (needed | IFF_LOOPBACK | IFF_POINTOPOINT)) == needed;
 }
 
+bool ifaddress_is_host_prefix(const struct ifaddress *ifaddress)
+{
+    return ifaddress->net.bits == ADDR_SIZE * CHAR_BIT;
+}
+
+/* A /31 has two hosts and nothing else (RFC 3021). */
+bool ifaddress_has_directed_broadcast(const struct ifaddress *ifaddress)
+{
+    return addr_family(ifaddress->addr) == FAMILY_IPV4 &&
+           ifaddress->net.bits < ADDR_SIZE * CHAR_BIT - 1;
+}
+
+bool ifaddress_can_speak(const struct ifaddress *ifaddress)
+{
+    return addr_family(ifaddress->addr) == FAMILY_IPV4 ? !ifaddress_is_host_prefix(ifaddress)
+                                                       : addr_is_link_local(ifaddress->addr);
+}
+
 /* An address that was configured without `brd` reports none, or itself. */
 static struct addr broadcast_of(const struct ifaddress *ifaddress, struct addr configured)
 {
-    const bool usable =
-        addr_equal(configured, addr_from_ipv4(INADDR_BROADCAST)) ||
-        (network_contains(ifaddress->net, configured) && !addr_equal(configured, ifaddress->addr));
+    const struct addr limited = addr_from_ipv4(INADDR_BROADCAST);
 
-    return usable ? configured : network_last(ifaddress->net);
+    if (!ifaddress_has_directed_broadcast(ifaddress) || addr_equal(configured, limited))
+        return limited;
+    return network_contains(ifaddress->net, configured) && !addr_equal(configured, ifaddress->addr)
+               ? configured
+               : network_last(ifaddress->net);
 }
 
 static void describe_ipv4(struct ifaddress *ifaddress, const struct device *device,
                           const struct assignment *assignment)
 {
+    /* This is how many machines hold one address: for anycast, or behind a load balancer. */
+    const bool is_shared = ifaddress_is_host_prefix(ifaddress) && (device->flags & IFF_NOARP) != 0;
+
     ifaddress->broadcast = broadcast_of(ifaddress, assignment->broadcast);
-    ifaddress->secondary = (assignment->flags & IFA_F_SECONDARY) != 0;
-    /* A /31 or /32 has no broadcast address, and a net number of zero would end nb_nets. */
-    ifaddress->served = is_on_a_lan(device, IFF_BROADCAST) && assignment->prefix_length < 31 &&
-                        wire_net_number(ifaddress->net) != 0;
+    /* A net number of zero would end nb_nets. */
+    ifaddress->served =
+        is_on_a_lan(device, IFF_BROADCAST) && !is_shared && wire_net_number(ifaddress->net) != 0;
 }
 
 static void describe_ipv6(struct ifaddress *ifaddress, const struct device *device,
                           const struct assignment *assignment)
 {
-    const uint32_t unstable =
-        IFA_F_TEMPORARY | IFA_F_TENTATIVE | IFA_F_DADFAILED | IFA_F_DEPRECATED;
+    const uint32_t unstable = IFA_F_TEMPORARY | IFA_F_TENTATIVE | IFA_F_DADFAILED;
 
     addr_parse(&ifaddress->broadcast, DEFAULT_GROUP);
     ifaddress->broadcast.zone = device->index;
+    ifaddress->deprecated = (assignment->flags & IFA_F_DEPRECATED) != 0;
     ifaddress->served = is_on_a_lan(device, IFF_MULTICAST) && !device->is_port &&
                         (assignment->flags & unstable) == 0;
 }
@@ -59,7 +82,10 @@ struct ifaddress ifaddress_describe(const struct device *device,
 {
     struct ifaddress ifaddress = {
         .index = device->index,
+        .lower = device->lower != 0 ? device->lower : device->index,
         .carrier_changes = device->carrier_changes,
+        .is_virtual = device->is_virtual,
+        .floats = device->is_virtual_router,
         .addr = addr_on_interface(assignment->addr, device->index),
     };
 
@@ -104,7 +130,7 @@ static bool matches_any(const struct ifaddress *ifaddress, const struct globs *g
     return false;
 }
 
-static bool is_plumbing(const struct ifaddress *ifaddress)
+static bool is_named_as_plumbing(const struct ifaddress *ifaddress)
 {
     for (size_t i = 0; i < sizeof plumbing / sizeof *plumbing; i++)
         if (pattern_matches_name(plumbing[i], ifaddress->device))
@@ -119,7 +145,7 @@ static bool is_wanted(const struct ifaddress *ifaddress, const struct settings *
         return false;
     if (settings->interfaces.count > 0)
         return matches_any(ifaddress, &settings->interfaces, ifaddresses, count);
-    return !is_plumbing(ifaddress);
+    return !is_named_as_plumbing(ifaddress);
 }
 
 /* Multicast on a link is sent from its link-local address, the only kind that has a zone. */
@@ -131,11 +157,47 @@ static bool has_link_local(uint32_t interface, const struct ifaddress *ifaddress
     return false;
 }
 
+/* A deprecated address is better than none of its scope. */
+static bool has_successor(const struct ifaddress *ifaddress, const struct ifaddress *ifaddresses,
+                          size_t count)
+{
+    for (const struct ifaddress *other = ifaddresses; other < ifaddresses + count; other++)
+        if (other->served && !other->deprecated && other->index == ifaddress->index &&
+            addr_family(other->addr) == FAMILY_IPV6 && other->addr.zone == ifaddress->addr.zone)
+            return true;
+    return false;
+}
+
+/* Such as a pod's veth, which has a link-local address only because every interface gets one. */
+static bool is_on_a_bare_virtual_link(const struct ifaddress *ifaddress,
+                                      const struct ifaddress *ifaddresses, size_t count)
+{
+    for (size_t i = 0; i < count && ifaddress->is_virtual; i++)
+        if (ifaddresses[i].index == ifaddress->index && !addr_is_link_local(ifaddresses[i].addr))
+            return false;
+    return ifaddress->is_virtual;
+}
+
+static void drop_bare_virtual_links(struct ifaddress *ifaddresses, size_t count)
+{
+    bool has_other = false;
+
+    for (size_t i = 0; i < count && !has_other; i++)
+        has_other = ifaddresses[i].served &&
+                    !is_on_a_bare_virtual_link(&ifaddresses[i], ifaddresses, count);
+    for (size_t i = 0; i < count && has_other; i++)
+        if (ifaddresses[i].served && is_on_a_bare_virtual_link(&ifaddresses[i], ifaddresses, count))
+            ifaddresses[i].served = false;
+}
+
 void ifaddress_choose(struct ifaddress *ifaddresses, size_t count, const struct settings *settings)
 {
     for (struct ifaddress *ifaddress = ifaddresses; ifaddress < ifaddresses + count; ifaddress++)
         ifaddress->served =
             ifaddress->served && is_wanted(ifaddress, settings, ifaddresses, count) &&
+            !(ifaddress->deprecated && has_successor(ifaddress, ifaddresses, count)) &&
             (addr_family(ifaddress->addr) == FAMILY_IPV4 ||
              (settings_use_ipv6(settings) && has_link_local(ifaddress->index, ifaddresses, count)));
+    if (settings->interfaces.count == 0)
+        drop_bare_virtual_links(ifaddresses, count);
 }

@@ -89,11 +89,12 @@ test_two_interfaces_on_one_network_are_one_host() {
     not grep conflict "$LAN"/[ab]/log
 }
 
-test_links_without_broadcast_are_not_served() {
+test_own_name_gives_a_host_prefix_only_for_want_of_a_wider_address() {
     add_host a 10.0.1.1/24 10.0.2.0/31 10.0.3.1/32
     on a ip address add 10.0.4.1 peer 10.0.4.2 dev eth2
     start_daemon a
-    resolves a a 10.0.1.1
+    resolves a a '10.0.1.1 10.0.2.0'
+    resolves a aeth2 10.0.3.1
 }
 
 test_ignored_interface_is_not_announced_asked_answered_or_forwarded_to() {

@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 
 #include "nameserver/core/store/hosts.h"
+#include "proto/config/primaries.h"
 #include "tests/support/addrs.h"
 #include "tests/support/must.h"
 
@@ -124,6 +125,7 @@ static void tell_identity(struct node *node)
     for (size_t i = 0; i < node->link_count; i++)
         links[i] = node->links[i];
     ifaddress_choose(links, node->link_count, &node->settings);
+    primaries_choose(links, node->link_count, &node->settings);
     core_set_identity(node->core, node->name, links, node->link_count, node_now(node));
     if (node->table.table)
         table_writer_set_networks(&node->table, links, node->link_count);

@@ -102,7 +102,7 @@ static void loss_of_ipv4_is_followed_however_soon_after_a_card(void **state)
 {
     static const char *const remains[] = {
         "fd00:1::2/64,fe80::2/64@10.0.1.0",
-        "fd00:1::2/64,fe80::2/64@10.0.1.0 10.0.7.2/24",
+        "fd00:1::2/64,fe80::2/64@10.0.1.0 10.0.7.2/24@private",
     };
     struct sim *sim = *state;
     struct node *asker = add_dual(sim, "a", 1, 1);

@@ -75,8 +75,7 @@ static const char *copy_span(char *out, size_t size, struct span text)
     return out;
 }
 
-static struct ifaddress parse_link(const struct node *node, const struct device *device,
-                                   const char *label, struct span text)
+static struct ifaddress parse_link(const struct device *device, const char *label, struct span text)
 {
     struct assignment assignment = {0};
     char number[ADDR_TEXT_SIZE];
@@ -84,12 +83,7 @@ static struct ifaddress parse_link(const struct node *node, const struct device 
     memcpy(assignment.label, label, IFADDRESS_LABEL_SIZE);
     assignment.addr = sim_addr(copy_span(number, sizeof number, text_cut(&text, '/')));
     assignment.prefix_length = (uint32_t)strtoul(text.start, NULL, 10);
-
-    struct ifaddress link = ifaddress_describe(device, &assignment);
-    for (size_t i = 0; i < node->link_count && addr_family(link.addr) == FAMILY_IPV4; i++)
-        link.secondary |=
-            node->links[i].index == link.index && network_equal(node->links[i].net, link.net);
-    return link;
+    return ifaddress_describe(device, &assignment);
 }
 
 static void parse_interface(struct node *node, struct span word, uint32_t number)
@@ -115,7 +109,7 @@ static void parse_interface(struct node *node, struct span word, uint32_t number
     struct wire *wire =
         word.length > 0 ? sim_wire(node->sim, copy_span(wire_name, sizeof wire_name, word)) : NULL;
     while (addrs.length > 0) {
-        const struct ifaddress link = parse_link(node, &device, label, text_cut(&addrs, ','));
+        const struct ifaddress link = parse_link(&device, label, text_cut(&addrs, ','));
 
         if (!wire)
             wire = default_wire(node->sim, link.addr);

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "proto/config/ifaddress.h"
+#include "proto/config/primaries.h"
 #include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
 
@@ -23,7 +23,7 @@ static struct ifaddress on(const struct device *device, const char *addr, uint32
                                                            .flags = flags});
 }
 
-/* For each link, y if it is served under that configuration, else a dash. */
+/* For each link under that configuration: P if preferred, s if secondary, y if just served. */
 static void assert_served(const struct ifaddress *all, const char *config, const char *expected)
 {
     struct ifaddress links[8];
@@ -36,8 +36,9 @@ static void assert_served(const struct ifaddress *all, const char *config, const
     settings_init(&settings);
     assert_true(settings_parse(&settings, text_span(config), &why));
     ifaddress_choose(links, count, &settings);
+    primaries_choose(links, count, &settings);
     for (size_t i = 0; i < count; i++)
-        served[i] = links[i].served ? 'y' : '-';
+        served[i] = "-yPs"[links[i].secondary ? 3 : links[i].served + links[i].preferred];
     assert_string_equal(served, expected);
 }
 
@@ -60,7 +61,8 @@ static void interface_must_be_up_and_able_to_reach_all_neighbours(void **state)
 
     (void)state;
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        const struct device device = {"e", 2, cases[i].flags, 0, cases[i].is_port};
+        const struct device device = {
+            .name = "e", .index = 2, .flags = cases[i].flags, .is_port = cases[i].is_port};
         const struct ifaddress links[] = {on(&device, "10.1.2.3", 24, 0),
                                           on(&device, "fe80::1", 64, 0)};
 
@@ -68,12 +70,86 @@ static void interface_must_be_up_and_able_to_reach_all_neighbours(void **state)
     }
 }
 
-static void ipv4_network_must_have_a_broadcast_address(void **state)
+static void narrow_ipv4_networks_are_served(void **state)
 {
+    const struct device dummy = {.name = "dummy0", .index = 4, .flags = ETHERNET | IFF_NOARP};
+    const struct ifaddress links[] = {on(&eth0, "10.1.2.0", 31, 0), on(&eth1, "10.1.3.1", 32, 0),
+                                      on(&dummy, "10.1.4.1", 32, 0)};
+
     (void)state;
-    assert_true(on(&eth0, "10.1.2.1", 30, 0).served);
-    assert_false(on(&eth0, "10.1.2.1", 31, 0).served);
-    assert_false(on(&eth0, "10.1.2.1", 32, 0).served);
+    assert_served(links, "", "yy-");
+    assert_true(ifaddress_can_speak(&links[0]));
+    assert_addr_is(links[0].broadcast, "255.255.255.255");
+    assert_false(ifaddress_can_speak(&links[1]));
+}
+
+static void host_prefix_is_secondary_beside_a_wider_or_older_address(void **state)
+{
+    const struct ifaddress wider[] = {on(&eth0, "10.9.9.9", 32, 0),   on(&eth0, "10.0.1.1", 24, 0),
+                                      on(&eth1, "10.0.1.50", 32, 0),  on(&eth0, "fd00:1::1", 64, 0),
+                                      on(&eth0, "fd00:9::9", 128, 0), on(&eth0, "fe80::1", 64, 0)};
+    const struct ifaddress older[] = {on(&eth0, "169.254.1.1", 16, 0), on(&eth0, "10.9.9.9", 32, 0),
+                                      on(&eth0, "10.8.8.8", 32, 0)};
+
+    (void)state;
+    assert_served(wider, "", "sysysy");
+    assert_served(older, "", "yys");
+}
+
+static void oldest_address_of_a_prefix_is_primary_unless_another_is_named(void **state)
+{
+    const struct ifaddress links[] = {
+        on(&eth0, "10.0.1.9", 24, 0),  on(&eth0, "10.0.1.1", 24, IFA_F_SECONDARY),
+        on(&eth1, "10.0.1.2", 24, 0),  on(&eth0, "fd00:1::1", 64, 0),
+        on(&eth0, "fd00:2::1", 64, 0), on(&eth0, "fd00:1::9", 64, 0),
+        on(&eth0, "fe80::1", 64, 0),
+    };
+
+    (void)state;
+    assert_served(links, "", "ysysyyy");
+    assert_served(links, "primary = eth0", "PsysPPP");
+    assert_served(links, "primary = 10.0.1.1", "sPysPPP");
+    assert_served(links, "primary = fd00:1::1", "PsyPysy");
+    assert_served(links, "primary = eth1\nignore-interface = eth1", "ys-syyy");
+}
+
+static void address_that_floats_on_a_macvlan_is_secondary(void **state)
+{
+    struct device vrrp = {.name = "vrrp.44", .index = 9, .flags = ETHERNET, .lower = eth0.index};
+    struct ifaddress links[] = {on(&vrrp, "10.0.1.50", 24, 0), on(&vrrp, "10.0.7.50", 24, 0),
+                                on(&eth0, "10.0.1.1", 24, 0)};
+
+    (void)state;
+    assert_served(links, "", "syy");
+    vrrp.is_virtual_router = true;
+    links[1] = on(&vrrp, "10.0.7.50", 24, 0);
+    assert_served(links, "", "ssy");
+}
+
+static void virtual_link_with_only_link_local_addresses_is_plumbing(void **state)
+{
+    const struct device pod = {.name = "cali1", .index = 7, .flags = ETHERNET, .is_virtual = true};
+    const struct device vlan = {.name = "vlan5", .index = 8, .flags = ETHERNET, .is_virtual = true};
+    const struct ifaddress links[] = {on(&pod, "169.254.1.1", 16, 0), on(&pod, "fe80::1", 64, 0),
+                                      on(&eth0, "fe80::1", 64, 0), on(&vlan, "10.0.5.1", 24, 0),
+                                      on(&vlan, "fe80::1", 64, 0)};
+
+    (void)state;
+    assert_served(links, "", "--yyy");
+    assert_served(links, "", "--y");
+    assert_served(links, "", "yy");
+    assert_served(links, "interface = cali*, vlan5", "yy-yy");
+}
+
+static void deprecated_address_is_served_for_want_of_another(void **state)
+{
+    const struct ifaddress links[] = {on(&eth0, "10.0.1.1", 24, 0),
+                                      on(&eth0, "fd00::1", 64, IFA_F_DEPRECATED),
+                                      on(&eth0, "fe80::1", 64, 0), on(&eth0, "fd00:2::1", 64, 0)};
+
+    (void)state;
+    assert_served(links, "", "yyy");
+    assert_served(links, "", "y-yy");
 }
 
 static struct addr broadcast_given(const char *configured)
@@ -113,15 +189,12 @@ static void container_plumbing_is_ignored_unless_named(void **state)
 
 static void label_is_never_taken_for_the_device(void **state)
 {
-    const struct ifaddress link =
-        ifaddress_describe(&eth0, &(struct assignment){.label = "veth:x",
-                                                       .addr = IPV4(10, 1, 2, 3),
-                                                       .prefix_length = 24,
-                                                       .flags = IFA_F_SECONDARY});
+    const struct ifaddress link = ifaddress_describe(
+        &eth0,
+        &(struct assignment){.label = "veth:x", .addr = IPV4(10, 1, 2, 3), .prefix_length = 24});
 
     (void)state;
     assert_string_equal(link.device, "eth0");
-    assert_true(link.secondary);
     assert_served(&link, "", "y");
     assert_served(&link, "ignore-interface = veth", "y");
     assert_served(&link, "ignore-interface = veth:x", "-");
@@ -161,7 +234,6 @@ static void ipv6_address_must_be_stable_and_beside_a_usable_link_local_one(void 
 
     (void)state;
     assert_served(links, "", "y----y--");
-    assert_false(links[1].secondary);
     assert_addr_is(links[0].broadcast, "ff02::74:656b");
     assert_int_equal(links[0].broadcast.zone, eth0.index);
     assert_int_equal(links[0].addr.zone, 0);
@@ -172,7 +244,12 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(interface_must_be_up_and_able_to_reach_all_neighbours),
-        cmocka_unit_test(ipv4_network_must_have_a_broadcast_address),
+        cmocka_unit_test(narrow_ipv4_networks_are_served),
+        cmocka_unit_test(host_prefix_is_secondary_beside_a_wider_or_older_address),
+        cmocka_unit_test(oldest_address_of_a_prefix_is_primary_unless_another_is_named),
+        cmocka_unit_test(address_that_floats_on_a_macvlan_is_secondary),
+        cmocka_unit_test(virtual_link_with_only_link_local_addresses_is_plumbing),
+        cmocka_unit_test(deprecated_address_is_served_for_want_of_another),
         cmocka_unit_test(broadcast_address_is_derived_unless_a_sensible_one_is_set),
         cmocka_unit_test(container_plumbing_is_ignored_unless_named),
         cmocka_unit_test(label_is_never_taken_for_the_device),

@@ -557,7 +557,7 @@ static void withdraw_the_rest(struct claims *claims, struct node *node, const st
 
 /* A node that can be probed must be, for any address that is not on the card's own link. */
 static void hear_entry(struct claims *claims, struct node *node, const struct claim *claim,
-                       bool may_add)
+                       bool may_add, bool has_several)
 {
     const struct own *own = &claims->store->own;
     struct address *address = nodes_find_address(node, claim->host.addr);
@@ -566,6 +566,9 @@ static void hear_entry(struct claims *claims, struct node *node, const struct cl
         address = put_address(claims, node, claim);
     if (!address)
         return;
+    /* Only the record says which of several addresses the name gives, and it is on its way. */
+    if (has_several && node->kind == NODE_CURRENT && address->heard_ms == 0)
+        address->usable_from_ms = claims->context->now_ms + TRY_GAP_MS;
     if (is_in_place(own, claim) && (node->kind != NODE_CURRENT || is_near(own, claim))) {
         confirm(claims, address, claim);
     } else if (node->kind == NODE_CURRENT) {
@@ -595,7 +598,7 @@ void claims_hear_card(struct claims *claims, struct node *node, const struct car
         claim.host = card->entries[i];
         claim.host.addr = addr_on_interface(claim.host.addr, net->index);
         if (addr_family(claim.host.addr) == addr_family(source))
-            hear_entry(claims, node, &claim, novelty != CARD_OVERTAKEN);
+            hear_entry(claims, node, &claim, novelty != CARD_OVERTAKEN, card->entry_count > 1);
     }
     if (novelty != CARD_OVERTAKEN)
         withdraw_the_rest(claims, node, card, &claim, novelty);

@@ -184,7 +184,8 @@ static bool is_heard_elsewhere(const struct store *store, const struct address *
     return false;
 }
 
-/* The lookup has waited a round, so its terms become misses. An address of a record stays, as down. */
+/* The lookup has waited a round, so its terms become misses. An address of a record stays, as down.
+ */
 static void fail(struct reachability *reachability, struct address *address)
 {
     struct store *store = reachability->store;
@@ -245,6 +246,8 @@ static void continue_round(struct reachability *reachability, struct address *ad
     } else if ((round->sent > 0 || may_begin(reachability, address)) &&
                send_probe(reachability, address)) {
         round->sent++;
+        if (ways_is_overdue(address))
+            nodes_note_address(&reachability->store->nodes, address);
         set_timer(reachability, address, TRY_GAP_MS);
     } else {
         give_up(reachability, address);
@@ -363,15 +366,19 @@ static const struct ifaddress *net_of_echo(const struct own *own, struct addr ad
                                            uint32_t interface)
 {
     const struct ifaddress *net = own_net_of(own, addr);
+    int best = -1;
 
     if (net)
         return net->index == interface || own_net_of_arrival(own, interface, addr) ? net : NULL;
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct ifaddress *link = own->entries[i].link;
+        const int score =
+            2 * (addr_family(link->addr) == addr_family(addr)) + (link->index == interface);
 
-        if (own->entries[i].speaks && addr_family(link->addr) == addr_family(addr) &&
-            (!net || (link->index == interface && net->index != interface)))
+        if (own->entries[i].speaks && score > best) {
+            best = score;
             net = link;
+        }
     }
     return net;
 }

@@ -29,7 +29,8 @@ static bool declares(const struct record_body *body, struct addr addr)
 static bool is_on_a_current_card(const struct records *records, const struct address *address)
 {
     const struct link *link = links_find(records->links, address->net);
-    const struct neighbour *neighbour = links_find_neighbour(records->links, link, address->node->id, address->via);
+    const struct neighbour *neighbour =
+        links_find_neighbour(records->links, link, address->node->id, address->via);
 
     return neighbour && neighbour->serial >= address->node->serial;
 }

@@ -34,17 +34,32 @@ const struct ifaddress *own_speaker_on(const struct own *own, struct network net
 
 static void add_entry(struct aliases_held *aliases, struct own *own, const struct ifaddress *link)
 {
-    struct own_entry entry = {
-        .host.addr = link->addr,
-        .link = link,
-        .speaks = (addr_family(link->addr) == FAMILY_IPV4 || addr_is_link_local(link->addr)) &&
-                  !own_speaker_on(own, link->net),
-    };
+    struct own_entry entry = {.host.addr = link->addr, .link = link};
     const struct machine machine = {own->name, own->links, own->link_count};
 
     host_add_name(&entry.host, text_span(own->name));
     aliases_add(aliases, &machine, link, interface_number(own, link), &entry.host);
     own->entries[own->entry_count++] = entry;
+}
+
+/* Older hosts take the address that we speak from for the one that our name leads to. */
+static void choose_speakers(struct own *own)
+{
+    for (int secondary = 0; secondary <= 1; secondary++)
+        for (struct own_entry *entry = own->entries; entry < own->entries + own->entry_count;
+             entry++)
+            if (entry->link->secondary == secondary)
+                entry->speaks =
+                    ifaddress_can_speak(entry->link) && !own_speaker_on(own, entry->link->net);
+}
+
+size_t own_network_count(const struct own *own)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < own->entry_count; i++)
+        count += own->entries[i].speaks;
+    return count;
 }
 
 static void remember_lost_addresses(const struct own *own, uint64_t now_ms, struct own *next)
@@ -82,6 +97,7 @@ bool own_derive(const struct own *own, struct aliases_held *aliases, const char 
     for (size_t i = 0; i < count && next->entry_count < WIRE_MAX_NETS; i++)
         if (links[i].served && !own_serves_addr(next, links[i].addr))
             add_entry(aliases, next, &next->links[i]);
+    choose_speakers(next);
     for (size_t i = 0; i < next->entry_count; i++)
         if (!own_serves_addr(own, next->entries[i].host.addr))
             next->settled_ms = aliases->context->now_ms;
@@ -193,8 +209,9 @@ bool own_sees_as_host(const struct own *own, struct addr addr)
         const struct ifaddress *link = own->entries[i].link;
 
         /* 4.2BSD broadcast to the network's own number. */
-        if (addr_equal(addr, link->broadcast) || addr_equal(addr, network_last(link->net)) ||
-            addr_equal(addr, link->net.base))
+        if (ifaddress_has_directed_broadcast(link) &&
+            (addr_equal(addr, link->broadcast) || addr_equal(addr, network_last(link->net)) ||
+             addr_equal(addr, link->net.base)))
             return false;
     }
     return addr_is_unicast(addr);
@@ -259,7 +276,7 @@ static const struct ifaddress *lowest_beside(const struct own *own, const struct
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct ifaddress *link = own->entries[i].link;
 
-        if (is_beside(link, speaker) &&
+        if (is_beside(link, speaker) && !link->secondary &&
             (!lowest || memcmp(link->addr.bytes, lowest->addr.bytes, ADDR_SIZE) < 0))
             lowest = link;
     }

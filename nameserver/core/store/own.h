@@ -2,7 +2,8 @@
  * This machine: its name, its addresses, its networks, and the entries made of them.
  *
  * A network is whom one broadcast reaches: an IPv4 subnet, or for IPv6 all of an interface's link.
- * It goes by the link that speaks for us there, which for IPv6 is the link-local one.
+ * It goes by the link that speaks for us there, which for IPv6 is the link-local one. A /32 is
+ * on no network: others learn of it from our record, and probe it.
  */
 #ifndef NAMESERVER_CORE_STORE_OWN_H
 #define NAMESERVER_CORE_STORE_OWN_H
@@ -53,6 +54,7 @@ bool own_derive(const struct own *own, struct aliases_held *aliases, const char 
 void own_release(struct own *own);
 
 enum own_rank own_rank_of(const struct ifaddress *link);
+size_t own_network_count(const struct own *own);
 
 /* Whether the neighbours would notice no difference. */
 bool own_looks_alike(const struct own *a, const struct own *b);

@@ -1,5 +1,7 @@
 #include "nameserver/core/store/ways.h"
 
+#include <string.h>
+
 bool ways_is_open(const struct address *address)
 {
     return address->reach != REACH_BARRED && address->reach != REACH_DOWN &&
@@ -18,7 +20,8 @@ bool ways_is_usable(const struct store *store, const struct address *address)
 {
     const uint64_t now_ms = store->context->now_ms;
 
-    return now_ms < address->fresh_until_ms && now_ms >= address->usable_from_ms;
+    return now_ms < address->fresh_until_ms &&
+           (now_ms >= address->usable_from_ms || address->node->has_all_told);
 }
 
 /*
@@ -79,6 +82,24 @@ bool ways_may_have_ipv4(const struct store *store, const struct address *address
            own_serves_family(&store->own, FAMILY_IPV4);
 }
 
+/* Without a record we do not know the node's order, and take one that is the same at each start. */
+static bool is_listed_before(const struct address *a, const struct address *b)
+{
+    if (a->declared != b->declared)
+        return a->declared;
+    return a->declared ? a->position < b->position
+                       : memcmp(a->addr.bytes, b->addr.bytes, ADDR_SIZE) < 0;
+}
+
+static void insert(struct ways *ways, struct address *address)
+{
+    size_t at = ways->count++;
+
+    for (; at > 0 && is_listed_before(address, ways->items[at - 1]); at--)
+        ways->items[at] = ways->items[at - 1];
+    ways->items[at] = address;
+}
+
 void ways_find(const struct store *store, const struct node *node, const struct term *term,
                struct ways *ways)
 {
@@ -96,7 +117,7 @@ void ways_find(const struct store *store, const struct node *node, const struct 
             ways_may_have_ipv4(store, address))
             ways->may_have_more |= ways_is_open(address);
         else
-            ways->items[ways->count++] = address;
+            insert(ways, address);
     }
 }
 
@@ -107,18 +128,35 @@ static bool prefers(const struct settings *settings, struct addr other, struct a
            (settings->ipv6 != IPV6_YES || addr_is_link_local(addr));
 }
 
+/* A /32 comes after a wider address, as it is often the end of an overlay such as flannel.1. */
+static bool is_better_here(const struct store *store, const struct ifaddress *a,
+                           const struct ifaddress *b)
+{
+    if (own_rank_of(a) != own_rank_of(b))
+        return own_rank_of(a) < own_rank_of(b);
+    if (addr_family(a->addr) != addr_family(b->addr))
+        return prefers(store->context->config.settings, a->addr, b->addr);
+    return ifaddress_has_directed_broadcast(a) && ifaddress_is_host_prefix(b);
+}
+
+/* Who asks by broadcast may be unable to reach another network, and will not probe it. */
+static bool is_better_on(const struct own *own, const struct ifaddress *net,
+                         const struct ifaddress *a, const struct ifaddress *b)
+{
+    return b->secondary && own_rank_of(a) < own_rank_of(b) &&
+           addr_family(a->addr) == addr_family(b->addr) &&
+           (own_is_on(own, net, a->addr) || !own_is_on(own, net, b->addr));
+}
+
 bool ways_is_own_outdone(const struct store *store, const struct own_entry *entry, const char *name,
                          const struct ifaddress *net)
 {
-    const enum own_rank rank = own_rank_of(entry->link);
-
-    for (size_t i = 0; !net && i < store->own.entry_count; i++) {
+    for (size_t i = 0; i < store->own.entry_count; i++) {
         const struct own_entry *other = &store->own.entries[i];
 
-        if (host_has_name(&other->host, name) &&
-            (own_rank_of(other->link) == rank
-                 ? prefers(store->context->config.settings, other->host.addr, entry->host.addr)
-                 : own_rank_of(other->link) < rank))
+        if ((net ? is_better_on(&store->own, net, other->link, entry->link)
+                 : is_better_here(store, other->link, entry->link)) &&
+            host_has_name(&other->host, name))
             return true;
     }
     return false;
@@ -129,26 +167,34 @@ static unsigned distance_of(const struct address *address)
     return address->near ? 0 : address->distance;
 }
 
-/*
- * A network where the node is alone is most often a private one, and comes last. A link-local
- * address gives way to any other on its interface, and in IPv6 to any other that is as near.
- */
+/* A network where the node is alone is most often a private one, and is the farthest. */
 static bool is_better(const struct store *store, const struct address *a, const struct address *b)
 {
-    if (addr_family(a->addr) != addr_family(b->addr) && distance_of(a) != DISTANCE_ISOLATED &&
-        distance_of(b) != DISTANCE_ISOLATED)
+    if (addr_is_link_local(a->addr) != addr_is_link_local(b->addr))
+        return addr_is_link_local(b->addr);
+    if (a->preferred != b->preferred)
+        return a->preferred;
+    if (addr_family(a->addr) != addr_family(b->addr))
         return prefers(store->context->config.settings, a->addr, b->addr);
-    if (distance_of(a) != distance_of(b))
-        return distance_of(a) < distance_of(b);
-    return (a->interface == b->interface || b->addr.zone != 0) && addr_is_link_local(b->addr) &&
-           !addr_is_link_local(a->addr);
+    return distance_of(a) < distance_of(b);
+}
+
+bool ways_is_overdue(const struct address *address)
+{
+    return (address->distance == DISTANCE_ISOLATED || address->preferred) &&
+           address->heard_ms == 0 && address->reach == REACH_PROBING && address->round.sent > 1;
+}
+
+static bool is_worth_a_wait(const struct address *address)
+{
+    return ways_is_open(address) && !ways_is_overdue(address);
 }
 
 static bool is_outdone(const struct store *store, const struct ways *ways,
                        const struct address *address, bool by_usable)
 {
     for (size_t i = 0; i < ways->count; i++)
-        if ((by_usable ? ways_is_usable(store, ways->items[i]) : ways_is_open(ways->items[i])) &&
+        if ((by_usable ? ways_is_usable(store, ways->items[i]) : is_worth_a_wait(ways->items[i])) &&
             is_better(store, ways->items[i], address))
             return true;
     return false;
@@ -173,7 +219,7 @@ bool ways_keep_best(const struct store *store, struct ways *ways)
         if (!ways_is_open(address) || is_outdone(store, &all, address, false))
             continue;
         ways->items[ways->count++] = address;
-        kept |= addr_family(address->addr);
+        kept |= is_worth_a_wait(address) ? addr_family(address->addr) : 0;
         usable |= ways_is_usable(store, address) ? addr_family(address->addr) : 0;
     }
     /* Many programs take nothing but IPv4, so IPv6 does not go ahead of it. */

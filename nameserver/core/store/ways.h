@@ -18,6 +18,12 @@ bool ways_is_open(const struct address *address);
 bool ways_has_open(const struct node *node);
 bool ways_is_usable(const struct store *store, const struct address *address);
 
+/*
+ * Whether a lesser address need wait no more for this one. It is of a kind that is often out of
+ * reach, has never answered, and has missed a probe.
+ */
+bool ways_is_overdue(const struct address *address);
+
 /* Whether several hosts have the address, each on a network of its own. */
 bool ways_is_ambiguous(const struct store *store, const struct address *address);
 
