@@ -10,6 +10,8 @@
 enum {
     /* Unlike an announcement, a request crosses every gateway; so it is sent only twice. */
     ROUNDS_WITH_REQUESTS = 2,
+    /* Telling every network of every interface costs the square of their number. */
+    FEW_NETWORKS = 16,
 };
 
 /* The second round is soon enough to make up for a lost first within the 2 s that we promise. */
@@ -44,9 +46,25 @@ static void broadcast(struct announce *announce, const struct host *host,
              announce->context->config.port);
 }
 
-/* The address on that network goes first, to be the first that a waiting neighbour gets. */
-static void announce_on(struct announce *announce, const struct own_entry *speaker, bool all)
+/*
+ * Whether the network is to hear of all our interfaces, and not only of its own. That is for hosts
+ * without our record: those that we have met there, and after a change any that we may not have.
+ */
+static bool is_told_in_full(const struct announce *announce, const struct ifaddress *speaker)
 {
+    const struct link *link = links_find(announce->links, speaker->net);
+    struct addr older;
+
+    return !link || picture_has_older_host(link, &older) ||
+           (announce->round <= ANNOUNCE_EARLY_ROUNDS &&
+            own_network_count(announce->own) <= FEW_NETWORKS);
+}
+
+/* The address on that network goes first, to be the first that a waiting neighbour gets. */
+static void announce_on(struct announce *announce, const struct own_entry *speaker)
+{
+    const bool all = is_told_in_full(announce, speaker->link);
+
     broadcast(announce, &speaker->host, speaker->link);
     for (size_t i = 0; all && i < announce->own->entry_count; i++) {
         const struct own_entry *entry = &announce->own->entries[i];
@@ -56,48 +74,47 @@ static void announce_on(struct announce *announce, const struct own_entry *speak
     }
 }
 
-/* Where all hosts have cards, the minute's announcement is only for one that we have not met. */
-static bool is_needed_in_full(const struct announce *announce, const struct ifaddress *speaker)
-{
-    const struct link *link = links_find(announce->links, speaker->net);
-    struct addr older;
-
-    return !link || picture_has_older_host(link, &older) ||
-           announce->round <= ANNOUNCE_EARLY_ROUNDS;
-}
-
-static void ask_for(struct announce *announce, const char *name)
+static struct query query_for(const char *name)
 {
     struct query query = {0};
 
     host_add_name(&query.about, text_span(name));
-    queries_ask(announce->queries, &query, ADDR_NONE);
+    return query;
 }
 
-static void ask_for_all_names(struct announce *announce)
+/* The first entry has the official name and the configured aliases. */
+static void ask_for_names_on(struct announce *announce, const struct ifaddress *speaker)
 {
     const struct own *own = announce->own;
+    const bool all = is_told_in_full(announce, speaker);
 
-    for (size_t i = 0; i < own->entry_count; i++)
-        for (uint32_t n = 0; n < own->entries[i].host.name_count; n++)
+    for (size_t i = 0; i < own->entry_count; i++) {
+        const struct own_entry *entry = &own->entries[i];
+
+        if (!all && i > 0 && entry->link->index != speaker->index)
+            continue;
+        for (uint32_t n = 0; n < entry->host.name_count; n++) {
+            const struct query query = query_for(entry->host.names[n]);
+
             if (own_is_first_with(own, i, n))
-                ask_for(announce, own->entries[i].host.names[n]);
+                queries_ask_on(announce->queries, &query, speaker);
+        }
+    }
 }
 
 static void next_round(void *module, struct timer *timer)
 {
     struct announce *announce = module;
+    const struct own *own = announce->own;
     /* Version 3 cannot say that we yield the name, and a host without our card would believe it. */
-    const bool has_name = !identity_yields(announce->identity, announce->own->name);
+    const bool has_name = !identity_yields(announce->identity, own->name);
 
-    for (size_t i = 0; has_name && i < announce->own->entry_count; i++) {
-        const struct own_entry *entry = &announce->own->entries[i];
-
-        if (entry->speaks && addr_family(entry->host.addr) == FAMILY_IPV4)
-            announce_on(announce, entry, is_needed_in_full(announce, entry->link));
-    }
-    if (announce->round < ROUNDS_WITH_REQUESTS)
-        ask_for_all_names(announce);
+    for (size_t i = 0; has_name && i < own->entry_count; i++)
+        if (own->entries[i].speaks && addr_family(own->entries[i].host.addr) == FAMILY_IPV4)
+            announce_on(announce, &own->entries[i]);
+    for (size_t i = 0; announce->round < ROUNDS_WITH_REQUESTS && i < own->entry_count; i++)
+        if (own->entries[i].speaks)
+            ask_for_names_on(announce, own->entries[i].link);
     context_after(announce->context, timer, announce_gap_ms(announce->context, announce->round++),
                   next_round, announce);
 }
@@ -126,8 +143,10 @@ void announce_heard_from_afar(struct announce *announce, const struct host *host
 {
     for (uint32_t i = 0; i < host->name_count; i++) {
         if (own_has_name(announce->own, host->names[i])) {
+            const struct query query = query_for(host->names[i]);
+
             if (rate_allows(&announce->requests, RATE_OWN_NAMES, announce->context->now_ms))
-                ask_for(announce, host->names[i]);
+                queries_ask(announce->queries, &query, ADDR_NONE);
             return;
         }
     }

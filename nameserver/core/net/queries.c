@@ -120,6 +120,11 @@ static bool send_on(struct queries *queries, const struct query *query, const st
     return true;
 }
 
+bool queries_ask_on(struct queries *queries, const struct query *query, const struct ifaddress *net)
+{
+    return send_on(queries, query, net, net->broadcast);
+}
+
 bool queries_ask(struct queries *queries, const struct query *query, struct addr neighbour)
 {
     const struct own *own = queries->own;
@@ -137,7 +142,7 @@ bool queries_ask(struct queries *queries, const struct query *query, struct addr
 
             if (own->entries[i].speaks && (addr_family(link->addr) & families) &&
                 addr_is_link_local(link->addr) == link_local)
-                sent &= send_on(queries, query, link, link->broadcast);
+                sent &= queries_ask_on(queries, query, link);
         }
     }
     return sent;

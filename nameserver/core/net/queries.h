@@ -51,6 +51,10 @@ void queries_release(struct queries *queries);
  */
 bool queries_ask(struct queries *queries, const struct query *query, struct addr neighbour);
 
+/* Broadcasts on the one network that `net` speaks on. */
+bool queries_ask_on(struct queries *queries, const struct query *query,
+                    const struct ifaddress *net);
+
 /* No answer to what has been asked so far will count. */
 void queries_close_all(struct queries *queries);
 
