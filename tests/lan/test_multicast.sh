@@ -16,6 +16,7 @@ test_group_is_joined_on_wanted_interfaces_and_never_on_a_port() {
     on a ip link add name br0 up type bridge
     on a ip link set dev eth1 master br0
     enable_ipv6 a br0
+    on a ip address add fd00:2::11/64 dev br0
     wait_for prints 'br0 eth0' joined a
     on a ip link set dev eth0 multicast off
     enable_ipv6 a eth2
