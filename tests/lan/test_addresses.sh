@@ -49,6 +49,21 @@ test_host_prefixes_are_found_through_ipv6_multicast() {
     prints 0 counter a send_errors
 }
 
+test_ipv4_is_given_where_its_broadcasts_are_filtered() {
+    local host
+    needs_ipv6
+    needs_programs nft
+    for host in 1 2; do
+        add_host "h$host" "10.0.1.$host/24,fd00:1::$host/64"
+        on "h$host" nft 'table ip f {
+            chain in { type filter hook input priority 0; ip daddr 10.0.1.255 drop; }
+        }'
+    done
+    start_daemons h1 h2
+    wait_for resolves h1 h2 10.0.1.2
+    wait_for resolves h2 h1 10.0.1.1
+}
+
 test_ends_of_a_31_find_each_other() {
     add_host a 10.0.1.0/31
     add_host b 10.0.1.1/31
