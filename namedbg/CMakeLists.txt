@@ -1,5 +1,5 @@
 # Apart from the program, so that the tests and the fuzzer can link it.
-add_library(nsswitch STATIC nsswitch/nsswitch.c nsswitch/nsswitch_edit.c)
+add_library(nsswitch STATIC nsswitch/nsswitch_edit.c)
 target_link_libraries(nsswitch PUBLIC proto)
 
 file(GLOB sources CONFIGURE_DEPENDS main.c commands/*.c doctor/*.c machine/*.c output/*.c)

@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "namedbg/machine/file.h"
-#include "namedbg/nsswitch/nsswitch.h"
 #include "namedbg/nsswitch/nsswitch_edit.h"
 #include "namedbg/nsswitch/switch_file.h"
 #include "namedbg/output/json.h"
 #include "namedbg/output/output.h"
+#include "proto/config/nsswitch.h"
 
 static void report(const struct invocation *invocation, struct span content, bool changed)
 {

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "namedbg/nsswitch/nsswitch.h"
+#include "proto/config/nsswitch.h"
 
 /* For a file without a hosts: line. The comment lets disable know that the line is ours. */
 #define NSSWITCH_EDIT_ADDED_LINES                                                                  \

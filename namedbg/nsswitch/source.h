@@ -4,8 +4,8 @@
 
 #include <stdbool.h>
 
-#include "namedbg/nsswitch/nsswitch.h"
 #include "proto/base/addr.h"
+#include "proto/config/nsswitch.h"
 
 enum {
     SOURCE_MAX_ADDRESSES = 32,

@@ -1,8 +1,8 @@
 /* nsswitch.conf, into the parser and the two edits. */
 #include "tests/fuzz/input.h"
 
-#include "namedbg/nsswitch/nsswitch.h"
 #include "namedbg/nsswitch/nsswitch_edit.h"
+#include "proto/config/nsswitch.h"
 
 static struct span edited(struct span file, void (*edit)(struct span, FILE *), char **bytes)
 {

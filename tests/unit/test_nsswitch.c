@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "namedbg/nsswitch/nsswitch.h"
 #include "namedbg/nsswitch/nsswitch_edit.h"
+#include "proto/config/nsswitch.h"
 #include "tests/support/cmocka_all.h"
 
 /* Each source, with the first letters of its actions for SUCCESS, NOTFOUND, UNAVAIL, TRYAGAIN. */

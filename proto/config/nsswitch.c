@@ -1,4 +1,4 @@
-#include "namedbg/nsswitch/nsswitch.h"
+#include "proto/config/nsswitch.h"
 
 #include <string.h>
 #include <strings.h>

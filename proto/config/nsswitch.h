@@ -3,8 +3,8 @@
  * line for a database wins, a # starts a comment only at the start of a line, a last line without
  * a newline is ignored, and one bad action item makes every database fail.
  */
-#ifndef NAMEDBG_NSSWITCH_NSSWITCH_H
-#define NAMEDBG_NSSWITCH_NSSWITCH_H
+#ifndef PROTO_CONFIG_NSSWITCH_H
+#define PROTO_CONFIG_NSSWITCH_H
 
 #include <stdbool.h>
 
