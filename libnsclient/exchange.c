@@ -61,6 +61,9 @@ static enum tekname_status read_frames(struct connection *connection, struct exc
             return TEKNAME_BAD_REPLY;
         if (frame.type == WIRE_ANSWER)
             host_add_to_answer(&frame.host, &exchange->answer);
+        if (frame.type == LOCAL_FULL_NAME &&
+            !name_parse_full(exchange->answer.full_name, text_span(frame.text)))
+            return TEKNAME_BAD_REPLY;
         if (frame.type == LOCAL_WAIT && exchange->patient) {
             exchange->deadline += frame.number;
             exchange->patient = false;

@@ -22,7 +22,7 @@ struct exchange {
     /* Zero at first; set by exchange_run. */
     enum outcome outcome;
     bool turned_away;     /* at some point, with an ERROR frame */
-    struct answer answer; /* from the ANSWER frames */
+    struct answer answer; /* from the ANSWER frames and FULL_NAME */
 };
 
 /* TEKNAME_OK means OUTCOME_DONE. The connection is closed if the reply was not read to its end. */

@@ -63,9 +63,19 @@ static void keep_node_identity(void *context, const struct node_identity *identi
     state_files_write_node_identity(&((struct server *)context)->state_files, identity);
 }
 
+static void keep_full_name(void *context, const struct full_name *full_name)
+{
+    state_files_write_full_name(&((struct server *)context)->state_files, full_name);
+}
+
 static bool ask_dns(void *context, const struct host *question)
 {
     return dns_ask(((struct server *)context)->dns, question);
+}
+
+static bool check_dns(void *context, const struct dns_check *check)
+{
+    return dns_check(((struct server *)context)->dns, check);
 }
 
 const struct core_io effects = {
@@ -78,5 +88,7 @@ const struct core_io effects = {
     .publish_absence = publish_absence,
     .keep_yielded = keep_yielded,
     .keep_node_identity = keep_node_identity,
+    .keep_full_name = keep_full_name,
     .ask_dns = ask_dns,
+    .check_dns = check_dns,
 };

@@ -168,6 +168,7 @@ static void on_heartbeat(uv_timer_t *timer)
     events_keep_table_alive(server);
     refresh_identity(server);
     hosts_file_poll(&server->hosts_file);
+    dns_poll_setup(server->dns);
     clients_sweep(&server->clients);
 }
 
@@ -204,6 +205,7 @@ static void reload(struct server *server)
     else
         core_set_fact(server->core, "reload", "failed");
     hosts_file_reload(&server->hosts_file);
+    dns_poll_setup(server->dns);
 }
 
 static void on_signal(uv_signal_t *handle, int number)

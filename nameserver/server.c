@@ -70,6 +70,7 @@ static bool start_serving(struct server *server)
 {
     if (!succeeded(server, "handle signals", events_start_housekeeping(server)) ||
         !succeeded(server, "follow the interfaces", events_watch_interfaces(server)) ||
+        !succeeded(server, "follow the routes", dns_watch_setup(server->dns, &server->loop)) ||
         !succeeded(server, "use the UDP socket",
                    lan_start(&server->lan, &server->loop, server->core)))
         return false;
@@ -87,6 +88,7 @@ static struct core *make_core(struct server *server, struct core_config config)
 {
     struct yielded yielded;
     struct node_identity identity;
+    struct full_name full_name;
 
     if (strcmp(server->settings.socket, DEFAULT_SOCKET) == 0)
         privilege_make_directory(&server->account, DEFAULT_RUN_DIR);
@@ -94,6 +96,7 @@ static struct core *make_core(struct server *server, struct core_config config)
                      &server->account, server->log);
     config.yielded = state_files_read_yielded(&server->state_files, &yielded);
     config.identity = state_files_read_node_identity(&server->state_files, &identity);
+    config.full_name = state_files_read_full_name(&server->state_files, &full_name);
     return core_new(&config, clock_now_ms());
 }
 

@@ -32,11 +32,25 @@ static char *take_string(struct arena *arena, const char *string)
     return copy ? memcpy(copy, string, size) : NULL;
 }
 
+static bool has_full_name(const struct answer *answer)
+{
+    return answer->full_name[0] != '\0';
+}
+
+/* A full name goes before the others, which makes the short one an alias. */
+static const char *name_at(const struct answer *answer, uint32_t index)
+{
+    if (!has_full_name(answer))
+        return answer->host.names[index];
+    return index == 0 ? answer->full_name : answer->host.names[index - 1];
+}
+
 enum result pack_hostent(const struct answer *answer, int family, struct hostent *host,
                          char *buffer, size_t size)
 {
     struct arena arena = {buffer, size};
-    char **names = TAKE(&arena, char *, answer->host.name_count + 1);
+    const uint32_t name_count = answer->host.name_count + has_full_name(answer);
+    char **names = TAKE(&arena, char *, name_count + 1);
     char **addr_list = TAKE(&arena, char *, answer->addr_count + 1);
     const size_t length = family == AF_INET ? sizeof(struct in_addr) : sizeof(struct in6_addr);
     char *addrs = take(&arena, length * answer->addr_count, alignof(struct in6_addr));
@@ -44,12 +58,12 @@ enum result pack_hostent(const struct answer *answer, int family, struct hostent
     if (!names || !addr_list || !addrs)
         return RESULT_NO_ROOM;
 
-    for (uint32_t i = 0; i < answer->host.name_count; i++) {
-        names[i] = take_string(&arena, answer->host.names[i]);
+    for (uint32_t i = 0; i < name_count; i++) {
+        names[i] = take_string(&arena, name_at(answer, i));
         if (!names[i])
             return RESULT_NO_ROOM;
     }
-    names[answer->host.name_count] = NULL;
+    names[name_count] = NULL;
 
     for (uint32_t i = 0; i < answer->addr_count; i++) {
         addr_list[i] = addrs + i * length;
@@ -75,7 +89,7 @@ enum result pack_tuples(const struct answer *answer, struct gaih_addrtuple **lis
 {
     struct arena arena = {buffer, size};
     struct gaih_addrtuple *tuples = TAKE(&arena, struct gaih_addrtuple, answer->addr_count);
-    char *name = take_string(&arena, answer->host.names[0]);
+    char *name = take_string(&arena, name_at(answer, 0));
 
     if (!tuples || !name)
         return RESULT_NO_ROOM;

@@ -1,10 +1,11 @@
 /* namedbg lookup and delete: one request to the daemon for each operand. */
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "namedbg/commands/operand.h"
 #include "namedbg/machine/database.h"
-#include "namedbg/output/json.h"
+#include "namedbg/output/candidates.h"
 #include "namedbg/output/story.h"
 
 struct lookup {
@@ -14,6 +15,7 @@ struct lookup {
     struct host entries[ANSWER_MAX_ADDRS];
     bool is_down;
     struct row down;
+    struct explanation explanation;
 };
 
 /* The line about the wait is erased when that is over, so a quick answer leaves no trace of it. */
@@ -31,6 +33,19 @@ static bool collect(const struct local_frame *frame, void *context)
     return true;
 }
 
+/* Our request passes DNS by. Only one that is made as a program's has it checked. */
+static void explain(const struct invocation *invocation, const struct host *question,
+                    struct explanation *explanation)
+{
+    struct answer answer;
+
+    explanation_read(explanation, invocation, question);
+    if (explanation->count > 0 && strcmp(explanation->candidates[0].source, "dns") == 0) {
+        daemon_ask_as_switch(invocation, question, &answer);
+        explanation_read(explanation, invocation, question);
+    }
+}
+
 static enum tekname_status find(const struct invocation *invocation, struct lookup *lookup)
 {
     struct exchange exchange = {.patient = true, .visit = collect, .context = lookup};
@@ -42,6 +57,8 @@ static enum tekname_status find(const struct invocation *invocation, struct look
     const enum tekname_status status = daemon_ask(invocation, &exchange);
     if (lookup->shown > 0)
         fprintf(stderr, "\r%*s\r", lookup->shown, "");
+    if (status == TEKNAME_OK || status == TEKNAME_NOT_FOUND)
+        explain(invocation, &exchange.question, &lookup->explanation);
     if (status != TEKNAME_NOT_FOUND)
         return status;
 
@@ -73,7 +90,19 @@ static void report_json(struct json *json, const struct lookup *lookup, bool fou
     json_row(json, "down", lookup->is_down ? &lookup->down : NULL);
     add_entries(json, lookup, FAMILY_IPV4);
     add_entries(json, lookup, FAMILY_IPV6);
+    candidates_add(json, &lookup->explanation);
     json_close(json, '}');
+}
+
+/* Standard output stays in the form of a hosts file. */
+static void report_text(const struct lookup *lookup)
+{
+    for (size_t i = 0; i < lookup->count; i++)
+        printf("%-15s %s\n", output_addr(lookup->entries[i].addr).text,
+               output_names(&lookup->entries[i], 0).text);
+    for (size_t i = 0; i < lookup->explanation.count; i++)
+        output_error("%s: %s", lookup->operand,
+                     candidates_describe(&lookup->explanation.candidates[i]).text);
 }
 
 enum exit_status command_lookup(const struct invocation *invocation)
@@ -95,9 +124,8 @@ enum exit_status command_lookup(const struct invocation *invocation)
             break;
         if (invocation->json)
             report_json(&json, &lookup, status == EXIT_DONE);
-        for (size_t n = 0; !invocation->json && n < lookup.count; n++)
-            printf("%-15s %s\n", output_addr(lookup.entries[n].addr).text,
-                   output_names(&lookup.entries[n], 0).text);
+        else
+            report_text(&lookup);
     }
     if (invocation->json) {
         json_close(&json, ']');

@@ -5,7 +5,7 @@
 #include "namedbg/commands/operand.h"
 #include "namedbg/nsswitch/source.h"
 #include "namedbg/nsswitch/switch_file.h"
-#include "namedbg/output/json.h"
+#include "namedbg/output/candidates.h"
 #include "namedbg/output/story.h"
 
 struct step {
@@ -13,6 +13,7 @@ struct step {
     bool reached;
     struct source_result result;
     enum nsswitch_action action;
+    struct explanation explanation; /* of our own source */
 };
 
 static void print_step(const struct step *step)
@@ -30,6 +31,8 @@ static void print_step(const struct step *step)
     for (size_t i = 0; i < result->address_count; i++)
         printf(" %s", output_addr(result->addresses[i]).text);
     output_line(" %s", result->status == NSSWITCH_SUCCESS ? result->name : result->note);
+    for (size_t i = 0; i < step->explanation.count; i++)
+        output_line("%16s%s", "", candidates_describe(&step->explanation.candidates[i]).text);
     fflush(stdout);
 }
 
@@ -50,20 +53,25 @@ static void add_step(struct json *json, const struct step *step)
         for (size_t i = 0; i < result->address_count; i++)
             json_addr(json, NULL, result->addresses[i]);
         json_close(json, ']');
+        candidates_add(json, &step->explanation);
     }
     json_close(json, '}');
 }
 
 /* The switch has one status for a host that is down and for one that nobody knows. */
-static void explain_miss(const struct invocation *invocation, struct source_result *result)
+static void explain(const struct invocation *invocation, struct step *step)
 {
+    struct source_result *result = &step->result;
     struct host question;
     struct row down;
-    const bool is_down = operand_as_question(&question, invocation->operands[0]) &&
-                         database_find_down(invocation, &question, &down);
 
-    snprintf(result->note, sizeof result->note, "%.*s", SOURCE_TEXT_SIZE - 1,
-             is_down ? story_of_down(&down).text : "unknown");
+    if (!operand_as_question(&question, invocation->operands[0]))
+        return;
+    explanation_read(&step->explanation, invocation, &question);
+    if (result->status == NSSWITCH_NOTFOUND)
+        snprintf(result->note, sizeof result->note, "%.*s", SOURCE_TEXT_SIZE - 1,
+                 database_find_down(invocation, &question, &down) ? story_of_down(&down).text
+                                                                  : "unknown");
 }
 
 /* Returns whether a program would get an answer. */
@@ -82,9 +90,8 @@ static bool walk(const struct invocation *invocation, const struct nsswitch_rule
         text_escape(step.source, sizeof step.source, name);
         if (going) {
             source_call(source->name, invocation->operands[0], &step.result);
-            if (text_is(source->name, NSSWITCH_OUR_SOURCE) &&
-                step.result.status == NSSWITCH_NOTFOUND)
-                explain_miss(invocation, &step.result);
+            if (text_is(source->name, NSSWITCH_OUR_SOURCE))
+                explain(invocation, &step);
             step.action = source->actions[step.result.status];
             going = step.action == NSSWITCH_CONTINUE;
             found = step.result.status == NSSWITCH_SUCCESS;

@@ -34,6 +34,10 @@ void doctor_daemon(struct findings *findings, const struct invocation *invocatio
 void doctor_neighbours(struct findings *findings, const struct setup *setup,
                        const struct database *database);
 
+/* Where the hosts and the site's DNS disagree, and a wildcard. Part of doctor_daemon. */
+void doctor_site_dns(struct findings *findings, const struct invocation *invocation,
+                     const struct setup *setup, const struct database *database);
+
 /* The module, the hosts: line, and nscd. */
 void doctor_switch(struct findings *findings, const struct invocation *invocation);
 

@@ -18,6 +18,20 @@ enum tekname_status daemon_ask(const struct invocation *invocation, struct excha
     return status;
 }
 
+bool daemon_ask_as_switch(const struct invocation *invocation, const struct host *question,
+                          struct answer *answer)
+{
+    struct exchange exchange = {
+        .type = question->name_count > 0 ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR,
+        .question = *question,
+        .patient = true,
+    };
+    const enum tekname_status status = daemon_ask(invocation, &exchange);
+
+    *answer = exchange.answer;
+    return status == TEKNAME_OK;
+}
+
 enum exit_status daemon_exit_status(const struct invocation *invocation, enum tekname_status status)
 {
     switch (status) {

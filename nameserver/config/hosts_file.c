@@ -1,8 +1,6 @@
 #include "nameserver/config/hosts_file.h"
 
 #include <errno.h>
-#include <libgen.h>
-#include <limits.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,43 +17,15 @@ enum {
     MAX_LOGGED_LINES = 10,  /* enough to show what is wrong with a file */
 };
 
-static void on_event(uv_fs_event_t *watch, const char *name, int events, int status)
+static void on_stirred(void *context)
 {
-    (void)name;
-    (void)events;
-    (void)status;
-    hosts_file_poll(watch->data);
-}
-
-/*
- * A watch stays with its inode, so it is set anew after each change. A file that is missing or
- * unreadable is watched through its directory. A device such as /dev/null is written by everyone.
- */
-static void watch(struct hosts_file *file)
-{
-    char path[PATH_MAX];
-
-    uv_fs_event_stop(&file->watch);
-    if (S_ISCHR(file->seen_mode) || uv_fs_event_start(&file->watch, on_event, file->path, 0) == 0)
-        return;
-    snprintf(path, sizeof path, "%s", file->path);
-    uv_fs_event_start(&file->watch, on_event, dirname(path), 0);
+    hosts_file_poll(context);
 }
 
 /* Whether the file has changed since the last look. If so, another look must follow. */
 static bool look(struct hosts_file *file)
 {
-    const uint32_t before = file->seen;
-    struct stat now;
-
-    if (stat(file->path, &now) != 0)
-        now = (struct stat){0};
-    file->seen = hosts_text_stamp(&now);
-    file->seen_mode = now.st_mode;
-    file->seen_size = now.st_size;
-    if (file->seen != before)
-        watch(file);
-    return file->seen != before;
+    return file_watch_look(&file->watch, file->path);
 }
 
 static struct hosts *new_hosts(void)
@@ -122,7 +92,7 @@ static void complete(struct hosts_file *file)
     /* What was read while somebody wrote may be half a file. */
     file->changed = look(file);
     if (!file->changed || file->restless_looks >= MAX_RESTLESS_LOOKS) {
-        file->stamp = file->changed ? HOSTS_STAMP_NONE : file->seen;
+        file->stamp = file->changed ? HOSTS_STAMP_NONE : file->watch.stamp;
         file->unread.text[0] = '\0';
         file->loaded(file->context, file->hosts);
         file->hosts = NULL;
@@ -176,7 +146,7 @@ static void read_slice(uv_idle_t *idle)
 /* Leaves the stream NULL for a file that is missing, or is a device such as /dev/null. */
 static bool open_stream(struct hosts_file *file)
 {
-    if (S_ISCHR(file->seen_mode))
+    if (S_ISCHR(file->watch.mode))
         return true;
 
     const int fd = small_file_open(file->path);
@@ -204,7 +174,7 @@ static void look_again(uv_timer_t *timer)
 {
     struct hosts_file *file = timer->data;
 
-    if (look(file) && (++file->restless_looks < MAX_RESTLESS_LOOKS || file->seen_size == 0))
+    if (look(file) && (++file->restless_looks < MAX_RESTLESS_LOOKS || file->watch.size == 0))
         uv_timer_start(timer, look_again, SETTLE_MS, 0);
     else if (begin_load(file))
         uv_idle_start(&file->slices, read_slice);
@@ -212,10 +182,9 @@ static void look_again(uv_timer_t *timer)
 
 void hosts_file_start(struct hosts_file *file, uv_loop_t *loop)
 {
-    uv_fs_event_init(loop, &file->watch);
+    file_watch_init(&file->watch, loop, on_stirred, file);
     uv_timer_init(loop, &file->second_look);
     uv_idle_init(loop, &file->slices);
-    file->watch.data = file;
     file->second_look.data = file;
     file->slices.data = file;
 

@@ -1,15 +1,12 @@
-/*
- * Notices when the hosts file changes, and reads it between other work. inotify says when to look,
- * and stat whether there is anything new.
- */
+/* Notices when the hosts file changes, and reads it between other work. */
 #ifndef NAMESERVER_CONFIG_HOSTS_FILE_H
 #define NAMESERVER_CONFIG_HOSTS_FILE_H
 
 #include <stdbool.h>
 #include <stdio.h>
-#include <sys/stat.h>
 #include <uv.h>
 
+#include "nameserver/config/file_watch.h"
 #include "nameserver/core/store/hosts.h"
 #include "nameserver/process/log.h"
 
@@ -24,12 +21,9 @@ struct hosts_file {
     uint32_t stamp;          /* HOSTS_STAMP_NONE in that case */
     struct complaint unread; /* and why; or else no text */
 
-    uint32_t seen; /* the stamp at the last look */
-    mode_t seen_mode;
-    off_t seen_size;
+    struct file_watch watch;
     bool changed; /* a load is due, even if the next look finds nothing new */
     unsigned restless_looks;
-    uv_fs_event_t watch;
     uv_timer_t second_look;
 
     /* While a load is under way. */
@@ -45,10 +39,7 @@ struct hosts_file {
 /* Loads the file before it returns. */
 void hosts_file_start(struct hosts_file *file, uv_loop_t *loop);
 
-/*
- * Looks for a change. Call it now and then: inotify misses a symbolic link that is pointed
- * elsewhere, a mount over the file, and a write from another machine.
- */
+/* Looks for a change. Call it now and then, for those that no event tells of. */
 void hosts_file_poll(struct hosts_file *file);
 
 /* Loads the file again, changed or not. */

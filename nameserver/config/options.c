@@ -46,6 +46,7 @@ static const char help[] =
     "  --no-share-hosts          do not answer other hosts from the hosts file\n"
     "  --ipv6 auto|yes|no        give IPv6 addresses: failing IPv4 (auto), always, never\n"
     "  --protocol auto|1989      1989: send only the messages of 1989 (auto)\n"
+    "  --defer-to-dns=no         give fallbacks without asking DNS, and only short names\n"
     "  --dns-listen ADDR[:PORT]  answer DNS queries there; may be repeated\n"
     "  --dns-zone DOMAIN         the LAN's domain in DNS (" DEFAULT_DNS_ZONE ")\n"
     "  --ask-dns                 ask DNS on behalf of 1989 programs and hosts\n"

@@ -30,12 +30,20 @@ static void restate(struct core *core)
         cards_advertise(&core->cards, link);
 }
 
+static void doubt_dns(struct core *core)
+{
+    dns_verdicts_forget(&core->store.dns_verdicts);
+    own_full_name_begin(&core->own_full_name);
+    store_note_own(&core->store);
+}
+
 /* On the interface, or on each if that is 0. */
 static void lose_track(struct core *core, uint32_t interface)
 {
     proof_start_over(&core->proof);
     reachability_distrust(&core->reachability, interface);
     misses_forget_all(&core->store.misses);
+    doubt_dns(core);
     queries_close_all(&core->queries);
     LINKS_EACH (link, &core->links)
         if (interface == 0 || link->interface == interface)
@@ -58,14 +66,27 @@ static void follow_links(struct core *core)
             cards_advertise(&core->cards, link);
 }
 
+/* Served or not: the tunnel to another site's DNS is not. */
+static bool has_these_addresses(const struct own *own, const struct ifaddress *links, size_t count)
+{
+    for (size_t i = 0; i < count && count == own->link_count; i++)
+        if (!addr_equal(own->links[i].addr, links[i].addr))
+            return false;
+    return count == own->link_count;
+}
+
 static bool set_identity(struct core *core, const char *name, const struct ifaddress *links,
                          size_t count)
 {
     const struct settings *settings = core->context.config.settings;
+    const bool has_moved = !name_equal(name, core->store.own.name) ||
+                           !has_these_addresses(&core->store.own, links, count);
     bool has_changed;
 
     if (!store_set_own(&core->store, name, links, count, &has_changed))
         return false;
+    if (has_moved)
+        doubt_dns(core);
     follow_links(core);
     own_record_review_lines(&core->own_record);
     /* Our entries hide parts of the hosts file, and our networks order every answer. */
@@ -73,7 +94,6 @@ static bool set_identity(struct core *core, const char *name, const struct ifadd
         restate(core);
         announce_change(&core->announce);
         publish_hosts(&core->publish, NULL);
-        alias_check_begin(&core->alias_check);
     }
     /* Each link may lack the records of the others. */
     if (core->no_forward && !settings->no_forward) {
@@ -82,9 +102,10 @@ static bool set_identity(struct core *core, const char *name, const struct ifadd
             link->sync_due_ms = core->context.now_ms;
     }
     core->no_forward = settings->no_forward;
-    if (core->ipv6 != settings->ipv6)
+    if (core->ipv6 != settings->ipv6 || core->defer_to_dns != settings->defer_to_dns)
         publish_all(&core->publish);
     core->ipv6 = settings->ipv6;
+    core->defer_to_dns = settings->defer_to_dns;
     return true;
 }
 
@@ -216,8 +237,35 @@ void core_hear_dns(struct core *core, const struct host *question, const struct 
                    uint64_t now_ms)
 {
     core_advance(core, now_ms);
-    alias_check_hear_dns(&core->alias_check, question, answer);
     dns_fallbacks_hear_dns(&core->dns_fallbacks, question, answer);
+    finish_event(core);
+}
+
+void core_set_dns(struct core *core, const struct dns_setup *setup, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    core->store.dns_setup = *setup;
+    core->store.dns_verdicts.health = (struct dns_health){0};
+    doubt_dns(core);
+    store_note_all(&core->store);
+    core->links.have_changed = true;
+    finish_event(core);
+}
+
+void core_doubt_dns(struct core *core, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    doubt_dns(core);
+    finish_event(core);
+}
+
+void core_hear_dns_check(struct core *core, const struct dns_check *check,
+                         const struct dns_finding *finding, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    if (dns_verdicts_hear(&core->store.dns_verdicts, check, finding->result) &&
+        own_full_name_hear(&core->own_full_name, &check->term, finding))
+        core->links.have_changed = true;
     finish_event(core);
 }
 

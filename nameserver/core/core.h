@@ -42,6 +42,16 @@ void core_leave(struct core *core, uint64_t now_ms);
 void core_hear_dns(struct core *core, const struct host *question, const struct answer *answer,
                    uint64_t now_ms);
 
+/* At the start, and when nsswitch.conf or resolv.conf has changed. Until then DNS is not used. */
+void core_set_dns(struct core *core, const struct dns_setup *setup, uint64_t now_ms);
+
+/* A default route has changed, so the same servers may be others now. */
+void core_doubt_dns(struct core *core, uint64_t now_ms);
+
+/* The result of core_io.check_dns. */
+void core_hear_dns_check(struct core *core, const struct dns_check *check,
+                         const struct dns_finding *finding, uint64_t now_ms);
+
 /* The core takes the hosts file over. A large one goes on being published after the call. */
 void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms);
 bool core_is_publishing(const struct core *core);

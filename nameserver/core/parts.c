@@ -72,7 +72,7 @@ static void wire_belief(struct core *core)
         &core->proof,  &core->cards,   &core->sync, reachability,   &core->lifetime,
         &core->claims, &core->records, &core->hubs, &core->v3_hosts};
     contests_init(&core->contests, store, &core->queries, reachability, &core->watch);
-    core->alias_check.store = store;
+    core->own_full_name.store = store;
 }
 
 static void wire_local(struct core *core)

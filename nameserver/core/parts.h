@@ -2,7 +2,7 @@
 #ifndef NAMESERVER_CORE_PARTS_H
 #define NAMESERVER_CORE_PARTS_H
 
-#include "nameserver/core/belief/alias_check.h"
+#include "nameserver/core/belief/own_full_name.h"
 #include "nameserver/core/belief/watch.h"
 #include "nameserver/core/local/dns_fallbacks.h"
 #include "nameserver/core/local/listing.h"
@@ -42,7 +42,7 @@ struct core {
     struct v3_hosts v3_hosts;
     struct neighbours neighbours;
     struct contests contests;
-    struct alias_check alias_check;
+    struct own_full_name own_full_name;
 
     struct waiters waiters;
     struct dns_fallbacks dns_fallbacks;
@@ -55,6 +55,7 @@ struct core {
     /* The settings as we last acted on them. */
     enum ipv6_use ipv6;
     bool no_forward;
+    bool defer_to_dns;
 };
 
 /* Start from all zeros. False, with nothing to release, if memory is short. */

@@ -1,6 +1,6 @@
 #include "nameserver/core/publish.h"
 
-#include "nameserver/core/store/resolve.h"
+#include "nameserver/core/store/deference.h"
 
 enum {
     TERMS_PER_SLICE = 512, /* a few milliseconds, when each one misses the cache */
@@ -45,12 +45,14 @@ static void publish_term(struct publish *publish, const struct term *term)
     const struct verdict lapsed = {.known = true, .outcome = OUTCOME_NOT_FOUND};
     struct selection selection;
     struct verdict verdict;
+    const enum source source = resolve_verdict(publish->store, term, &verdict, &selection);
+    const bool has_lapsed = needs_a_use(publish->store, term, &verdict, &selection);
 
-    resolve_verdict(publish->store, term, &verdict, &selection);
-    config->io->publish(config->context, term,
-                        needs_a_use(publish->store, term, &verdict, &selection) ? &lapsed
-                                                                                : &verdict);
     tell_waiters(publish, term, &verdict, &selection);
+    deference_apply(publish->store, term, source, &selection, &verdict);
+    if (verdict.outcome == OUTCOME_NOT_OURS)
+        waiters_wake(publish->waiters, term, WAITERS_OF_SWITCH);
+    config->io->publish(config->context, term, has_lapsed ? &lapsed : &verdict);
     contests_review(publish->contests, term, &selection);
 }
 

@@ -4,11 +4,12 @@
 #include <stdlib.h>
 
 #include "nameserver/dns/listener.h"
+#include "nameserver/dns/setup_watch.h"
 #include "nameserver/dns/upstream.h"
 
-/* One more for a connection that has yet to be made way for, and one for resolv.conf. */
+/* One each for a connection that has yet to be made way for, resolv.conf and the routes. */
 _Static_assert(DNS_MAX_DESCRIPTORS >= 2 * SETTINGS_MAX_ENDPOINTS + STREAMS_MAX +
-                                          UPSTREAM_MAX_RUNNING * INQUIRY_MAX_SOCKETS + 2,
+                                          UPSTREAM_MAX_RUNNING * INQUIRY_MAX_SOCKETS + 3,
                "local clients must leave us enough");
 
 struct dns {
@@ -17,6 +18,7 @@ struct dns {
     struct front front;
     struct streams streams;
     struct upstream upstream;
+    struct setup_watch setup;
     size_t listener_count;
     struct listener listeners[];
 };
@@ -33,6 +35,7 @@ struct dns *dns_new(uv_loop_t *loop, struct core *core, const struct settings *s
     front_init(&dns->front, core, settings->dns_zone);
     streams_init(&dns->streams, loop, &dns->front, clock);
     upstream_init(&dns->upstream, loop, settings, &dns->front, clock);
+    dns->setup = (struct setup_watch){.core = core, .clock = clock};
     return dns;
 }
 
@@ -45,6 +48,16 @@ bool dns_listen(struct dns *dns, struct log *log)
                            &dns->streams, log))
             return false;
     return true;
+}
+
+int dns_watch_setup(struct dns *dns, uv_loop_t *loop)
+{
+    return setup_watch_start(&dns->setup, loop);
+}
+
+void dns_poll_setup(struct dns *dns)
+{
+    setup_watch_poll(&dns->setup);
 }
 
 /* For namedbg doctor: the first address that we listen on in vain, as yet. */
@@ -82,7 +95,12 @@ void dns_flush(struct dns *dns)
 
 bool dns_ask(struct dns *dns, const struct host *question)
 {
-    return upstream_ask(&dns->upstream, question);
+    return upstream_ask(&dns->upstream, &(struct inquiry_task){.question = *question});
+}
+
+bool dns_check(struct dns *dns, const struct dns_check *check)
+{
+    return upstream_ask(&dns->upstream, &(struct inquiry_task){.is_check = true, .check = *check});
 }
 
 void dns_stop(struct dns *dns)
@@ -100,5 +118,6 @@ void dns_free(struct dns *dns)
         return;
     for (size_t i = 0; i < dns->listener_count; i++)
         listener_release(&dns->listeners[i]);
+    setup_watch_release(&dns->setup);
     free(dns);
 }

@@ -26,6 +26,12 @@ struct dns *dns_new(uv_loop_t *loop, struct core *core, const struct settings *s
 /* Binds what dns-listen names, so call it while we still may. Logs a failure. */
 bool dns_listen(struct dns *dns, struct log *log);
 
+/* Begins to tell the core how programs reach DNS. Returns a libuv status. */
+int dns_watch_setup(struct dns *dns, uv_loop_t *loop);
+
+/* Call it now and then, for the changes to that which no event tells of. */
+void dns_poll_setup(struct dns *dns);
+
 /* Our name, and every address of the machine. They are borrowed until the next call. */
 void dns_set_identity(struct dns *dns, const char *name, const struct ifaddress *links,
                       size_t count);
@@ -33,8 +39,9 @@ void dns_set_identity(struct dns *dns, const char *name, const struct ifaddress 
 /* Before the loop sleeps. The front's waiters have no owner to wake: this finds them. */
 void dns_flush(struct dns *dns);
 
-/* For core_io.ask_dns. */
+/* For core_io. */
 bool dns_ask(struct dns *dns, const struct host *question);
+bool dns_check(struct dns *dns, const struct dns_check *check);
 
 /* Stop it, close the loop's handles, run the loop, and free it before the core. Both take NULL. */
 void dns_stop(struct dns *dns);

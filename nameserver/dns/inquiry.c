@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "nameserver/dns/check.h"
 #include "nameserver/dns/sockets.h"
 
 enum {
@@ -24,7 +25,7 @@ struct inquiry {
     uv_timer_t timer;
     const struct inquirer *inquirer;
     void *owner;
-    struct host question;
+    struct inquiry_task task;
 
     ares_channel channel;
     struct list watches;
@@ -35,8 +36,8 @@ struct inquiry {
     int timeouts;            /* in the last query */
 
     bool over;
-    enum inquiry_result result;
-    struct answer answer;
+    struct check check;
+    struct inquiry_report report;
 };
 
 /* c-ares on the event loop. */
@@ -53,6 +54,14 @@ void inquiry_cancel(struct inquiry *inquiry)
     uv_close((uv_handle_t *)&inquiry->timer, free_data);
 }
 
+void inquiry_cut_short(struct inquiry *inquiry)
+{
+    const struct inquiry_report report = inquiry->report; /* a dying channel fails its queries */
+
+    inquiry_cancel(inquiry); /* whose memory lasts until the loop goes on */
+    inquiry->inquirer->ended(inquiry->owner, &report);
+}
+
 static void on_timer(uv_timer_t *timer);
 static void send_query(struct inquiry *inquiry);
 
@@ -60,6 +69,8 @@ static void set_timer(struct inquiry *inquiry)
 {
     struct timeval wait = {0};
 
+    if (inquiry->task.is_check && !inquiry->over)
+        inquiry->over = check_conclude(&inquiry->check, &inquiry->report.finding);
     if (!inquiry->over && inquiry->due == ns_t_invalid)
         ares_timeout(inquiry->channel, NULL, &wait);
     uv_timer_start(&inquiry->timer, on_timer,
@@ -72,8 +83,7 @@ static void on_timer(uv_timer_t *timer)
     struct inquiry *inquiry = timer->data;
 
     if (inquiry->over) {
-        inquiry_cancel(inquiry); /* whose memory lasts until the loop goes on */
-        inquiry->inquirer->ended(inquiry->owner, inquiry->result, &inquiry->answer);
+        inquiry_cut_short(inquiry);
         return;
     }
     if (inquiry->due != ns_t_invalid)
@@ -88,6 +98,7 @@ static void on_ready(uv_poll_t *poll, int status, int events)
     const struct watch *watch = poll->data;
     struct inquiry *inquiry = watch->inquiry;
 
+    inquiry->check.has_heard |= status == 0 && (events & UV_READABLE);
     /* c-ares learns of an error, such as a closed port, by reading. */
     ares_process_fd(inquiry->channel,
                     status < 0 || (events & UV_READABLE) ? watch->fd : ARES_SOCKET_BAD,
@@ -182,25 +193,25 @@ static bool set_servers(struct inquiry *inquiry)
 static void conclude(struct inquiry *inquiry, int status)
 {
     inquiry->over = true;
-    if (inquiry->answer.addr_count > 0)
-        inquiry->result = INQUIRY_FOUND;
+    if (inquiry->report.answer.addr_count > 0)
+        inquiry->report.result = INQUIRY_FOUND;
     else if (status == ARES_SUCCESS || status == ARES_ENOTFOUND || status == ARES_ENODATA)
-        inquiry->result = INQUIRY_NOT_FOUND;
+        inquiry->report.result = INQUIRY_NOT_FOUND;
     else
-        inquiry->result = INQUIRY_UNANSWERED;
+        inquiry->report.result = INQUIRY_UNANSWERED;
 }
 
 /* Loopback and 0.0.0.0, as blocklists give them, would lead a station to itself. */
 static void take_address(struct inquiry *inquiry, struct addr addr)
 {
-    struct host host = inquiry->question;
+    struct host host = inquiry->task.question;
 
     host.addr = addr;
     if (!strchr(host.names[0], '.') && strchr(inquiry->form, '.') &&
         strlen(inquiry->form) < NAME_SIZE)
         memcpy(host.names[host.name_count++], inquiry->form, strlen(inquiry->form));
     if (addr_is_unicast(addr))
-        host_add_to_answer(&host, &inquiry->answer);
+        host_add_to_answer(&host, &inquiry->report.answer);
 }
 
 /* They take the place of any IPv6 addresses that an earlier form had. */
@@ -214,7 +225,7 @@ static int read_ipv4(struct inquiry *inquiry, const unsigned char *bytes, int si
         return status;
     if (count == 0)
         return ARES_ENODATA;
-    inquiry->answer = (struct answer){0};
+    inquiry->report.answer = (struct answer){0};
     for (int i = 0; i < count; i++)
         take_address(inquiry, addr_from_bytes(FAMILY_IPV4, &records[i].ipaddr));
     return ARES_SUCCESS;
@@ -232,24 +243,18 @@ static void read_ipv6(struct inquiry *inquiry, const unsigned char *bytes, int s
 }
 
 /* DNS has the zone only from a front, ours or a neighbour's: it would be the LAN's old news. */
-static bool is_in_zone(const struct settings *settings, const char *name)
+static bool is_in_zone(const struct inquiry *inquiry, const char *name)
 {
-    const size_t length = strlen(name);
-    const size_t zone_length = strlen(settings->dns_zone);
-
-    if (length < zone_length)
-        return false;
-    const char *tail = name + length - zone_length;
-    return (tail == name || tail[-1] == '.') && name_equal(tail, settings->dns_zone);
+    return name_is_within(name, inquiry->inquirer->settings->dns_zone);
 }
 
 /* Not ares_search, which cannot be told to leave our zone out. */
 static void ask_next_form(struct inquiry *inquiry)
 {
-    const char *name = inquiry->question.names[0];
+    const char *name = inquiry->task.question.names[0];
 
     while (resolv_conf_form(&inquiry->conf, name, inquiry->step++, inquiry->form)) {
-        if (!is_in_zone(inquiry->inquirer->settings, inquiry->form)) {
+        if (!is_in_zone(inquiry, inquiry->form)) {
             inquiry->due = ns_t_a;
             return;
         }
@@ -276,7 +281,7 @@ static void on_ipv4(void *data, int status, int timeouts, unsigned char *bytes, 
     inquiry->timeouts = timeouts;
     if (status == ARES_SUCCESS)
         status = read_ipv4(inquiry, bytes, size);
-    if (status == ARES_ENODATA && inquiry->answer.addr_count == 0)
+    if (status == ARES_ENODATA && inquiry->report.answer.addr_count == 0)
         inquiry->due = ns_t_aaaa;
     else if (status == ARES_ENOTFOUND || status == ARES_ENODATA || status == ARES_EBADNAME)
         ask_next_form(inquiry);
@@ -312,25 +317,29 @@ static bool take_name(struct host *host, const char *name)
 static void on_name(void *data, int status, int timeouts, struct hostent *entry)
 {
     struct inquiry *inquiry = data;
-    struct host host = {.addr = inquiry->question.addr};
+    struct host host = {.addr = inquiry->task.question.addr};
 
     (void)timeouts;
-    if (status == ARES_SUCCESS && !is_in_zone(inquiry->inquirer->settings, entry->h_name) &&
+    if (status == ARES_SUCCESS && !is_in_zone(inquiry, entry->h_name) &&
         take_name(&host, entry->h_name))
-        host_add_to_answer(&host, &inquiry->answer);
+        host_add_to_answer(&host, &inquiry->report.answer);
     conclude(inquiry, status);
 }
 
 static void ask(struct inquiry *inquiry)
 {
     uint8_t bytes[ADDR_SIZE];
-    const int size = (int)addr_to_bytes(inquiry->question.addr, bytes);
+    const int size = (int)addr_to_bytes(inquiry->task.question.addr, bytes);
 
     leave_out_our_front(inquiry->inquirer, &inquiry->conf);
     if (inquiry->conf.server_count == 0 || !set_servers(inquiry)) {
         inquiry->over = true;
-        inquiry->result = INQUIRY_NO_SERVER;
-    } else if (inquiry->question.name_count > 0) {
+        inquiry->report.result = INQUIRY_NO_SERVER;
+        inquiry->report.finding.result = DNS_UNREACHABLE;
+    } else if (inquiry->task.is_check) {
+        check_start(&inquiry->check, inquiry->channel, &inquiry->conf,
+                    inquiry->inquirer->settings->dns_zone, &inquiry->task.check.term);
+    } else if (inquiry->task.question.name_count > 0) {
         ask_next_form(inquiry);
     } else {
         ares_gethostbyaddr(inquiry->channel, bytes, size, AF_INET, on_name, inquiry);
@@ -358,14 +367,15 @@ static bool open_channel(struct inquiry *inquiry)
     return true;
 }
 
-struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct host *question,
+struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct inquiry_task *task,
                               void *owner)
 {
     struct inquiry *inquiry = malloc(sizeof *inquiry);
 
     if (!inquiry)
         return NULL;
-    *inquiry = (struct inquiry){.inquirer = inquirer, .owner = owner, .question = *question};
+    *inquiry = (struct inquiry){
+        .inquirer = inquirer, .owner = owner, .task = *task, .report.result = INQUIRY_UNANSWERED};
     list_init(&inquiry->watches);
     uv_timer_init(inquirer->loop, &inquiry->timer);
     inquiry->timer.data = inquiry;

@@ -22,6 +22,20 @@ enum inquiry_result {
     INQUIRY_NO_SERVER, /* resolv.conf names none but our own front */
 };
 
+/* For core_io.ask_dns, or for core_io.check_dns. */
+struct inquiry_task {
+    bool is_check;
+    struct host question;
+    struct dns_check check;
+};
+
+/* The first two are for a question, and the last for a check. */
+struct inquiry_report {
+    enum inquiry_result result;
+    struct answer answer;
+    struct dns_finding finding;
+};
+
 struct inquiry;
 
 /* What all inquiries share. It must outlive them. */
@@ -30,16 +44,19 @@ struct inquirer {
     const struct settings *settings;
     const struct front *front;
     /* Called once, and never from inside inquiry_start. The inquiry is gone by then. */
-    void (*ended)(void *owner, enum inquiry_result result, const struct answer *answer);
+    void (*ended)(void *owner, const struct inquiry_report *report);
 };
 
 /*
- * For the question's name, or else its address. A name gets IPv6 addresses only for want of IPv4;
- * a short one gets its name in DNS as an alias, if that fits. NULL if memory or descriptors are
- * short.
+ * A question is for its name, or else its address. A name gets IPv6 addresses only for want of
+ * IPv4; a short one gets its name in DNS as an alias, if that fits. NULL if memory or descriptors
+ * are short.
  */
-struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct host *question,
+struct inquiry *inquiry_start(const struct inquirer *inquirer, const struct inquiry_task *task,
                               void *owner);
+
+/* Calls `ended` now, with what has been found so far. */
+void inquiry_cut_short(struct inquiry *inquiry);
 
 /* Without a call of `ended`. */
 void inquiry_cancel(struct inquiry *inquiry);

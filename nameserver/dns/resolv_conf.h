@@ -14,7 +14,7 @@
 struct resolv_conf {
     struct addr servers[MAXNS]; /* all on port 53; a link-local one has its zone */
     size_t server_count;
-    /* glibc shows the first six, as far as they fit 256 bytes together. The root is "". */
+    /* glibc shows the first six, as far as they fit 256 bytes together. None ends in a dot. */
     char domains[MAXDNSRCH][NS_MAXCDNAME + 1];
     size_t domain_count;
     size_t ndots;
@@ -25,9 +25,12 @@ struct resolv_conf {
 /* As the file is now. False if memory or descriptors are short. */
 bool resolv_conf_read(struct resolv_conf *conf);
 
+bool resolv_conf_equal(const struct resolv_conf *a, const struct resolv_conf *b);
+
 /*
  * The form of a name that glibc would ask for at that step of its search, counted from 0, without
- * a final dot. False if the search is over by then.
+ * a final dot. False if the search is over by then. The stub of systemd-resolved is not asked for
+ * a single label, which it would look for by LLMNR, for seconds.
  */
 bool resolv_conf_form(const struct resolv_conf *conf, const char *name, size_t step,
                       char form[static NS_MAXDNAME]);

@@ -1,5 +1,6 @@
 #include "nameserver/dns/sockets.h"
 
+#include <errno.h>
 #include <string.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -42,11 +43,16 @@ static ares_ssize_t receive(ares_socket_t fd, void *buffer, size_t size, int fla
     return recvfrom(fd, buffer, size, flags, from, from_size);
 }
 
-/* The daemon ignores SIGPIPE. */
+/*
+ * The daemon ignores SIGPIPE. A closed port shows as an error of the next send, which c-ares would
+ * hold against that query alone; sent again, it brings the error back for the read that ends all.
+ */
 static ares_ssize_t send_parts(ares_socket_t fd, const struct iovec *parts, int count, void *data)
 {
+    const ssize_t sent = writev(fd, parts, count);
+
     (void)data;
-    return writev(fd, parts, count);
+    return sent < 0 && errno == ECONNREFUSED ? writev(fd, parts, count) : sent;
 }
 
 void sockets_provide(ares_channel channel, struct resolv_conf *conf)

@@ -9,7 +9,7 @@ enum {
 struct pending {
     struct list link;
     struct upstream *upstream;
-    struct host question;
+    struct inquiry_task task;
     uint64_t give_up_ms;     /* on the loop's clock */
     struct inquiry *inquiry; /* NULL until its turn */
 };
@@ -33,24 +33,32 @@ static const char *trouble_of(enum inquiry_result result)
 
 static void on_timer(uv_timer_t *timer);
 
-static void on_ended(void *owner, enum inquiry_result result, const struct answer *answer)
+static void on_ended(void *owner, const struct inquiry_report *report)
 {
     struct pending *pending = owner;
     struct upstream *upstream = pending->upstream;
-    const struct host question = pending->question;
+    const struct inquiry_task task = pending->task;
 
     forget(pending);
     uv_timer_start(&upstream->timer, on_timer, 0, 0);
-    core_set_fact(upstream->core, "dns-trouble", trouble_of(result));
-    core_hear_dns(upstream->core, &question, result == INQUIRY_FOUND ? answer : NULL,
-                  clock_read(upstream->clock));
+
+    const uint64_t now_ms = clock_read(upstream->clock);
+    if (task.is_check) {
+        core_hear_dns_check(upstream->core, &task.check, &report->finding, now_ms);
+        return;
+    }
+    core_set_fact(upstream->core, "dns-trouble", trouble_of(report->result));
+    core_hear_dns(upstream->core, &task.question,
+                  report->result == INQUIRY_FOUND ? &report->answer : NULL, now_ms);
 }
 
 static void give_up(struct pending *pending)
 {
     if (pending->inquiry)
-        inquiry_cancel(pending->inquiry);
-    on_ended(pending, INQUIRY_UNANSWERED, NULL);
+        inquiry_cut_short(pending->inquiry);
+    else
+        on_ended(pending,
+                 &(struct inquiry_report){INQUIRY_UNANSWERED, .finding.result = DNS_FAILED});
 }
 
 /* False if it has had its time, or cannot be asked. */
@@ -60,7 +68,7 @@ static bool keep_going(struct upstream *upstream, struct pending *pending, uint6
         return false;
     if (pending->inquiry || upstream->running == UPSTREAM_MAX_RUNNING)
         return true;
-    pending->inquiry = inquiry_start(&upstream->inquirer, &pending->question, pending);
+    pending->inquiry = inquiry_start(&upstream->inquirer, &pending->task, pending);
     upstream->running += pending->inquiry != NULL;
     return pending->inquiry != NULL;
 }
@@ -94,7 +102,7 @@ void upstream_init(struct upstream *upstream, uv_loop_t *loop, const struct sett
     upstream->timer.data = upstream;
 }
 
-bool upstream_ask(struct upstream *upstream, const struct host *question)
+bool upstream_ask(struct upstream *upstream, const struct inquiry_task *task)
 {
     struct pending *pending =
         upstream->count < UPSTREAM_MAX_QUESTIONS ? malloc(sizeof *pending) : NULL;
@@ -104,7 +112,7 @@ bool upstream_ask(struct upstream *upstream, const struct host *question)
     uv_update_time(upstream->timer.loop);
     *pending = (struct pending){
         .upstream = upstream,
-        .question = *question,
+        .task = *task,
         .give_up_ms = uv_now(upstream->timer.loop) + PATIENCE_MS,
     };
     list_append(&upstream->questions, &pending->link);

@@ -26,8 +26,8 @@ struct upstream {
 void upstream_init(struct upstream *upstream, uv_loop_t *loop, const struct settings *settings,
                    const struct front *front, struct clock *clock);
 
-/* As core_io.ask_dns. */
-bool upstream_ask(struct upstream *upstream, const struct host *question);
+/* As core_io.ask_dns and core_io.check_dns. */
+bool upstream_ask(struct upstream *upstream, const struct inquiry_task *task);
 
 /* Drops every question without a word to the core. */
 void upstream_stop(struct upstream *upstream);

@@ -12,6 +12,7 @@
 #include "nameserver/process/clock.h"
 #include "proto/config/state_text.h"
 #include "proto/local/defaults.h"
+#include "proto/local/hosts_text.h"
 
 #define TEMPORARY_SUFFIX ".XXXXXX"
 
@@ -35,11 +36,12 @@ void state_files_open(struct state_files *state_files, const char *socket_path, 
         .log = log,
         .yielded = {DEFAULT_STATE_DIR "/aliases", "tekname aliases given up, version 1", false},
         .identity.title = "tekname badge, version 1",
+        .full_name = {DEFAULT_STATE_DIR "/full-name", "tekname full name, version 1", false},
     };
     snprintf(state_files->identity.path, sizeof state_files->identity.path,
              "%s" STATE_FILES_NODE_IDENTITY_SUFFIX, socket_path);
     if (debug)
-        state_files->yielded.path[0] = '\0';
+        state_files->yielded.path[0] = state_files->full_name.path[0] = '\0';
     else
         privilege_make_directory(account, DEFAULT_STATE_DIR);
 }
@@ -53,8 +55,10 @@ static bool is_foreign(const struct state_files *state_files, const char *path)
            !(S_ISREG(file.st_mode) && privilege_may_replace(state_files->account, path, &file));
 }
 
-static bool read_state_text(const struct state_files *state_files,
-                            const struct state_file *state_file, struct state_text *state_text)
+typedef bool parser(void *out, const char *title, struct span content);
+
+static bool read_file(const struct state_files *state_files, const struct state_file *state_file,
+                      parser *parse, void *out)
 {
     char buffer[STATE_TEXT_MAX_SIZE];
     struct span content;
@@ -67,12 +71,17 @@ static bool read_state_text(const struct state_files *state_files,
     const bool good = fstat(fd, &file) == 0 &&
                       privilege_may_replace(state_files->account, state_file->path, &file) &&
                       small_file_read(fd, buffer, sizeof buffer, &content) &&
-                      state_text_parse(state_text, state_file->title, content);
+                      parse(out, state_file->title, content);
     close(fd);
     if (!good)
         log_say(state_files->log, LOG_NOTICE, "ignoring %s: it is damaged, or not ours",
                 state_file->path);
     return good;
+}
+
+static bool parse_state_text(void *out, const char *title, struct span content)
+{
+    return state_text_parse(out, title, content);
 }
 
 /* Returns 0 or the error. There is no fsync, which would hold up lookups to save very little. */
@@ -98,21 +107,27 @@ static int replace(const struct state_files *state_files, const char *path, stru
     return error;
 }
 
+static void write_file(const struct state_files *state_files, struct state_file *state_file,
+                       struct span text)
+{
+    if (state_file->path[0] == '\0')
+        return;
+
+    const int error = replace(state_files, state_file->path, text);
+    if (error != 0 && !state_file->complained)
+        log_limited(state_files->log, LOG_WARNING,
+                    "cannot write %s: %s; a restart will do without it", state_file->path,
+                    strerror(error));
+    state_file->complained = error != 0;
+}
+
 static void write_state_text(const struct state_files *state_files, struct state_file *state_file,
                              const struct state_text *state_text)
 {
     char text[STATE_TEXT_MAX_SIZE];
     const size_t length = state_text_format(text, state_file->title, state_text);
 
-    if (state_file->path[0] == '\0')
-        return;
-
-    const int error = replace(state_files, state_file->path, (struct span){text, length});
-    if (error != 0 && !state_file->complained)
-        log_limited(state_files->log, LOG_WARNING,
-                    "cannot write %s: %s; a restart will do without it", state_file->path,
-                    strerror(error));
-    state_file->complained = error != 0;
+    write_file(state_files, state_file, (struct span){text, length});
 }
 
 /* The host's name comes first. */
@@ -121,7 +136,8 @@ const struct yielded *state_files_read_yielded(const struct state_files *state_f
 {
     struct state_text state_text;
 
-    if (!read_state_text(state_files, &state_files->yielded, &state_text) || state_text.count == 0)
+    if (!read_file(state_files, &state_files->yielded, parse_state_text, &state_text) ||
+        state_text.count == 0)
         return NULL;
     *out = (struct yielded){0};
     memcpy(out->name, state_text.items[0].name, NAME_SIZE);
@@ -175,7 +191,7 @@ const struct node_identity *state_files_read_node_identity(const struct state_fi
     const struct state_text place = describe_place(&state_files->identity);
     struct state_text state_text;
 
-    if (!read_state_text(state_files, &state_files->identity, &state_text) ||
+    if (!read_file(state_files, &state_files->identity, parse_state_text, &state_text) ||
         state_text.count < FIRST_NAME_ITEM)
         return NULL;
     /* What the writer could not find out says nothing against it. */
@@ -208,4 +224,44 @@ void state_files_write_node_identity(struct state_files *state_files,
     for (size_t i = 0; i < identity->count; i++)
         state_text_add(&state_text, identity->names[i].name, identity->names[i].since_ms);
     write_state_text(state_files, &state_files->identity, &state_text);
+}
+
+/* After the title, one line: the host's name, its full name and the addresses; or a blank one. */
+static bool parse_full_name(void *out, const char *title, struct span content)
+{
+    struct full_name *full_name = out;
+
+    *full_name = (struct full_name){0};
+    if (!state_text_begin(&content, title))
+        return false;
+    if (text_trim(content).length == 0)
+        return true;
+    if (!name_parse(full_name->host, text_word(&content)) ||
+        !name_parse_full(full_name->text, text_word(&content)))
+        return false;
+    for (struct span word; (word = text_word(&content)).length > 0;)
+        if (full_name->addr_count == ANSWER_MAX_ADDRS ||
+            hosts_text_address(&full_name->addrs[full_name->addr_count++], word) == HOSTS_FORM_BAD)
+            return false;
+    return true;
+}
+
+const struct full_name *state_files_read_full_name(const struct state_files *state_files,
+                                                   struct full_name *out)
+{
+    return read_file(state_files, &state_files->full_name, parse_full_name, out) ? out : NULL;
+}
+
+void state_files_write_full_name(struct state_files *state_files, const struct full_name *full_name)
+{
+    char text[STATE_TEXT_MAX_SIZE];
+    size_t length =
+        (size_t)snprintf(text, sizeof text, "%.80s\n%s %s", state_files->full_name.title,
+                         full_name->host, full_name->text);
+
+    for (size_t i = 0; i < full_name->addr_count; i++)
+        length += (size_t)snprintf(text + length, sizeof text - length, " %.45s",
+                                   addr_format(full_name->addrs[i]).text);
+    text[length++] = '\n';
+    write_file(state_files, &state_files->full_name, (struct span){text, length});
 }

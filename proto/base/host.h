@@ -25,6 +25,7 @@ struct answer {
     struct host host;
     uint32_t addr_count;
     struct addr addrs[ANSWER_MAX_ADDRS];
+    char full_name[FULL_NAME_SIZE]; /* the canonical name for the switch; or empty for names[0] */
 };
 
 /* How a request ended. The numbers appear on the local socket and in the shared table. */

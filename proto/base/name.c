@@ -66,6 +66,38 @@ bool name_parse(char name[NAME_SIZE], struct span text)
     return true;
 }
 
+bool name_parse_full(char name[FULL_NAME_SIZE], struct span text)
+{
+    char last = '.';
+
+    if (text.length == 0 || text.length >= FULL_NAME_SIZE || !memchr(text.start, '.', text.length))
+        return false;
+    for (size_t i = 0; i < text.length; last = text.start[i++]) {
+        const char c = text.start[i];
+
+        if ((c != '.' && !name_allows(c)) || (last == '.' && (c == '.' || c == '-')))
+            return false;
+    }
+    if (last == '.')
+        return false;
+
+    memset(name, 0, FULL_NAME_SIZE);
+    memcpy(name, text.start, text.length);
+    return true;
+}
+
+bool name_is_within(const char *name, const char *domain)
+{
+    const size_t length = strlen(name);
+    const size_t domain_length = strlen(domain);
+
+    if (domain_length == 0 || length < domain_length)
+        return false;
+
+    const char *tail = name + length - domain_length;
+    return (tail == name || tail[-1] == '.') && name_equal(tail, domain);
+}
+
 bool name_from_hostname(char name[NAME_SIZE], const char *hostname, struct complaint *why)
 {
     const struct span label = {hostname, strcspn(hostname, ".")};

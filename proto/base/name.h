@@ -7,7 +7,8 @@
 #include "proto/base/text.h"
 
 enum {
-    NAME_SIZE = 32 /* with the NUL */
+    NAME_SIZE = 32,       /* with the NUL */
+    FULL_NAME_SIZE = 128, /* of a name with its domain; a record has no room for DNS's 253 */
 };
 
 bool name_allows(char c);
@@ -20,6 +21,12 @@ bool name_is_reserved(const char *name);
 
 /* Copies text into name, zero-padded. False, with name untouched, if the text is no name. */
 bool name_parse(char name[NAME_SIZE], struct span text);
+
+/* The same for two or more labels with dots between them, none of which begins with a hyphen. */
+bool name_parse_full(char name[FULL_NAME_SIZE], struct span text);
+
+/* Whether a name with no final dot is the domain, or under it. Nothing is within an empty one. */
+bool name_is_within(const char *name, const char *domain);
 
 /* Takes the name from a system host name, which may be dotted. */
 bool name_from_hostname(char name[NAME_SIZE], const char *hostname, struct complaint *why);

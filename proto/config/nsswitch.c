@@ -194,6 +194,11 @@ static const char *find_invisible(struct span text)
     return contains(text, "\xe2\x80\x8b") ? "a zero-width space" : NULL;
 }
 
+bool nsswitch_is_dns(const struct nsswitch_source *source)
+{
+    return text_is(source->name, "dns") || text_is(source->name, "resolve");
+}
+
 bool nsswitch_is_legible(struct span file, struct complaint *why)
 {
     struct span unused = file;

@@ -70,6 +70,9 @@ bool nsswitch_next_rule(struct span *rest, struct nsswitch_rule *rule);
 /* The rule that glibc follows for hosts, with the worst flaw in the file that bears on it. */
 void nsswitch_hosts_rule(struct span file, struct nsswitch_rule *rule);
 
+/* Whether the source asks DNS: glibc's own, or that of systemd-resolved. */
+bool nsswitch_is_dns(const struct nsswitch_source *source);
+
 /* False if the encoding, or a character that an editor does not show, hides a hosts: line. */
 bool nsswitch_is_legible(struct span file, struct complaint *why);
 

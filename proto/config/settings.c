@@ -28,6 +28,7 @@ enum {
 const struct setting setting_table[] = {
     {"alias", FIELD(aliases), SETTING_ALIASES, {0}},
     {"ask-dns", FIELD(ask_dns), SETTING_FLAG, {0}},
+    {"defer-to-dns", FIELD(defer_to_dns), SETTING_FLAG, {0}},
     {"dns-listen", FIELD(dns_listen), SETTING_ENDPOINTS, {0}},
     {"dns-zone", FIELD(dns_zone), SETTING_DOMAIN, {0}},
     {"hostname", FIELD(hostname), SETTING_HOSTNAME, {0}},
@@ -77,6 +78,7 @@ void settings_init(struct settings *settings)
         .tries = DEFAULT_TRIES,
         .timeout_ms = DEFAULT_TIMEOUT_MS,
         .nss_wait_ms = DEFAULT_NSS_WAIT_MS,
+        .defer_to_dns = true,
     };
 }
 

@@ -20,7 +20,7 @@ enum {
     SETTINGS_MAX_ALIASES = 5,
     SETTINGS_MAX_ENDPOINTS = 8,
     SETTINGS_MAX_FILE_SIZE = 65536,
-    SETTING_COUNT = 21,
+    SETTING_COUNT = 22,
 };
 
 struct globs {
@@ -59,6 +59,7 @@ struct settings {
     bool no_aliases;    /* none of the generated ones */
     bool protocol_1989; /* send version 3 alone */
     bool ask_dns;
+    bool defer_to_dns;
     enum ipv6_use ipv6;
     char dns_zone[SETTINGS_ZONE_SIZE]; /* in lower case, with no dot at either end */
     struct endpoints dns_listen;

@@ -36,11 +36,16 @@ static bool parse_item(struct state_text_item *item, struct span line)
            (digits.length == 0 || text_number(&item->number, digits, UINT64_MAX));
 }
 
-bool state_text_parse(struct state_text *state_text, const char *title, struct span file)
+bool state_text_begin(struct span *file, const char *title)
 {
     /* A last line without its end may be the front of another name or number. */
-    if (file.length == 0 || file.start[file.length - 1] != '\n' ||
-        !text_is(value_trim(text_cut(&file, '\n')), title))
+    return file->length > 0 && file->start[file->length - 1] == '\n' &&
+           text_is(value_trim(text_cut(file, '\n')), title);
+}
+
+bool state_text_parse(struct state_text *state_text, const char *title, struct span file)
+{
+    if (!state_text_begin(&file, title))
         return false;
 
     for (state_text->count = 0; file.length > 0;) {

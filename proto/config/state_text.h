@@ -32,6 +32,9 @@ void state_text_add(struct state_text *state_text, const char *name, uint64_t nu
 size_t state_text_format(char text[STATE_TEXT_MAX_SIZE], const char *title,
                          const struct state_text *state_text);
 
+/* Steps over the title. False if the file has another, or has been cut short. */
+bool state_text_begin(struct span *file, const char *title);
+
 /* False if the file has another title, or is damaged in any way. */
 bool state_text_parse(struct state_text *state_text, const char *title, struct span file);
 

@@ -12,14 +12,17 @@ enum {
     FLAG_YIELDS = 1,
     FLAG_SECONDARY = 1,
     FLAG_PREFERRED = 2,
+    FLAG_IN_DNS = 4,
 };
 
 static void write_address(struct tagged_writer *writer, const struct record_address *address)
 {
     tagged_begin_field(writer, TAG_ADDRESS);
-    tagged_put(
-        writer,
-        (address->secondary ? FLAG_SECONDARY : 0U) | (address->preferred ? FLAG_PREFERRED : 0U), 1);
+    tagged_put(writer,
+               (address->secondary ? FLAG_SECONDARY : 0U) |
+                   (address->preferred ? FLAG_PREFERRED : 0U) |
+                   (address->is_in_dns ? FLAG_IN_DNS : 0U),
+               1);
     tagged_put(writer, address->attachment, 1);
     tagged_put_addr(writer, address->host.addr);
     for (uint32_t i = 0; i < address->host.name_count; i++)
@@ -43,6 +46,10 @@ static void write_body(struct tagged_writer *writer, const struct record_body *b
         tagged_put(writer, body->names[i].since_ms, TAGGED_TIME_SIZE);
         tagged_put(writer, body->names[i].yields ? FLAG_YIELDS : 0, 1);
         tagged_put_name(writer, body->names[i].text);
+    }
+    if (body->full_name[0] != '\0') {
+        tagged_begin_field(writer, TAG_FULL_NAME);
+        tagged_put_bytes(writer, (const uint8_t *)body->full_name, strlen(body->full_name));
     }
     tagged_begin_field(writer, TAG_ATTACHMENTS);
     for (size_t i = 0; i < body->attachment_count; i++) {
@@ -108,8 +115,11 @@ static void read_field(struct record_body *body, uint16_t tag, struct tagged_rea
 
         address->secondary = flags & FLAG_SECONDARY;
         address->preferred = flags & FLAG_PREFERRED;
+        address->is_in_dns = flags & FLAG_IN_DNS;
         address->attachment = (uint8_t)tagged_get(field, 1);
         sender_read_entry(&address->host, field);
+    } else if (tag == TAG_FULL_NAME) {
+        name_parse_full(body->full_name, (struct span){(const char *)field->bytes, field->size});
     } else if (tag == TAG_ATTACHMENTS) {
         while (field->size > 0 && body->attachment_count < RECORD_MAX_ATTACHMENTS) {
             struct record_attachment *attachment = &body->attachments[body->attachment_count++];

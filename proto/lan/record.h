@@ -43,6 +43,7 @@ struct record_address {
     struct host host; /* its names are the aliases that are generated for this address */
     bool secondary;
     bool preferred;     /* whoever can reach it is to be given no address that is not */
+    bool is_in_dns;     /* under the full name */
     uint8_t attachment; /* the index of the one on its link, or RECORD_NO_ATTACHMENT */
 };
 
@@ -62,6 +63,7 @@ struct record_body {
     bool has_ipv4;
     bool partial; /* more addresses follow among its lines */
     struct lines_name lines;
+    char full_name[FULL_NAME_SIZE]; /* what DNS calls the node, or empty */
     size_t name_count;
     size_t attachment_count;
     size_t address_count;

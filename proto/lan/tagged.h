@@ -59,6 +59,7 @@ enum tag {
     TAG_ADDRESS = 34,
     TAG_ATTACHMENTS = 35,
     TAG_SHARED = 36,
+    TAG_FULL_NAME = 37,
 };
 
 /* Writes a message. What does not fit is left out, so the caller must keep within TAGGED_ROOM. */

@@ -29,14 +29,18 @@ enum local_type {
     LOCAL_STATS = 266, /* a VALUE for each counter */
     LOCAL_INFO = 267,  /* a VALUE for each fact about the running daemon */
     LOCAL_WATCH = 268, /* EVENTs without end */
+    /* A VALUE for each candidate: its source as the name, and its fate and teller as the value. */
+    LOCAL_EXPLAIN_NAME = 269,
+    LOCAL_EXPLAIN_ADDR = 270,
 
     /* Notes:               number              label   text */
-    LOCAL_END = 512,     /*  enum outcome                            */
-    LOCAL_WAIT = 513,    /*  most ms until END                       */
-    LOCAL_DETAIL = 514,  /*  age in seconds      source  state       */
-    LOCAL_VALUE = 515,   /*  address, or 0       name    value       */
-    LOCAL_EVENT = 516,   /*  address, or 0       kind    description */
-    LOCAL_ADDRESS = 517, /* of the next ANSWER                      */
+    LOCAL_END = 512,       /*  enum outcome                            */
+    LOCAL_WAIT = 513,      /*  most ms until END                       */
+    LOCAL_DETAIL = 514,    /*  age in seconds      source  state       */
+    LOCAL_VALUE = 515,     /*  address, or 0       name    value       */
+    LOCAL_EVENT = 516,     /*  address, or 0       kind    description */
+    LOCAL_ADDRESS = 517,   /* of the next ANSWER                      */
+    LOCAL_FULL_NAME = 518, /* 0                           name        */
 };
 
 enum {

@@ -65,19 +65,26 @@ bool table_search(const struct table *table, size_t heap_words, const struct ter
     return true;
 }
 
+static size_t put_name(char *out, const char *name)
+{
+    const size_t size = strlen(name) + 1;
+
+    memcpy(out, name, size);
+    return size;
+}
+
 uint32_t table_pack(struct table_record *record, const struct answer *answer)
 {
     size_t used = answer->addr_count * sizeof(struct addr);
 
     record->addr_count = (uint8_t)answer->addr_count;
     record->name_count = (uint8_t)answer->host.name_count;
+    record->has_full_name = answer->full_name[0] != '\0';
     memcpy(record->data, answer->addrs, used);
-    for (uint32_t i = 0; i < answer->host.name_count; i++) {
-        const size_t size = strlen(answer->host.names[i]) + 1;
-
-        memcpy(record->data + used, answer->host.names[i], size);
-        used += size;
-    }
+    for (uint32_t i = 0; i < answer->host.name_count; i++)
+        used += put_name(record->data + used, answer->host.names[i]);
+    if (record->has_full_name)
+        used += put_name(record->data + used, answer->full_name);
     return TABLE_MIN_WORDS + (uint32_t)((used + sizeof(uint32_t) - 1) / sizeof(uint32_t));
 }
 
@@ -99,5 +106,6 @@ bool table_unpack(const struct table_record *record, struct answer *answer)
     for (uint8_t i = 0; i < record->name_count; i++)
         if (!host_add_name(&answer->host, text_cut(&names, '\0')))
             return false;
-    return true;
+    answer->full_name[0] = '\0';
+    return !record->has_full_name || name_parse_full(answer->full_name, text_cut(&names, '\0'));
 }

@@ -68,9 +68,9 @@ struct table_record {
     uint8_t outcome;
     uint8_t addr_count;
     uint8_t name_count;
-    uint8_t unused;
-    /* The addresses, then the names, each with its NUL. */
-    char data[ANSWER_MAX_ADDRS * sizeof(struct addr) + HOST_MAX_NAMES * NAME_SIZE];
+    uint8_t has_full_name; /* release 0.2 reads neither this nor the name */
+    /* The addresses, then the names and any full name, each with its NUL. */
+    char data[ANSWER_MAX_ADDRS * sizeof(struct addr) + HOST_MAX_NAMES * NAME_SIZE + FULL_NAME_SIZE];
 };
 
 enum {

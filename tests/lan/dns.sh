@@ -31,3 +31,47 @@ set_resolv_conf() {
     printf '%s\n' "${@:2}" >"$LAN/$1/etc/resolv.new"
     mv "$LAN/$1/etc/resolv."{new,conf}
 }
+
+# unpack_resolvers FOLDER: outside the sandbox, which has no network. Two tests may do it at once.
+unpack_resolvers() {
+    mkdir -p "$1"
+    flock "$1" "$SOURCE/tests/support/unpack.sh" "$1/root" "$(dpkg --print-architecture)" \
+        unbound systemd-resolved libsystemd-shared || true
+}
+
+needs_unpacked() {
+    [ -e "$BUILD/resolvers/root/.unpacked" ] || skip 'the resolvers could not be unpacked'
+    cp -a "$BUILD/resolvers/root" "$LAN/root"
+    find "$LAN/root" -name 'lib*.so*' -exec ln -sf -t "$LAN/lib" {} +
+    PATH=$LAN/root/usr/sbin:$LAN/root/usr/bin:$LAN/root/lib/systemd:$LAN/root/usr/lib/systemd:$PATH
+}
+
+start_bus() {
+    mkdir "$LAN/$1/run/dbus"
+    cat >bus.conf <<'EOF'
+<busconfig>
+  <listen>unix:path=/run/dbus/system_bus_socket</listen>
+  <policy context="default">
+    <allow user="*"/> <allow own="*"/> <allow send_destination="*"/> <allow receive_sender="*"/>
+  </policy>
+</busconfig>
+EOF
+    spawn "$1" dbus-daemon --nofork --config-file="$LAN/bus.conf"
+    wait_for test -S "$LAN/$1/run/dbus/system_bus_socket"
+}
+
+# start_resolved HOST SETTING...: after needs_unpacked. resolv.conf then names its stub.
+start_resolved() {
+    mkdir -p "$LAN/$1"/{etc,run}/systemd
+    echo systemd-resolve:x:902:902::/: >>"$LAN/$1/etc/passwd"
+    echo systemd-resolve:x:902: >>"$LAN/$1/etc/group"
+    printf '%032d\n' 1 >"$LAN/$1/etc/machine-id"
+    printf '%s\n' '[Resolve]' FallbackDNS= MulticastDNS=no "${@:2}" \
+        >"$LAN/$1/etc/systemd/resolved.conf"
+    ln -sf /run/systemd/resolve/stub-resolv.conf "$LAN/$1/etc/resolv.conf"
+    # sysfs must show this host's interfaces; read-only, it also says that udev has no part here.
+    on "$1" mount -t sysfs -o ro sysfs /sys
+    start_bus "$1"
+    spawn "$1" systemd-resolved 2>"$LAN/$1/resolved"
+    wait_for on "$1" resolvectl status
+}

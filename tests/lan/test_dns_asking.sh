@@ -1,5 +1,5 @@
 #!/bin/bash
-# ask-dns and the check of aliases, against dnsmasq. tests/sim/test_dns_fallbacks.c has their timing.
+# ask-dns, against dnsmasq. tests/sim/test_dns_fallbacks.c has their timing.
 # shellcheck source=tests/lan/harness.sh
 . "$(dirname "$0")/harness.sh"
 # shellcheck source=tests/lan/dns.sh
@@ -301,55 +301,6 @@ test_no_loop_forms_through_a_resolver_that_forwards_to_the_front() {
     program_gets 10.0.1.77 ERROR
     prints 1 counter a dns_queries
     prints 3 counter a asked_dns
-}
-
-# db has two interfaces, and so the aliases db0 and db1. Its neighbour a asks us before DNS.
-set_up_db() {
-    set_up_site db0.corp.example,10.0.1.7 db1.corp.example,10.9.0.11
-    echo 'hosts: tekname files dns' >"$LAN/a/etc/nsswitch.conf"
-    add_host db "$@"
-    cp "$LAN"/{a,db}/etc/resolv.conf
-    start_daemon a
-}
-
-db1_is_the_machine_that_dns_knows() {
-    wait_for logged db 'giving up the alias db1, which DNS has at 10.9.0.11'
-    wait_for resolves a db1 10.9.0.11
-    says ' db0' on db namedbg status
-    not grep 'alias db0' "$LAN/db/log"
-}
-
-test_alias_that_dns_has_elsewhere_is_given_up_at_the_start() {
-    set_up_db 10.0.1.7/24 10.0.2.7/24
-    start_daemon db
-    db1_is_the_machine_that_dns_knows
-}
-
-test_alias_is_checked_when_an_interface_brings_it() {
-    set_up_db 10.0.1.7/24
-    start_daemon db
-    connect db 10.0.2.7/24
-    db1_is_the_machine_that_dns_knows
-}
-
-test_alias_that_dns_has_by_ipv6_alone_is_checked_too() {
-    needs_ipv6
-    set_up_site db0.corp.example,fd00:1::7 db1.corp.example,fd00:9::11
-    add_host db 10.0.1.7/24,fd00:1::7/64 10.0.2.7/24
-    cp "$LAN"/{a,db}/etc/resolv.conf
-    start_daemon db
-    wait_for logged db 'giving up the alias db1, which DNS has at fd00:9::11'
-    wait_for dns_was_asked db0
-    says ' db0' on db namedbg status
-}
-
-test_alias_is_not_lost_to_what_a_cache_remembers_of_the_zone() {
-    set_up_site a0.lan.internal,10.0.1.200
-    set_resolv_conf a 'nameserver 10.0.1.53' 'search lan.internal corp.example'
-    start_daemon a
-    wait_for dns_was_asked a0
-    not dns_was_asked a0.lan.internal
-    resolves a a0 10.0.1.1
 }
 
 run_tests "$@"

@@ -12,19 +12,10 @@ recipe() {
 
 # Outside the sandbox, which has no network. A test that lacks one of these says so itself.
 prepare() {
-    mkdir -p "$1"
-    "$SOURCE/tests/support/unpack.sh" "$1/root" "$(dpkg --print-architecture)" \
-        unbound systemd-resolved libsystemd-shared || true
+    unpack_resolvers "$1"
     CGO_ENABLED=0 GOCACHE=$1/go-cache GOPROXY=off \
         go build -o "$1/go_lookup" "$SOURCE/tests/lan/samples/lookup.go" || true
     musl-gcc -static -o "$1/musl_lookup" "$SOURCE/tests/lan/tools/lookup.c" || true
-}
-
-needs_unpacked() {
-    [ -e "$BUILD/resolvers/root/.unpacked" ] || skip 'the resolvers could not be unpacked'
-    cp -a "$BUILD/resolvers/root" "$LAN/root"
-    find "$LAN/root" -name 'lib*.so*' -exec ln -sf -t "$LAN/lib" {} +
-    PATH=$LAN/root/usr/sbin:$LAN/root/usr/bin:$LAN/root/lib/systemd:$LAN/root/usr/lib/systemd:$PATH
 }
 
 # ns has the front, and will have the resolver. b is its neighbour, plain has no daemon, and isp
@@ -128,43 +119,14 @@ test_unbound_with_validation_and_rebind_protection() {
     prints '' ask plain -x 10.0.1.2
 }
 
-start_bus() {
-    mkdir "$LAN/ns/run/dbus"
-    cat >bus.conf <<'EOF'
-<busconfig>
-  <listen>unix:path=/run/dbus/system_bus_socket</listen>
-  <policy context="default">
-    <allow user="*"/> <allow own="*"/> <allow send_destination="*"/> <allow receive_sender="*"/>
-  </policy>
-</busconfig>
-EOF
-    spawn ns dbus-daemon --nofork --config-file="$LAN/bus.conf"
-    wait_for test -S "$LAN/ns/run/dbus/system_bus_socket"
-}
-
-# Its upstream server is static, which is where a global drop-in would break outside names.
-start_resolved() {
-    mkdir -p "$LAN"/ns/{etc,run}/systemd
-    echo systemd-resolve:x:902:902::/: >>"$LAN/ns/etc/passwd"
-    echo systemd-resolve:x:902: >>"$LAN/ns/etc/group"
-    printf '%032d\n' 1 >"$LAN/ns/etc/machine-id"
-    printf '%s\n' '[Resolve]' DNS=10.0.1.53 FallbackDNS= LLMNR=no MulticastDNS=no \
-        >"$LAN/ns/etc/systemd/resolved.conf"
-    ln -sf /run/systemd/resolve/stub-resolv.conf "$LAN/ns/etc/resolv.conf"
-    # sysfs must show this host's interfaces; read-only, it also says that udev has no part here.
-    on ns mount -t sysfs -o ro sysfs /sys
-    start_bus
-    spawn ns systemd-resolved 2>"$LAN/ns/resolved"
-    wait_for on ns resolvectl status
-}
-
 test_systemd_resolved_with_a_link_of_its_own() {
     local command before
     needs_programs dbus-daemon
     needs_other_users
     needs_unpacked
     set_up_site
-    start_resolved
+    # Its upstream server is static, which is where a global drop-in would break outside names.
+    start_resolved ns DNS=10.0.1.53 LLMNR=no
 
     recipe /etc/systemd/system/tekname-resolved.service | sed -n 's/^ExecStart=//p' >commands
     while read -ra command; do

@@ -90,7 +90,7 @@ static void render_answer(char *text, const struct answer *answer)
         render_addr(text, answer->addrs[i]);
         append(text, " ");
     }
-    append(text, "%s", answer->host.names[0]);
+    append(text, "%s", answer->full_name[0] != '\0' ? answer->full_name : answer->host.names[0]);
 }
 
 /* Replies of 1989 and lists show entry by entry; other lookups as "address... name". */
@@ -110,6 +110,8 @@ static bool render(const struct local_frame *frame, void *context)
         append(text, "; ");
     } else if (frame->type == WIRE_ANSWER) {
         host_add_to_answer(&frame->host, &rendering->answer);
+    } else if (frame->type == LOCAL_FULL_NAME) {
+        MUST(name_parse_full(rendering->answer.full_name, text_span(frame->text)));
     } else if (frame->type == WIRE_ERROR) {
         append(text, "ERROR");
     } else if (frame->type == LOCAL_END && rendering->answer.addr_count > 0) {

@@ -113,6 +113,13 @@ static bool ask_dns(void *context, const struct host *question)
     return node->ask_dns && node->ask_dns(node, question);
 }
 
+static bool check_dns(void *context, const struct dns_check *check)
+{
+    struct node *node = context;
+
+    return node->check_dns(node, check);
+}
+
 uint64_t node_now(const struct node *node)
 {
     return node->sim->now_ms - node->booted_ms;
@@ -230,7 +237,8 @@ static void make_core(struct node *node)
                                       .publish_absence = publish_absence,
                                       .keep_yielded = keep_yielded,
                                       .keep_node_identity = keep_node_identity,
-                                      .ask_dns = ask_dns};
+                                      .ask_dns = ask_dns,
+                                      .check_dns = check_dns};
     const struct core_config config = {
         .io = &io,
         .context = node,

@@ -49,7 +49,8 @@ struct node {
     bool sends_no_ipv6; /* for a firewall */
     bool routes;        /* unicast between its wires */
     bool masquerades;   /* what it routes onto its first wire seems to come from itself */
-    bool (*ask_dns)(struct node *node, const struct host *question); /* NULL: there is no DNS */
+    bool (*ask_dns)(struct node *node, const struct host *question);     /* NULL: there is no DNS */
+    bool (*check_dns)(struct node *node, const struct dns_check *check); /* after core_set_dns */
 
     struct keyring keyring;
     struct yielded yielded;

@@ -301,61 +301,6 @@ static void denial_by_dns_leaves_a_short_schedule_short(void **state)
     assert_non_null(client_poll(a, session, WIRE_GETNAME));
 }
 
-static struct node *add_db(struct sim *sim)
-{
-    struct node *db = node_add(sim, "db", "10.0.1.7/24 10.0.2.7/24");
-
-    db->ask_dns = note_question;
-    node_set(db, "alias", "sql");
-    settle(sim);
-    return db;
-}
-
-static void generated_aliases_are_checked_at_the_start_after_a_change_and_rarely(void **state)
-{
-    struct sim *sim = *state;
-    struct node *db = add_db(sim);
-
-    assert_logged(db, "DNS? db1;");
-    assert_logged(db, "DNS? dbeth0;");
-    assert_not_logged(db, "DNS? db;");
-    assert_not_logged(db, "DNS? sql;");
-
-    sim_run(sim, MINUTES(1));
-    forget_questions(db);
-    sim_run(sim, MINUTES(5 * 60));
-    assert_not_logged(db, "DNS?");
-    sim_run(sim, MINUTES(60));
-    assert_logged(db, "DNS? db1;");
-
-    node_set_links(db, "10.0.1.7/24 10.0.2.7/24 10.0.3.7/24");
-    sim_run(sim, SECONDS(1));
-    assert_logged(db, "DNS? db2;");
-}
-
-static void only_an_alias_that_dns_has_elsewhere_is_given_up(void **state)
-{
-    struct sim *sim = *state;
-    struct node *b = node_add(sim, "b", "10.0.2.2/24");
-    struct node *db = add_db(sim);
-
-    assert_resolves(b, "db1", "10.0.2.7 db");
-    dns_says(db, "db1", "10.9.0.11");
-    dns_says(db, "db0", "10.0.2.7");
-    dns_says(db, "dbeth1", NULL);
-    dns_says(db, "sql", "10.9.0.12");
-    sim_run(sim, SECONDS(5));
-    assert_resolves(b, "db1", "NOT_FOUND");
-    assert_resolves(b, "dbeth1", "10.0.2.7 db");
-    assert_resolves(b, "sql", "10.0.2.7 db");
-    assert_resolves(db, "db0", "10.0.1.7 db");
-
-    /* Or it would hide that machine after each start, and for as long as DNS is down. */
-    node_restart(db);
-    sim_run(sim, SECONDS(5));
-    assert_resolves(b, "db1", "NOT_FOUND");
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -372,8 +317,6 @@ int main(void)
         UNSIGNED(program_gets_error_in_time_though_the_shell_never_reports),
         UNSIGNED(flood_of_questions_is_capped),
         UNSIGNED(denial_by_dns_leaves_a_short_schedule_short),
-        UNSIGNED(generated_aliases_are_checked_at_the_start_after_a_change_and_rarely),
-        UNSIGNED(only_an_alias_that_dns_has_elsewhere_is_given_up),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

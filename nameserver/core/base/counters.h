@@ -48,7 +48,8 @@
     X(DROPPED_DNS_MALFORMED, "dropped_dns_malformed")                                              \
     X(LIMIT_DNS_RATE, "limit_dns_rate")                                                            \
     X(LIMIT_DNS_WAITING, "limit_dns_waiting")                                                      \
-    X(LIMIT_DNS_CONNECTIONS, "limit_dns_connections")
+    X(LIMIT_DNS_CONNECTIONS, "limit_dns_connections")                                              \
+    X(DNS_CHECKS, "dns_checks")
 
 #define COUNTER_CONSTANT(constant, name) COUNTER_##constant,
 

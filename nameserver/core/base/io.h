@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "nameserver/core/base/dns.h"
 #include "proto/base/term.h"
 #include "proto/config/keyring.h"
 #include "proto/config/settings.h"
@@ -76,8 +77,11 @@ struct core_io {
     void (*publish_absence)(void *context, enum table_absence absence);
     void (*keep_yielded)(void *context, const struct yielded *yielded);
     void (*keep_node_identity)(void *context, const struct node_identity *identity);
+    void (*keep_full_name)(void *context, const struct full_name *full_name);
     /* Unless it returns false, core_hear_dns follows within five seconds. */
     bool (*ask_dns)(void *context, const struct host *question);
+    /* Likewise core_hear_dns_check. It is needed once core_set_dns has said that DNS is used. */
+    bool (*check_dns)(void *context, const struct dns_check *check);
 };
 
 /* What the pointers lead to must outlive the core, and may be changed between calls. */
@@ -92,6 +96,7 @@ struct core_config {
     /* What an earlier run has kept, or NULL. Only core_new reads them. */
     const struct yielded *yielded;
     const struct node_identity *identity;
+    const struct full_name *full_name;
 };
 
 #endif

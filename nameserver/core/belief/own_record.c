@@ -5,7 +5,7 @@
 
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/times.h"
-#include "nameserver/core/store/resolve.h"
+#include "nameserver/core/store/deference.h"
 
 /* Those that the record lists, if it has room, the best first. */
 static size_t order_entries(const struct own *own, const struct own_entry *entries[WIRE_MAX_NETS])
@@ -136,6 +136,7 @@ static size_t add_addresses(const struct own_record *own_record, struct record_b
             .host.addr = entry->addr,
             .secondary = entries[i]->link->secondary,
             .preferred = own_rank_of(entries[i]->link) == OWN_PREFERRED,
+            .is_in_dns = deference_own_full_name(store, entry->addr) != NULL,
             .attachment = at < body->attachment_count ? (uint8_t)at : RECORD_NO_ATTACHMENT,
         };
 
@@ -150,11 +151,14 @@ static size_t add_addresses(const struct own_record *own_record, struct record_b
 static void make_body(struct own_record *own_record, struct record_body *body)
 {
     const struct store *store = own_record->store;
+    const char *full_name = deference_own_full_name(store, ADDR_NONE);
 
     memset(body, 0, offsetof(struct record_body, names));
     body->forwards = !own_record->context->config.settings->no_forward;
     body->has_ipv4 = own_serves_family(&store->own, FAMILY_IPV4);
     add_names(&store->identity.kept, body);
+    if (full_name)
+        memcpy(body->full_name, full_name, FULL_NAME_SIZE);
 
     enum doubt_cause common = add_attachments(own_record, body);
     const size_t address_count = add_addresses(own_record, body);

@@ -77,6 +77,7 @@ static bool set_addresses(struct records *records, struct node *node,
         address->declared = true;
         address->primary = !told->secondary;
         address->preferred = told->preferred;
+        address->is_in_dns = told->is_in_dns;
         address->position = (uint8_t)i;
         address->attachment = told->attachment;
         reachability_open(records->reachability, address);
@@ -97,6 +98,7 @@ static bool apply(struct records *records, struct node *node, const struct recor
     node->has_other_lines = body->partial || record->doubt == DOUBT_TOO_MUCH;
     node->has_all_told = nodes_set_names(&records->store->nodes, node, names,
                                          names_of(body, record->offset_ms, names)) &&
+                         nodes_set_full_name(&records->store->nodes, node, body->full_name) &&
                          set_addresses(records, node, body);
     site_measure(records->site, node);
     nodes_note(&records->store->nodes, node);

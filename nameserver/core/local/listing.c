@@ -5,7 +5,7 @@
 
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/belief/contests.h"
-#include "nameserver/core/store/resolve.h"
+#include "nameserver/core/store/deference.h"
 #include "nameserver/core/store/ways.h"
 
 enum section {
@@ -164,7 +164,7 @@ static bool switch_would_give(const struct store *store, const struct host *host
     struct selection selection;
     struct verdict verdict;
 
-    resolve_verdict(store, &term, &verdict, &selection);
+    deference_verdict(store, &term, &verdict, &selection);
     if (verdict.outcome != OUTCOME_DONE || name_is_reserved(host->names[0]))
         return false;
     for (uint32_t i = 0; i < verdict.answer.addr_count; i++)

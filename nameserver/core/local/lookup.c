@@ -6,7 +6,7 @@
 #include "nameserver/core/belief/own_record.h"
 #include "nameserver/core/belief/reachability.h"
 #include "nameserver/core/local/dns_fallbacks.h"
-#include "nameserver/core/store/resolve.h"
+#include "nameserver/core/store/deference.h"
 
 static uint64_t later_of(uint64_t a_ms, uint64_t b_ms)
 {
@@ -237,8 +237,8 @@ static enum outcome find_after_waking(const struct lookups *lookups, const struc
     return outcome;
 }
 
-enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
-                         struct waiter *waiter, struct answer *answer)
+static enum outcome find_on_lan(const struct lookups *lookups, const struct lookup *lookup,
+                                struct waiter *waiter, struct answer *answer)
 {
     if (waiter && waiter->until_ms != 0)
         return find_after_waking(lookups, lookup, waiter, answer);
@@ -247,6 +247,43 @@ enum outcome lookup_find(const struct lookups *lookups, const struct lookup *loo
     else if (waiter)
         waiter->kind = lookup->of_1989 ? WAITERS_OF_1989 : WAITERS_OF_TODAY;
     return find_at_pace(lookups, lookup, waiter, answer);
+}
+
+/* DNS is checked while the LAN confirms a fallback, and if it has the term that wait is over. */
+static enum outcome defer_to_dns(const struct lookups *lookups, const struct term *term,
+                                 enum outcome on_lan, struct waiter *waiter, struct answer *answer)
+{
+    struct store *store = lookups->store;
+    struct selection selection;
+    struct verdict verdict;
+    const struct ruling ruling = deference_verdict(store, term, &verdict, &selection);
+
+    if (ruling.defers && waiter) {
+        const uint64_t until_ms = dns_verdicts_use(&store->dns_verdicts, term);
+
+        deference_verdict(store, term, &verdict, &selection);
+        if (verdict.outcome == OUTCOME_NOT_OURS) {
+            waiters_remove(lookups->waiters, waiter);
+            waiter->until_ms = 0;
+        } else if (until_ms != 0 && !waiters_is_waiting(waiter)) {
+            waiters_add(lookups->waiters, waiter, term, until_ms);
+        }
+    }
+    if (!ruling.defers && verdict.outcome != OUTCOME_DONE)
+        return on_lan;
+    *answer = verdict.answer;
+    return verdict.outcome;
+}
+
+enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
+                         struct waiter *waiter, struct answer *answer)
+{
+    const struct term term = term_of_question(&lookup->question);
+    const enum outcome on_lan = find_on_lan(lookups, lookup, waiter, answer);
+
+    if (lookup->pace != PACE_SWITCH || lookup->for_others)
+        return on_lan;
+    return defer_to_dns(lookups, &term, on_lan, waiter, answer);
 }
 
 void lookup_for_station(const struct lookups *lookups, const struct host *question,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "nameserver/core/base/report.h"
+#include "nameserver/core/local/explanation.h"
 #include "nameserver/core/local/listing.h"
 #include "nameserver/core/store/resolve.h"
 #include "proto/base/bytes.h"
@@ -11,6 +12,7 @@ enum action {
     ACTION_FIND,
     ACTION_SWITCH,
     ACTION_PEEK,
+    ACTION_EXPLAIN,
     ACTION_DELETE,
     ACTION_LIST,
     ACTION_WATCH,
@@ -21,15 +23,16 @@ static const struct request_kind {
     enum action action;
     bool by_name;
 } kinds[] = {
-    {WIRE_GETNAME, ACTION_FIND, true},         {WIRE_GETADDR, ACTION_FIND, false},
-    {WIRE_STATUS, ACTION_LIST, false},         {WIRE_DELNAME, ACTION_DELETE, true},
-    {WIRE_DELADDR, ACTION_DELETE, false},      {LOCAL_FIND_NAME, ACTION_FIND, true},
-    {LOCAL_FIND_ADDR, ACTION_FIND, false},     {LOCAL_SWITCH_NAME, ACTION_SWITCH, true},
-    {LOCAL_SWITCH_ADDR, ACTION_SWITCH, false}, {LOCAL_SWITCH_PEEK, ACTION_PEEK, true},
-    {LOCAL_SWITCH_LIST, ACTION_LIST, false},   {LOCAL_ENTRIES, ACTION_LIST, false},
-    {LOCAL_LIST, ACTION_LIST, false},          {LOCAL_DELETE_NAME, ACTION_DELETE, true},
-    {LOCAL_DELETE_ADDR, ACTION_DELETE, false}, {LOCAL_STATS, ACTION_LIST, false},
-    {LOCAL_INFO, ACTION_LIST, false},          {LOCAL_WATCH, ACTION_WATCH, false},
+    {WIRE_GETNAME, ACTION_FIND, true},          {WIRE_GETADDR, ACTION_FIND, false},
+    {WIRE_STATUS, ACTION_LIST, false},          {WIRE_DELNAME, ACTION_DELETE, true},
+    {WIRE_DELADDR, ACTION_DELETE, false},       {LOCAL_FIND_NAME, ACTION_FIND, true},
+    {LOCAL_FIND_ADDR, ACTION_FIND, false},      {LOCAL_SWITCH_NAME, ACTION_SWITCH, true},
+    {LOCAL_SWITCH_ADDR, ACTION_SWITCH, false},  {LOCAL_SWITCH_PEEK, ACTION_PEEK, true},
+    {LOCAL_SWITCH_LIST, ACTION_LIST, false},    {LOCAL_ENTRIES, ACTION_LIST, false},
+    {LOCAL_LIST, ACTION_LIST, false},           {LOCAL_DELETE_NAME, ACTION_DELETE, true},
+    {LOCAL_DELETE_ADDR, ACTION_DELETE, false},  {LOCAL_STATS, ACTION_LIST, false},
+    {LOCAL_INFO, ACTION_LIST, false},           {LOCAL_WATCH, ACTION_WATCH, false},
+    {LOCAL_EXPLAIN_NAME, ACTION_EXPLAIN, true}, {LOCAL_EXPLAIN_ADDR, ACTION_EXPLAIN, false},
 };
 
 struct session {
@@ -131,6 +134,8 @@ static void find(struct session *session, struct waiter *waiter, struct frames *
         outcome = session->lookup.pace == PACE_SWITCH ? OUTCOME_NOT_OURS : OUTCOME_NOT_FOUND;
     if (outcome == OUTCOME_DONE && !is_from_1989(session))
         add_every_address(session->lookups->store, &answer, out);
+    if (outcome == OUTCOME_DONE && answer.full_name[0] != '\0')
+        frames_add_note(out, LOCAL_FULL_NAME, 0, "", answer.full_name);
     finish(session, outcome, &answer.host, out);
 }
 
@@ -184,6 +189,10 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         break;
     case ACTION_PEEK:
         find(session, NULL, out);
+        break;
+    case ACTION_EXPLAIN:
+        explanation_give(session->lookups->store, &lookup->question, out);
+        finish(session, OUTCOME_DONE, NULL, out);
         break;
     case ACTION_DELETE:
         finish(session,

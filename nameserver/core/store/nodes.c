@@ -306,6 +306,19 @@ bool nodes_set_names(struct nodes *nodes, struct node *node, const struct node_n
     return true;
 }
 
+bool nodes_set_full_name(struct nodes *nodes, struct node *node, const char *name)
+{
+    const size_t before = node->full_name ? strlen(node->full_name) + 1 : 0;
+    const size_t size = strlen(name) + 1;
+
+    free(node->full_name);
+    node->full_name = size > 1 ? context_allocate(nodes->context, size) : NULL;
+    if (node->full_name)
+        memcpy(node->full_name, name, size);
+    charge(nodes, node, before, node->full_name ? size : 0);
+    return node->full_name || size == 1;
+}
+
 /* Addresses. */
 
 struct address *nodes_find_address(const struct node *node, struct addr addr)
@@ -472,5 +485,6 @@ void nodes_remove(struct nodes *nodes, struct node *node)
     timer_stop(&nodes->context->timers, &node->timer);
     ids_remove(&nodes->by_id, node->id);
     nodes->bytes -= node->bytes;
+    free(node->full_name);
     free(node);
 }

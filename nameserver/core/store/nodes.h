@@ -73,6 +73,7 @@ struct address {
     bool primary;       /* the node's names lead to it */
     bool declared;      /* by the node's record */
     bool preferred;     /* there, by the node's `primary` setting */
+    bool is_in_dns;     /* there, under the node's full name */
     uint8_t position;   /* among the addresses of that record */
     uint8_t attachment; /* the index of its link's in that record */
     uint8_t distance;   /* in links, by the site; see DISTANCE_ */
@@ -113,6 +114,7 @@ struct node {
     enum node_state state;
     size_t name_count; /* 0 only for this host */
     struct node_name *names;
+    char *full_name; /* what its record says that DNS calls it, or NULL */
     struct address *addresses;
     size_t address_count;
 
@@ -194,6 +196,9 @@ void nodes_remove(struct nodes *nodes, struct node *node);
 bool nodes_set_names(struct nodes *nodes, struct node *node, const struct node_name *names,
                      size_t count);
 struct node_name *nodes_find_name(const struct node *node, const char *name);
+
+/* An empty one is none. False, with the node left without one, if memory is short. */
+bool nodes_set_full_name(struct nodes *nodes, struct node *node, const char *name);
 
 /* Adds the entry's address, barred, or updates it. Names that are not the node's become aliases. */
 struct address *nodes_put_address(struct nodes *nodes, struct node *node, const struct host *entry);

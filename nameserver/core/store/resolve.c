@@ -73,14 +73,16 @@ static void put_near_addresses_first(const struct own *own, struct answer *answe
 }
 
 /* Fills in the answer, whether it is pending, and from when on a use should renew it. */
-static bool find_answer(const struct store *store, const struct term *term, struct verdict *verdict,
-                        struct selection *selection)
+static enum source find_answer(const struct store *store, const struct term *term,
+                               struct verdict *verdict, struct selection *selection)
 {
     struct candidates found;
 
     *verdict = (struct verdict){.until_ms = CORE_NEVER};
     selection_select(store, term, selection);
     resolve_own(store, term, NULL, &found);
+
+    const enum source here = found.count > 0 ? SOURCE_OWN : SOURCE_HOSTS;
     if (found.count == 0)
         find_lines(store, term, &found);
     for (int wanted_near = 1; wanted_near >= 0; wanted_near--)
@@ -88,7 +90,7 @@ static bool find_answer(const struct store *store, const struct term *term, stru
             if ((own_net_of(&store->own, found.hosts[i].addr) != NULL) == wanted_near)
                 host_add_to_answer(&found.hosts[i], &verdict->answer);
     if (found.count > 0 || (!term_is_name(term) && own_has_addr(&store->own, term_addr(term))))
-        return found.count > 0;
+        return found.count > 0 ? here : SOURCE_NONE;
 
     verdict->pending = selection->result == SELECTED_PENDING;
     verdict->until_ms = selection->renew_ms;
@@ -96,17 +98,17 @@ static bool find_answer(const struct store *store, const struct term *term, stru
         verdict->answer = selection->answer;
         put_near_addresses_first(&store->own, &verdict->answer);
     }
-    return selection->result == SELECTED_ANSWER;
+    return selection->winner ? SOURCE_NETWORK : SOURCE_NONE;
 }
 
 bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer)
 {
     struct verdict verdict;
     struct selection selection;
-    const bool found = find_answer(store, term, &verdict, &selection);
 
+    find_answer(store, term, &verdict, &selection);
     *answer = verdict.answer;
-    return found;
+    return answer->addr_count > 0;
 }
 
 bool resolve_could_learn(const struct store *store, const struct term *term)
@@ -132,17 +134,18 @@ static bool matches_files(const struct store *store, const struct term *term,
     return host_equal(&host, &answer->host);
 }
 
-void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict,
-                     struct selection *selection)
+enum source resolve_verdict(const struct store *store, const struct term *term,
+                            struct verdict *verdict, struct selection *selection)
 {
-    const bool found = find_answer(store, term, verdict, selection);
+    const enum source source = find_answer(store, term, verdict, selection);
+    const bool is_mentioned = hosts_mentions(store->hosts, term);
 
     verdict->known = true;
-    if (hosts_mentions(store->hosts, term) && !matches_files(store, term, &verdict->answer)) {
+    if (is_mentioned && !matches_files(store, term, &verdict->answer)) {
         verdict->outcome = OUTCOME_NOT_OURS;
         verdict->pending = false;
         verdict->until_ms = CORE_NEVER;
-    } else if (found) {
+    } else if (verdict->answer.addr_count > 0) {
         verdict->outcome = OUTCOME_DONE;
     } else if (verdict->pending) {
         verdict->outcome = OUTCOME_NOT_FOUND;
@@ -152,4 +155,5 @@ void resolve_verdict(const struct store *store, const struct term *term, struct 
         verdict->until_ms = misses_ask_after(&store->misses, term);
         verdict->known = verdict->until_ms != 0;
     }
+    return is_mentioned ? SOURCE_HOSTS : source;
 }

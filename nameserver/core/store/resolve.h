@@ -11,6 +11,13 @@ struct candidates {
     struct host hosts[ANSWER_MAX_ADDRS];
 };
 
+enum source {
+    SOURCE_NONE,
+    SOURCE_HOSTS,
+    SOURCE_OWN,
+    SOURCE_NETWORK, /* the winner of the selection, confirmed or not */
+};
+
 /* Our own entries for the term, those on `net` first. For NULL, only those that are given here. */
 void resolve_own(const struct store *store, const struct term *term, const struct ifaddress *net,
                  struct candidates *found);
@@ -29,8 +36,9 @@ bool resolve_answer(const struct store *store, const struct term *term, struct a
 /* Whether there is any point in asking the network. */
 bool resolve_could_learn(const struct store *store, const struct term *term);
 
-/* Also gives the selection among other hosts, whether or not the verdict is from there. */
-void resolve_verdict(const struct store *store, const struct term *term, struct verdict *verdict,
-                     struct selection *selection);
+/* Without regard to DNS. Also gives the selection among other hosts, whether or not the verdict is
+ * from there. */
+enum source resolve_verdict(const struct store *store, const struct term *term,
+                            struct verdict *verdict, struct selection *selection);
 
 #endif

@@ -364,15 +364,35 @@ static void note_renewal(struct selection *selection, const struct address *addr
         selection->renew_ms = renew_ms;
 }
 
+static enum fallback fallback_of(const struct term *term, const struct candidate *winner,
+                                 const struct ways *best)
+{
+    unsigned families = 0;
+
+    if (winner->node->kind == NODE_LINE)
+        return FALLBACK_LINE;
+    if (winner->title == TITLE_ALIAS)
+        return FALLBACK_ALIAS;
+    if (!term_is_name(term))
+        return FALLBACK_NONE;
+    for (size_t i = 0; i < best->count; i++)
+        if (!addr_is_link_local(best->items[i]->addr))
+            families |= addr_family(best->items[i]->addr);
+    if (families == 0)
+        return FALLBACK_LINK_LOCAL;
+    return families == FAMILY_IPV6 && winner->node->has_ipv4 ? FALLBACK_IPV6 : FALLBACK_NONE;
+}
+
 static void answer_from_node(const struct store *store, const struct term *term,
                              struct selection *selection)
 {
     struct ways ways;
 
     ways_find(store, selection->winner->node, term, &ways);
-    if (!ways_keep_best(store, &ways))
-        return;
-    for (size_t i = 0; i < ways.count; i++) {
+
+    const bool is_ready = ways_keep_best(store, &ways);
+    selection->fallback = fallback_of(term, selection->winner, &ways);
+    for (size_t i = 0; is_ready && i < ways.count; i++) {
         note_renewal(selection, ways.items[i]);
         if (ways_is_usable(store, ways.items[i])) {
             const struct host entry = selection_entry(store, ways.items[i]);
@@ -387,6 +407,7 @@ static void answer_from_lines(const struct store *store, const struct best_lines
 {
     const bool gives_both = store->context->config.settings->ipv6 == IPV6_YES;
 
+    selection->fallback = FALLBACK_LINE;
     for (size_t i = 0; i < (gives_both ? 2 : 1); i++) {
         const struct candidate *candidate = &best->candidates[i];
 
@@ -436,7 +457,9 @@ void selection_select(const struct store *store, const struct term *term,
     lines.candidates[0].node = lines.candidates[1].node = NULL;
     selection->result = SELECTED_NOTHING;
     selection->winner = NULL;
+    selection->fallback = FALLBACK_NONE;
     selection->answer.addr_count = 0;
+    selection->answer.full_name[0] = '\0';
     selection->renew_ms = CORE_NEVER;
     selection->must_ask = false;
     selection->candidate_count = 0;

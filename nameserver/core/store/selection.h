@@ -45,6 +45,16 @@ struct candidate {
     enum reason reason;
 };
 
+/* Why an answer is only our guess at what a program means, so that DNS goes first. */
+enum fallback {
+    FALLBACK_NONE,
+    FALLBACK_ALIAS, /* a generated one */
+    FALLBACK_LINE,
+    /* The name is a node's own, but many services will not be found where it leads. */
+    FALLBACK_LINK_LOCAL,
+    FALLBACK_IPV6, /* alone, although the node has IPv4 */
+};
+
 enum selected {
     SELECTED_NOTHING,
     SELECTED_PENDING,
@@ -54,6 +64,7 @@ enum selected {
 struct selection {
     enum selected result;
     const struct candidate *winner; /* NULL for SELECTED_NOTHING */
+    enum fallback fallback;         /* of the winner */
     struct answer answer;
     uint64_t renew_ms; /* from then on, a use of the answer should be confirmed again */
     bool must_ask;     /* a host may have the term at an address that it has not told us of */

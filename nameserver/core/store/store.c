@@ -12,15 +12,19 @@ bool store_init(struct store *store, struct context *context)
     };
     if (context->config.yielded)
         store->aliases.yielded = *context->config.yielded;
+    if (context->config.full_name)
+        store->full_name = *context->config.full_name;
     identity_init(&store->identity, context);
     lines_init(&store->lines, context, &store->changes);
     nodes_init(&store->nodes, context, &store->changes, &store->lines);
     misses_init(&store->misses, context, &store->changes);
+    dns_verdicts_init(&store->dns_verdicts, context, &store->changes, store->own.name);
     return store->hosts != NULL;
 }
 
 void store_release(struct store *store)
 {
+    dns_verdicts_release(&store->dns_verdicts);
     misses_release(&store->misses);
     nodes_release(&store->nodes);
     lines_release(&store->lines);
@@ -103,11 +107,16 @@ void store_note_names(struct store *store)
     }
 }
 
-void store_note_all(struct store *store)
+void store_note_own(struct store *store)
 {
     store_note_names(store);
     for (size_t i = 0; i < store->own.entry_count; i++)
         changes_note_host(&store->changes, &store->own.entries[i].host);
+}
+
+void store_note_all(struct store *store)
+{
+    store_note_own(store);
     nodes_note_all(&store->nodes);
     lines_note_all(&store->lines, false);
     changes_note_map(&store->changes, &store->misses.index);

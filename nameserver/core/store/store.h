@@ -3,6 +3,7 @@
 #define NAMESERVER_CORE_STORE_STORE_H
 
 #include "nameserver/core/store/changes.h"
+#include "nameserver/core/store/dns_verdicts.h"
 #include "nameserver/core/store/hosts.h"
 #include "nameserver/core/store/identity.h"
 #include "nameserver/core/store/lines.h"
@@ -19,6 +20,9 @@ struct store {
     struct nodes nodes;
     struct lines lines;
     struct misses misses;
+    struct dns_setup dns_setup;
+    struct dns_verdicts dns_verdicts;
+    struct full_name full_name; /* ours, as DNS last had it */
     struct changes changes;
 };
 
@@ -38,6 +42,9 @@ void store_describe_sender(const struct store *store, struct addr source, struct
 
 /* Notes our official name and each configured alias as changed. */
 void store_note_names(struct store *store);
+
+/* The same, and all else that leads to this host. */
+void store_note_own(struct store *store);
 
 /* Notes every term as changed, but for those of our hosts file and unused lines of others'. */
 void store_note_all(struct store *store);
