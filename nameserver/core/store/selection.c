@@ -364,20 +364,16 @@ static void note_renewal(struct selection *selection, const struct address *addr
         selection->renew_ms = renew_ms;
 }
 
+/* `families` are those of its addresses that are not link-local. */
 static enum fallback fallback_of(const struct term *term, const struct candidate *winner,
-                                 const struct ways *best)
+                                 unsigned families)
 {
-    unsigned families = 0;
-
     if (winner->node->kind == NODE_LINE)
         return FALLBACK_LINE;
     if (winner->title == TITLE_ALIAS)
         return FALLBACK_ALIAS;
     if (!term_is_name(term))
         return FALLBACK_NONE;
-    for (size_t i = 0; i < best->count; i++)
-        if (!addr_is_link_local(best->items[i]->addr))
-            families |= addr_family(best->items[i]->addr);
     if (families == 0)
         return FALLBACK_LINK_LOCAL;
     return families == FAMILY_IPV6 && winner->node->has_ipv4 ? FALLBACK_IPV6 : FALLBACK_NONE;
@@ -386,20 +382,27 @@ static enum fallback fallback_of(const struct term *term, const struct candidate
 static void answer_from_node(const struct store *store, const struct term *term,
                              struct selection *selection)
 {
+    unsigned families = 0; /* of what we give, or else of what we wait for */
     struct ways ways;
 
     ways_find(store, selection->winner->node, term, &ways);
 
     const bool is_ready = ways_keep_best(store, &ways);
-    selection->fallback = fallback_of(term, selection->winner, &ways);
-    for (size_t i = 0; is_ready && i < ways.count; i++) {
-        note_renewal(selection, ways.items[i]);
-        if (ways_is_usable(store, ways.items[i])) {
-            const struct host entry = selection_entry(store, ways.items[i]);
+    for (size_t i = 0; i < ways.count; i++) {
+        const struct address *address = ways.items[i];
+        const bool is_given = is_ready && ways_is_usable(store, address);
+
+        if ((is_given || !is_ready) && !addr_is_link_local(address->addr))
+            families |= addr_family(address->addr);
+        if (is_ready)
+            note_renewal(selection, address);
+        if (is_given) {
+            const struct host entry = selection_entry(store, address);
 
             host_add_to_answer(&entry, &selection->answer);
         }
     }
+    selection->fallback = fallback_of(term, selection->winner, families);
 }
 
 static void answer_from_lines(const struct store *store, const struct best_lines *best,
