@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.19)
-project(tekname VERSION 0.2.0 DESCRIPTION "Host names for a LAN without DNS" LANGUAGES C)
+project(tekname VERSION 0.3.0 DESCRIPTION "Host names for a LAN without DNS" LANGUAGES C)
 
 option(BUILD_TESTING "Build the tests" ON)
 option(TEKNAME_WERROR "Treat compiler warnings as errors" OFF)

@@ -39,6 +39,8 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
     # Whether the pages that ours refer to are installed and indexed depends on the machine.
     with_status '0|1|2' mandoc -Tlint "$prefix"/share/man/*/* &>complaints
     not grep -Ev 'referenced manual not found|outdated mandoc.db' complaints
+    prints ".Os tekname $(nameserver --version | grep -o '[0-9.]*$')" \
+        sort -u <(grep -h '^\.Os' "$prefix"/share/man/*/*)
     for word in $(nameserver --help | grep -oP ' --\K[a-z-]+'); do
         grep -q "Fl -$word" "$SOURCE/man/nameserver.8" || fail "nameserver(8) lacks --$word"
         [[ $word == @(help|version) ]] || grep -q "Ic $word" "$SOURCE/man/tekname.conf.5"
