@@ -98,6 +98,9 @@ define("bool", "forwards", "Forwards", 8, nil, 1)
 define("bool", "serves_ipv4", "Has IPv4", 8, nil, 2)
 define("uint64", "since", "Held since (ms)")
 define("bool", "secondary", "Secondary", 8, nil, 1)
+define("bool", "preferred", "Preferred", 8, nil, 2)
+define("bool", "in_dns", "In DNS under the full name", 8, nil, 4)
+define("string", "full_name", "Full name")
 define("uint8", "attachment", "Attachment")
 define("uint8", "doubt", "Doubt", base.DEC, doubts)
 define("uint32", "size", "Bytes in the list")
@@ -252,7 +255,7 @@ local body_layouts = {
         said.name = said.name or name
     end },
     [34] = { "Address", function(field)
-        field:add_flags("secondary")
+        field:add_flags("secondary", "preferred", "in_dns")
         field:add("attachment", 1)
         field:add_addr("addr")
         while field.left > 0 do field:add_name("alias") end
@@ -266,6 +269,11 @@ local body_layouts = {
     [36] = { "Shared lines", function(field)
         field:add("list", 8)
         field:add("size", 4)
+    end },
+    [37] = { "Full name", function(field)
+        if field.left == 0 then return end
+        local range = field:take(field.left)
+        field.tree:add(fields.full_name, range, printable(range:raw()))
     end },
 }
 

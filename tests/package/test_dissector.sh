@@ -2,6 +2,8 @@
 # etc/tekname.lua in tshark, on captures of the test LAN.
 # shellcheck source=tests/lan/harness.sh
 . "$(dirname "$0")/../lan/harness.sh"
+# shellcheck source=tests/lan/dns.sh
+. "$SOURCE/tests/lan/dns.sh"
 
 # dissect_all FILTER FIELD...: a line for each datagram that the filter lets through.
 dissect_all() {
@@ -81,6 +83,21 @@ test_cards_records_and_shared_lines_are_dissected() {
         _ws.col.Info tekname.addr tekname.alias tekname.size
     prints 'Sync, compare (signed)' dissect tekname.bucket _ws.col.Info
     says '^2.[0-9a-f]{64}$' dissect 'tekname.cards > 1' tekname.cards tekname.tag
+    prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
+}
+
+test_full_name_and_flags_of_addresses_are_dissected() {
+    add_host a 10.0.1.1/24
+    add_host web 10.0.1.2/24,10.0.1.3/24
+    start_site_dns a web.corp.example,10.0.1.2
+    set_resolv_conf web 'nameserver 10.0.1.1' 'search corp.example'
+    echo 'hosts: tekname files dns' >web/etc/nsswitch.conf
+    capture_on a
+    start_daemon a
+    start_daemon web --primary 10.0.1.3
+
+    wait_for prints 'web.corp.example 10.0.1.3,10.0.1.2 1,0 0,1 0,1' dissect tekname.full_name \
+        tekname.full_name tekname.addr tekname.preferred tekname.secondary tekname.in_dns
     prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
 }
 
