@@ -200,10 +200,14 @@ static void on_before_sleep(uv_prepare_t *prepare)
 
 static void reload(struct server *server)
 {
+    const struct keyring_stamp keys_before = server->key_file.stamp;
+
     if (reload_settings(&server->settings, &server->key_file, server->options, server->log))
         apply_settings(server);
     else
         core_set_fact(server->core, "reload", "failed");
+    if (strcmp(keys_before.text, server->key_file.stamp.text) != 0)
+        core_change_keys(server->core, clock_now_ms());
     hosts_file_reload(&server->hosts_file);
     dns_poll_setup(server->dns);
 }

@@ -227,6 +227,16 @@ void core_lose_track(struct core *core, uint64_t now_ms)
     finish_event(core);
 }
 
+void core_change_keys(struct core *core, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    outsiders_forget_all(&core->outsiders);
+    LINKS_EACH (link, &core->links)
+        cards_advertise(&core->cards, link);
+    announce_change(&core->announce);
+    finish_event(core);
+}
+
 void core_leave(struct core *core, uint64_t now_ms)
 {
     core_advance(core, now_ms);

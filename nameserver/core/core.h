@@ -35,6 +35,9 @@ bool core_set_identity(struct core *core, const char *name, const struct ifaddre
 /* After a suspend, or when events were lost: we may be on other LANs than we think. */
 void core_lose_track(struct core *core, uint64_t now_ms);
 
+/* The keyring has other keys now, so other hosts may understand us, and we them. */
+void core_change_keys(struct core *core, uint64_t now_ms);
+
 /* Says goodbye. Only core_free should follow. */
 void core_leave(struct core *core, uint64_t now_ms);
 

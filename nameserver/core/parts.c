@@ -25,6 +25,7 @@ static void wire_net(struct core *core)
 
     proof_init(&core->proof, context);
     core->cards = (struct cards){context, store, links, site, &core->proof};
+    core->outsiders = (struct outsiders){store, .cards = &core->cards};
     core->updates = (struct updates){context, store, links, site, &core->proof, &core->cards};
     core->probes = (struct probes){context, &store->own, site, .proof = &core->proof};
     core->sync = (struct sync){context, store, links, site, &core->updates, .cards = &core->cards};
@@ -92,7 +93,8 @@ static void wire_local(struct core *core)
                                      &core->own_record,
                                      &core->waiters,
                                      &core->dns_fallbacks};
-    core->listings = (struct listings){context, store, &core->facts, &core->picture};
+    core->listings =
+        (struct listings){context, store, &core->facts, &core->outsiders, &core->picture};
 }
 
 static void wire_top(struct core *core)
@@ -105,6 +107,7 @@ static void wire_top(struct core *core)
         .picture = &core->picture,
         .proof = &core->proof,
         .updates = &core->updates,
+        .outsiders = &core->outsiders,
         .probes = &core->probes,
         .sync = &core->sync,
         .supply = &core->supply,
@@ -144,6 +147,7 @@ void parts_release(struct core *core)
     dns_fallbacks_release(&core->dns_fallbacks);
     waiters_release(&core->waiters);
     v3_hosts_release(&core->v3_hosts);
+    outsiders_forget_all(&core->outsiders);
     responder_release(&core->responder);
     searches_release(&core->searches);
     queries_release(&core->queries);

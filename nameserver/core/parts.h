@@ -21,6 +21,7 @@ struct core {
 
     struct proof proof;
     struct cards cards;
+    struct outsiders outsiders;
     struct updates updates;
     struct probes probes;
     struct sync sync;

@@ -14,40 +14,17 @@ static const enum counter drop_reasons[] = {
     [ENVELOPE_BAD_TAG] = COUNTER_DROPPED_WRONG_KEY,
 };
 
-/* CONTACT_COUNT for a fault that says nothing about keys. */
-static enum contact contact_of(enum envelope_fault fault)
-{
-    switch (fault) {
-    case ENVELOPE_OK:
-        return CONTACT_GOOD;
-    case ENVELOPE_SIGNED:
-        return CONTACT_SIGNED;
-    case ENVELOPE_UNSIGNED:
-        return CONTACT_UNSIGNED;
-    case ENVELOPE_BAD_TAG:
-        return CONTACT_WRONG_KEY;
-    default:
-        return CONTACT_COUNT;
-    }
-}
-
-static void note_contact(const struct receive *receive, enum contact contact, struct addr peer)
-{
-    const struct store *store = receive->store;
-    const struct term term = term_of_addr(peer);
-
-    /* The hosts file is where an old machine without a key belongs. */
-    if (contact == CONTACT_COUNT || own_has_addr(&store->own, peer) ||
-        (contact == CONTACT_UNSIGNED && hosts_mentions(store->hosts, &term)))
-        return;
-    receive->facts->last_contacts[contact].peer = peer;
-    receive->facts->last_contacts[contact].at_ms = receive->context->now_ms;
-}
-
 /* False, having counted the fault, unless there is none. */
-static bool is_sound(const struct receive *receive, enum envelope_fault fault, struct addr peer)
+static bool is_sound(const struct receive *receive, enum envelope_fault fault,
+                     const struct datagram *datagram)
 {
-    note_contact(receive, contact_of(fault), peer);
+    const struct addr peer = datagram->peer;
+
+    if (!own_has_addr(&receive->store->own, peer)) {
+        outsiders_hear(receive->outsiders, fault, datagram);
+        if (fault == ENVELOPE_OK)
+            receive->facts->last_heard = (struct contact){peer, receive->context->now_ms};
+    }
     if (fault != ENVELOPE_OK)
         report_drop(receive->context, drop_reasons[fault], peer);
     return fault == ENVELOPE_OK;
@@ -203,7 +180,7 @@ static void receive_version_3(const struct receive *receive, const struct datagr
             ? envelope_open(&envelope, datagram->bytes, datagram->size, context->config.keyring)
             : ENVELOPE_BAD_VERSION;
 
-    if (!is_sound(receive, fault, datagram->peer))
+    if (!is_sound(receive, fault, datagram))
         return;
     report_message(context, "received", datagram->peer, &envelope.message);
     /* The page of 1989 does not say that an answer is unicast. */
@@ -377,7 +354,7 @@ static void receive_tagged(const struct receive *receive, const struct datagram 
     const enum envelope_fault fault =
         tagged_open(&reader, &kind, datagram->bytes, datagram->size, context->config.keyring);
 
-    if (!is_sound(receive, fault, datagram->peer))
+    if (!is_sound(receive, fault, datagram))
         return;
     if (kind == TAGGED_CARD)
         well_formed = receive_card(receive, &reader, datagram);

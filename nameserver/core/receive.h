@@ -6,6 +6,7 @@
 #include "nameserver/core/belief/twins.h"
 #include "nameserver/core/local/lookup.h"
 #include "nameserver/core/net/fetch.h"
+#include "nameserver/core/net/outsiders.h"
 #include "nameserver/core/net/responder.h"
 #include "nameserver/core/net/supply.h"
 #include "nameserver/core/store/facts.h"
@@ -18,6 +19,7 @@ struct receive {
     const struct picture *picture;
     const struct proof *proof;
     const struct updates *updates;
+    struct outsiders *outsiders;
     struct probes *probes;
     struct sync *sync;
     struct supply *supply;

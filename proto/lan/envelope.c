@@ -56,3 +56,11 @@ enum envelope_fault envelope_open(struct envelope *envelope, const uint8_t *in, 
     envelope->nonce = (struct nonce){{0}};
     return keyring && fault == WIRE_OK ? ENVELOPE_UNSIGNED : (enum envelope_fault)fault;
 }
+
+bool envelope_peek(struct message *message, const uint8_t *in, size_t size)
+{
+    if (bytes_get16(in + ENVELOPE_AT_VERSION) != ENVELOPE_VERSION)
+        return wire_decode(message, in, size) == WIRE_OK;
+    return wire_decode(message, in + ENVELOPE_AT_BODY,
+                       size - ENVELOPE_AT_BODY - ENVELOPE_TAG_SIZE) == WIRE_OK;
+}

@@ -59,4 +59,7 @@ size_t envelope_seal(uint8_t out[ENVELOPE_MAX_SIZE], const struct envelope *enve
 enum envelope_fault envelope_open(struct envelope *envelope, const uint8_t *in, size_t size,
                                   const struct keyring *keyring);
 
+/* The message, of a datagram whose only fault is its tag or the lack of one. Believe none of it. */
+bool envelope_peek(struct message *message, const uint8_t *in, size_t size);
+
 #endif

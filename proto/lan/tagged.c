@@ -69,6 +69,15 @@ bool tagged_recognise(const uint8_t *in, size_t size)
            (bytes_get16(in) == TAGGED_VERSION || bytes_get16(in) == TAGGED_SIGNED_VERSION);
 }
 
+uint16_t tagged_peek(struct tagged_reader *reader, const uint8_t *in, size_t size)
+{
+    const size_t mac_size = bytes_get16(in) == TAGGED_SIGNED_VERSION ? ENVELOPE_TAG_SIZE : 0;
+
+    *reader = (struct tagged_reader){in + TAGGED_HEADER_SIZE, size - TAGGED_HEADER_SIZE - mac_size,
+                                     false};
+    return bytes_get16(in + sizeof(uint16_t));
+}
+
 enum envelope_fault tagged_open(struct tagged_reader *reader, uint16_t *kind, const uint8_t *in,
                                 size_t size, const struct keyring *keyring)
 {
@@ -84,9 +93,7 @@ enum envelope_fault tagged_open(struct tagged_reader *reader, uint16_t *kind, co
     if (keyring && !envelope_verify(in, size - mac_size, keyring))
         return ENVELOPE_BAD_TAG;
 
-    *kind = bytes_get16(in + sizeof(uint16_t));
-    *reader = (struct tagged_reader){in + TAGGED_HEADER_SIZE, size - TAGGED_HEADER_SIZE - mac_size,
-                                     false};
+    *kind = tagged_peek(reader, in, size);
     return ENVELOPE_OK;
 }
 

@@ -96,6 +96,9 @@ bool tagged_recognise(const uint8_t *in, size_t size);
 enum envelope_fault tagged_open(struct tagged_reader *reader, uint16_t *kind, const uint8_t *in,
                                 size_t size, const struct keyring *keyring);
 
+/* The kind, of a datagram whose only fault is its MAC or the lack of one. Believe nothing in it. */
+uint16_t tagged_peek(struct tagged_reader *reader, const uint8_t *in, size_t size);
+
 /* False at the end, or at a field that overruns it. */
 bool tagged_next_field(struct tagged_reader *reader, uint16_t *tag, struct tagged_reader *field);
 uint64_t tagged_get(struct tagged_reader *reader, size_t size);

@@ -215,8 +215,12 @@ void node_set_keys(struct node *node, const char *digits)
     const bool restart = node->core && (node->keyring.count > 0) != (digits[0] != '\0');
 
     sim_make_keyring(&node->keyring, digits);
-    if (restart)
+    if (restart) {
         node_restart(node);
+    } else if (node->core) {
+        core_change_keys(node->core, node_now(node));
+        sim_note_deadline(node);
+    }
 }
 
 static bool has_unread(void *context)

@@ -27,6 +27,7 @@ enum {
 
     MAX_NEIGHBOURS = 2048,
     MAX_V3_HOSTS = 64,
+    MAX_OUTSIDERS = 512, /* a network of hosts, each with an address of either family */
 
     MAX_FACTS = 48, /* one for each setting, and as many again */
     MAX_WATCHERS_PER_USER = 4,

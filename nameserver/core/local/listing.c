@@ -224,13 +224,19 @@ static bool next_counter(const struct context *context, size_t position, struct 
     return true;
 }
 
+static void add_contact(const struct context *context, const char *name, struct contact contact,
+                        struct frames *out)
+{
+    char age[LOCAL_TEXT_SIZE];
+
+    snprintf(age, sizeof age, "%" PRIu64, (context->now_ms - contact.at_ms) / 1000);
+    frames_add_value(out, contact.peer, name, age);
+}
+
 static void add_basic_facts(const struct context *context, const struct store *store,
                             const struct facts *facts, struct frames *out)
 {
-    static const char *const contact_names[CONTACT_COUNT] = {"last-heard", "last-signed",
-                                                             "last-unsigned", "last-wrong-key"};
     const struct settings *settings = context->config.settings;
-    char text[LOCAL_TEXT_SIZE];
 
     frames_add_value(out, ADDR_NONE, "version", TEKNAME_VERSION);
     frames_add_value(out, ADDR_NONE, "name", store->own.name);
@@ -239,15 +245,23 @@ static void add_basic_facts(const struct context *context, const struct store *s
     frames_add_value(out, ADDR_NONE, "hosts", settings->hosts);
     frames_add_value(out, ADDR_NONE, "key-file", settings->key_file);
     frames_add_value(out, ADDR_NONE, "hostname", settings->hostname);
+    if (!addr_is_none(facts->last_heard.peer))
+        add_contact(context, "last-heard", facts->last_heard, out);
+}
 
-    for (size_t i = 0; i < CONTACT_COUNT; i++) {
-        const struct addr peer = facts->last_contacts[i].peer;
+static void add_outsider(const struct context *context, const struct outsider *outsider,
+                         struct frames *out)
+{
+    static const char *const names[] = {[ENVELOPE_SIGNED] = "last-signed",
+                                        [ENVELOPE_UNSIGNED] = "last-unsigned",
+                                        [ENVELOPE_BAD_TAG] = "last-wrong-key"};
 
-        snprintf(text, sizeof text, "%" PRIu64,
-                 (context->now_ms - facts->last_contacts[i].at_ms) / 1000);
-        if (!addr_is_none(peer))
-            frames_add_value(out, peer, contact_names[i], text);
-    }
+    if (!outsiders_is_recent(outsider, context->now_ms))
+        return;
+    add_contact(context, names[outsider->fault],
+                (struct contact){outsider->addr, outsider->heard_ms}, out);
+    if (outsider->name[0] != '\0')
+        frames_add_value(out, outsider->addr, "calls-itself", outsider->name);
 }
 
 static void add_picture(const struct listings *listings, struct frames *out)
@@ -281,6 +295,8 @@ static bool next_facts(const struct listings *listings, struct listing *listing,
         const struct fact *fact = &facts->items[position - own->entry_count];
 
         frames_add_value(out, ADDR_NONE, fact->name, fact->text);
+    } else if ((position -= own->entry_count + facts->count) < listings->outsiders->count) {
+        add_outsider(listings->context, &listings->outsiders->items[position], out);
     } else {
         return false;
     }

@@ -8,6 +8,7 @@
 #include <stdbool.h>
 
 #include "nameserver/core/local/frames.h"
+#include "nameserver/core/net/outsiders.h"
 #include "nameserver/core/picture/picture.h"
 #include "nameserver/core/store/facts.h"
 #include "nameserver/core/store/store.h"
@@ -17,6 +18,7 @@ struct listings {
     const struct context *context;
     const struct store *store;
     const struct facts *facts;
+    const struct outsiders *outsiders;
     const struct picture *picture;
 };
 

@@ -252,7 +252,8 @@ void cards_reply(struct cards *cards, struct neighbour *neighbour)
 
     if (list_is_empty(&neighbour->owed))
         list_append(&link->owed, &neighbour->owed);
-    /* The earliest of many random delays would make all hosts reply at once, so a set timer stays. */
+    /* The earliest of many random delays would make all hosts reply at once, so a set timer stays.
+     */
     if (delay_ms == 0 || !timer_is_set(&link->reply))
         context_within(cards->context, &link->reply, delay_ms, reply, cards);
 }
@@ -266,6 +267,14 @@ void cards_solicit(struct cards *cards, struct link *link, struct addr addr)
         return;
     card.solicits = true;
     send_card(cards, link, &card, addr);
+}
+
+void cards_show(const struct cards *cards, const struct link *link, struct addr addr)
+{
+    struct card card;
+
+    if (make_card(cards, link, &card))
+        send_card(cards, link, &card, addr);
 }
 
 void cards_leave(struct cards *cards)

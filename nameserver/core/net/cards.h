@@ -34,6 +34,9 @@ void cards_reply(struct cards *cards, struct neighbour *neighbour);
 /* Sends it to a host that speaks version 3, in case that is a daemon whose card we have missed. */
 void cards_solicit(struct cards *cards, struct link *link, struct addr addr);
 
+/* Sends it to a host that will not believe it, and only needs to know that we are here. */
+void cards_show(const struct cards *cards, const struct link *link, struct addr addr);
+
 /* Says goodbye on every link. */
 void cards_leave(struct cards *cards);
 

@@ -8,13 +8,9 @@
 #include "nameserver/core/base/limits.h"
 #include "proto/local/local.h"
 
-/* How a neighbour's datagram fits our keys, or our lack of them. */
-enum contact {
-    CONTACT_GOOD,
-    CONTACT_SIGNED,
-    CONTACT_UNSIGNED,
-    CONTACT_WRONG_KEY,
-    CONTACT_COUNT,
+struct contact {
+    struct addr peer; /* none if there has been none */
+    uint64_t at_ms;
 };
 
 struct fact {
@@ -24,10 +20,7 @@ struct fact {
 
 /* Start from all zeros. */
 struct facts {
-    struct {
-        struct addr peer; /* none if there has been none */
-        uint64_t at_ms;
-    } last_contacts[CONTACT_COUNT];
+    struct contact last_heard;
     size_t count;
     struct fact items[MAX_FACTS];
 };
