@@ -18,15 +18,17 @@ build_releases() {
 # Before the first sandbox, in which dpkg would not know this machine's libraries.
 [ "${LAN_SANDBOX:-}" = yes ] || build_releases "$1" >/dev/null
 
-# needs_release [VERSION]: 0.1 by default. It is the one that with_release means from then on.
+# needs_release [VERSION]: 0.1 by default. It is the one that with_release means from then on, and
+# RELEASE_TREE has its source and its build.
 needs_release() {
     local version=${1:-0.1}
-    [ -e "$BUILD/release-$version/${commit_of[$version]}" ] ||
+    RELEASE_TREE=$BUILD/release-$version
+    [ -e "$RELEASE_TREE/${commit_of[$version]}" ] ||
         skip "the git history with release $version is not here"
     RELEASE=$LAN/release-$version
     [ ! -d "$RELEASE" ] || return 0
     mkdir "$RELEASE"
-    cp -RP "$BUILD/release-$version"/build/{bin,lib} "$RELEASE"
+    cp -RP "$RELEASE_TREE"/build/{bin,lib} "$RELEASE"
 }
 
 # with_release COMMAND...: whatever it runs finds the programs, library and module of that release,

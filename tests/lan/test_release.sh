@@ -1,5 +1,6 @@
 #!/bin/bash
-# This tree beside release 0.1, and in its place. The package's upgrade is in tests/package.
+# This tree beside release 0.1, and in the place of 0.1 and of 0.2. test_mixed.sh has it beside 0.2,
+# and the package's upgrade is in tests/package.
 # shellcheck source=tests/lan/harness.sh
 . "$(dirname "$0")/harness.sh"
 # shellcheck source=tests/lan/release.sh
@@ -8,7 +9,7 @@
 # start_old HOST [FLAG...]
 start_old() {
     with_release start_daemon "$@"
-    says ' 0\.1\.0$' "/proc/${daemon_of[$1]}/exe" --version
+    prints "$RELEASE/bin/nameserver" readlink "/proc/${daemon_of[$1]}/exe"
 }
 
 # finds HOST NAME ADDRESS: by name and in reverse.
@@ -65,8 +66,8 @@ next_answer_is() {
     [ "$answer" = "$2" ] || fail "$1 is $answer, not $2"
 }
 
-test_old_module_that_a_program_has_loaded_serves_it_after_the_upgrade() {
-    needs_release
+loaded_module_serves_after_the_upgrade() {
+    needs_release "$1"
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
     echo '10.0.1.9 printer' >>a/etc/hosts
@@ -89,8 +90,12 @@ test_old_module_that_a_program_has_loaded_serves_it_after_the_upgrade() {
     wait_for next_answer_is b -
 }
 
-test_new_module_works_with_an_old_daemon_that_is_not_yet_restarted() {
-    needs_release
+test_loaded_module_of_0_1_serves_after_the_upgrade() { loaded_module_serves_after_the_upgrade 0.1; }
+test_loaded_module_of_0_2_serves_after_the_upgrade() { loaded_module_serves_after_the_upgrade 0.2; }
+
+# Between the unpacking of a package and the restart of its daemon.
+new_module_works_with_the_old_daemon() {
+    needs_release "$1"
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
     start_old a
@@ -99,9 +104,21 @@ test_new_module_works_with_an_old_daemon_that_is_not_yet_restarted() {
     resolves a nobody ''
 }
 
-test_programs_built_for_the_old_library_run_on_the_new_one() {
-    local old=$BUILD/release-0.1/source preload
-    needs_release
+test_new_module_works_with_a_daemon_of_0_1() { new_module_works_with_the_old_daemon 0.1; }
+test_new_module_works_with_a_daemon_of_0_2() { new_module_works_with_the_old_daemon 0.2; }
+
+exports_of() { nm --dynamic --defined-only --just-symbols "$1" | sort; }
+
+old_programs_run_on_the_new_library_and_daemon() {
+    local old preload library
+    needs_release "$1"
+    old=$RELEASE_TREE/source
+    for library in libnsclient.so.1 libnss_tekname.so.2; do
+        exports_of "$RELEASE/lib/$library" >exported
+        says tekname_ cat exported
+        prints '' comm -23 exported <(exports_of "lib/$library")
+    done
+
     start_pair
     cc -I "$old/libnsclient/include" -o example "$old/tests/package/example/example.c" \
         -L "$RELEASE/lib" -lnsclient
@@ -110,18 +127,23 @@ test_programs_built_for_the_old_library_run_on_the_new_one() {
     prints '10.0.1.2 b' on a env LD_PRELOAD="$preload" ./example b
     exits 0 '10.0.1.2' on a "$RELEASE/bin/namedbg" lookup b
     exits 0 '^10.0.1.2 ' on a "$RELEASE/bin/namedbg" status
+    exits 0 '^received ' on a "$RELEASE/bin/namedbg" stats
+    on a "$RELEASE/bin/namedbg" delete b
 }
 
+test_programs_of_0_1_still_run() { old_programs_run_on_the_new_library_and_daemon 0.1; }
+test_programs_of_0_2_still_run() { old_programs_run_on_the_new_library_and_daemon 0.2; }
+
 # Its sample file with each setting switched on, and each key of a rotation.
-test_configuration_and_key_files_of_the_old_release_still_open() {
-    needs_release
+old_configuration_and_key_files_open() {
+    needs_release "$1"
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
     with_release namedbg keygen first
     with_release namedbg keygen second
     cat first second >a/etc/tekname.key
     sed -E 's/^# ?([a-z-]+ = )/\1/; /^(user|hostname) /d' \
-        "$BUILD/release-0.1/source/etc/tekname.conf" >a/etc/tekname.conf
+        "$RELEASE_TREE/source/etc/tekname.conf" >a/etc/tekname.conf
     says '^key-file = /etc/tekname.key' cat a/etc/tekname.conf
     chmod 600 a/etc/tekname.key
     start_old a
@@ -133,14 +155,62 @@ test_configuration_and_key_files_of_the_old_release_still_open() {
     with_release finds b a 10.0.1.1
 }
 
+test_files_of_0_1_under_etc_still_open() { old_configuration_and_key_files_open 0.1; }
+test_files_of_0_2_under_etc_still_open() { old_configuration_and_key_files_open 0.2; }
+
+identity_of() { grep -E "^(id|$1) [1-9]" "$LAN/$1/run/tekname/socket.badge"; }
+
+# The rival has run for longer than the new daemon, so only the old one's tenure keeps the name.
+test_name_stays_with_a_host_by_what_0_2_left_under_run() {
+    local before
+    needs_release 0.2
+    add_host web 10.0.1.1/24
+    add_host rival 10.0.1.2/24
+    add_host c 10.0.1.3/24
+    start_old web
+    before=$(identity_of web)
+    start_daemon c
+    finds c web 10.0.1.1
+    start_daemon rival --hostname web
+    wait_for shows rival 'conflict$'
+
+    kill_daemon web
+    test -S web/run/tekname/socket
+    start_daemon web
+    prints "$before" identity_of web
+    stop_daemon c
+    start_daemon c
+    wait_for shows c '^10.0.1.2 .*conflict$'
+    resolves c web 10.0.1.1
+    exits 0 10.0.1.3 on web namedbg -l /tmp/name_socket lookup c
+}
+
+test_alias_stays_given_up_by_what_0_2_left_under_var_lib() {
+    needs_release 0.2
+    add_host db 10.0.1.1/24
+    add_host db0 10.0.1.2/24
+    start_old db
+    with_release resolves db db0 10.0.1.1
+    start_old db0
+    wait_for with_release resolves db db0 10.0.1.2
+    stop_daemon db0
+    stop_daemon db
+
+    rm -r db/run/tekname
+    start_daemon db
+    resolves db db0 ''
+    resolves db dbeth0 10.0.1.1
+    omits ignoring cat db/log
+}
+
 exceeds_requests() { [ "$(counter a local_requests)" -gt "$1" ]; }
 
 # It cannot read our table, so it must find that out and take the socket.
-test_module_of_0_2_that_is_still_loaded_follows_the_upgrade() {
+test_loaded_module_of_0_2_misses_no_lookup_during_the_upgrade() {
     needs_release 0.2
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
-    with_release start_daemon a
+    start_old a
     start_daemon b
     wait_for with_release resolves a b 10.0.1.2
     with_release begin_lookups a b 10.0.1.2

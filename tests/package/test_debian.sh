@@ -368,32 +368,41 @@ test_network_mount_at_boot_finds_its_server() {
     prints 10.0.1.2 in_container findmnt --noheadings --output SOURCE /export
 }
 
-test_package_of_the_old_release_is_upgraded_with_one_restart() {
-    local folder
-    needs_release
+node_id() { in_container grep '^id ' /run/tekname/socket.badge; }
+
+# upgrade_from VERSION
+upgrade_from() {
+    local folder id
+    needs_release "$1"
     make_root
     build_package
-    cat "$BUILD"/release-0.1/build/tekname_0.1.0_*.deb | in_root tee /old.deb >/dev/null
+    cat "$RELEASE_TREE/build/tekname_$1.0_"*.deb | in_root tee /old.deb >/dev/null
     boot_systemd
     in_container dpkg --install /old.deb
     in_container sh -c 'echo "hostname = kept" >>/etc/tekname.conf && systemctl reload tekname'
     in_container sed -i 's/tekname files dns/files tekname dns/' /etc/nsswitch.conf
     folder=$(in_container stat -c %i /run/tekname)
+    [ "$1" = 0.1 ] || id=$(node_id)
 
     # The old daemon serves for as long as the files are being replaced.
     in_container dpkg --unpack /tekname.deb
-    says ' 0\.1\.0$' in_container "/proc/$(unit MainPID)/exe" --version
+    says " $1\.0\$" in_container "/proc/$(unit MainPID)/exe" --version
     says '^10.0.1.2 ' in_container getent ahostsv4 b
 
     in_container dpkg --force-confold --configure tekname
     prints "$(nameserver --version)" in_container "/proc/$(unit MainPID)/exe" --version
+    says " $(in_container dpkg-query -W -f "\${Version}" tekname)\$" nameserver --version
     prints "$folder" in_container stat -c %i /run/tekname
+    [ "$1" = 0.1 ] || prints "$id" node_id
     says '^hosts: +files tekname dns' in_container cat /etc/nsswitch.conf
     says '^10.0.1.2 ' in_container getent ahostsv4 b
     wait_for resolves b kept 10.0.1.1
     in_container dpkg --purge tekname
     with_status 2 in_container getent passwd tekname
 }
+
+test_package_of_0_1_is_upgraded_with_one_restart() { upgrade_from 0.1; }
+test_package_of_0_2_is_upgraded_with_one_restart() { upgrade_from 0.2; }
 
 test_plain_cmake_steps_of_the_readme_work_under_a_real_systemd() {
     local steps

@@ -37,7 +37,7 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
     install_to_stage
     prints 6 wc -l < <(find "$prefix/share/man" -type f)
     # Whether the pages that ours refer to are installed and indexed depends on the machine.
-    with_status '0|1|2' mandoc -Tlint "$prefix"/share/man/*/* &>complaints
+    with_status '0|1|2' mandoc -Tlint -Wstyle "$prefix"/share/man/*/* &>complaints
     not grep -Ev 'referenced manual not found|outdated mandoc.db' complaints
     prints ".Os tekname $(nameserver --version | grep -o '[0-9.]*$')" \
         sort -u <(grep -h '^\.Os' "$prefix"/share/man/*/*)
