@@ -3,6 +3,8 @@
 #include <netdb.h>
 #include <string.h>
 
+#include "nameserver/dns/subject.h"
+
 static void note_status(struct check_form *form, int status, int timeouts)
 {
     enum dns_result *result = &form->finding.result;
@@ -76,19 +78,6 @@ static void on_name(void *data, int status, int timeouts, unsigned char *bytes, 
     note_status(form, status, timeouts);
 }
 
-static void write_reverse_name(struct addr addr, char name[static NS_MAXDNAME])
-{
-    const bool is_ipv4 = addr_family(addr) == FAMILY_IPV4;
-    uint8_t bytes[ADDR_SIZE];
-    size_t used = 0;
-
-    for (uint32_t i = addr_to_bytes(addr, bytes); i-- > 0;)
-        used += (size_t)(is_ipv4 ? snprintf(name + used, NS_MAXDNAME - used, "%u.", bytes[i])
-                                 : snprintf(name + used, NS_MAXDNAME - used, "%x.%x.",
-                                            bytes[i] & 0xfU, (unsigned)bytes[i] >> 4));
-    snprintf(name + used, NS_MAXDNAME - used, "%s.arpa", is_ipv4 ? "in-addr" : "ip6");
-}
-
 static struct check_form *add_form(struct check *check, unsigned queries)
 {
     struct check_form *form = &check->forms[check->form_count++];
@@ -104,7 +93,7 @@ void check_start(struct check *check, ares_channel channel, const struct resolv_
 
     check->zone = zone;
     if (!term_is_name(term)) {
-        write_reverse_name(term_addr(term), name);
+        subject_write_reverse(term_addr(term), name);
         ares_query(channel, name, ns_c_in, ns_t_ptr, on_name, add_form(check, 1));
         return;
     }

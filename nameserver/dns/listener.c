@@ -49,7 +49,7 @@ static void on_datagrams(uv_poll_t *poll, int status, int events)
 
     (void)events;
     for (uint32_t left = reads_to_try(listener, now_ms);
-         left > 0 && udp_receive(listener->udp_fd, buffer, &datagram); left--) {
+         left > 0 && udp_receive(listener->udp_fd, buffer, sizeof buffer, &datagram); left--) {
         const struct asker asker = {&listener->datagrams, datagram.peer, datagram.port,
                                     datagram.local};
 

@@ -1,5 +1,6 @@
 #include "nameserver/dns/subject.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "nameserver/core/store/own.h"
@@ -105,6 +106,19 @@ static uint32_t parse_addr(struct addr *addr, const struct labels *labels,
     }
     *addr = addr_from_bytes(spelling->family, bytes);
     return count;
+}
+
+void subject_write_reverse(struct addr addr, char name[static NS_MAXDNAME])
+{
+    const bool is_ipv4 = addr_family(addr) == FAMILY_IPV4;
+    uint8_t bytes[ADDR_SIZE];
+    size_t used = 0;
+
+    for (uint32_t i = addr_to_bytes(addr, bytes); i-- > 0;)
+        used += (size_t)(is_ipv4 ? snprintf(name + used, NS_MAXDNAME - used, "%u.", bytes[i])
+                                 : snprintf(name + used, NS_MAXDNAME - used, "%x.%x.",
+                                            bytes[i] & 0xfU, (unsigned)bytes[i] >> 4));
+    snprintf(name + used, NS_MAXDNAME - used, "%s.arpa", is_ipv4 ? "in-addr" : "ip6");
 }
 
 /* On a LAN, a longer IPv6 prefix is that of an address from DHCPv6; in a tunnel it is meant. */

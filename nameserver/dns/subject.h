@@ -44,4 +44,7 @@ struct subject {
 
 void subject_of(struct subject *subject, const struct query *query, const struct site *site);
 
+/* The name under which DNS has the address's PTR record, without a final dot. */
+void subject_write_reverse(struct addr addr, char name[static NS_MAXDNAME]);
+
 #endif

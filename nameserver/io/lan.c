@@ -57,7 +57,7 @@ static void receive(struct lan *lan, int fd, uint64_t until_ms)
         /* The clock comes first: after a sleep, it has the queue thrown away. */
         const uint64_t now_ms = clock_read(lan->clock);
 
-        if (!udp_receive(fd, buffer, &datagram))
+        if (!udp_receive(fd, buffer, sizeof buffer, &datagram))
             return;
         core_receive(lan->core, &datagram, now_ms);
         if (now_ms >= until_ms)
@@ -164,7 +164,9 @@ static void discard(int fd)
     uint8_t buffer[UDP_MAX_SIZE];
     struct datagram datagram;
 
-    for (int i = 0; i < DATAGRAMS_PER_QUEUE && fd >= 0 && udp_receive(fd, buffer, &datagram); i++)
+    for (int i = 0;
+         i < DATAGRAMS_PER_QUEUE && fd >= 0 && udp_receive(fd, buffer, sizeof buffer, &datagram);
+         i++)
         continue;
 }
 

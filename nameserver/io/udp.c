@@ -1,6 +1,7 @@
 #include "nameserver/io/udp.h"
 
 #include <errno.h>
+#include <netinet/ip.h>
 #include <stdalign.h>
 #include <string.h>
 #include <sys/time.h>
@@ -59,24 +60,60 @@ static void enlarge(int fd, int forced_option, int option)
         set_option(fd, SOL_SOCKET, option, BUFFER_SIZE);
 }
 
-int udp_open(enum family family, uint16_t port)
+static int discard(int fd)
 {
-    const uint8_t zeros[ADDR_SIZE] = {0};
-    const union socket_address all = socket_address_of(addr_from_bytes(family, zeros), port);
-    const int fd = socket(all.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    const int cause = errno;
+
+    close(fd);
+    errno = cause;
+    return -1;
+}
+
+static int open_bound(struct addr addr, uint16_t port, bool is_shared)
+{
+    const union socket_address local = socket_address_of(addr, port);
+    const int fd = socket(local.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
     if (fd < 0)
         return -1;
-    if (!set_options(fd, family) || bind(fd, &all.any, socket_address_size(&all)) != 0) {
-        const int cause = errno;
-
-        close(fd);
-        errno = cause;
-        return -1;
-    }
-    enlarge(fd, SO_RCVBUFFORCE, SO_RCVBUF);
-    enlarge(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+    if (!set_options(fd, addr_family(addr)) ||
+        !set_option(fd, SOL_SOCKET, SO_REUSEADDR, is_shared) ||
+        bind(fd, &local.any, socket_address_size(&local)) != 0)
+        return discard(fd);
     return fd;
+}
+
+int udp_open(enum family family, uint16_t port)
+{
+    const int fd = open_bound(addr_from_bytes(family, ADDR_NONE.bytes), port, false);
+
+    if (fd >= 0) {
+        enlarge(fd, SO_RCVBUFFORCE, SO_RCVBUF);
+        enlarge(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+    }
+    return fd;
+}
+
+static bool enter_group(int fd, struct addr group, uint32_t interface)
+{
+    const struct ip_mreqn request = {.imr_multiaddr.s_addr = htonl(addr_to_ipv4(group)),
+                                     .imr_ifindex = (int)interface};
+
+    if (addr_family(group) == FAMILY_IPV6)
+        return udp_join(fd, group) && set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_HOPS, MAXTTL) &&
+               set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, MAXTTL);
+    return set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0) &&
+           setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, &request, sizeof request) == 0 &&
+           set_option(fd, IPPROTO_IP, IP_MULTICAST_TTL, MAXTTL) &&
+           set_option(fd, IPPROTO_IP, IP_TTL, MAXTTL);
+}
+
+int udp_open_group(struct addr group, uint16_t port, uint32_t interface)
+{
+    group.zone = addr_family(group) == FAMILY_IPV6 ? interface : 0;
+
+    const int fd = open_bound(group, port, true);
+    return fd < 0 || enter_group(fd, group, interface) ? fd : discard(fd);
 }
 
 static bool get_control(struct packet *packet, int level, int type, void *data, size_t size)
@@ -117,13 +154,13 @@ static void put_control(struct packet *packet, int level, int type, const void *
     packet->header.msg_controllen = CMSG_SPACE(size);
 }
 
-bool udp_receive(int fd, uint8_t buffer[UDP_MAX_SIZE], struct datagram *datagram)
+bool udp_receive(int fd, uint8_t *buffer, size_t room, struct datagram *datagram)
 {
     struct packet packet;
     struct in_pktinfo ipv4;
     struct in6_pktinfo ipv6;
 
-    prepare(&packet, buffer, UDP_MAX_SIZE);
+    prepare(&packet, buffer, room);
     const ssize_t size = recvmsg(fd, &packet.header, 0);
     if (size < 0)
         return false;

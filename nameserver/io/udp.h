@@ -1,4 +1,4 @@
-/* A UDP socket of one family, for all networks. libuv's handle would not tell us the interface. */
+/* A UDP socket of one family. libuv's handle would not tell us the interface. */
 #ifndef NAMESERVER_IO_UDP_H
 #define NAMESERVER_IO_UDP_H
 
@@ -16,8 +16,14 @@ enum {
 /* Returns the socket, or -1. */
 int udp_open(enum family family, uint16_t port);
 
+/*
+ * The same, for a multicast group on one interface. It shares the port with other programs, and
+ * takes no unicast from them. What it sends has a hop limit of 255.
+ */
+int udp_open_group(struct addr group, uint16_t port, uint32_t interface);
+
 /* The datagram points into the buffer. Unless it is a broadcast, `local` is where it went. */
-bool udp_receive(int fd, uint8_t buffer[UDP_MAX_SIZE], struct datagram *datagram);
+bool udp_receive(int fd, uint8_t *buffer, size_t room, struct datagram *datagram);
 bool udp_send(int fd, const struct datagram *datagram);
 
 /* An IPv6 multicast group, on the interface that is its zone. */
