@@ -37,6 +37,7 @@ const struct setting setting_table[] = {
     {"interface", FIELD(interfaces), SETTING_GLOBS, {0}},
     {"ipv6", FIELD(ipv6), SETTING_IPV6, {0}},
     {"key-file", FIELD(key_file), SETTING_STRING, {0}},
+    {"mdns", FIELD(mdns), SETTING_MDNS, {0}},
     {"no-aliases", FIELD(no_aliases), SETTING_FLAG, {0}},
     {"no-forward", FIELD(no_forward), SETTING_FLAG, {0}},
     {"no-share-hosts", FIELD(no_share_hosts), SETTING_FLAG, {0}},
@@ -102,6 +103,21 @@ static bool set_ipv6(enum ipv6_use *use, const char *value, struct complaint *wh
         *use = yes ? IPV6_YES : IPV6_NO;
     else
         return text_complain(why, "\"%.64s\" is not auto, yes or no", value);
+    return true;
+}
+
+static bool set_mdns(enum mdns_use *use, const char *value, struct complaint *why)
+{
+    bool yes = false;
+
+    if (name_equal(value, "ask"))
+        *use = MDNS_ASK;
+    else if (name_equal(value, "answer"))
+        *use = MDNS_ANSWER;
+    else if (value_flag(&yes, value, why))
+        *use = yes ? MDNS_YES : MDNS_NO;
+    else
+        return text_complain(why, "\"%.64s\" is not no, ask, answer or yes", value);
     return true;
 }
 
@@ -218,6 +234,8 @@ bool settings_set(struct settings *settings, const char *name, const char *value
         return set_protocol(field, value, why);
     case SETTING_IPV6:
         return set_ipv6(field, value, why);
+    case SETTING_MDNS:
+        return set_mdns(field, value, why);
     default:
         return add_items(field, setting->type, value, why);
     }
@@ -245,6 +263,8 @@ static void add_word(char text[WHOLE_TEXT_SIZE], const char *word)
 static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum setting_type type)
 {
     static const char *const uses[] = {[IPV6_AUTO] = "auto", [IPV6_YES] = "yes", [IPV6_NO] = "no"};
+    static const char *const mdns_uses[] = {
+        [MDNS_NO] = "no", [MDNS_ASK] = "ask", [MDNS_ANSWER] = "answer", [MDNS_YES] = "yes"};
     const uint32_t *number = field;
     const struct aliases *aliases = field;
     const struct endpoints *endpoints = field;
@@ -272,6 +292,9 @@ static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum sett
         break;
     case SETTING_IPV6:
         add_word(text, uses[*(const enum ipv6_use *)field]);
+        break;
+    case SETTING_MDNS:
+        add_word(text, mdns_uses[*(const enum mdns_use *)field]);
         break;
     case SETTING_ALIASES:
         for (size_t i = 0; i < aliases->count; i++)

@@ -20,7 +20,7 @@ enum {
     SETTINGS_MAX_ALIASES = 5,
     SETTINGS_MAX_ENDPOINTS = 8,
     SETTINGS_MAX_FILE_SIZE = 65536,
-    SETTING_COUNT = 22,
+    SETTING_COUNT = 23,
 };
 
 struct globs {
@@ -44,6 +44,14 @@ enum ipv6_use {
     IPV6_NO,
 };
 
+/* What we do in multicast DNS. A value is also a set. */
+enum mdns_use {
+    MDNS_NO = 0,
+    MDNS_ASK = 1,
+    MDNS_ANSWER = 2,
+    MDNS_YES = MDNS_ASK | MDNS_ANSWER,
+};
+
 struct settings {
     char socket[SETTINGS_SOCKET_SIZE];
     char hosts[SETTINGS_PATH_SIZE];
@@ -61,6 +69,7 @@ struct settings {
     bool ask_dns;
     bool defer_to_dns;
     enum ipv6_use ipv6;
+    enum mdns_use mdns;
     char dns_zone[SETTINGS_ZONE_SIZE]; /* in lower case, with no dot at either end */
     struct endpoints dns_listen;
     struct aliases aliases;
@@ -79,6 +88,7 @@ enum setting_type {
     SETTING_DOMAIN,
     SETTING_PROTOCOL,
     SETTING_IPV6,
+    SETTING_MDNS,
     /* The lists. */
     SETTING_ALIASES,
     SETTING_ENDPOINTS,

@@ -25,6 +25,7 @@ static void empty_file_gives_the_defaults(void **state)
     assert_int_equal(settings.timeout_ms, 3000);
     assert_int_equal(settings.nss_wait_ms, 300);
     assert_int_equal(settings.ipv6, IPV6_AUTO);
+    assert_int_equal(settings.mdns, MDNS_NO);
     assert_string_equal(settings.dns_zone, "lan.internal");
 }
 
@@ -227,6 +228,7 @@ static void bad_line_is_named_with_its_cause(void **state)
         {"\ndns-listen = 224.0.0.251", "multicast"},
         {"\nprotocol = 3", "neither auto nor 1989"},
         {"\nipv6 = only", "not auto, yes or no"},
+        {"\nmdns = both", "not no, ask, answer or yes"},
         {"\ndns-zone = a..b", "not a domain name"},
         {"\ndns-zone = .", "not a domain name"},
         {"\nhostname = a!", "invalid hostname"},

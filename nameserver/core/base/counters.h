@@ -49,7 +49,14 @@
     X(LIMIT_DNS_RATE, "limit_dns_rate")                                                            \
     X(LIMIT_DNS_WAITING, "limit_dns_waiting")                                                      \
     X(LIMIT_DNS_CONNECTIONS, "limit_dns_connections")                                              \
-    X(DNS_CHECKS, "dns_checks")
+    X(DNS_CHECKS, "dns_checks")                                                                    \
+    X(MDNS_RECEIVED, "mdns_received")                                                              \
+    X(MDNS_SENT, "mdns_sent")                                                                      \
+    X(MDNS_CONFLICTS, "mdns_conflicts")                                                            \
+    X(DROPPED_MDNS_MALFORMED, "dropped_mdns_malformed")                                            \
+    X(DROPPED_MDNS_OFF_LINK, "dropped_mdns_off_link")                                              \
+    X(LIMIT_MDNS_DEVICES, "limit_mdns_devices")                                                    \
+    X(LIMIT_MDNS_RATE, "limit_mdns_rate")
 
 #define COUNTER_CONSTANT(constant, name) COUNTER_##constant,
 
