@@ -140,6 +140,16 @@ test_name_follows_the_owners_order_or_its_primary_interface() {
     wait_for gives login b 10.0.2.2
 }
 
+test_correct_line_for_a_host_leaves_it_its_aliases() {
+    add_host a 10.0.1.1/24
+    add_host web 10.0.1.11/24
+    echo '10.0.1.11 web' >>"$LAN/a/etc/hosts"
+    start_daemon a
+    start_daemon web --alias www
+    wait_for resolves a www 10.0.1.11
+    resolves a web 10.0.1.11
+}
+
 test_veths_of_pods_are_served_only_if_named() {
     needs_ipv6
     add_host node 10.0.1.1/24

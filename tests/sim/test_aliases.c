@@ -190,6 +190,31 @@ static void drop_aliases(struct node *host)
     node_reload(host);
 }
 
+static void hosts_line_hides_a_hosts_aliases_only_if_it_names_another_machine(void **state)
+{
+    struct sim *sim = *state;
+    struct node *near = node_add(sim, "near", "10.0.2.3/24");
+    struct node *far = node_add(sim, "far", "10.0.1.1/24");
+    struct node *host = add_with_alias(sim, "web", "10.0.2.2/24");
+
+    node_add(sim, "gw", "10.0.1.254/24 10.0.2.254/24");
+    node_set_hosts(near, "10.0.2.2 web\n");
+    node_set_hosts(far, "10.0.2.2 web.example.org web\n");
+    settle(sim);
+    assert_always_resolves(near, "www", "10.0.2.2 web");
+    assert_always_resolves(far, "www", "10.0.2.2 web");
+    assert_resolves(near, "web0", "10.0.2.2 web");
+
+    node_set_links(host, "10.0.2.5/24");
+    sim_run(sim, SECONDS(2));
+    assert_resolves(near, "web", "10.0.2.2 web");
+    assert_resolves(near, "www", "NOT_FOUND");
+    assert_resolves(near, "10.0.2.5", "NOT_FOUND");
+    node_set_hosts(near, "10.0.2.5 web\n");
+    assert_resolves(near, "www", "10.0.2.5 web");
+    assert_int_equal(count_conflicts(sim), 0);
+}
+
 static void configured_aliases_lead_where_the_name_does_and_follow_a_reload(void **state)
 {
     struct sim *sim = *state;
@@ -349,6 +374,7 @@ int main(void)
         EVERY_PEER(hosts_line_for_a_live_hosts_address_takes_only_its_reverse_name),
         EVERY_WAY(shared_line_for_a_live_hosts_address_leaves_that_host_alone),
         EVERY_WAY(configured_aliases_lead_where_the_name_does_and_follow_a_reload),
+        BOTH(hosts_line_hides_a_hosts_aliases_only_if_it_names_another_machine),
         EVERY_WAY(alias_of_two_hosts_stays_with_the_first_and_is_a_conflict_until_one_drops_it),
         EVERY_WAY(alias_of_two_hosts_is_a_conflict_across_a_gateway),
         EVERY_WAY(alias_moves_to_another_host_without_a_conflict),

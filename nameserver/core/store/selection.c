@@ -23,6 +23,28 @@ bool selection_ignores(const struct store *store, const char *name)
     return !is_learnable(store, name) && !name_equal(name, store->own.name);
 }
 
+/* Whether our hosts file has the node's name at one of its addresses, and so means that machine. */
+static bool is_in_hosts_file(const struct store *store, const struct node *node)
+{
+    const struct term term = term_of_name(node->names[0].text);
+    struct hosts_line *lines[ANSWER_MAX_ADDRS];
+    const size_t count = hosts_find(store->hosts, &term, lines);
+
+    for (size_t i = 0; i < count; i++)
+        if (nodes_find_address(node, lines[i]->addr))
+            return true;
+    return false;
+}
+
+/* A correct line for a node takes over its official name, but leaves it its aliases. */
+static bool is_ignored(const struct store *store, const struct term *term, const struct node *node)
+{
+    const char *name = node->names[0].text;
+
+    return selection_ignores(store, name) &&
+           !(term_is_name(term) && !name_is_reserved(name) && is_in_hosts_file(store, node));
+}
+
 static struct host learnable_part(const struct store *store, const struct host *entry)
 {
     struct host part = {.addr = entry->addr};
@@ -188,7 +210,7 @@ static void add_nodes(const struct store *store, const struct term *term,
     struct use use;
 
     NODES_EACH_USE (use, &store->nodes, term) {
-        if (!is_first_use(term, &use) || selection_ignores(store, use.node->names[0].text))
+        if (!is_first_use(term, &use) || is_ignored(store, term, use.node))
             continue;
 
         struct candidate candidate = candidate_of(store, term, &use);
