@@ -199,6 +199,24 @@ static void live_host_beats_a_stale_line_in_a_neighbours_hosts_file(void **state
     assert_not_logged(asker, "conflict");
 }
 
+static void host_that_moves_to_its_former_secondary_address_is_not_its_own_rival(void **state)
+{
+    struct node *observer = node_add(*state, "a", "10.0.1.1/24");
+    struct node *host = node_add(*state, "web", "10.0.1.2/24,10.0.1.5/24");
+
+    settle(*state);
+    node_set_links(host, "10.0.1.3/24,10.0.1.6/24");
+    sim_run(*state, MINUTES(5));
+    assert_resolves(observer, "web", "10.0.1.3 web");
+    node_set_links(host, "10.0.1.5/24");
+    settle(*state);
+    assert_resolves(observer, "web", "10.0.1.5 web");
+    node_set_links(host, "10.0.1.6/24");
+    sim_run(*state, SECONDS(2));
+    assert_resolves(observer, "web", "10.0.1.6 web");
+    assert_int_equal(count_conflicts(*state), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -208,6 +226,7 @@ int main(void)
         EVERY_WAY(conflict_is_found_across_a_gateway_by_both_hosts),
         EVERY_WAY(own_name_in_the_hosts_file_does_not_hide_a_conflict),
         EVERY_WAY(multi_homed_hosts_conflict_neither_with_themselves_nor_with_each_other),
+        EVERY_WAY(host_that_moves_to_its_former_secondary_address_is_not_its_own_rival),
         EVERY_WAY(two_hosts_on_one_address_are_logged_and_shown),
         WITH_STATIONS(claim_to_our_own_address_is_logged_and_shown),
         EVERY_WAY(real_web0_beats_the_alias_of_web_in_any_start_order),
