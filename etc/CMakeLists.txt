@@ -13,6 +13,7 @@ foreach(abstraction nameservice nameservice-strict)
     install(FILES profiles/apparmor DESTINATION ${etc}/apparmor.d/abstractions/${abstraction}.d
             RENAME tekname)
 endforeach()
+install(DIRECTORY DESTINATION ${etc}/tekname.conf.d)
 install(FILES profiles/ufw DESTINATION ${etc}/ufw/applications.d RENAME tekname)
 install(FILES profiles/firewalld.xml DESTINATION lib/firewalld/services RENAME tekname.xml)
 

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "nameserver/config/check.h"
 #include "nameserver/config/in_force.h"
 #include "nameserver/config/reload.h"
 #include "nameserver/process/detach.h"
@@ -107,24 +108,11 @@ static void on_woken(void *context, uint64_t gap_ms)
     schedule_heartbeat(server, 0);
 }
 
-static void warn_of_patterns(struct server *server, const char *name, const struct globs *globs)
-{
-    for (size_t i = 0; i < globs->count; i++) {
-        const char *pattern = globs->patterns[i];
-
-        if (pattern_flaw(pattern) && !survey_matches(&server->interfaces.survey, pattern))
-            log_say(server->log, LOG_WARNING, "%s: \"%s\" matches nothing: %s", name, pattern,
-                    pattern_flaw(pattern));
-    }
-}
-
 static void apply_settings(struct server *server)
 {
     follow_name(server);
     update_identity(server);
-    warn_of_patterns(server, "interface", &server->settings.interfaces);
-    warn_of_patterns(server, "ignore-interface", &server->settings.ignored_interfaces);
-    warn_of_patterns(server, "primary", &server->settings.primary);
+    check_patterns(&server->settings, &server->interfaces.survey, server->log);
     in_force_report(server->core, server->options, &server->settings, &server->key_file);
 }
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "nameserver/config/check.h"
 #include "nameserver/process/detach.h"
 #include "nameserver/server.h"
 
@@ -32,6 +33,8 @@ int main(int argc, char **argv)
     const int status = options_parse(&options, argc, argv, &log);
     if (status != OPTIONS_GO_ON)
         return status;
+    if (options.check)
+        return check_configuration(&options, &log) ? EXIT_SUCCESS : EXIT_FAILURE;
     if (!detach_fill_standard_descriptors() ||
         !options_load_settings(&options, &server.settings, &log))
         return EXIT_FAILURE;

@@ -20,11 +20,7 @@ static uint16_t choose_port(const struct server *server)
         return (uint16_t)server->settings.port;
 
     const struct servent *service = getservbyname(DEFAULT_SERVICE, "udp");
-    if (service)
-        return ntohs((uint16_t)service->s_port);
-    log_say(server->log, LOG_NOTICE, DEFAULT_SERVICE "/udp not in /etc/services; using port %d",
-            DEFAULT_PORT);
-    return DEFAULT_PORT;
+    return service ? ntohs((uint16_t)service->s_port) : DEFAULT_PORT;
 }
 
 /* All that can be refused, in an order that leaves a running daemon's files alone. */

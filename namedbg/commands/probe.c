@@ -166,7 +166,9 @@ enum exit_status command_probe(const struct invocation *invocation)
     }
     setup_discover(&setup, invocation);
     if (setup.config_is_bad && setup.daemon != TEKNAME_OK)
-        output_error("ignoring %s: %s", setup.config_path, setup.config_fault.text);
+        output_error("ignoring the settings: %s: %s",
+                     output_place(setup.files.bad_path, setup.files.fault.line).text,
+                     setup.files.fault.text);
 
     const struct probe probe = {
         .settings = &setup.settings,

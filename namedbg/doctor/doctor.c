@@ -2,7 +2,6 @@
 #include "namedbg/doctor/doctor.h"
 
 #include <limits.h>
-#include <netdb.h>
 #include <unistd.h>
 
 #include "proto/local/defaults.h"
@@ -23,15 +22,6 @@ static void check_hostname(struct findings *findings, const struct setup *setup)
                      why.text);
 }
 
-static void check_services(struct findings *findings, const struct setup *setup)
-{
-    if (!getservbyname(DEFAULT_SERVICE, "udp"))
-        findings_add(findings, "services", LEVEL_REMARK,
-                     "harmless; the line \"tekname 515/udp\" would quiet the daemon's notice",
-                     DEFAULT_SERVICE "/udp not in /etc/services; the port is %u",
-                     setup->settings.port);
-}
-
 enum exit_status command_doctor(const struct invocation *invocation)
 {
     struct findings findings;
@@ -44,7 +34,6 @@ enum exit_status command_doctor(const struct invocation *invocation)
     doctor_daemon(&findings, invocation, &setup);
     doctor_switch(&findings, invocation);
     doctor_hosts_file(&findings, &setup);
-    check_services(&findings, &setup);
     findings_end(&findings);
     return findings.faults > 0 ? EXIT_FAILED : EXIT_DONE;
 }

@@ -52,6 +52,8 @@ static void check_in_force(struct findings *findings, const struct setup *setup,
     const struct setting_text on_disk = settings_show(&setup->on_disk, setting);
     const struct fact *stale = differing(setup, "setting", setting);
     const struct fact *flag = differing(setup, "flag", setting);
+    const char *origin = setup->files.origins[setting - setting_table];
+    const char *file = origin[0] != '\0' ? origin : setup->config_path;
     struct settings defaults;
 
     settings_init(&defaults);
@@ -59,11 +61,11 @@ static void check_in_force(struct findings *findings, const struct setup *setup,
         findings_add(findings, "config", LEVEL_FAULT,
                      needs_restart(setup, setting, stale->text) ? RESTART : reload_remedy(setup),
                      "%s is not in force: it is %s in %s, and %s in the daemon", setting->name,
-                     or_unset(on_disk.text), setup->config_path, or_unset(stale->text));
+                     or_unset(on_disk.text), file, or_unset(stale->text));
     if (flag && strcmp(on_disk.text, settings_show(&defaults, setting).text) != 0)
         findings_add(findings, "config", LEVEL_REMARK, "remove the line or the flag",
                      "%s is not in force: it is %s in %s, and %s on the daemon's command line",
-                     setting->name, on_disk.text, setup->config_path, or_unset(flag->text));
+                     setting->name, on_disk.text, file, or_unset(flag->text));
 }
 
 static void report_pattern(struct findings *findings, const char *name, const char *pattern)
@@ -151,12 +153,12 @@ static void check_key_file(struct findings *findings, const struct setup *setup)
 
 void doctor_settings(struct findings *findings, const struct setup *setup)
 {
-    const struct complaint *fault = &setup->config_fault;
+    const struct complaint *fault = &setup->files.fault;
 
     if (setup->config_is_bad)
         findings_add(findings, "config", LEVEL_FAULT,
                      "mend the file as tekname.conf(5) says; the daemon will not start with it",
-                     "%s: %s", output_place(setup->config_path, fault->line).text, fault->text);
+                     "%s: %s", output_place(setup->files.bad_path, fault->line).text, fault->text);
     for (size_t i = 0; i < SETTING_COUNT && !setup->config_is_bad; i++)
         check_in_force(findings, setup, &setting_table[i]);
     check_patterns(findings, &setup->on_disk);

@@ -1,29 +1,21 @@
 #include "namedbg/machine/setup.h"
 
-#include <errno.h>
 #include <netdb.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "namedbg/machine/file.h"
 #include "proto/local/defaults.h"
 
 static void read_config(struct setup *setup, const char *given)
 {
     const char *daemons = facts_text(&setup->facts, "config");
-    struct span content;
 
     setup->config_path = given ? given : daemons[0] != '\0' ? daemons : DEFAULT_CONFIG;
-    settings_init(&setup->on_disk);
 
-    char *bytes = file_read(setup->config_path, &content);
-    if (bytes)
-        setup->config_is_bad = !settings_parse(&setup->on_disk, content, &setup->config_fault);
-    else if (errno != ENOENT || given || strcmp(setup->config_path, DEFAULT_CONFIG) != 0)
-        setup->config_is_bad = !text_complain(&setup->config_fault, "%s", strerror(errno));
+    const bool is_default = !given && strcmp(setup->config_path, DEFAULT_CONFIG) == 0;
+    setup->config_is_bad =
+        !config_files_read(&setup->files, is_default ? NULL : setup->config_path, &setup->on_disk);
     if (setup->config_is_bad)
         settings_init(&setup->on_disk);
-    free(bytes);
 }
 
 /* The daemon has the last word, since it may have been given flags. */

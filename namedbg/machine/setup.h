@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #include "namedbg/machine/facts.h"
-#include "proto/config/settings.h"
+#include "nameserver/config/config_files.h"
 
 struct setup {
     enum tekname_status daemon;
@@ -13,8 +13,8 @@ struct setup {
 
     const char *config_path; /* the one given, or else the one that the daemon reads */
     bool config_is_bad;
-    struct complaint config_fault;
-    struct settings on_disk; /* the defaults, if the file is bad */
+    struct config_files files;
+    struct settings on_disk; /* the defaults, if a file is bad */
 
     struct settings settings; /* those that it takes to ask the network; the port is never 0 */
 };

@@ -1,19 +1,17 @@
 #include "nameserver/config/options.h"
 
-#include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sysexits.h>
-#include <unistd.h>
 
-#include "nameserver/config/small_file.h"
+#include "nameserver/config/config_files.h"
 #include "proto/local/defaults.h"
 
 enum {
     OPTION_HELP = 'h',
     OPTION_VERSION = 256,
+    OPTION_CHECK,
     OPTION_FIRST_SETTING, /* and one more for each row of setting_table */
 };
 
@@ -28,7 +26,8 @@ static const char help[] =
     "  -f                        stay in the foreground and log to standard error\n"
     "  -d                        -f, log every message, use " DEFAULT_DEBUG_SOCKET
     " and port 1163\n"
-    "  -c FILE                   configuration file (" DEFAULT_CONFIG ")\n"
+    "  -c FILE                   configuration file (" DEFAULT_CONFIG "), then FILE.d/*.conf\n"
+    "  --check                   only check the settings and the key file\n"
     "  -l, --socket PATH         local socket (" DEFAULT_SOCKET ")\n"
     "  -p, --port N              UDP port (tekname/udp, else 515)\n"
     "  -r, --tries N             broadcasts for one lookup (3)\n"
@@ -56,9 +55,10 @@ static const char help[] =
 
 static int next_option(int argc, char **argv)
 {
-    struct option long_options[SETTING_COUNT + 4] = {
+    struct option long_options[SETTING_COUNT + 5] = {
         [SETTING_COUNT] = {"help", no_argument, NULL, OPTION_HELP},
         {"version", no_argument, NULL, OPTION_VERSION},
+        {"check", no_argument, NULL, OPTION_CHECK},
         {"p", required_argument, NULL, 'p'}, /* short for --port, though --protocol begins so too */
     };
 
@@ -153,6 +153,9 @@ int options_parse(struct options *options, int argc, char **argv, struct log *lo
         case OPTION_VERSION:
             puts("nameserver (tekname) " TEKNAME_VERSION);
             return EXIT_SUCCESS;
+        case OPTION_CHECK:
+            options->check = true;
+            break;
         case 'd':
             options->debug = true;
             options->foreground = true;
@@ -181,31 +184,13 @@ const char *options_config_path(const struct options *options)
     return options->config_path ? options->config_path : DEFAULT_CONFIG;
 }
 
-static bool load_file(const struct options *options, struct settings *settings, struct log *log)
-{
-    const char *path = options_config_path(options);
-    char buffer[SETTINGS_MAX_FILE_SIZE];
-    struct span content;
-    struct complaint why;
-
-    const int fd = small_file_open(path);
-    if (fd < 0 && errno == ENOENT && !options->config_path)
-        return true;
-
-    const bool was_read = fd >= 0 && small_file_read(fd, buffer, sizeof buffer, &content);
-    if (!was_read)
-        log_error(log, "cannot read %s: %s", path, strerror(errno));
-    if (fd >= 0)
-        close(fd);
-    return was_read && (settings_parse(settings, content, &why) || log_complaint(log, path, &why));
-}
-
 bool options_load_settings(const struct options *options, struct settings *settings,
                            struct log *log)
 {
-    settings_init(settings);
-    if (!load_file(options, settings, log))
-        return false;
+    struct config_files files;
+
+    if (!config_files_read(&files, options->config_path, settings))
+        return log_complaint(log, files.bad_path, &files.fault);
     for (size_t i = 0; i < SETTING_COUNT; i++)
         if (options->is_given[i])
             settings_copy(settings, &options->given, &setting_table[i]);

@@ -12,6 +12,7 @@ enum {
 };
 
 struct options {
+    bool check;
     bool debug;
     bool foreground;
     const char *config_path; /* NULL: the default, which need not exist */
@@ -25,7 +26,7 @@ int options_parse(struct options *options, int argc, char **argv, struct log *lo
 /* The file of -c, or else the default. */
 const char *options_config_path(const struct options *options);
 
-/* The defaults, then the file, then the command line. Logs why if it fails. */
+/* The defaults, then the files, then the command line. Logs why if it fails. */
 bool options_load_settings(const struct options *options, struct settings *settings,
                            struct log *log);
 

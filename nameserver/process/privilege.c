@@ -13,6 +13,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "proto/local/defaults.h"
+
 enum {
     NOBODY = 65534 /* the kernel's own, for a system without a password file */
 };
@@ -41,7 +43,7 @@ bool privilege_choose(struct account *account, const char *user, struct log *log
             log_say(log, LOG_NOTICE, "cannot become %s without being root; going on as uid %u",
                     user, geteuid());
         *account = (struct account){.uid = geteuid(), .gid = getegid()};
-    } else if (!named && !look_up(account, "tekname") && !look_up(account, "nobody")) {
+    } else if (!named && !look_up(account, DEFAULT_USER) && !look_up(account, "nobody")) {
         *account = (struct account){"nobody", NOBODY, NOBODY};
     }
     return true;

@@ -212,7 +212,7 @@ bool settings_set(struct settings *settings, const char *name, const char *value
     const struct setting *setting = setting_named(name);
 
     if (!setting)
-        return text_complain(why, "unknown key (tekname.conf(5) lists the keys)");
+        return text_complain(why, "unknown setting (man tekname.conf lists them)");
 
     void *field = (char *)settings + setting->offset;
     switch (setting->type) {

@@ -11,6 +11,8 @@
 #define DEFAULT_DNS_ZONE     "lan.internal"
 #define DEFAULT_GROUP        "ff02::74:656b" /* link-local multicast; "tek" in ASCII */
 #define DEFAULT_SERVICE      "tekname"
+#define DEFAULT_USER         "tekname"
+#define SYSTEMD_RUN_DIR      "/run/systemd/system" /* exists if systemd runs; see sd_booted(3) */
 
 enum {
     DEFAULT_PORT = 515,

@@ -26,7 +26,7 @@ test_diagnostics_of_1989() {
     on a hostname abcdefghijklmnopqrstuvwxyz0123456789
     exits 1 'invalid hostname .*longer than 31.*--hostname' on a nameserver
     start_daemon a --hostname given.example.org
-    logged a 'tekname/udp not in /etc/services'
+    omits services cat "$LAN/a/log"
     resolves a given 10.0.1.1
 }
 
@@ -127,8 +127,8 @@ test_path_that_is_no_socket_is_never_removed() {
 test_bad_configuration_stops_the_start_with_file_line_and_cause() {
     add_host a
     printf '# fine\ncolour = red\n' >"$LAN/a/etc/tekname.conf"
-    exits 1 '/etc/tekname.conf:2: colour: unknown key' on a nameserver
-    exits 1 'cannot read /etc/other.conf: No such file' on a nameserver -c /etc/other.conf
+    exits 1 '/etc/tekname.conf:2: colour: unknown setting' on a nameserver
+    exits 1 '/etc/other.conf: cannot be read: No such file' on a nameserver -c /etc/other.conf
     exits 1 'no such user "ghost"' on a nameserver -c /dev/null --user ghost
 }
 

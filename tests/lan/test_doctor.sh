@@ -15,9 +15,10 @@ is_sound() { exits 0 'ok +neighbours' on "$1" namedbg doctor; }
 never_says() { json "all(.checks[]; .message + .remedy | test(\"$2\") | not)" on "$1" namedbg --json doctor; }
 reload() { kill -HUP "${daemon_of[$1]}"; }
 
-test_doctor_passes_a_sound_host_with_remarks() {
+test_doctor_passes_a_sound_host() {
     start_pair
-    exits 0 'remark +services' on a namedbg doctor
+    is_sound a
+    never_says a services
 }
 
 test_doctor_names_the_daemons_port_when_told_to_ask_on_another() {

@@ -43,7 +43,7 @@ test_manual_pages_are_clean_and_name_every_option_and_counter() {
         sort -u <(grep -h '^\.Os' "$prefix"/share/man/*/*)
     for word in $(nameserver --help | grep -oP ' --\K[a-z-]+'); do
         grep -q "Fl -$word" "$SOURCE/man/nameserver.8" || fail "nameserver(8) lacks --$word"
-        [[ $word == @(help|version) ]] || grep -q "Ic $word" "$SOURCE/man/tekname.conf.5"
+        [[ $word == @(check|help|version) ]] || grep -q "Ic $word" "$SOURCE/man/tekname.conf.5"
     done
     start_pair
     for word in $(namedbg --help | grep -oP '^  \K[a-z]+') $(on a namedbg stats | cut -d ' ' -f 1); do

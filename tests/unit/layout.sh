@@ -16,7 +16,7 @@ expect() {
     fi
 }
 
-includes() { grep -rhoP '^#include "\K(nameserver/(core|netlink)|[^/]*)(?=/)' "$source/$1"; }
+includes() { grep -rhoP '^#include "\K(nameserver/(core|netlink|config)|[^/]*)(?=/)' "$source/$1"; }
 imports() { nm -u --format=just-symbols "$@" | grep -Ev '^$|:$|^_'; }
 needed() { readelf -d "$1" | grep -oP 'NEEDED.*\[\K[^]]*'; }
 exports() { nm -D --defined-only --format=just-symbols "$1"; }
@@ -63,8 +63,8 @@ expect "proto includes only itself" proto < <(includes proto)
 expect "libnsclient includes proto" 'proto|libnsclient' < <(includes libnsclient)
 expect "the module includes libnsclient" 'proto|libnsclient|nss_tekname' < <(includes nss_tekname)
 expect "the core includes proto" 'proto|nameserver/core' < <(includes nameserver/core)
-expect "the shell includes the core" 'proto|nameserver(/core|/netlink)?' < <(includes nameserver)
-expect "namedbg includes libnsclient" 'proto|libnsclient|nameserver/netlink|namedbg' \
+expect "the shell includes the core" 'proto|nameserver(/core|/netlink|/config)?' < <(includes nameserver)
+expect "namedbg includes libnsclient" 'proto|libnsclient|nameserver/(netlink|config)|namedbg' \
     < <(includes namedbg)
 
 pure='(mem|str)[a-z]+|bcmp|v?snprintf|inet_(ntop|pton)|[hn]to[hn][ls]|fnmatch|qsort|bsearch'

@@ -193,7 +193,7 @@ static void pattern_that_cannot_be_meant_has_a_flaw(void **state)
 static void bad_line_is_named_with_its_cause(void **state)
 {
     static const char *const cases[][2] = {
-        {"\ncolour = red", "colour: unknown key"},
+        {"\ncolour = red", "colour: unknown setting"},
         {"\ntries 3", "expected name = value, found \"tries 3\""},
         {"\ntries = 0", "tries: \"0\" is not a whole number from 1 to 100"},
         {"\ntries = 3x", "\"3x\""},

@@ -1,0 +1,74 @@
+#include "nameserver/config/check.h"
+
+#include <grp.h>
+#include <pwd.h>
+#include <unistd.h>
+
+#include "nameserver/config/key_file.h"
+#include "nameserver/process/privilege.h"
+#include "proto/local/defaults.h"
+
+static void check_list(const char *name, const struct globs *globs, const struct survey *survey,
+                       struct log *log)
+{
+    for (size_t i = 0; i < globs->count; i++) {
+        const char *pattern = globs->patterns[i];
+
+        if (pattern_flaw(pattern) && !survey_matches(survey, pattern))
+            log_say(log, LOG_WARNING, "%s: \"%s\" matches nothing: %s", name, pattern,
+                    pattern_flaw(pattern));
+    }
+}
+
+void check_patterns(const struct settings *settings, const struct survey *survey, struct log *log)
+{
+    check_list("interface", &settings->interfaces, survey, log);
+    check_list("ignore-interface", &settings->ignored_interfaces, survey, log);
+    check_list("primary", &settings->primary, survey, log);
+}
+
+static bool check_key(const struct settings *settings, struct log *log)
+{
+    struct key_file key_file = {.fd = -1};
+    const bool good =
+        settings->key_file[0] == '\0' || key_file_load(&key_file, settings->key_file, log);
+
+    key_file_close(&key_file);
+    return good;
+}
+
+/* False unless we are root on a machine where the unit would run the daemon as somebody else. */
+static bool become_the_units_user(void)
+{
+    const struct passwd *user =
+        geteuid() == 0 && access(SYSTEMD_RUN_DIR, F_OK) == 0 ? getpwnam(DEFAULT_USER) : NULL;
+
+    if (!user)
+        return false;
+
+    const uid_t uid = user->pw_uid;
+    const gid_t gid = user->pw_gid;
+    return initgroups(DEFAULT_USER, gid) == 0 && setegid(gid) == 0 && seteuid(uid) == 0;
+}
+
+bool check_configuration(const struct options *options, struct log *log)
+{
+    struct settings settings;
+    struct account account;
+    struct survey survey = {0};
+
+    if (!options_load_settings(options, &settings, log) || !check_key(&settings, log) ||
+        !privilege_choose(&account, settings.user, log))
+        return false;
+    if (survey_take(&survey, &settings))
+        check_patterns(&settings, &survey, log);
+    survey_release(&survey);
+
+    /* The file of -c may be a draft in a private folder, so only the key must be readable then. */
+    if (!become_the_units_user() ||
+        ((options->config_path || options_load_settings(options, &settings, log)) &&
+         check_key(&settings, log)))
+        return true;
+    return log_error(log,
+                     "root can read that, but systemd runs the daemon as the user " DEFAULT_USER);
+}

@@ -1,0 +1,17 @@
+/* nameserver --check, and the warnings that it shares with a start and a reload. */
+#ifndef NAMESERVER_CONFIG_CHECK_H
+#define NAMESERVER_CONFIG_CHECK_H
+
+#include <stdbool.h>
+
+#include "nameserver/config/options.h"
+#include "nameserver/netlink/survey.h"
+
+/* Whether the daemon could take the settings and the key file. Logs why not, and changes nothing.
+ */
+bool check_configuration(const struct options *options, struct log *log);
+
+/* Warns of each interface pattern that matches nothing, and can hardly be what was meant. */
+void check_patterns(const struct settings *settings, const struct survey *survey, struct log *log);
+
+#endif
