@@ -40,7 +40,7 @@ start_site() {
 start_usual_site() {
     add_site
     start_site_dns ns "${RECORDS[@]}"
-    start_site "$@"
+    start_site
 }
 
 canonical_name() { on "$1" lan_resolver ask AI_CANONNAME "$2" | cut -d ' ' -f 1; }
@@ -171,6 +171,25 @@ test_site_with_our_front_behind_the_resolver() {
     prints 'vm vm 192.168.56.11' grep '^vm ' after
 }
 
+# Both have IPv4 in a subnet to which the asker has no route, and DNS has only the first.
+test_host_that_only_link_local_reaches_comes_after_dns() {
+    local host
+    needs_ipv6
+    add_site
+    start_site_dns ns "${RECORDS[@]}"
+    enable_ipv6 a eth0
+    for host in db:1 lone:2; do
+        add_host "${host%:*}"
+        plug "${host%:*}" eth0 wire10.0.1
+        on "${host%:*}" ip address add "10.9.0.${host#*:}/24" dev eth0
+        enable_ipv6 "${host%:*}" eth0
+    done
+    start_daemons a db lone
+    wait_for says 'won: a host that is reached only by a link-local' on a namedbg trace lone
+    wait_for says 'lost: a host that is reached only by a link-local' on a namedbg trace db
+    prints 'db.corp.example 10.9.0.1' on a lan_resolver ask AI_CANONNAME db
+}
+
 test_full_name_is_canonical_and_outlasts_a_restart_in_an_outage() {
     start_usual_site
     web_has_its_full_name
@@ -238,11 +257,11 @@ test_namedbg_says_who_won_and_where_dns_disagrees() {
         [["dns", "won", null], ["generated-alias", "after-dns", "web"]]' on a namedbg --json lookup web0
     json '.sources[0].candidates | map(.fate) == ["nothing", "won"]' on a namedbg --json trace vm
 
-    with_status '0|1' on a namedbg doctor >doctor
-    says 'moved is at 10.0.1.7 by its own word, but DNS has moved.corp.example at 10.9.0.3' cat doctor
-    says '10.0.1.7 is moved by its own word, but old.corp.example in DNS' cat doctor
-    prints 2 grep -c 'by its own word' doctor
-    omits wildcard cat doctor
+    with_status '0|1' on a namedbg doctor >findings
+    says 'moved is at 10.0.1.7 by its own word, but DNS has moved.corp.example at 10.9.0.3' cat findings
+    says '10.0.1.7 is moved by its own word, but old.corp.example in DNS' cat findings
+    prints 2 grep -c 'by its own word' findings
+    omits wildcard cat findings
 }
 
 [ "${LAN_SANDBOX:-}" = yes ] || unpack_resolvers "$(realpath "$1")/resolvers"
