@@ -34,7 +34,7 @@ struct claim {
 };
 
 /* An announcement, or an answer to an open query. */
-void claims_hear(struct claims *claims, const struct claim *claim);
+void claims_hear(struct claims *claims, const struct claim *told);
 
 /* The hosts file has changed: forgets guessed nodes that it hides, as we will hear no more of them.
  */
