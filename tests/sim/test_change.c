@@ -199,9 +199,28 @@ static void change_to_an_ignored_interface_sends_nothing(void **state)
     assert_int_equal(sim->sent_count, 0);
 }
 
+static void host_that_returns_to_old_addresses_is_given_at_the_latest(void **state)
+{
+    static const unsigned moves[][2] = {{12, 13}, {16, 18}, {12, 12}, {18, 18}};
+    struct sim *sim = *state;
+    struct node *a = node_add(sim, "a", "10.0.1.1/24");
+    struct node *b = node_add(sim, "b", "");
+
+    for (size_t i = 0; i < sizeof moves / sizeof *moves; i++) {
+        char expected[ADDR_TEXT_SIZE];
+
+        node_set_links(b, sim_text(sim, "e=10.0.1.%u/24 e=10.0.1.%u/24", moves[i][0], moves[i][1]));
+        sim_run(sim, SECONDS(2));
+        snprintf(expected, sizeof expected, "10.0.1.%u b", moves[i][0]);
+        assert_resolves(a, "b", expected);
+    }
+    assert_int_equal(count_conflicts(sim), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        EVERY_WAY(host_that_returns_to_old_addresses_is_given_at_the_latest),
         EVERY_WAY(new_host_resolves_within_100_ms_despite_a_remembered_miss),
         EVERY_WAY(new_host_on_a_reused_address_resolves_within_100_ms),
         EVERY_WAY(daemon_may_start_before_its_network),

@@ -184,8 +184,18 @@ static bool is_heard_elsewhere(const struct store *store, const struct address *
     return false;
 }
 
-/* The lookup has waited a round, so its terms become misses. An address of a record stays, as down.
- */
+/* No check of a node tries these, so they would keep one that is gone, and its tenure, for ever. */
+static void drop_secondaries_told_by(struct store *store, const struct address *lost)
+{
+    for (struct address *address = lost->node->addresses, *next; address; address = next) {
+        next = address->next;
+        if (address != lost && !address->primary && !address->declared &&
+            addr_equal(address->via, lost->addr))
+            nodes_remove_address(&store->nodes, address);
+    }
+}
+
+/* The lookup has waited a round, so its terms become misses. A record's address stays, as down. */
 static void fail(struct reachability *reachability, struct address *address)
 {
     struct store *store = reachability->store;
@@ -199,6 +209,7 @@ static void fail(struct reachability *reachability, struct address *address)
     if (address->round.retry_until_ms != 0)
         misses_remember(&store->misses, &address->round.wanted);
 
+    drop_secondaries_told_by(store, address);
     if (!address->declared && is_heard_elsewhere(store, address)) {
         nodes_remove_address(&store->nodes, address);
         return;
