@@ -128,7 +128,10 @@ static void solicit(void *module, struct timer *timer)
 {
     struct v3_hosts *hosts = module;
 
-    (void)timer;
+    if (context_has_unread(hosts->context)) {
+        context_after(hosts->context, timer, VOLLEY_MS, solicit, hosts);
+        return;
+    }
     LIST_EACH (item, &hosts->by_age) {
         struct v3_host *host = OWNER_OF(item, struct v3_host, by_age);
         const struct ifaddress *net = own_net_of(hosts->own, addr_of(host));
