@@ -77,8 +77,12 @@ static void survey_link(struct picture *picture, const struct link *link)
         doubt_add(doubt, (struct doubt){.cause = DOUBT_SILENT});
 }
 
+/* The first of its record, whatever its cards have told us before that came. */
 static struct addr address_of(const struct node *node)
 {
+    NODES_EACH_ADDRESS (address, node)
+        if (address->declared && address->position == 0)
+            return address->addr;
     return node->addresses ? node->addresses->addr : ADDR_NONE;
 }
 
