@@ -34,6 +34,7 @@ struct inquiry {
     char form[NS_MAXDNAME];  /* the last of them */
     ns_type due;             /* what it is yet to be asked for, or ns_t_invalid */
     int timeouts;            /* in the last query */
+    size_t closed_ports;
 
     bool over;
     struct check check;
@@ -99,6 +100,12 @@ static void on_ready(uv_poll_t *poll, int status, int events)
     struct inquiry *inquiry = watch->inquiry;
 
     inquiry->check.has_heard |= status == 0 && (events & UV_READABLE);
+    /* A second round would only time out, since a kernel sends few ICMP errors in a second. */
+    if (status < 0 && inquiry->task.is_check && !inquiry->check.has_heard &&
+        ++inquiry->closed_ports == inquiry->conf.server_count) {
+        inquiry->over = true;
+        inquiry->report.finding.result = DNS_UNREACHABLE;
+    }
     /* c-ares learns of an error, such as a closed port, by reading. */
     ares_process_fd(inquiry->channel,
                     status < 0 || (events & UV_READABLE) ? watch->fd : ARES_SOCKET_BAD,

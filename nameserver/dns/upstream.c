@@ -23,12 +23,14 @@ static void forget(struct pending *pending)
 }
 
 /* For namedbg doctor. */
-static const char *trouble_of(enum inquiry_result result)
+static const char *trouble_of(const struct inquiry_task *task, const struct inquiry_report *report)
 {
-    if (result == INQUIRY_NO_SERVER)
+    const bool was_answered =
+        task->is_check ? dns_is_news(report->finding.result) : report->result != INQUIRY_UNANSWERED;
+
+    if (report->result == INQUIRY_NO_SERVER)
         return "resolv.conf names no server but our own front";
-    return result == INQUIRY_UNANSWERED ? "no server of resolv.conf answered the last question"
-                                        : NULL;
+    return was_answered ? NULL : "no server of resolv.conf answered the last question";
 }
 
 static void on_timer(uv_timer_t *timer);
@@ -43,13 +45,12 @@ static void on_ended(void *owner, const struct inquiry_report *report)
     uv_timer_start(&upstream->timer, on_timer, 0, 0);
 
     const uint64_t now_ms = clock_read(upstream->clock);
-    if (task.is_check) {
+    core_set_fact(upstream->core, "dns-trouble", trouble_of(&task, report));
+    if (task.is_check)
         core_hear_dns_check(upstream->core, &task.check, &report->finding, now_ms);
-        return;
-    }
-    core_set_fact(upstream->core, "dns-trouble", trouble_of(report->result));
-    core_hear_dns(upstream->core, &task.question,
-                  report->result == INQUIRY_FOUND ? &report->answer : NULL, now_ms);
+    else
+        core_hear_dns(upstream->core, &task.question,
+                      report->result == INQUIRY_FOUND ? &report->answer : NULL, now_ms);
 }
 
 static void give_up(struct pending *pending)

@@ -117,7 +117,7 @@ static bool check_dns(void *context, const struct dns_check *check)
 {
     struct node *node = context;
 
-    return node->check_dns(node, check);
+    return node->check_dns && node->check_dns(node, check);
 }
 
 uint64_t node_now(const struct node *node)

@@ -259,6 +259,17 @@ static void server_that_has_just_failed_has_a_minute_of_grace(void **state)
     assert_gives(a, "vm", "192.168.56.11 vm");
 }
 
+/* A kernel reports a closed port only about once a second, and is silent in between. */
+static void server_whose_port_is_closed_has_no_grace(void **state)
+{
+    struct node *a = add_site(*state, DNS_DENIED);
+
+    dns.otherwise = DNS_UNREACHABLE;
+    assert_gives(a, "vm", "192.168.56.11 vm");
+    dns.otherwise = DNS_TIMED_OUT;
+    assert_gives(a, "db", "192.168.56.10 db");
+}
+
 static void slow_server_or_broken_zone_is_not_taken_for_an_outage(void **state)
 {
     struct sim *sim = *state;
@@ -393,6 +404,7 @@ int main(void)
         UNSIGNED(silent_server_costs_one_wait_and_is_asked_until_it_answers),
         UNSIGNED(verdicts_outlast_any_outage),
         UNSIGNED(server_that_has_just_failed_has_a_minute_of_grace),
+        UNSIGNED(server_whose_port_is_closed_has_no_grace),
         UNSIGNED(slow_server_or_broken_zone_is_not_taken_for_an_outage),
         UNSIGNED(new_address_or_setup_voids_verdicts_and_open_checks),
         UNSIGNED(nothing_is_asked_where_nothing_is_hidden),

@@ -39,6 +39,11 @@ enum dns_result {
     DNS_UNREACHABLE,
 };
 
+static inline bool dns_is_news(enum dns_result result)
+{
+    return result == DNS_FOUND || result == DNS_DENIED;
+}
+
 struct dns_finding {
     enum dns_result result;
     /* For DNS_FOUND. */

@@ -16,7 +16,9 @@ static void check(void *module, struct timer *timer)
     struct store *store = own_full_name->store;
     const uint64_t gap_ms = own_full_name->gap_ms;
 
-    if (store->dns_setup.place == DNS_UNUSED || store->own.entry_count == 0)
+    /* With ask-dns alone, the check shows `namedbg doctor` whether there is anybody to ask. */
+    if ((store->dns_setup.place == DNS_UNUSED && !store->context->config.settings->ask_dns) ||
+        store->own.entry_count == 0)
         return;
     dns_verdicts_check_own_name(&store->dns_verdicts);
     own_full_name->gap_ms = 2 * gap_ms < MOST_GAP_MS ? 2 * gap_ms : MOST_GAP_MS;
@@ -67,7 +69,7 @@ bool own_full_name_hear(struct own_full_name *own_full_name, const struct term *
 
     if (!name_equal(term->name, store->own.name))
         return false;
-    if (finding->result != DNS_FOUND && finding->result != DNS_DENIED) {
+    if (!dns_is_news(finding->result)) {
         context_within(store->context, &own_full_name->timer, OUTAGE_GAP_MS, check, own_full_name);
         return false;
     }

@@ -140,18 +140,15 @@ static void retry_next(void *module, struct timer *timer)
     }
 }
 
-static bool is_news(enum dns_result result)
-{
-    return result == DNS_FOUND || result == DNS_DENIED;
-}
-
 static void note_health(struct dns_verdicts *verdicts, bool of_own_name, enum dns_result result)
 {
     struct dns_health *health = &verdicts->health;
     const uint64_t now_ms = verdicts->context->now_ms;
 
-    if (is_news(result))
+    if (dns_is_news(result))
         *health = (struct dns_health){.has_answered = true, .answered_ms = now_ms};
+    else if (result == DNS_UNREACHABLE)
+        health->has_answered = false; /* ICMP is rationed, so the next check may only time out */
     else if (of_own_name)
         health->has_failed_since = true;
     if (result == DNS_TIMED_OUT && (health->has_failed_since || !health->has_answered))
@@ -161,7 +158,7 @@ static void note_health(struct dns_verdicts *verdicts, bool of_own_name, enum dn
 static void settle(struct dns_verdicts *verdicts, struct entry *entry, enum dns_result result)
 {
     entry->is_asked = false;
-    if (is_news(result)) {
+    if (dns_is_news(result)) {
         entry->verdict = result == DNS_FOUND ? VERDICT_HAS : VERDICT_LACKS;
         end_wait(verdicts, entry);
     } else {
@@ -169,7 +166,7 @@ static void settle(struct dns_verdicts *verdicts, struct entry *entry, enum dns_
         go_without_news(verdicts, entry, result != DNS_UNREACHABLE && server_works(verdicts));
     }
     if (!list_is_empty(&verdicts->unsettled))
-        context_within(verdicts->context, &verdicts->retry, is_news(result) ? 0 : RETRY_MS,
+        context_within(verdicts->context, &verdicts->retry, dns_is_news(result) ? 0 : RETRY_MS,
                        retry_next, verdicts);
 }
 
