@@ -273,6 +273,25 @@ static void host_whose_clock_has_slipped_is_believed_again_in_a_moment(void **st
     }
 }
 
+/* Its announcement may come before its card, and then the newcomer's card calls it an older host.
+ */
+static void host_that_hears_no_broadcasts_never_takes_itself_for_an_older_one(void **state)
+{
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        struct sim *sim = sim_like(*state, seed);
+        struct node *deaf = node_add(sim, "deaf", "10.0.1.1/24");
+
+        deaf->hears_no_broadcasts = true;
+        sim_run(sim, SECONDS(80));
+        node_add(sim, "newcomer", "10.0.1.2/24");
+        for (int i = 0; i < 100; i++) {
+            sim_run(sim, SECONDS(1));
+            assert_string_not_equal(fact_of(deaf, "picture"), "stranger");
+        }
+        sim_free(sim);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -285,6 +304,7 @@ int main(void)
         UNSIGNED(quick_station_that_was_never_heard_is_found_at_the_first_try),
         UNSIGNED(slow_station_that_was_never_heard_is_found_at_the_second_try_and_then_the_first),
         UNSIGNED(address_of_a_station_that_was_never_heard_is_asked_for_in_the_background),
+        BOTH(host_that_hears_no_broadcasts_never_takes_itself_for_an_older_one),
         BOTH(silent_neighbour_casts_no_doubt),
         BOTH(lost_card_is_noticed_by_the_neighbours_digests),
         BOTH(hosts_that_share_the_same_two_thousand_lines_leave_the_picture_whole),

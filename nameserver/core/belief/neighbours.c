@@ -164,6 +164,9 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
     struct links *links = neighbours->links;
     struct link *link = neighbour->link;
     const int64_t watched_from_ms = (int64_t)neighbours->context->now_ms - card->watched_ms;
+    /* It has taken us for one before our card came, and we may not hear it take that back. */
+    const struct addr v3_host =
+        own_has_addr(&neighbours->claims->store->own, card->v3_host) ? ADDR_NONE : card->v3_host;
 
     drop_former_selves(neighbours, neighbour);
     if (has_echoed)
@@ -174,14 +177,14 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
                     card->serial);
     context_after(neighbours->context, &neighbour->timer, LAPSE_MS, expire, neighbours);
     if (!is_same_place(&neighbour->membership, &card->membership) ||
-        !addr_equal(neighbour->v3_host, card->v3_host))
+        !addr_equal(neighbour->v3_host, v3_host))
         link->hub_is_outdated = links->have_changed = true;
     /* One that has given up on our hub gives us a reason to try it too. */
     if (link->hub && link->hub != neighbour && neighbour->membership.hub_id == link->hub->id &&
         card->membership.hub_id != link->hub->id)
         link->sync_due_ms = neighbours->context->now_ms;
     neighbour->membership = card->membership;
-    neighbour->v3_host = card->v3_host;
+    neighbour->v3_host = v3_host;
     neighbour->site_hash = card->site_hash;
 
     /* Adopt a longer watch only if we can sync with its host, or if that keeps us in doubt anyway.
