@@ -69,6 +69,15 @@ static const char *name_of(const struct candidate *candidate)
     return candidate->node->names[0].text;
 }
 
+/* By which a reader can find the host: not a link-local address, if it has another here. */
+static struct addr place_of(const struct candidate *candidate)
+{
+    NODES_EACH_ADDRESS (address, candidate->node)
+        if (candidate->address->addr.zone != 0 && address->near && address->addr.zone == 0)
+            return address->addr;
+    return candidate->address->addr;
+}
+
 static bool are_rivals(const struct term *term, const struct candidate *a,
                        const struct candidate *b)
 {
@@ -127,7 +136,7 @@ static void report_conflict(struct contests *contests, const struct term *term,
                             const struct candidate *holder, const struct candidate *claimant)
 {
     struct context *context = contests->context;
-    const struct addr addr = claimant->address->addr;
+    const struct addr addr = term_is_name(term) ? place_of(claimant) : claimant->address->addr;
     const struct addr_text where = addr_format(addr);
 
     context_count(context, COUNTER_CONFLICTS);
@@ -142,7 +151,7 @@ static void report_conflict(struct contests *contests, const struct term *term,
     else if (term_is_name(term))
         report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: both %s and %s claim the name %s; staying with the first",
-                    addr_format(holder->address->addr).text, where.text, name_of(claimant));
+                    addr_format(place_of(holder)).text, where.text, name_of(claimant));
     else if (name_equal(name_of(holder), name_of(claimant)))
         report_news(context, CORE_WARNING, "conflict", addr,
                     "conflict: two hosts named %s both claim the address %s", name_of(holder),
@@ -177,7 +186,7 @@ static void judge(struct contests *contests, const struct term *term,
     else if (claimant == winner)
         report_news(contests->context, CORE_NOTICE, "settled", claimant->address->addr,
                     "%s is now at %s, undisputed", name_of(claimant),
-                    addr_format(claimant->address->addr).text);
+                    addr_format(place_of(claimant)).text);
 }
 
 /* Each earlier claimant is checked at once too, or a row of dead ones would take a round each. */
@@ -214,7 +223,7 @@ static bool is_new_conflict(struct contests *contests, const struct candidate *r
 
 static void report_rival(struct contests *contests, const char *name, const struct candidate *rival)
 {
-    const struct addr addr = rival->address->addr;
+    const struct addr addr = place_of(rival);
 
     if (name_equal(name, contests->store->own.name))
         report_news(contests->context, CORE_WARNING, "conflict", addr,
@@ -292,7 +301,7 @@ static void defend_name(struct contests *contests, size_t number, const struct t
         if (is_new_conflict(contests, rival))
             report_rival(contests, ours->names[number].name, rival);
         if (beats_us && addr_is_none(senior))
-            senior = rival->address->addr;
+            senior = place_of(rival);
     }
     set_senior(contests, number, senior, is_open);
 }
@@ -333,7 +342,7 @@ static void give_up_alias(struct contests *contests, const struct term *term,
             report_news(contests->context, CORE_NOTICE, "changed", rival->address->addr,
                         "giving up the alias %s, which is the name of %s", term->name,
                         rival->is_shared_line ? "a host in a shared hosts file"
-                                              : addr_format(rival->address->addr).text);
+                                              : addr_format(place_of(rival)).text);
     }
 }
 
