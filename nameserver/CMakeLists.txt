@@ -11,11 +11,12 @@ add_library(config_files STATIC config/config_files.c config/small_file.c)
 target_link_libraries(config_files PUBLIC proto)
 
 add_subdirectory(dns)
+add_subdirectory(mdns)
 
 file(GLOB shell_sources CONFIGURE_DEPENDS *.c config/*.c io/*.c process/*.c)
 list(FILTER shell_sources EXCLUDE REGEX "/config/(config_files|small_file)\\.c$")
 add_executable(nameserver ${shell_sources})
-target_link_libraries(nameserver PRIVATE core dns config_files netlink PkgConfig::LIBUV
+target_link_libraries(nameserver PRIVATE core dns mdns config_files netlink PkgConfig::LIBUV
     PkgConfig::SODIUM)
 
 install(TARGETS nameserver DESTINATION ${CMAKE_INSTALL_SBINDIR})

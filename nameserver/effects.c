@@ -78,6 +78,11 @@ static bool check_dns(void *context, const struct dns_check *check)
     return dns_check(((struct server *)context)->dns, check);
 }
 
+static void ask_devices(void *context, const char *name)
+{
+    mdns_engine_ask(&((struct server *)context)->mdns.engine, name, clock_now_ms());
+}
+
 const struct core_io effects = {
     .send = send_datagram,
     .publish = publish,
@@ -91,4 +96,5 @@ const struct core_io effects = {
     .keep_full_name = keep_full_name,
     .ask_dns = ask_dns,
     .check_dns = check_dns,
+    .ask_devices = ask_devices,
 };

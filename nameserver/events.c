@@ -85,6 +85,12 @@ static void refresh_identity(void *context)
         update_identity(server);
 }
 
+static void lose_track(struct server *server)
+{
+    core_lose_track(server->core, clock_now_ms());
+    mdns_engine_lose_track(&server->mdns.engine);
+}
+
 static void on_interfaces_changed(void *context, bool events_were_lost)
 {
     struct server *server = context;
@@ -93,7 +99,7 @@ static void on_interfaces_changed(void *context, bool events_were_lost)
     lan_catch_up(&server->lan);
     update_identity(server);
     if (events_were_lost)
-        core_lose_track(server->core, clock_now_ms());
+        lose_track(server);
 }
 
 static void on_woken(void *context, uint64_t gap_ms)
@@ -103,7 +109,7 @@ static void on_woken(void *context, uint64_t gap_ms)
     log_limited(server->log, LOG_INFO, "resuming after %" PRIu64 " s", gap_ms / 1000);
     lan_discard(&server->lan);
     update_identity(server);
-    core_lose_track(server->core, clock_now_ms());
+    lose_track(server);
     /* The lease may have lapsed, and the loop's timers do not count a suspend. */
     schedule_heartbeat(server, 0);
 }
@@ -176,6 +182,7 @@ static void on_before_sleep(uv_prepare_t *prepare)
     do
         dns_flush(server->dns);
     while (clients_flush(&server->clients));
+    mdns_flush(&server->mdns);
     if (!core_is_publishing(server->core))
         table_file_vouch_for_hosts(&server->table_file, server->hosts_file.stamp);
 

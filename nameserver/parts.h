@@ -16,6 +16,7 @@
 #include "nameserver/io/local_listener.h"
 #include "nameserver/io/state_files.h"
 #include "nameserver/io/table_file.h"
+#include "nameserver/mdns/mdns.h"
 
 /* Must stay where it is. Set the first three fields, and leave the rest zero. */
 struct server {
@@ -41,6 +42,7 @@ struct server {
     struct local_listener listener;
     struct local_listener later_listener; /* for requests that nobody waits for */
     struct dns *dns;
+    struct mdns mdns;
 
     uv_loop_t loop;
     uv_prepare_t before_sleep;

@@ -117,6 +117,7 @@ bool server_open(struct server *server)
     if (!server->core)
         return log_error(server->log, "out of memory");
     clients_init(&server->clients, server->core, &server->clock, server->log);
+    mdns_start(&server->mdns, &server->loop, server->core, &server->clock, server->log);
     server->dns = dns_new(&server->loop, server->core, &server->settings, &server->clock);
     if (!server->dns)
         return log_error(server->log, "out of memory");
@@ -142,6 +143,7 @@ void server_close(struct server *server)
     if (server->core) {
         clients_stop(&server->clients);
         dns_stop(server->dns);
+        mdns_engine_stop(&server->mdns.engine);
         uv_walk(&server->loop, close_handle, NULL);
         uv_run(&server->loop, UV_RUN_DEFAULT);
         uv_loop_close(&server->loop);

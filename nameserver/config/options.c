@@ -49,6 +49,7 @@ static const char help[] =
     "  --dns-listen ADDR[:PORT]  answer DNS queries there; may be repeated\n"
     "  --dns-zone DOMAIN         the LAN's domain in DNS (" DEFAULT_DNS_ZONE ")\n"
     "  --ask-dns                 ask DNS on behalf of 1989 programs and hosts\n"
+    "  --mdns no|ask|answer|yes  find devices by multicast DNS, be found by them, or both (no)\n"
     "  --key-file FILE           sign every datagram, and believe only signed ones\n"
     "  --user NAME               whom root becomes (tekname, else nobody)\n"
     "  --help, --version\n";

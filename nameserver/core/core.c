@@ -102,9 +102,11 @@ static bool set_identity(struct core *core, const char *name, const struct ifadd
             link->sync_due_ms = core->context.now_ms;
     }
     core->no_forward = settings->no_forward;
-    if (core->ipv6 != settings->ipv6 || core->defer_to_dns != settings->defer_to_dns)
+    if (core->ipv6 != settings->ipv6 || core->mdns != settings->mdns ||
+        core->defer_to_dns != settings->defer_to_dns)
         publish_all(&core->publish);
     core->ipv6 = settings->ipv6;
+    core->mdns = settings->mdns;
     core->defer_to_dns = settings->defer_to_dns;
     return true;
 }
@@ -277,6 +279,11 @@ void core_hear_dns_check(struct core *core, const struct dns_check *check,
         own_full_name_hear(&core->own_full_name, &check->term, finding))
         core->links.have_changed = true;
     finish_event(core);
+}
+
+const struct store *core_store(const struct core *core)
+{
+    return &core->store;
 }
 
 void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms)

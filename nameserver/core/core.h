@@ -20,6 +20,7 @@
 
 struct core;
 struct hosts;
+struct store;
 
 /* NULL if memory is short. Close every session, and cancel every lookup, before core_free. */
 struct core *core_new(const struct core_config *config, uint64_t now_ms);
@@ -54,6 +55,13 @@ void core_doubt_dns(struct core *core, uint64_t now_ms);
 /* The result of core_io.check_dns. */
 void core_hear_dns_check(struct core *core, const struct dns_check *check,
                          const struct dns_finding *finding, uint64_t now_ms);
+
+/* The address records of one response of multicast DNS, whether or not we asked. */
+void core_hear_devices(struct core *core, uint32_t interface, const struct device_record *records,
+                       size_t count, uint64_t now_ms);
+
+/* For a part of the shell that speaks for this host. It lasts as long as the core. */
+const struct store *core_store(const struct core *core);
 
 /* The core takes the hosts file over. A large one goes on being published after the call. */
 void core_set_hosts(struct core *core, struct hosts *hosts, uint64_t now_ms);

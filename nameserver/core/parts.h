@@ -55,6 +55,7 @@ struct core {
 
     /* The settings as we last acted on them. */
     enum ipv6_use ipv6;
+    enum mdns_use mdns;
     bool no_forward;
     bool defer_to_dns;
 };

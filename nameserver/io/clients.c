@@ -11,12 +11,13 @@
 #include "nameserver/core/base/quota.h"
 #include "nameserver/core/local/session.h"
 #include "nameserver/dns/dns.h"
+#include "nameserver/mdns/mdns.h"
 
 enum {
     MAX_CONNECTIONS = 4096,
     USER_SHARE = 4, /* one user, root too, gets a quarter of them */
     /* Kept back for the hosts file, the interface list, DNS and the daemon's own sockets. */
-    SPARE_DESCRIPTORS = 32 + DNS_MAX_DESCRIPTORS,
+    SPARE_DESCRIPTORS = 32 + DNS_MAX_DESCRIPTORS + MDNS_MAX_DESCRIPTORS,
 
     STALL_MS = 30000, /* in mid-request, or with a reply unread */
     IDLE_MS = 600000, /* between requests; a 1989 program may hold its connection for long */

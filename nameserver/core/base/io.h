@@ -30,6 +30,14 @@ struct datagram {
     uint32_t waited_ms; /* when arriving: how long it lay unread */
 };
 
+/* What a device says of one of its addresses, by multicast DNS. */
+struct device_record {
+    char name[NAME_SIZE]; /* without .local */
+    struct addr addr;     /* without a zone */
+    uint32_t ttl_s;       /* 0 is a goodbye */
+    bool flushes;         /* the device has no older address of that family */
+};
+
 /* What the switch should say about a term. */
 struct verdict {
     bool known;   /* false: we would have to ask the network, and the rest is unset */
@@ -82,6 +90,9 @@ struct core_io {
     bool (*ask_dns)(void *context, const struct host *question);
     /* Likewise core_hear_dns_check. It is needed once core_set_dns has said that DNS is used. */
     bool (*check_dns)(void *context, const struct dns_check *check);
+    /* Asks for NAME.local; core_hear_devices may follow. It is needed if the settings say to ask.
+     */
+    void (*ask_devices)(void *context, const char *name);
 };
 
 /* What the pointers lead to must outlive the core, and may be changed between calls. */

@@ -25,6 +25,9 @@ enum {
     MAX_DELAYED_ANSWERS = 1024,
     MAX_REPEATS = 8192, /* over half a second at the rates below */
 
+    MAX_DEVICES = 1024, /* names of multicast DNS, found or not */
+    MAX_ADDRESSES_PER_DEVICE = 8,
+
     MAX_NEIGHBOURS = 2048,
     MAX_V3_HOSTS = 64,
     MAX_OUTSIDERS = 512, /* a network of hosts, each with an address of either family */
@@ -51,6 +54,8 @@ enum {
 #define RATE_PROMPTS ((struct rate){PER_SECOND(50), 400})
 /* Questions to DNS: of all 1989 programs together, and of all stations. */
 #define RATE_DNS_FALLBACKS ((struct rate){PER_SECOND(100), 400})
+/* Questions by multicast DNS, of all programs together. */
+#define RATE_DEVICE_QUERIES ((struct rate){PER_SECOND(50), 400})
 /* On each link: volleys of cards that others have asked for. */
 #define RATE_REPLIES ((struct rate){60, 120})
 /* For each source of probes or of SYNCs. */

@@ -88,6 +88,7 @@ bool own_derive(const struct own *own, struct aliases_held *aliases, const char 
         return false;
     }
 
+    next->serial++;
     name_parse(next->name, text_span(name));
     for (size_t i = 0; i < count; i++)
         next->links[i] = links[i];
@@ -323,4 +324,14 @@ const struct ifaddress *own_net_of_arrival(const struct own *own, uint32_t inter
                                                                                        : NULL;
     }
     return NULL;
+}
+
+bool own_is_neighbour(const struct own *own, uint32_t interface, struct addr addr)
+{
+    const struct addr link_local = {{0xfe, 0x80}, interface};
+    const struct ifaddress *speaker =
+        own_net_of_arrival(own, interface, addr_family(addr) == FAMILY_IPV4 ? addr : link_local);
+
+    return speaker && own_sees_as_host(own, addr) && own_is_on(own, speaker, addr) &&
+           own_is_in_place(own, addr, addr, speaker);
 }

@@ -39,6 +39,7 @@ struct own {
     size_t link_count;
     struct own_entry *entries; /* one for each served link, WIRE_MAX_NETS at most */
     size_t entry_count;
+    uint32_t serial;     /* differs after each own_derive */
     uint64_t settled_ms; /* when we last took up an address */
 
     struct {
@@ -106,5 +107,8 @@ const struct ifaddress *own_net_of(const struct own *own, struct addr addr);
 /* The same, but only if that network is on the given interface. */
 const struct ifaddress *own_net_of_arrival(const struct own *own, uint32_t interface,
                                            struct addr source);
+
+/* Whether a host at the address is on that interface's link, and the kernel would look there. */
+bool own_is_neighbour(const struct own *own, uint32_t interface, struct addr addr);
 
 #endif

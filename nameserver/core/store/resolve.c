@@ -18,6 +18,28 @@ void resolve_own(const struct store *store, const struct term *term, const struc
     }
 }
 
+void resolve_own_on(const struct store *store, const struct term *name, uint32_t interface,
+                    struct candidates *found)
+{
+    found->count = 0;
+    for (enum own_rank rank = OWN_PREFERRED; rank <= OWN_LINK_LOCAL; rank++) {
+        bool has_rank = false;
+
+        for (size_t i = 0; i < store->own.entry_count && found->count < ANSWER_MAX_ADDRS; i++) {
+            const struct own_entry *entry = &store->own.entries[i];
+
+            if (entry->link->index != interface || own_rank_of(entry->link) != rank ||
+                !term_leads_to(name, &entry->host))
+                continue;
+            has_rank = true;
+            if (!ways_is_own_outdone(store, entry, name->name, entry->link))
+                found->hosts[found->count++] = entry->host;
+        }
+        if (has_rank)
+            return;
+    }
+}
+
 bool resolve_line(const struct store *store, const struct hosts_line *line, struct host *host)
 {
     *host = (struct host){.addr = line->addr};

@@ -22,6 +22,10 @@ enum source {
 void resolve_own(const struct store *store, const struct term *term, const struct ifaddress *net,
                  struct candidates *found);
 
+/* The best of them that are on the interface, for an asker who may be told of no other. */
+void resolve_own_on(const struct store *store, const struct term *name, uint32_t interface,
+                    struct candidates *found);
+
 /* The entries of the hosts file that other machines are told. */
 void resolve_shared(const struct store *store, const struct term *term, struct candidates *found);
 bool resolve_may_share(const struct store *store, struct addr addr);
