@@ -222,6 +222,13 @@ bool hubs_would_prefer(const struct hubs *hubs, const struct neighbour *neighbou
            (!link->hub || !is_senior(seniority_of(link->hub), seniority_of(neighbour)));
 }
 
+static bool is_overdue(const struct hubs *hubs, const struct neighbour *neighbour)
+{
+    const struct node *node = nodes_find(&hubs->store->nodes, neighbour->id);
+
+    return node && hubs->context->now_ms >= node->heard_ms + OVERDUE_MS;
+}
+
 bool hubs_is_deputy(const struct hubs *hubs, const struct link *link)
 {
     LIST_EACH (item, &link->neighbours) {
@@ -229,7 +236,7 @@ bool hubs_is_deputy(const struct hubs *hubs, const struct link *link)
 
         if (other != link->hub && is_current(other) &&
             is_senior(seniority_of(other), our_seniority(hubs, link)) &&
-            is_still_there(hubs, other))
+            is_still_there(hubs, other) && !is_overdue(hubs, other))
             return false;
     }
     return true;

@@ -26,7 +26,7 @@ void hubs_update(struct hubs *hubs);
 /* Whether the neighbour would become our hub if it answered. */
 bool hubs_would_prefer(const struct hubs *hubs, const struct neighbour *neighbour);
 
-/* Whether we are the next eldest after the link's hub. */
+/* Whether we are the next eldest after the link's hub, but for those whose cards are overdue. */
 bool hubs_is_deputy(const struct hubs *hubs, const struct link *link);
 
 /* Gives each link of which we are the hub a new segment. */

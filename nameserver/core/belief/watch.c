@@ -6,6 +6,8 @@
 enum {
     /* For any member but the next eldest, which should have been quicker. */
     LONG_OVERDUE_MS = LAPSE_MS - 10000,
+    /* While the hub is overdue, to see whether our elders have become so too. */
+    DEPUTY_GAP_MS = 5000,
     MAX_LOST_AT_ONCE = 64,
 };
 
@@ -90,6 +92,34 @@ static void look_at_segment(struct watch *watch, const struct link *link, uint64
     }
 }
 
+/*
+ * Hosts are often switched off together. Whoever else is overdue is probed along with the hub, or
+ * each of the dead would be our hub in turn, for a round of probes.
+ */
+static void look_at_hub(struct watch *watch, const struct link *link, struct sweep *sweep)
+{
+    const uint64_t now_ms = watch->context->now_ms;
+    const struct node *hub = nodes_find(watch->nodes, link->hub->id);
+    const bool is_deputy = hubs_is_deputy(watch->hubs, link);
+
+    look_at(watch, hub, is_deputy ? OVERDUE_MS : LONG_OVERDUE_MS, sweep);
+    if (!hub)
+        return;
+
+    const bool is_overdue = now_ms >= hub->heard_ms + OVERDUE_MS;
+    const uint64_t next_ms = is_overdue ? now_ms + DEPUTY_GAP_MS : hub->heard_ms + OVERDUE_MS;
+    if (next_ms < sweep->next_ms)
+        sweep->next_ms = next_ms;
+    if (!is_deputy || !is_overdue)
+        return;
+    LIST_EACH (item, &link->neighbours) {
+        const struct node *node = nodes_find(watch->nodes, NEIGHBOUR_OF(item)->id);
+
+        if (node && now_ms >= node->heard_ms + OVERDUE_MS)
+            reachability_check_node(watch->reachability, node, 0);
+    }
+}
+
 static void on_timer(void *module, struct timer *timer)
 {
     struct watch *watch = module;
@@ -102,8 +132,7 @@ static void on_timer(void *module, struct timer *timer)
         if (watch->context->now_ms + OVERDUE_MS < sweep.next_ms)
             sweep.next_ms = watch->context->now_ms + OVERDUE_MS;
         if (link->hub)
-            look_at(watch, nodes_find(watch->nodes, link->hub->id),
-                    hubs_is_deputy(watch->hubs, link) ? OVERDUE_MS : LONG_OVERDUE_MS, &sweep);
+            look_at_hub(watch, link, &sweep);
         else
             look_at_segment(watch, link, link->membership.segment, &sweep);
         look_at_segment(watch, link, guests_of(watch, link), &sweep);
