@@ -21,7 +21,7 @@ install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completi
         RENAME namedbg)
 install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
         RENAME nameserver)
-install(FILES tekname.lua DESTINATION ${CMAKE_INSTALL_DATADIR}/tekname)
+install(FILES ssh-completion.bash tekname.lua DESTINATION ${CMAKE_INSTALL_DATADIR}/tekname)
 
 # Only as a sample: a plain install must not write over /etc/tekname.conf.
 install(FILES tekname.conf DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)

@@ -42,8 +42,8 @@ _tekname_namedbg() {
     -*:*) _tekname_offer_options "$1" ;;
     *:) _tekname_offer -W "$commands" ;;
     *:keygen) _tekname_offer_files ;;
-    *:lookup | *:delete | *:probe | *:trace)
-        _tekname_offer -W "$("$1" status 2>/dev/null | awk 'NR > 1 { print $2 }')"
+    *:lookup | *:wait | *:delete | *:probe | *:trace)
+        _tekname_offer -W "$("$1" hosts --format names 2>/dev/null)"
         ;;
     esac
 }

@@ -18,6 +18,8 @@ enum {
     OPTION_JSON = 256,
     OPTION_FILE,
     OPTION_KEY_FILE,
+    OPTION_FORMAT,
+    OPTION_TIMEOUT,
     OPTION_VERSION,
 };
 
@@ -30,6 +32,8 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"lookup", "NAME|ADDRESS...", 1, SIZE_MAX, command_lookup, "ask the daemon"},
+    {"hosts", "", 0, 0, command_hosts, "list the machines of the whole site"},
+    {"wait", "NAME|ADDRESS...", 1, SIZE_MAX, command_wait, "wait until these hosts answer"},
     {"status", "", 0, 0, command_status, "show the database"},
     {"delete", "NAME|ADDRESS", 1, 1, command_delete, "make the daemon forget a host"},
     {"stats", "", 0, 0, command_stats, "show the counters"},
@@ -48,6 +52,8 @@ static const struct option long_options[] = {
     {"json", no_argument, NULL, OPTION_JSON},
     {"file", required_argument, NULL, OPTION_FILE},
     {"key-file", required_argument, NULL, OPTION_KEY_FILE},
+    {"format", required_argument, NULL, OPTION_FORMAT},
+    {"timeout", required_argument, NULL, OPTION_TIMEOUT},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, OPTION_VERSION},
     {0},
@@ -64,6 +70,9 @@ static void print_help(void)
            "  -l, --socket PATH   the daemon's socket ($TEKNAME_SOCKET, else " DEFAULT_SOCKET ")\n"
            "  -d                  the socket and port of nameserver -d\n"
            "  --json              report in JSON\n"
+           "  --format hosts|names|ansible\n"
+           "                      for hosts: a hosts file, the bare names, or an inventory\n"
+           "  --timeout SECONDS   for wait: give up after so long\n"
            "  --file FILE         instead of " DEFAULT_NSSWITCH "\n"
            "  -p, --port N        for probe and doctor: instead of the daemon's port\n"
            "  --key-file FILE     the same, for its key\n"
@@ -117,6 +126,12 @@ static int parse_options(struct invocation *invocation, int argc, char **argv)
             break;
         case OPTION_KEY_FILE:
             invocation->key_file = optarg;
+            break;
+        case OPTION_FORMAT:
+            invocation->format = optarg;
+            break;
+        case OPTION_TIMEOUT:
+            invocation->timeout = optarg;
             break;
         case 'h':
             print_help();

@@ -18,9 +18,11 @@ enum exit_status {
 struct invocation {
     const char *socket;
     const char *nsswitch_path;
-    const char *config_path; /* this and the next two: NULL unless given */
+    const char *config_path; /* this and the next four: NULL unless given */
     const char *port;
     const char *key_file;
+    const char *format;
+    const char *timeout;
     bool debug;
     bool json;
     char *const *operands;
@@ -32,6 +34,8 @@ typedef enum exit_status command_fn(const struct invocation *invocation);
 command_fn command_lookup;
 command_fn command_delete;
 command_fn command_status;
+command_fn command_hosts;
+command_fn command_wait;
 command_fn command_stats;
 command_fn command_watch;
 command_fn command_probe;

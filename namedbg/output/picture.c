@@ -25,7 +25,7 @@ static const struct doubt {
     {NULL, "a host", "is in a state that this namedbg does not know", "upgrade namedbg"},
 };
 
-static struct story story_of(const struct picture *picture)
+static void explain(struct picture *picture)
 {
     const struct doubt *doubt = doubts;
     const struct addr_text where = output_addr(picture->about);
@@ -37,8 +37,9 @@ static struct story story_of(const struct picture *picture)
         picture->beyond
             ? output_phrase("a host known to %s", where.text)
             : output_phrase("%s", addr_is_none(picture->about) ? doubt->subject : where.text);
-    return (struct story){
-        output_phrase("misses wait, since %s %s", who.text, doubt->cause),
+    picture->cause = output_phrase("%s %s", who.text, doubt->cause);
+    picture->story = (struct story){
+        output_phrase("misses wait, since %s", picture->cause.text),
         output_phrase("%s", picture->beyond ? "run namedbg status there" : doubt->remedy),
     };
 }
@@ -55,6 +56,6 @@ struct picture picture_of(const struct facts *facts)
     picture.about = fact->addr;
     picture.beyond = facts_next(facts, "picture-beyond", NULL) != NULL;
     if (picture.in_doubt)
-        picture.story = story_of(&picture);
+        explain(&picture);
     return picture;
 }

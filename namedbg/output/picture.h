@@ -8,9 +8,10 @@
 struct picture {
     const char *state; /* "whole", or the daemon's word for its doubt; NULL from release 0.1 */
     bool in_doubt;
-    struct addr about;  /* or ADDR_NONE */
-    bool beyond;        /* that is a hub, which only tells of the cause */
-    struct story story; /* if in doubt */
+    struct addr about;   /* or ADDR_NONE */
+    bool beyond;         /* that is a hub, which only tells of the cause */
+    struct phrase cause; /* if in doubt: why, as a clause */
+    struct story story;  /* if in doubt: what that does to lookups */
 };
 
 /* Points into the facts. */

@@ -1,5 +1,6 @@
 #include "nameserver/core/publish.h"
 
+#include "nameserver/core/belief/presence.h"
 #include "nameserver/core/store/deference.h"
 
 enum {
@@ -54,6 +55,7 @@ static void publish_term(struct publish *publish, const struct term *term)
         waiters_wake(publish->waiters, term, WAITERS_OF_SWITCH);
     config->io->publish(config->context, term, has_lapsed ? &lapsed : &verdict);
     contests_review(publish->contests, term, &selection);
+    presence_review(publish->store, term);
 }
 
 static void set_absence(struct publish *publish, enum table_absence absence)

@@ -1,6 +1,7 @@
 /*
  * Passes the changes of an event on to all who depend on them: the shared table, contests, misses,
- * searches and waiting programs. A hosts file is published in slices, between other events.
+ * searches, waiting programs and watchers. A hosts file is published in slices, between other
+ * events.
  */
 #ifndef NAMESERVER_CORE_PUBLISH_H
 #define NAMESERVER_CORE_PUBLISH_H

@@ -32,6 +32,11 @@ enum local_type {
     /* A VALUE for each candidate: its source as the name, and its fate and teller as the value. */
     LOCAL_EXPLAIN_NAME = 269,
     LOCAL_EXPLAIN_ADDR = 270,
+    /* For each machine and line, VALUEs for its name, aliases and addresses, and then a DETAIL. */
+    LOCAL_HOSTS = 271,
+    /* Probes a machine. A DETAIL at once, whose number is the milliseconds since it was heard. */
+    LOCAL_PING_NAME = 272,
+    LOCAL_PING_ADDR = 273,
 
     /* Notes:               number              label   text */
     LOCAL_END = 512,       /*  enum outcome                            */
@@ -48,6 +53,8 @@ enum {
     LOCAL_TEXT_SIZE = (HOST_MAX_NAMES - 1) * NAME_SIZE,
     LOCAL_MAX_ENTRY_FRAMES = 2,
 };
+
+#define LOCAL_NEVER_HEARD UINT32_MAX
 
 /* A decoded reply frame. The label and the text are printable ASCII. */
 struct local_frame {

@@ -21,7 +21,7 @@ static void drain(struct node *node, struct session *session)
 
 static void write_request(struct session *session, struct input *input)
 {
-    const uint32_t code = input_below(input, 24);
+    const uint32_t code = input_below(input, 26);
     const struct host host = input_host(input);
     uint8_t frame[WIRE_REQ_SIZE];
     size_t room;

@@ -145,7 +145,7 @@ test_completion_offers_commands_options_and_known_hosts() {
     start_pair
     prints 'status stats' completions namedbg --json st
     prints --json completions namedbg status --j
-    TEKNAME_SOCKET=$LAN/a/run/tekname/socket prints 'a b localhost' completions namedbg lookup ''
+    TEKNAME_SOCKET=$LAN/a/run/tekname/socket prints 'a b' completions namedbg lookup ''
 }
 
 test_completion_knows_what_each_option_takes() {

@@ -49,14 +49,9 @@ struct node *lifetime_begin(struct lifetime *lifetime, uint64_t id, enum node_ki
 static void set_state(struct lifetime *lifetime, struct node *node, enum node_state state,
                       uint64_t review_ms)
 {
-    const bool is_news = (state == NODE_DOWN) != (node->state == NODE_DOWN);
-
     node->state = state;
-    NODES_EACH_ADDRESS (address, node) {
+    NODES_EACH_ADDRESS (address, node)
         reachability_make_stale(lifetime->reachability, address);
-        if (is_news)
-            nodes_report(&lifetime->store->nodes, state == NODE_DOWN ? "down" : "up", address);
-    }
     nodes_note(&lifetime->store->nodes, node);
     links_note_node(lifetime->links, node->id);
     context_after(lifetime->context, &node->timer, review_ms, on_timer, lifetime);

@@ -59,7 +59,7 @@ void reachability_confirm(struct reachability *reachability, struct address *add
     const char *news = address->origin == ORIGIN_UNHEARD ? "added" : NULL;
 
     if (!news && address->reach == REACH_DOWN)
-        news = "up";
+        news = "answers";
     if (origin > address->origin || !own_is_on(&store->own, net, via))
         address->origin = origin;
     address->via = via;
@@ -214,7 +214,7 @@ static void fail(struct reachability *reachability, struct address *address)
         nodes_remove_address(&store->nodes, address);
         return;
     }
-    report(reachability, "down", address);
+    report(reachability, "silent", address);
     if (address->node->kind == NODE_CURRENT && address->round.retry_until_ms != 0)
         set_timer(reachability, address, RETRY_GAP_MS - TRY_GAP_MS);
 }
@@ -308,6 +308,20 @@ void reachability_check_node(struct reachability *reachability, const struct nod
     NODES_EACH_ADDRESS (address, node)
         if (address->primary && address->reach != REACH_DOWN)
             reachability_check(reachability, address, delay_ms);
+}
+
+void reachability_ping(struct reachability *reachability, struct address *address)
+{
+    const uint64_t now_ms = reachability->context->now_ms;
+
+    if (address->reach != REACH_DOWN) {
+        if (address->reach == REACH_STALE || now_ms >= address->heard_ms + TRY_GAP_MS)
+            reachability_check(reachability, address, 0);
+    } else if (now_ms >= address->round.due_ms + ROUND_MS) {
+        /* With no round, since lookups would wait for that. */
+        address->round.due_ms = now_ms;
+        send_probe(reachability, address);
+    }
 }
 
 static void want(struct reachability *reachability, struct address *address,

@@ -45,6 +45,10 @@ void reachability_check(struct reachability *reachability, struct address *addre
 void reachability_check_node(struct reachability *reachability, const struct node *node,
                              uint64_t delay_ms);
 
+/* Probes it even if it is fresh or down. However often it is called, that is a few probes a second.
+ */
+void reachability_ping(struct reachability *reachability, struct address *address);
+
 /*
  * A program wants the term: probes what is stale or soon will be, and in the background what is
  * down. Returns when the last round will be over.

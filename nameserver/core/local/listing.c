@@ -141,7 +141,7 @@ static enum step read_line(const struct listings *listings, struct listing *list
                            struct row *row)
 {
     const struct line_list *list =
-        lines_next_used(&listings->store->lines, &listing->position, &row->host);
+        lines_next(&listings->store->lines, false, &listing->position, &row->host);
     struct selection selection;
 
     if (!list)

@@ -4,7 +4,8 @@
 
 #include "nameserver/core/base/report.h"
 #include "nameserver/core/local/explanation.h"
-#include "nameserver/core/local/listing.h"
+#include "nameserver/core/local/host_list.h"
+#include "nameserver/core/local/ping.h"
 #include "nameserver/core/store/resolve.h"
 #include "proto/base/bytes.h"
 
@@ -13,6 +14,7 @@ enum action {
     ACTION_SWITCH,
     ACTION_PEEK,
     ACTION_EXPLAIN,
+    ACTION_PING,
     ACTION_DELETE,
     ACTION_LIST,
     ACTION_WATCH,
@@ -33,6 +35,8 @@ static const struct request_kind {
     {LOCAL_DELETE_ADDR, ACTION_DELETE, false},  {LOCAL_STATS, ACTION_LIST, false},
     {LOCAL_INFO, ACTION_LIST, false},           {LOCAL_WATCH, ACTION_WATCH, false},
     {LOCAL_EXPLAIN_NAME, ACTION_EXPLAIN, true}, {LOCAL_EXPLAIN_ADDR, ACTION_EXPLAIN, false},
+    {LOCAL_PING_NAME, ACTION_PING, true},       {LOCAL_PING_ADDR, ACTION_PING, false},
+    {LOCAL_HOSTS, ACTION_LIST, false},
 };
 
 struct session {
@@ -194,6 +198,10 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         explanation_give(session->lookups->store, &lookup->question, out);
         finish(session, OUTCOME_DONE, NULL, out);
         break;
+    case ACTION_PING:
+        ping_give(session->lookups->reachability, &lookup->question, out);
+        finish(session, OUTCOME_DONE, NULL, out);
+        break;
     case ACTION_DELETE:
         finish(session,
                session->may_delete ? lookup_delete(session->lookups, &lookup->question)
@@ -214,6 +222,13 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
     }
 }
 
+static bool list_next(struct session *session, struct frames *out)
+{
+    return session->listing.type == LOCAL_HOSTS
+               ? host_list_next(session->listings->store, &session->listing, out)
+               : listing_next(session->listings, &session->listing, out);
+}
+
 /* False if the session must wait. */
 static bool take_a_step(struct session *session, struct frames *out)
 {
@@ -226,7 +241,7 @@ static bool take_a_step(struct session *session, struct frames *out)
             return false;
         out->count++;
     } else if (session->kind && session->kind->action == ACTION_LIST) {
-        if (!listing_next(session->listings, &session->listing, out))
+        if (!list_next(session, out))
             finish(session, OUTCOME_DONE, NULL, out);
     } else if (session->kind) {
         find(session, &session->waiter, out);

@@ -150,8 +150,10 @@ static void enter(struct site *site, struct node *node)
     struct record *record = node->record;
     const bool is_inside = add_share(site, record, share_of(record));
 
-    if (is_inside != record->is_inside)
+    if (is_inside != record->is_inside) {
         record->since_ms = site->context->now_ms;
+        nodes_note_names(site->nodes, node);
+    }
     record->is_inside = is_inside;
     if (node == site->self || (is_inside && record->head.state == RECORD_UP))
         nodes_protect(site->nodes, node);

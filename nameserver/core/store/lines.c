@@ -312,22 +312,25 @@ bool lines_has_unused(const struct lines *lines, const struct term *term)
     return false;
 }
 
-const struct line_list *lines_next_used(const struct lines *lines, size_t *position,
-                                        struct host *line)
+const struct line_list *lines_next(const struct lines *lines, bool unused_too, size_t *position,
+                                   struct host *line)
 {
+    const uint32_t marks = unused_too ? AT_FIRST : AT_FIRST | AT_USED;
     size_t before = 0;
 
     for (const struct line_list *list = NULL; (list = next_list(lines, list));) {
-        for (; list->is_in_use && *position - before < list->posting_count; ++*position) {
+        const size_t count = unused_too || list->is_in_use ? list->posting_count : 0;
+
+        for (; *position - before < count; ++*position) {
             const struct posting *posting = &list->postings[*position - before];
 
-            if ((posting->at & AT_FIRST) && (posting->at & AT_USED)) {
+            if ((posting->at & marks) == marks) {
                 *line = line_at(posting);
                 ++*position;
                 return list;
             }
         }
-        before += list->is_in_use ? list->posting_count : 0;
+        before += count;
     }
     return NULL;
 }

@@ -86,9 +86,9 @@ bool lines_has(const struct lines *lines, const struct line_list *list, const st
 bool lines_set_used(struct lines *lines, const struct term *term, bool used);
 bool lines_has_unused(const struct lines *lines, const struct term *term);
 
-/* The next used line from *position on, which starts at 0. Returns its list, or NULL. */
-const struct line_list *lines_next_used(const struct lines *lines, size_t *position,
-                                        struct host *line);
+/* The next line from *position on, which starts at 0. Returns its list, or NULL. */
+const struct line_list *lines_next(const struct lines *lines, bool unused_too, size_t *position,
+                                   struct host *line);
 
 void lines_set_trusted(struct lines *lines, bool trusted);
 

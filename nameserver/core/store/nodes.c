@@ -93,7 +93,7 @@ static void note_name(const struct nodes *nodes, const char *name)
     changes_note(nodes->changes, &term);
 }
 
-static void note_names(const struct nodes *nodes, const struct node *node)
+void nodes_note_names(const struct nodes *nodes, const struct node *node)
 {
     for (size_t i = 0; i < node->name_count; i++)
         note_name(nodes, node->names[i].text);
@@ -110,7 +110,7 @@ static void note_terms_of(const struct nodes *nodes, const struct address *addre
 
 static void note_all_terms(const struct nodes *nodes, const struct node *node)
 {
-    note_names(nodes, node);
+    nodes_note_names(nodes, node);
     NODES_EACH_ADDRESS (address, node)
         note_terms_of(nodes, address);
 }
@@ -129,7 +129,7 @@ static void note_rivals(const struct nodes *nodes, const struct node *node, stru
 
 static void note_dependants(const struct nodes *nodes, const struct node *node)
 {
-    note_names(nodes, node);
+    nodes_note_names(nodes, node);
     if (node->name_count > 0)
         note_rivals(nodes, node, term_of_name(node->names[0].text));
     lines_note_list(nodes->lines, node->holder.list);
@@ -137,7 +137,7 @@ static void note_dependants(const struct nodes *nodes, const struct node *node)
 
 void nodes_note_renewal(const struct nodes *nodes, const struct address *address)
 {
-    note_names(nodes, address->node);
+    nodes_note_names(nodes, address->node);
     note_terms_of(nodes, address);
 }
 
@@ -282,7 +282,7 @@ bool nodes_set_names(struct nodes *nodes, struct node *node, const struct node_n
     if (has_same_names(node, names, count)) {
         for (size_t i = 0; i < count; i++)
             node->names[i] = carry_over(nodes, node, &names[i]);
-        note_names(nodes, node);
+        nodes_note_names(nodes, node);
         return true;
     }
 
@@ -291,6 +291,9 @@ bool nodes_set_names(struct nodes *nodes, struct node *node, const struct node_n
         return false;
     for (size_t i = 0; i < count; i++)
         next[i] = carry_over(nodes, node, &names[i]);
+    /* To those who watch, a new name is a host that comes up. */
+    if (node->name_count > 0 && !name_equal(node->names[0].text, next[0].text))
+        node->presence = node->reported = PRESENCE_UNKNOWN;
     drop_names(nodes, node);
     node->names = next;
     node->name_count = count;

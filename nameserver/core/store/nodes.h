@@ -22,6 +22,13 @@ enum node_state {
     NODE_DOWN,
 };
 
+/* What people are told of a machine. See belief/presence.h. */
+enum presence {
+    PRESENCE_UNKNOWN, /* nobody watches it for us, and we have not heard it lately */
+    PRESENCE_UP,
+    PRESENCE_DOWN,
+};
+
 /* Whether an address leads from here to its node. belief/reachability.c makes the transitions. */
 enum reach {
     REACH_BARRED, /* here it would mean another machine, or none */
@@ -127,6 +134,11 @@ struct node {
     bool announces_again;    /* as a daemon does, and a 1989 station does not */
     struct nonce generation; /* of the signed announcement that we last followed up */
 
+    enum presence presence;
+    enum presence reported; /* to those who watch */
+    int64_t went_down_ms;
+    int64_t came_back_ms; /* 0 unless we have seen it do so */
+
     uint64_t ordinal; /* the later we learned of it, the higher */
     uint64_t created_ms;
     uint64_t heard_ms; /* from the node itself; 0 if never */
@@ -231,6 +243,9 @@ struct node *nodes_next_to_evict(const struct nodes *nodes);
 void nodes_note_address(const struct nodes *nodes, const struct address *address);
 void nodes_note(const struct nodes *nodes, const struct node *node);
 void nodes_note_all(const struct nodes *nodes);
+
+/* Only its names, for when no more than its presence may have changed. */
+void nodes_note_names(const struct nodes *nodes, const struct node *node);
 
 /* Only the address's own terms, for when it is merely fresh for longer. */
 void nodes_note_renewal(const struct nodes *nodes, const struct address *address);

@@ -292,8 +292,8 @@ static bool may_use_line(const struct store *store, const struct host *line)
 
 /* The best line of each family, IPv4 first, and the candidate of the better of the two. */
 struct best_lines {
-    struct candidate candidates[2];
-    struct host lines[2];
+    struct candidate candidates[SELECTION_MAX_LINES];
+    struct host lines[SELECTION_MAX_LINES];
 };
 
 /* Between equals, an address on our own network goes first, and then the lower. */
@@ -310,14 +310,12 @@ static bool is_better_line(const struct store *store, const struct candidate *ca
     return memcmp(line->addr.bytes, others->addr.bytes, ADDR_SIZE) < 0;
 }
 
-static void add_lines(const struct store *store, const struct term *term, struct best_lines *best,
-                      struct selection *selection)
+static void find_lines(const struct store *store, const struct term *term, struct best_lines *best)
 {
     struct host line;
 
     INDEX_EACH (posting, &store->lines.index, term) {
-        if (!store->lines.are_trusted || !lines_read(posting, term, &line) ||
-            !may_use_line(store, &line))
+        if (!lines_read(posting, term, &line) || !may_use_line(store, &line))
             continue;
 
         const struct candidate candidate = line_candidate(store, term, posting->owner, &line);
@@ -334,8 +332,19 @@ static void add_lines(const struct store *store, const struct term *term, struct
         best->lines[0] = best->lines[1];
         best->candidates[1].node = NULL;
     }
-    if (best->candidates[0].node)
-        add_candidate(selection, &best->candidates[0]);
+}
+
+size_t selection_find_lines(const struct store *store, const struct term *name,
+                            struct host lines[SELECTION_MAX_LINES])
+{
+    struct best_lines best = {0};
+    size_t count = 0;
+
+    find_lines(store, name, &best);
+    for (size_t i = 0; i < SELECTION_MAX_LINES; i++)
+        if (best.candidates[i].node && best.candidates[i].reason == REASON_SELECTED)
+            lines[count++] = learnable_part(store, &best.lines[i]);
+    return count;
 }
 
 /* The winner. */
@@ -493,7 +502,10 @@ void selection_select(const struct store *store, const struct term *term,
         return;
 
     add_nodes(store, term, selection);
-    add_lines(store, term, &lines, selection);
+    if (store->lines.are_trusted)
+        find_lines(store, term, &lines);
+    if (lines.candidates[0].node)
+        add_candidate(selection, &lines.candidates[0]);
     pick_winner(store, term, selection);
     if (selection->winner && selection->winner->is_shared_line)
         answer_from_lines(store, &lines, selection);

@@ -12,7 +12,8 @@
 #include "nameserver/core/store/store.h"
 
 enum {
-    SELECTION_MAX_CANDIDATES = 32 /* of more, the best are kept */
+    SELECTION_MAX_CANDIDATES = 32, /* of more, the best are kept */
+    SELECTION_MAX_LINES = 2,       /* one of each family */
 };
 
 /* What a candidate has to a term, weakest first. */
@@ -79,6 +80,10 @@ struct selection {
 
 void selection_select(const struct store *store, const struct term *term,
                       struct selection *selection);
+
+/* The shared lines that stand for a name, even while the picture is in doubt. Returns how many. */
+size_t selection_find_lines(const struct store *store, const struct term *name,
+                            struct host lines[SELECTION_MAX_LINES]);
 
 /* Whether our hosts file or the system has the name, so that we ignore a host of that name. */
 bool selection_ignores(const struct store *store, const char *name);

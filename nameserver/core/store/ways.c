@@ -179,6 +179,18 @@ static bool is_better(const struct store *store, const struct address *a, const 
     return distance_of(a) < distance_of(b);
 }
 
+bool ways_is_best(const struct store *store, const struct ways *ways, const struct address *address)
+{
+    const bool has_failed = address->reach == REACH_DOWN;
+
+    for (size_t i = 0; i < ways->count; i++)
+        if (has_failed == (ways->items[i]->reach == REACH_DOWN)
+                ? is_better(store, ways->items[i], address)
+                : has_failed)
+            return false;
+    return true;
+}
+
 bool ways_is_overdue(const struct address *address)
 {
     return (address->distance == DISTANCE_ISOLATED || address->preferred) &&

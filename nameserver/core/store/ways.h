@@ -36,6 +36,10 @@ struct address *ways_best(const struct store *store, const struct ways *ways);
 /* Keeps the best of those that are open. Returns whether they can be given without a wait. */
 bool ways_keep_best(const struct store *store, struct ways *ways);
 
+/* Whether no other is better, even of a node that is down. One that failed its probes is worst. */
+bool ways_is_best(const struct store *store, const struct ways *ways,
+                  const struct address *address);
+
 /* Whether a better one is usable. */
 bool ways_is_needless(const struct store *store, const struct ways *ways,
                       const struct address *address);
