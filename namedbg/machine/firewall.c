@@ -146,18 +146,22 @@ static bool find_chain(struct suspect *suspect)
     return allowed;
 }
 
-/* The profile and the service that we ship hold the default port. */
+/* The profile and the service that we ship hold the default port. firewalld has its own for mDNS.
+ */
 static struct phrase ufw_command(uint16_t port)
 {
+    if (port == MDNS_PORT)
+        return output_phrase("ufw allow " DEFAULT_SERVICE "-mdns");
     return port == DEFAULT_PORT ? output_phrase("ufw allow " DEFAULT_SERVICE)
                                 : output_phrase("ufw allow %u/udp", port);
 }
 
 static struct phrase firewalld_command(uint16_t port)
 {
-    const struct phrase what = port == DEFAULT_PORT ? output_phrase("service=" DEFAULT_SERVICE)
-                                                    : output_phrase("port=%u/udp", port);
+    struct phrase what = output_phrase("port=%u/udp", port);
 
+    if (port == DEFAULT_PORT || port == MDNS_PORT)
+        what = output_phrase("service=%s", port == MDNS_PORT ? "mdns" : DEFAULT_SERVICE);
     return output_phrase("firewall-cmd --permanent --add-%s && firewall-cmd --reload", what.text);
 }
 

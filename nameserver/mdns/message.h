@@ -4,9 +4,9 @@
 
 #include "nameserver/dns/query.h"
 #include "proto/base/host.h"
+#include "proto/local/defaults.h"
 
 enum {
-    MDNS_PORT = 5353,
     MDNS_MAX_SIZE = 9000, /* of what others send; ours have at most DNS_MAX_SIZE */
 };
 

@@ -18,6 +18,7 @@ enum {
     DEFAULT_PORT = 515,
     DEFAULT_DEBUG_PORT = 1163,
     DEFAULT_DNS_PORT = 53,
+    MDNS_PORT = 5353,
 };
 
 #endif

@@ -44,13 +44,17 @@ test_apparmor_profile_with_nameservice_gets_the_files_that_the_module_uses() {
 }
 
 test_ufw_opens_the_port_for_both_families() {
+    local profile
     needs_programs iptables ip6tables
     install_beside_guards
     cp root/usr/share/ufw/{ufw.conf,iptables/*.rules} root/etc/ufw
-    /usr/bin/python3 root/usr/sbin/ufw --rootdir="$LAN/root" --datadir="$LAN/root" allow tekname
-
-    says '^-A ufw-user-input -p udp --dport 515 -j ACCEPT' cat root/etc/ufw/user.rules
-    says '^-A ufw6-user-input -p udp --dport 515 -j ACCEPT' cat root/etc/ufw/user6.rules
+    for profile in tekname:515 tekname-mdns:5353; do
+        omits "dport ${profile#*:}" cat root/etc/ufw/user.rules
+        /usr/bin/python3 root/usr/sbin/ufw --rootdir="$LAN/root" --datadir="$LAN/root" \
+            allow "${profile%:*}"
+        says "^-A ufw-user-input -p udp --dport ${profile#*:} -j ACCEPT" cat root/etc/ufw/user.rules
+        says "^-A ufw6-user-input -p udp --dport ${profile#*:} -j ACCEPT" cat root/etc/ufw/user6.rules
+    done
 }
 
 # A service that names no destination is for both families.
