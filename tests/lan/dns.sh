@@ -36,7 +36,8 @@ set_resolv_conf() {
 unpack_resolvers() {
     mkdir -p "$1"
     flock "$1" "$SOURCE/tests/support/unpack.sh" "$1/root" "$(dpkg --print-architecture)" \
-        unbound systemd-resolved libsystemd-shared || true
+        unbound systemd-resolved libsystemd-shared avahi-daemon libavahi-common3 libavahi-core7 \
+        libdaemon0 libnss-mdns || true
 }
 
 needs_unpacked() {

@@ -19,7 +19,7 @@ file(GLOB sources CONFIGURE_DEPENDS test_*.c)
 foreach(source ${sources})
     string(REGEX REPLACE ".*/test_(.*)\\.c" "\\1" name ${source})
     if(NOT TARGET unit_${name})
-        add_cmocka_test(${name} sim $<TARGET_NAME_IF_EXISTS:dns_front>)
+        add_cmocka_test(${name} sim mdns_engine)
     endif()
 endforeach()
 
