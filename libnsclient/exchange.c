@@ -14,6 +14,12 @@ static bool answers_the_question(const struct exchange *exchange)
     return exchange->answer.addr_count > 0 && term_leads_to(&term, &exchange->answer.host);
 }
 
+static bool was_asked_for(const struct exchange *exchange, const struct host *entry)
+{
+    return (exchange->both_families || addr_family(entry->addr) == FAMILY_IPV4) &&
+           (exchange->long_names || wire_fits(entry));
+}
+
 static enum tekname_status conclude(struct exchange *exchange, uint32_t outcome)
 {
     static const enum tekname_status statuses[] = {
@@ -34,7 +40,7 @@ static enum tekname_status conclude(struct exchange *exchange, uint32_t outcome)
 static enum tekname_status read_frames(struct connection *connection, struct exchange *exchange,
                                        bool *in_step)
 {
-    for (struct addr held = ADDR_NONE;;) {
+    for (struct host held = {0};;) {
         uint8_t bytes[WIRE_REQ_SIZE];
         struct local_frame frame;
         const enum tekname_status status =
@@ -56,8 +62,7 @@ static enum tekname_status read_frames(struct connection *connection, struct exc
             return conclude(exchange, frame.number);
         }
 
-        if (frame.type == WIRE_ANSWER && !exchange->both_families &&
-            addr_family(frame.host.addr) != FAMILY_IPV4)
+        if (frame.type == WIRE_ANSWER && !was_asked_for(exchange, &frame.host))
             return TEKNAME_BAD_REPLY;
         if (frame.type == WIRE_ANSWER)
             host_add_to_answer(&frame.host, &exchange->answer);
@@ -85,8 +90,7 @@ enum tekname_status exchange_read_reply(struct connection *connection, struct ex
 }
 
 static enum tekname_status run(struct connection *connection, struct exchange *exchange,
-                               enum local_type type, enum family families,
-                               const struct host *question)
+                               unsigned type, enum family families, const struct host *question)
 {
     uint8_t request[WIRE_REQ_SIZE];
 
@@ -103,7 +107,7 @@ enum tekname_status exchange_tell(struct connection *connection, struct exchange
 {
     uint8_t request[WIRE_REQ_SIZE];
 
-    local_encode_request(request, exchange->type, FAMILY_BOTH, &exchange->question);
+    local_encode_request(request, exchange->type + LOCAL_LONG, FAMILY_BOTH, &exchange->question);
 
     const enum tekname_status status = connection_send(connection, request, exchange->deadline);
     connection_close(connection);
@@ -120,13 +124,23 @@ static enum tekname_status run_for_ipv4(struct connection *connection, struct ex
     return run(connection, exchange, exchange->type, FAMILY_IPV4, &exchange->question);
 }
 
+/* To a type that it does not know, an older release says the same as any daemon over a limit. */
 enum tekname_status exchange_run(struct connection *connection, struct exchange *exchange)
 {
-    if (!exchange->both_families)
-        return run_for_ipv4(connection, exchange);
+    const enum family families = exchange->both_families ? FAMILY_BOTH : FAMILY_IPV4;
+    enum tekname_status status;
 
-    /* To a type that it does not know, release 0.1 says the same as any daemon over a limit. */
-    const enum tekname_status status =
-        run(connection, exchange, exchange->type, FAMILY_BOTH, &exchange->question);
-    return exchange->turned_away ? run_for_ipv4(connection, exchange) : status;
+    if (exchange->long_names) {
+        status =
+            run(connection, exchange, exchange->type + LOCAL_LONG, families, &exchange->question);
+        if (!exchange->turned_away)
+            return status;
+        exchange->turned_away = false;
+    }
+    if (exchange->both_families) {
+        status = run(connection, exchange, exchange->type, families, &exchange->question);
+        if (!exchange->turned_away)
+            return status;
+    }
+    return run_for_ipv4(connection, exchange);
 }

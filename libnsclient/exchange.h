@@ -13,6 +13,7 @@ struct exchange {
     enum local_type type;
     struct host question;
     bool both_families; /* or else IPv4 alone, which is also all that release 0.1 gives */
+    bool long_names;    /* or else only those that fit version 3, as releases 0.1 and 0.2 give */
     uint64_t deadline;
     bool patient; /* let the daemon's one WAIT note put the deadline off */
     /* Optional. Sees each frame before END, and may return false to hang up. */

@@ -102,7 +102,7 @@ static bool ends_a_word(char c)
 
 static bool may_have_word(struct span lines, char *blurred, struct span word)
 {
-    char needle[ADDR_TEXT_SIZE];
+    char needle[NAME_SIZE + ADDR_TEXT_SIZE];
 
     blur(needle, word);
     blur(blurred, lines);

@@ -110,6 +110,7 @@ static enum switch_result follow(struct search *search, enum reading reading)
             .type = search->type,
             .question = *search->question,
             .both_families = true,
+            .long_names = true,
             .deadline = deadline_in(REPLY_TIMEOUT_MS),
             .patient = true,
         };
@@ -204,6 +205,7 @@ enum switch_result switch_list(bool (*visit)(const struct local_frame *frame, vo
 {
     struct exchange exchange = {
         .type = LOCAL_SWITCH_LIST,
+        .long_names = true,
         .deadline = deadline_in(LIST_TIMEOUT_MS),
         .visit = visit,
         .context = context,

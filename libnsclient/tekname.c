@@ -9,9 +9,9 @@
 #include "libnsclient/exchange.h"
 #include "proto/base/socket_address.h"
 
-_Static_assert(TEKNAME_NAME_SIZE == NAME_SIZE && TEKNAME_MAX_ALIASES == HOST_MAX_NAMES - 1 &&
+_Static_assert(TEKNAME_NAME_SIZE == WIRE_NAME_SIZE && TEKNAME_MAX_ALIASES == WIRE_MAX_NAMES - 1 &&
                    TEKNAME_MAX_ADDRS == ANSWER_MAX_ADDRS,
-               "the public limits are those of the protocol");
+               "without long_names, whatever a reply has fits the fixed structures");
 
 struct tekname {
     struct connection connection;
@@ -44,14 +44,19 @@ void tekname_close(struct tekname *handle)
     free(handle);
 }
 
+static void export_names(char *name, char (*aliases)[TEKNAME_NAME_SIZE], const struct host *host)
+{
+    for (uint32_t i = 0; i < host->name_count; i++)
+        memcpy(i == 0 ? name : aliases[i - 1], host->names[i], TEKNAME_NAME_SIZE);
+}
+
 static void export_answer(struct tekname_host *host, const struct answer *answer)
 {
     *host = (struct tekname_host){
         .alias_count = answer->host.name_count - 1,
         .addr_count = answer->addr_count,
     };
-    memcpy(host->name, answer->host.names[0], NAME_SIZE);
-    memcpy(host->aliases, answer->host.names + 1, host->alias_count * NAME_SIZE);
+    export_names(host->name, host->aliases, &answer->host);
     for (size_t i = 0; i < host->addr_count; i++)
         host->addrs[i].s_addr = htonl(addr_to_ipv4(answer->addrs[i]));
 }
@@ -71,8 +76,7 @@ static void export_answer2(struct tekname_host2 *host, const struct answer *answ
         .alias_count = answer->host.name_count - 1,
         .addr_count = answer->addr_count,
     };
-    memcpy(host->name, answer->host.names[0], NAME_SIZE);
-    memcpy(host->aliases, answer->host.names + 1, host->alias_count * NAME_SIZE);
+    export_names(host->name, host->aliases, &answer->host);
     for (size_t i = 0; i < host->addr_count; i++)
         host->addrs[i] = export_addr(answer->addrs[i]);
 }
@@ -138,18 +142,26 @@ enum tekname_status tekname_by_name(struct tekname *handle, const char *name, un
     return status;
 }
 
+static enum tekname_status find_in_family(struct tekname *handle, struct exchange *exchange,
+                                          const char *name, int family, unsigned timeout_ms)
+{
+    if (family != AF_INET && family != AF_INET6 && family != AF_UNSPEC)
+        return refuse_family();
+    exchange->both_families = family != AF_INET;
+
+    const enum tekname_status status = call_with_name(handle, exchange, name, timeout_ms);
+    return status == TEKNAME_OK && family == AF_INET6 &&
+                   !host_narrow_answer(&exchange->answer, FAMILY_IPV6)
+               ? TEKNAME_NOT_FOUND
+               : status;
+}
+
 enum tekname_status tekname_by_name2(struct tekname *handle, const char *name, int family,
                                      unsigned timeout_ms, struct tekname_host2 *host)
 {
-    struct exchange exchange = {.type = LOCAL_FIND_NAME, .both_families = family != AF_INET};
+    struct exchange exchange = {.type = LOCAL_FIND_NAME};
+    const enum tekname_status status = find_in_family(handle, &exchange, name, family, timeout_ms);
 
-    if (family != AF_INET && family != AF_INET6 && family != AF_UNSPEC)
-        return refuse_family();
-
-    const enum tekname_status status = call_with_name(handle, &exchange, name, timeout_ms);
-    if (status == TEKNAME_OK && family == AF_INET6 &&
-        !host_narrow_answer(&exchange.answer, FAMILY_IPV6))
-        return TEKNAME_NOT_FOUND;
     if (status == TEKNAME_OK && host)
         export_answer2(host, &exchange.answer);
     return status;
@@ -181,7 +193,9 @@ enum tekname_status tekname_by_addr2(struct tekname *handle, const struct sockad
 enum tekname_status tekname_delete_name(struct tekname *handle, const char *name,
                                         unsigned timeout_ms)
 {
-    return call_with_name(handle, &(struct exchange){.type = LOCAL_DELETE_NAME}, name, timeout_ms);
+    struct exchange exchange = {.type = LOCAL_DELETE_NAME, .long_names = !wire_fits_name(name)};
+
+    return call_with_name(handle, &exchange, name, timeout_ms);
 }
 
 enum tekname_status tekname_delete_addr(struct tekname *handle, struct in_addr addr,
@@ -245,6 +259,127 @@ enum tekname_status tekname_list2(struct tekname *handle, unsigned timeout_ms,
                                   void *context)
 {
     return list(handle, (struct listing){.visit2 = visit, .context = context}, timeout_ms);
+}
+
+/* Entries with all their names. */
+
+/* A tekname_entry, and what that points to. */
+struct entry {
+    struct tekname_entry public;
+    struct names names;
+    const char *aliases[NAMES_MAX];
+    union tekname_address addrs[ANSWER_MAX_ADDRS];
+};
+
+static void export_entry(struct entry *entry, const struct answer *answer)
+{
+    entry->public =
+        (struct tekname_entry){entry->names.items[0], entry->aliases, entry->names.count - 1,
+                               entry->addrs, answer->addr_count};
+    for (size_t i = 1; i < entry->names.count; i++)
+        entry->aliases[i - 1] = entry->names.items[i];
+    for (uint32_t i = 0; i < answer->addr_count; i++)
+        entry->addrs[i] = export_addr(answer->addrs[i]);
+}
+
+static bool collect_names(const struct local_frame *frame, void *context)
+{
+    struct names *names = context;
+
+    if (frame->type != WIRE_ANSWER || names->count == 0)
+        local_take_names(frame, names);
+    return true;
+}
+
+static struct exchange exchange_for_names(enum local_type type, struct names *names)
+{
+    names->count = 0;
+    return (struct exchange){.type = type,
+                             .both_families = true,
+                             .long_names = true,
+                             .visit = collect_names,
+                             .context = names};
+}
+
+static enum tekname_status hand_over(enum tekname_status status, const struct exchange *exchange,
+                                     struct tekname_entry **out)
+{
+    struct entry *entry = status == TEKNAME_OK ? malloc(sizeof *entry) : NULL;
+
+    *out = entry ? &entry->public : NULL;
+    if (!entry)
+        return status == TEKNAME_OK ? TEKNAME_SYSTEM : status;
+    entry->names = *(const struct names *)exchange->context;
+    export_entry(entry, &exchange->answer);
+    return TEKNAME_OK;
+}
+
+enum tekname_status tekname_entry_by_name(struct tekname *handle, const char *name, int family,
+                                          unsigned timeout_ms, struct tekname_entry **entry)
+{
+    struct names names;
+    struct exchange exchange = exchange_for_names(LOCAL_FIND_NAME, &names);
+
+    return hand_over(find_in_family(handle, &exchange, name, family, timeout_ms), &exchange, entry);
+}
+
+enum tekname_status tekname_entry_by_addr(struct tekname *handle, const struct sockaddr *addr,
+                                          unsigned timeout_ms, struct tekname_entry **entry)
+{
+    struct names names;
+    struct exchange exchange = exchange_for_names(LOCAL_FIND_ADDR, &names);
+
+    return hand_over(call_with_addr(handle, &exchange, addr, timeout_ms), &exchange, entry);
+}
+
+void tekname_free_entry(struct tekname_entry *entry)
+{
+    free(entry);
+}
+
+/* An entry is whole only when the next begins, since more of its aliases may follow. */
+struct walk {
+    void (*visit)(const struct tekname_entry *entry, void *context);
+    void *context;
+    struct entry entry;
+    struct addr addr;
+};
+
+static void show_entry(struct walk *walk)
+{
+    if (walk->entry.names.count == 0)
+        return;
+    export_entry(&walk->entry, &(struct answer){.addr_count = 1, .addrs = {walk->addr}});
+    walk->visit(&walk->entry.public, walk->context);
+}
+
+static bool walk_on(const struct local_frame *frame, void *context)
+{
+    struct walk *walk = context;
+
+    if (frame->type == WIRE_ANSWER) {
+        show_entry(walk);
+        walk->addr = frame->host.addr;
+    }
+    local_take_names(frame, &walk->entry.names);
+    return true;
+}
+
+enum tekname_status
+tekname_list_entries(struct tekname *handle, unsigned timeout_ms,
+                     void (*visit)(const struct tekname_entry *entry, void *context), void *context)
+{
+    struct walk walk = {visit, context, .entry.names.count = 0};
+    struct exchange exchange = {.type = LOCAL_ENTRIES,
+                                .both_families = true,
+                                .long_names = true,
+                                .visit = walk_on,
+                                .context = &walk};
+    const enum tekname_status status = call(handle, &exchange, timeout_ms);
+
+    if (status == TEKNAME_OK)
+        show_entry(&walk);
+    return status;
 }
 
 const char *tekname_strerror(enum tekname_status status)

@@ -16,6 +16,7 @@
 extern "C" {
 #endif
 
+/* The limits of tekname_host and tekname_host2, which leave out the names that do not fit. */
 #define TEKNAME_NAME_SIZE   32
 #define TEKNAME_MAX_ALIASES 7
 #define TEKNAME_MAX_ADDRS   32
@@ -53,6 +54,16 @@ struct tekname_host2 {
     size_t alias_count;
     size_t addr_count;
     union tekname_address addrs[TEKNAME_MAX_ADDRS];
+};
+
+/* A host with all its names, of any length. Only the library makes one, so it may grow at the end.
+ */
+struct tekname_entry {
+    const char *name;
+    const char *const *aliases;
+    size_t alias_count;
+    const union tekname_address *addrs;
+    size_t addr_count;
 };
 
 struct tekname;
@@ -95,6 +106,20 @@ enum tekname_status tekname_list2(struct tekname *handle, unsigned timeout_ms,
                                   void *context);
 enum tekname_status tekname_delete_addr2(struct tekname *handle, const struct sockaddr *addr,
                                          unsigned timeout_ms);
+
+/*
+ * The same again, with no limit on the names. On TEKNAME_OK the caller frees *entry with
+ * tekname_free_entry; otherwise it is NULL. An entry that visit is shown stays the library's.
+ */
+enum tekname_status tekname_entry_by_name(struct tekname *handle, const char *name, int family,
+                                          unsigned timeout_ms, struct tekname_entry **entry);
+enum tekname_status tekname_entry_by_addr(struct tekname *handle, const struct sockaddr *addr,
+                                          unsigned timeout_ms, struct tekname_entry **entry);
+enum tekname_status tekname_list_entries(struct tekname *handle, unsigned timeout_ms,
+                                         void (*visit)(const struct tekname_entry *entry,
+                                                       void *context),
+                                         void *context);
+void tekname_free_entry(struct tekname_entry *entry);
 
 /* A constant phrase in English. */
 const char *tekname_strerror(enum tekname_status status);

@@ -19,13 +19,21 @@ struct sightings {
     struct sighting items[MAX_SIGHTINGS];
 };
 
+/* An answer that version 3 cannot carry whole comes first in version 4, and then as what fits. */
+static bool repeats(const struct sighting *sighting, const struct sighting *earlier)
+{
+    const struct host part = wire_part(&earlier->host);
+
+    return addr_equal(earlier->from, sighting->from) &&
+           (host_equal(&earlier->host, &sighting->host) || host_equal(&part, &sighting->host));
+}
+
 static void keep_first(const struct sighting *sighting, void *context)
 {
     struct sightings *sightings = context;
 
     for (size_t i = 0; i < sightings->count; i++)
-        if (addr_equal(sightings->items[i].from, sighting->from) &&
-            host_equal(&sightings->items[i].host, &sighting->host))
+        if (repeats(sighting, &sightings->items[i]))
             return;
     if (sightings->count < MAX_SIGHTINGS)
         sightings->items[sightings->count++] = *sighting;

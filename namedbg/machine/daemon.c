@@ -10,6 +10,7 @@ enum tekname_status daemon_ask(const struct invocation *invocation, struct excha
     if (!connection_init(&connection, invocation->socket))
         return TEKNAME_SYSTEM;
     exchange->both_families = true;
+    exchange->long_names = true;
     if (exchange->deadline == 0)
         exchange->deadline = deadline_in(DAEMON_SILENCE_MS);
 

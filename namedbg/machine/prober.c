@@ -129,19 +129,17 @@ static bool send_request(const struct prober *prober, struct envelope *request,
     struct message *message = &request->message;
     struct tagged_writer writer;
     uint8_t bytes[ENVELOPE_MAX_SIZE];
+    const struct addr to = prober->probe->whole_wire ? addr_from_ipv4(UINT32_MAX) : link->broadcast;
 
-    if (!is_ipv4(link)) {
-        exchange_write(&writer, request, &(struct extras){0});
-        return sockets_send(&prober->sockets, link, link->broadcast, writer.bytes,
-                            tagged_seal(&writer, keyring_of(prober)));
-    }
-
-    for (size_t i = 0; i < prober->outlet_count; i++)
+    for (size_t i = 0; i < prober->outlet_count && is_ipv4(link); i++)
         if (is_ipv4(&prober->outlets[i].link))
             message->nets[message->net_count++] = wire_net_number(prober->outlets[i].link.net);
-    return sockets_send(&prober->sockets, link,
-                        prober->probe->whole_wire ? addr_from_ipv4(UINT32_MAX) : link->broadcast,
-                        bytes, envelope_seal(bytes, request, keyring_of(prober)));
+    if (!exchange_is_needed(&message->host, addr_family(link->addr)))
+        return sockets_send(&prober->sockets, link, to, bytes,
+                            envelope_seal(bytes, request, keyring_of(prober)));
+    exchange_write(&writer, request, &(struct extras){0});
+    return sockets_send(&prober->sockets, link, to, writer.bytes,
+                        tagged_seal(&writer, keyring_of(prober)));
 }
 
 /* A firewall may refuse one family, so it is enough if anything has left. */

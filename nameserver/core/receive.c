@@ -209,6 +209,13 @@ static bool receive_exchange(const struct receive *receive, uint16_t kind,
 
     if (!exchange_read(&envelope, &extras, kind, reader))
         return false;
+    /* A request that version 3 can carry is smaller in this form, and would draw the same answers.
+     */
+    if (kind == TAGGED_REQUEST &&
+        !exchange_is_needed(&envelope.message.host, addr_family(datagram->peer))) {
+        report_drop(receive->context, COUNTER_DROPPED_TYPE, datagram->peer);
+        return true;
+    }
     report_message(receive->context, "received", datagram->peer, &envelope.message);
     if (kind == TAGGED_ANSWER) {
         if (!receive_answer(receive, &envelope, &extras, datagram))
@@ -364,9 +371,7 @@ static void receive_tagged(const struct receive *receive, const struct datagram 
         well_formed = receive_sync(receive, &reader, datagram);
     else if (kind == TAGGED_PROBE || kind == TAGGED_ECHO)
         well_formed = receive_probe(receive, kind, &reader, datagram);
-    /* IPv4 has its request of version 3. This one is smaller, and would draw the same answers. */
-    else if (kind == TAGGED_ANSWER ||
-             (kind == TAGGED_REQUEST && addr_family(datagram->peer) == FAMILY_IPV6))
+    else if (kind == TAGGED_ANSWER || kind == TAGGED_REQUEST)
         well_formed = receive_exchange(receive, kind, &reader, datagram);
     else if (kind != TAGGED_PAGE)
         report_drop(context, COUNTER_DROPPED_TYPE, datagram->peer);

@@ -215,7 +215,7 @@ static void take_address(struct inquiry *inquiry, struct addr addr)
 
     host.addr = addr;
     if (!strchr(host.names[0], '.') && strchr(inquiry->form, '.') &&
-        strlen(inquiry->form) < NAME_SIZE)
+        strlen(inquiry->form) < WIRE_NAME_SIZE)
         memcpy(host.names[host.name_count++], inquiry->form, strlen(inquiry->form));
     if (addr_is_unicast(addr))
         host_add_to_answer(&host, &inquiry->report.answer);
@@ -310,9 +310,9 @@ static void send_query(struct inquiry *inquiry)
 /* The whole name if it fits, or else its first label. */
 static bool take_name(struct host *host, const char *name)
 {
-    const size_t length = strlen(name) < NAME_SIZE ? strlen(name) : strcspn(name, ".");
+    const size_t length = strlen(name) < WIRE_NAME_SIZE ? strlen(name) : strcspn(name, ".");
 
-    if (length == 0 || length >= NAME_SIZE)
+    if (length == 0 || length >= WIRE_NAME_SIZE)
         return false;
     for (size_t i = 0; i < length; i++)
         if (!name_allows(name[i]) && name[i] != '.')

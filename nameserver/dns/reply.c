@@ -64,6 +64,11 @@ static void put_zone(struct reply *reply)
     put8(reply, 0);
 }
 
+static bool fits_in_zone(const struct reply *reply, const char *label)
+{
+    return strlen(label) + 1 + strlen(reply->site->zone) < DNS_NAME_SIZE;
+}
+
 static void put_in_zone(struct reply *reply, const char *label)
 {
     put_label(reply, text_span(label));
@@ -124,6 +129,8 @@ void reply_add_host(struct reply *reply, ns_type type, const char *name)
 {
     const size_t start = reply->size;
 
+    if (!fits_in_zone(reply, name))
+        return;
     put_pointer(reply, NS_HFIXEDSZ);
     const size_t data_at = put_fields(reply, type);
     put_in_zone(reply, name);
@@ -140,7 +147,7 @@ void reply_add_soa(struct reply *reply, ns_sect section, const struct subject *s
         put_pointer(reply, NS_HFIXEDSZ + subject->apex_at);
 
     const size_t data_at = put_fields(reply, ns_t_soa);
-    put_in_zone(reply, reply->site->name);
+    put_in_zone(reply, fits_in_zone(reply, reply->site->name) ? reply->site->name : "localhost");
     put_in_zone(reply, "hostmaster");
     put32(reply, SOA_SERIAL);
     put32(reply, SOA_REFRESH_SECONDS);

@@ -9,8 +9,10 @@
 #include "proto/base/name.h"
 
 enum {
-    HOST_MAX_NAMES = 8,    /* the official name and seven aliases, as on the wire */
-    ANSWER_MAX_ADDRS = 32, /* more than any program will try in turn */
+    HOST_MAX_NAMES = 8,  /* the official name, and as many aliases as version 3 can carry */
+    NODE_MAX_NAMES = 65, /* the official name and the configured aliases of one machine */
+    NAMES_MAX = NODE_MAX_NAMES + HOST_MAX_NAMES, /* those, and the generated ones of an address */
+    ANSWER_MAX_ADDRS = 32,                       /* more than any program will try in turn */
 };
 
 /* Start from all zeros. Names are valid and zero-padded; names[0] is the official one. */
@@ -18,6 +20,12 @@ struct host {
     struct addr addr;
     uint32_t name_count;
     char names[HOST_MAX_NAMES][NAME_SIZE];
+};
+
+/* All the names of an address, of which an entry has room for a few. */
+struct names {
+    size_t count;
+    char items[NAMES_MAX][NAME_SIZE];
 };
 
 /* The best entry for a name or an address, and every address that goes with it, best first. */

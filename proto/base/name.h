@@ -1,4 +1,4 @@
-/* Host names: 1 to 31 of A-Z a-z 0-9 _ -, matched without regard to case or locale. */
+/* Host names: 1 to 63 of A-Z a-z 0-9 _ -, matched without regard to case or locale. */
 #ifndef PROTO_BASE_NAME_H
 #define PROTO_BASE_NAME_H
 
@@ -7,7 +7,8 @@
 #include "proto/base/text.h"
 
 enum {
-    NAME_SIZE = 32,       /* with the NUL */
+    NAME_SIZE = 64,       /* a label of DNS, with the NUL; version 3 has less room */
+    DNS_NAME_SIZE = 254,  /* any name of DNS, with no final dot */
     FULL_NAME_SIZE = 128, /* of a name with its domain; a record has no room for DNS's 253 */
 };
 

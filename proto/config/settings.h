@@ -14,7 +14,7 @@ enum {
     SETTINGS_PATH_SIZE = 1024,
     SETTINGS_SOCKET_SIZE = 108, /* sun_path */
     SETTINGS_WORD_SIZE = 64,
-    SETTINGS_ZONE_SIZE = 222, /* with a name and a dot before it, still within DNS's 253 */
+    SETTINGS_ZONE_SIZE = 222, /* leaves room in DNS's 253 for a name of 31 and a dot */
     SETTINGS_TEXT_SIZE = 160, /* fits a note on the local socket */
     SETTINGS_MAX_GLOBS = 64,
     SETTINGS_MAX_ALIASES = 5,

@@ -12,7 +12,7 @@
 
 enum {
     STATE_TEXT_MAX_ITEMS = 24,
-    STATE_TEXT_MAX_SIZE = 2048, /* a title of a line's length, and that many of the longest lines */
+    STATE_TEXT_MAX_SIZE = 4096, /* a title of a line's length, and that many of the longest lines */
 };
 
 struct state_text_item {

@@ -15,22 +15,27 @@ enum {
 
 static size_t entry_size(const struct host *host)
 {
-    size_t size = TAGGED_HEADER_SIZE + ADDR_SIZE;
+    struct tagged_writer writer;
 
-    for (uint32_t i = 0; i < host->name_count; i++)
-        size += 1 + strlen(host->names[i]);
-    return size;
+    tagged_begin(&writer, TAGGED_CARD);
+    sender_write_entry(&writer, host);
+    return writer.size - TAGGED_HEADER_SIZE;
 }
 
 bool card_add_entry(struct card *card, const struct host *host)
 {
-    size_t size = entry_size(host);
+    struct host entry = {.addr = host->addr};
 
+    for (uint32_t i = 0; i < host->name_count; i++)
+        if (i == 0 || wire_fits_name(host->names[i]))
+            memcpy(entry.names[entry.name_count++], host->names[i], NAME_SIZE);
+
+    size_t size = entry_size(&entry);
     for (size_t i = 0; i < card->entry_count; i++)
         size += entry_size(&card->entries[i]);
     if (card->entry_count == CARD_MAX_ENTRIES || size > CARD_ENTRIES_ROOM)
         return false;
-    card->entries[card->entry_count++] = *host;
+    card->entries[card->entry_count++] = entry;
     return true;
 }
 
@@ -152,6 +157,10 @@ static void read_field(struct card *card, uint16_t tag, struct tagged_reader *fi
         read_state(card, field);
         break;
     case TAG_ENTRY:
+        read_entry(card, field);
+        break;
+    case TAG_LONG_ENTRY:
+        card->entry_count -= card->entry_count > 0;
         read_entry(card, field);
         break;
     case TAG_V3_HOST:

@@ -51,7 +51,7 @@ struct card {
     uint64_t echoes[CARD_MAX_ECHOES];
 };
 
-/* False if the card is full. */
+/* False if the card is full. An alias that release 0.2 could not read is left to the record. */
 bool card_add_entry(struct card *card, const struct host *host);
 
 /* Writes as many echoes as fit, and returns how many did. */

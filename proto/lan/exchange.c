@@ -5,6 +5,11 @@ enum {
     FLAG_HEARSAY = 2,
 };
 
+bool exchange_is_needed(const struct host *question, enum family family)
+{
+    return family == FAMILY_IPV6 || !wire_fits(question);
+}
+
 void exchange_write(struct tagged_writer *writer, const struct envelope *envelope,
                     const struct extras *extras)
 {
@@ -43,7 +48,7 @@ static void read_field(struct envelope *envelope, struct extras *extras, uint16_
         const uint64_t flags = tagged_get(field, 1);
         extras->forwarded = flags & FLAG_FORWARDED;
         extras->hearsay = flags & FLAG_HEARSAY;
-    } else if (tag == TAG_ENTRY) {
+    } else if (tag == TAG_ENTRY || tag == TAG_LONG_ENTRY) {
         sender_read_entry(&message->host, field);
     } else if (tag == TAG_ASKER) {
         message->from = tagged_get_addr(field);

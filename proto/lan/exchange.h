@@ -1,6 +1,6 @@
 /*
  * Requests and answers in the frame of version 4. They say what those of version 3 do, for an
- * address of either family, and an answer also says who gives it.
+ * address of either family and a name of any length, and an answer also says who gives it.
  */
 #ifndef PROTO_LAN_EXCHANGE_H
 #define PROTO_LAN_EXCHANGE_H
@@ -13,6 +13,9 @@ struct extras {
     bool hearsay;   /* an answer: it is a line of the sender's hosts file */
     struct sender sender;
 };
+
+/* Whether version 3 cannot carry this request, over that family. */
+bool exchange_is_needed(const struct host *question, enum family family);
 
 void exchange_write(struct tagged_writer *writer, const struct envelope *envelope,
                     const struct extras *extras);

@@ -4,6 +4,10 @@
 
 #include "proto/lan/tagged.h"
 
+enum {
+    SENDER_MAX_TENURES_TOLD = 7 /* so many of the longest names fit an answer */
+};
+
 /* A name that the sender has chosen, as against a generated alias. */
 struct tenure {
     char name[NAME_SIZE];
@@ -17,16 +21,19 @@ struct sender {
     bool has_ipv4;
     size_t tenure_count;
     struct tenure tenures[HOST_MAX_NAMES];
+    bool has_more_names; /* than these tenures, which only its record tells */
 };
 
 void sender_write(struct tagged_writer *writer, const struct sender *sender);
 
-/* Takes in a TAG_SENDER field, or a name's first TAG_TENURE, and leaves any other alone. */
+/* Takes in a TAG_SENDER field, or a name's first tenure, and leaves any other alone. */
 void sender_read(struct sender *sender, uint16_t tag, struct tagged_reader *field);
 
 /* NULL if the sender says nothing of the name. */
 const struct tenure *sender_tenure(const struct sender *sender, const char *name);
 
+/* A TAG_ENTRY with the names that fit. If any does not, a TAG_LONG_ENTRY follows and replaces it.
+ */
 void sender_write_entry(struct tagged_writer *writer, const struct host *host);
 void sender_read_entry(struct host *host, struct tagged_reader *field);
 

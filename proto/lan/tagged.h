@@ -52,6 +52,9 @@ enum tag {
     TAG_PROGRESS = 19,
     TAG_PIECE = 20,
     TAG_PROBE = 21,
+    /* With a name that version 3 could not carry, for which release 0.2 would drop the message. */
+    TAG_LONG_TENURE = 28,
+    TAG_LONG_ENTRY = 29,
 
     /* In the body of a record. */
     TAG_TRAITS = 32,

@@ -4,12 +4,19 @@
 
 #include "proto/base/bytes.h"
 
-/* A field without a NUL has length NAME_SIZE, which no name has. */
+_Static_assert((int)HOST_MAX_NAMES == (int)WIRE_MAX_NAMES, "an entry has a field for each name");
+
+/* A field without a NUL has length WIRE_NAME_SIZE. */
 static struct span name_field(const uint8_t *in, size_t index)
 {
-    const char *start = (const char *)in + WIRE_AT_NAMES + index * NAME_SIZE;
+    const char *start = (const char *)in + WIRE_AT_NAMES + index * WIRE_NAME_SIZE;
 
-    return (struct span){start, strnlen(start, NAME_SIZE)};
+    return (struct span){start, strnlen(start, WIRE_NAME_SIZE)};
+}
+
+static bool add_name(struct host *host, struct span field)
+{
+    return field.length < WIRE_NAME_SIZE && host_add_name(host, field);
 }
 
 static struct addr addr_field(const uint8_t *at)
@@ -22,29 +29,55 @@ uint32_t wire_net_number(struct network network)
     return addr_to_ipv4(network.base);
 }
 
+bool wire_fits_name(const char *name)
+{
+    return strlen(name) < WIRE_NAME_SIZE;
+}
+
+bool wire_fits(const struct host *host)
+{
+    for (uint32_t i = 0; i < host->name_count; i++)
+        if (!wire_fits_name(host->names[i]))
+            return false;
+    return true;
+}
+
+struct host wire_part(const struct host *host)
+{
+    struct host part = {.addr = host->addr};
+
+    for (uint32_t i = 0; i < host->name_count; i++)
+        if (wire_fits_name(host->names[i]))
+            memcpy(part.names[part.name_count++], host->names[i], NAME_SIZE);
+    return part;
+}
+
 void wire_encode_req(uint8_t out[WIRE_REQ_SIZE], uint16_t type, const struct host *host)
 {
+    const struct host part = wire_part(host);
+
     memset(out, 0, WIRE_REQ_SIZE);
     bytes_put16(out + WIRE_AT_VERSION, WIRE_VERSION);
     bytes_put16(out + WIRE_AT_TYPE, type);
     bytes_put32(out + WIRE_AT_ADDR, addr_to_ipv4(host->addr));
-    memcpy(out + WIRE_AT_NAMES, host->names, (size_t)host->name_count * NAME_SIZE);
+    for (size_t i = 0; i < part.name_count; i++)
+        memcpy(out + WIRE_AT_NAMES + i * WIRE_NAME_SIZE, part.names[i], WIRE_NAME_SIZE);
 }
 
 bool wire_decode_entry(struct host *host, const uint8_t in[WIRE_REQ_SIZE])
 {
     *host = (struct host){.addr = addr_field(in + WIRE_AT_ADDR)};
-    if (!host_add_name(host, name_field(in, 0)))
+    if (!add_name(host, name_field(in, 0)))
         return false;
-    for (size_t i = 1; i < HOST_MAX_NAMES && name_field(in, i).length > 0; i++)
-        host_add_name(host, name_field(in, i));
+    for (size_t i = 1; i < WIRE_MAX_NAMES && name_field(in, i).length > 0; i++)
+        add_name(host, name_field(in, i));
     return true;
 }
 
 bool wire_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name)
 {
     *question = (struct host){.addr = by_name ? ADDR_NONE : addr_field(in + WIRE_AT_ADDR)};
-    return !by_name || host_add_name(question, name_field(in, 0));
+    return !by_name || add_name(question, name_field(in, 0));
 }
 
 bool wire_decode_dotted(struct host *question, const uint8_t in[WIRE_REQ_SIZE])
@@ -52,7 +85,7 @@ bool wire_decode_dotted(struct host *question, const uint8_t in[WIRE_REQ_SIZE])
     const struct span field = name_field(in, 0);
     char label[NAME_SIZE];
 
-    if (field.length == 0 || field.length == NAME_SIZE)
+    if (field.length == 0 || field.length == WIRE_NAME_SIZE)
         return false;
     for (struct span rest = field; rest.length > 0;)
         if (!name_parse(label, text_cut(&rest, '.')))

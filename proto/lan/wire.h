@@ -9,6 +9,8 @@
 
 enum {
     WIRE_VERSION = 3,
+    WIRE_NAME_SIZE = 32, /* with the NUL; also the most that release 0.2 reads anywhere */
+    WIRE_MAX_NAMES = 8,
     WIRE_MAX_NETS = 256,
 
     WIRE_AT_VERSION = 0,
@@ -56,7 +58,16 @@ struct message {
 /* What stands for a network in nb_nets; 0, which would end the list, if nothing can. */
 uint32_t wire_net_number(struct network network);
 
-/* `type` is a wire_type or a local_type. */
+bool wire_fits_name(const char *name);
+bool wire_fits(const struct host *host);
+
+/*
+ * The entry as version 3 carries it. A name is never cut: one that does not fit is left out, so an
+ * alias may take the place of the official name, or no name be left at all.
+ */
+struct host wire_part(const struct host *host);
+
+/* `type` is a wire_type or a local_type. It writes the wire_part of the host. */
 void wire_encode_req(uint8_t out[WIRE_REQ_SIZE], uint16_t type, const struct host *host);
 
 /*

@@ -5,6 +5,10 @@
  * nr_addr has room for IPv4 alone. An IPv6 address leaves it zero, and takes the last 20 bytes of
  * a request or a note: the address, then its zone. An entry has no such room, so an ADDRESS note
  * comes before its ANSWER. Only a request whose type has LOCAL_BOTH added gets such entries.
+ *
+ * With LOCAL_LONG added, the name in a request may run on through the fields of the aliases, and an
+ * entry that version 3 cannot carry comes as NAMES notes and an ENTRY note. Without it, the names
+ * that do not fit are left out.
  */
 #ifndef PROTO_LOCAL_LOCAL_H
 #define PROTO_LOCAL_LOCAL_H
@@ -46,12 +50,18 @@ enum local_type {
     LOCAL_EVENT = 516,     /*  address, or 0       kind    description */
     LOCAL_ADDRESS = 517,   /* of the next ANSWER                      */
     LOCAL_FULL_NAME = 518, /* 0                           name        */
+    LOCAL_NAMES = 519,     /* of the next ENTRY           some names  */
+    LOCAL_ENTRY = 520,     /* address                                 */
+    LOCAL_ALIASES = 521,   /* that the last entry had no room for     */
 };
 
 enum {
     LOCAL_BOTH = 1024, /* added to the type of a request above: the client takes both families */
-    LOCAL_TEXT_SIZE = (HOST_MAX_NAMES - 1) * NAME_SIZE,
-    LOCAL_MAX_ENTRY_FRAMES = 2,
+    LOCAL_LONG = 2048, /* likewise: it takes long names */
+    LOCAL_LABEL_SIZE = WIRE_NAME_SIZE,
+    LOCAL_TEXT_SIZE = (WIRE_MAX_NAMES - 1) * WIRE_NAME_SIZE,
+    LOCAL_NAMES_PER_NOTE = LOCAL_TEXT_SIZE / NAME_SIZE,
+    LOCAL_MAX_ENTRY_FRAMES = HOST_MAX_NAMES / LOCAL_NAMES_PER_NOTE + 2,
 };
 
 #define LOCAL_NEVER_HEARD UINT32_MAX
@@ -62,7 +72,7 @@ struct local_frame {
     struct host host; /* ANSWER only */
     uint32_t number;  /* this field and those below: notes only */
     struct addr addr; /* what a VALUE or an EVENT is about, or ADDR_NONE */
-    char label[NAME_SIZE];
+    char label[LOCAL_LABEL_SIZE];
     char text[LOCAL_TEXT_SIZE];
 };
 
@@ -72,16 +82,22 @@ struct local_frame {
  */
 bool local_later_path(char *out, size_t size, const char *socket_path);
 
-/* `families` is FAMILY_IPV4, which a daemon of any release understands, or FAMILY_BOTH. */
-void local_encode_request(uint8_t out[WIRE_REQ_SIZE], enum local_type type, enum family families,
+/*
+ * `type` may have LOCAL_LONG added. `families` is FAMILY_IPV4, which a daemon of any release
+ * understands, or FAMILY_BOTH.
+ */
+void local_encode_request(uint8_t out[WIRE_REQ_SIZE], unsigned type, enum family families,
                           const struct host *question);
 
-/* Like wire_decode_question, for a client that takes these families. */
-bool local_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name,
-                           enum family families);
+/* Like wire_decode_question, with what the frame's type adds to that. */
+bool local_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name);
 
 /* Returns how many frames it took. */
 size_t local_encode_entry(uint8_t (*out)[WIRE_REQ_SIZE], const struct host *host);
+
+/* NAMES or ALIASES notes, for names that are NAME_SIZE apart. Returns how many frames they took. */
+size_t local_encode_names(uint8_t (*out)[WIRE_REQ_SIZE], enum local_type type, const char *names,
+                          size_t count);
 
 /* The label and the text are escaped, and cut to fit. */
 void local_encode_note(uint8_t out[WIRE_REQ_SIZE], enum local_type type, uint32_t number,
@@ -95,9 +111,12 @@ void local_encode_note_about(uint8_t out[WIRE_REQ_SIZE], enum local_type type, s
 bool local_decode_reply(struct local_frame *frame, const uint8_t in[WIRE_REQ_SIZE]);
 
 /*
- * Call it on each decoded frame, with *held starting as ADDR_NONE. It gives an ANSWER its IPv6
- * address, and returns false for the ADDRESS note, which the caller skips.
+ * Call it on each decoded frame, with *held starting as all zeros. It makes one ANSWER of the
+ * frames of an entry, and returns false for those before the last, which the caller skips.
  */
-bool local_join(struct local_frame *frame, struct addr *held);
+bool local_join(struct local_frame *frame, struct host *held);
+
+/* An ANSWER replaces the names, and an ALIASES note adds to them. Other frames leave them alone. */
+void local_take_names(const struct local_frame *frame, struct names *names);
 
 #endif

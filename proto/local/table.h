@@ -24,7 +24,7 @@
 
 enum {
     TABLE_MAGIC = 0x746b6e74,
-    TABLE_VERSION = 3,
+    TABLE_VERSION = 4,
     TABLE_BUCKETS = 65536,      /* never rehashed; three to a chain with 100,000 hosts */
     TABLE_MAX_CHAIN = 64,       /* bounds a lookup, whatever the file holds */
     TABLE_LEASE_MS = 10000,     /* a frozen daemon is believed for so long */
@@ -68,7 +68,7 @@ struct table_record {
     uint8_t outcome;
     uint8_t addr_count;
     uint8_t name_count;
-    uint8_t has_full_name; /* release 0.2 reads neither this nor the name */
+    uint8_t has_full_name;
     /* The addresses, then the names and any full name, each with its NUL. */
     char data[ANSWER_MAX_ADDRS * sizeof(struct addr) + HOST_MAX_NAMES * NAME_SIZE + FULL_NAME_SIZE];
 };

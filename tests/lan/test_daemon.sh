@@ -23,8 +23,8 @@ test_diagnostics_of_1989() {
     add_host a 10.0.1.1/24
     on a hostname localhost
     exits 1 'hostname not set!!' on a nameserver
-    on a hostname abcdefghijklmnopqrstuvwxyz0123456789
-    exits 1 'invalid hostname .*longer than 31.*--hostname' on a nameserver
+    on a hostname "$(printf 'n%063d' 0)"
+    exits 1 'invalid hostname .*longer than 63.*--hostname' on a nameserver
     start_daemon a --hostname given.example.org
     omits services cat "$LAN/a/log"
     resolves a given 10.0.1.1

@@ -140,8 +140,8 @@ test_install_ends_by_naming_a_bad_host_name_and_the_remedy() {
     make_root
     build_package
     omits hostname last_words_of_install
-    on a hostname a-name-that-is-longer-than-31-characters
-    says '^tekname: invalid hostname.*longer than 31' last_words_of_install
+    on a hostname "$(printf 'n%063d' 0)"
+    says '^tekname: invalid hostname.*longer than 63' last_words_of_install
     on a hostname localhost
     last_words_of_install >words
     says '^tekname: hostname not set' cat words

@@ -28,7 +28,7 @@ static struct host question_of(const char *query)
     if (strchr(query, '%')) {
         question.addr = sim_addr(query);
     } else if (!addr_parse(&question.addr, query)) {
-        memcpy(question.names[0], query, strnlen(query, NAME_SIZE));
+        memcpy(question.names[0], query, strnlen(query, NAME_SIZE - 1));
         question.name_count = 1;
     }
     return question;
@@ -42,7 +42,7 @@ struct session *client_begin(struct node *node, uint32_t uid, uint16_t type, con
 
     if (!session)
         return NULL;
-    local_encode_request(session_inbox(session, &room), type & ~LOCAL_BOTH,
+    local_encode_request(session_inbox(session, &room), type & ~(unsigned)LOCAL_BOTH,
                          type & LOCAL_BOTH ? FAMILY_BOTH : FAMILY_IPV4, &question);
     session_received(session, WIRE_REQ_SIZE);
     return session;
@@ -53,7 +53,7 @@ static bool pump(struct node *node, struct session *session,
                  bool (*take)(const struct local_frame *frame, void *context), void *context)
 {
     struct frames frames;
-    struct addr held = ADDR_NONE;
+    struct host held = {0};
     bool done = false;
 
     do {
@@ -124,7 +124,7 @@ static bool render(const struct local_frame *frame, void *context)
 
 const char *client_poll(struct node *node, struct session *session, uint16_t type)
 {
-    struct rendering rendering = {.type = (uint16_t)(type & ~LOCAL_BOTH)};
+    struct rendering rendering = {.type = (uint16_t)(type & ~(LOCAL_BOTH | LOCAL_LONG))};
 
     return pump(node, session, render, &rendering) ? sim_text(node->sim, "%s", rendering.text)
                                                    : NULL;
@@ -182,8 +182,10 @@ const char *resolve(struct node *node, const char *query)
     const struct term term = term_of_question(&question);
     char text[SIM_TEXT_SIZE] = "";
     const char *from_table = read_table(node, &term, text);
-    const char *from_socket = ask(
-        node, LOCAL_BOTH + (term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR), query);
+    const char *from_socket =
+        ask(node,
+            LOCAL_BOTH + LOCAL_LONG + (term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR),
+            query);
 
     /* A filter cannot tell an address that is nobody's, such as a network's own, from a miss. */
     if (from_table == outcome_names[OUTCOME_NOT_FOUND] && !term_is_name(&term) &&
@@ -224,7 +226,8 @@ static struct search search_list(struct node *node, const char *name, const char
     struct search search = {.wanted = question_of(name), .state = "absent"};
 
     search.wanted.addr = sim_addr(addr);
-    MUST(pump(node, client_begin(node, 0, LOCAL_BOTH + LOCAL_LIST, ""), find_state, &search));
+    MUST(pump(node, client_begin(node, 0, LOCAL_BOTH + LOCAL_LONG + LOCAL_LIST, ""), find_state,
+              &search));
     return search;
 }
 

@@ -207,7 +207,7 @@ void sim_make_keyring(struct keyring *keyring, const char *digits);
 
 /* client.c: local programs. A query is a name or an address. */
 
-/* Sends a request and runs the clock until its reply is whole. The type may have LOCAL_BOTH. */
+/* Sends a request and runs the clock until its reply is whole. The type may have additions. */
 const char *ask(struct node *node, uint16_t type, const char *query);
 
 /*

@@ -75,7 +75,7 @@ static const char *reply_to(struct node *node, struct session *session)
     assert_int_equal(frames.count, 1);
     return sim_text(node->sim, "%s %.*s",
                     addr_format(addr_from_bytes(FAMILY_IPV4, frames.bytes[0] + WIRE_AT_ADDR)).text,
-                    NAME_SIZE, (const char *)frames.bytes[0] + WIRE_AT_NAMES);
+                    WIRE_NAME_SIZE, (const char *)frames.bytes[0] + WIRE_AT_NAMES);
 }
 
 static void station_asks(struct sim *sim, const char *query, uint32_t id)
@@ -100,7 +100,7 @@ static const char *answers_to_station(struct sim *sim, const struct node *sender
             all = sim_text(
                 sim, "%s%u %s %s %s;", all, bytes_get32(packet->bytes + WIRE_AT_ID),
                 addr_format(addr_from_bytes(FAMILY_IPV4, packet->bytes + WIRE_AT_ADDR)).text, names,
-                names + NAME_SIZE);
+                names + WIRE_NAME_SIZE);
     }
     return all;
 }

@@ -1,6 +1,7 @@
 /* IPv6 on the local socket. Every expected byte is written out here, none made by the encoder. */
 #include <string.h>
 
+#include "proto/base/bytes.h"
 #include "proto/local/local.h"
 #include "tests/support/addrs.h"
 #include "tests/support/cmocka_all.h"
@@ -15,12 +16,13 @@ static void request_for_both_families_ends_in_its_ipv6_address(void **state)
 
     (void)state;
     local_encode_request(bytes, LOCAL_FIND_ADDR, FAMILY_BOTH, &(struct host){.addr = host.addr});
-    assert_memory_equal(bytes, expected, sizeof bytes);
-    assert_true(local_decode_question(&question, bytes, false, FAMILY_BOTH));
+    assert_memory_equal(bytes, expected, sizeof expected);
+    assert_true(local_decode_question(&question, bytes, false));
     assert_true(addr_equal(question.addr, host.addr));
 
     /* What a 1989 program leaves in its aliases means nothing. */
-    assert_true(local_decode_question(&question, bytes, false, FAMILY_IPV4));
+    bytes_put16(bytes + WIRE_AT_TYPE, LOCAL_FIND_ADDR);
+    assert_true(local_decode_question(&question, bytes, false));
     assert_addr_is(question.addr, "0.0.0.0");
 }
 
@@ -32,11 +34,11 @@ static void ipv6_entry_is_an_address_note_and_an_answer(void **state)
     };
     uint8_t bytes[LOCAL_MAX_ENTRY_FRAMES][264];
     struct local_frame frame;
-    struct addr held = ADDR_NONE;
+    struct host held = {0};
 
     (void)state;
     assert_int_equal(local_encode_entry(bytes, &host), 2);
-    assert_memory_equal(bytes, expected, sizeof bytes);
+    assert_memory_equal(bytes, expected, sizeof expected);
     assert_true(local_decode_reply(&frame, bytes[0]));
     assert_false(local_join(&frame, &held));
     assert_true(local_decode_reply(&frame, bytes[1]));

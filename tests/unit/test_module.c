@@ -19,7 +19,7 @@
 NSS_DECLARE_MODULE_FUNCTIONS(tekname)
 #endif
 
-#define LONG_NAME "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"
+#define LONG_NAME "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"
 
 struct call {
     enum nss_status status;
@@ -169,7 +169,8 @@ static bool try_buffer(struct call *call, int entry_point, size_t offset, size_t
         assert_string_equal(tuple->name, LONG_NAME);
     } else {
         assert_int_equal((uintptr_t)call->host.h_aliases % _Alignof(char *), 0);
-        assert_string_equal(call->host.h_aliases[6], "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh");
+        assert_string_equal(call->host.h_aliases[6], "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh"
+                                                     "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh");
         assert_null(call->host.h_aliases[7]);
         assert_int_equal(first_address(&call->host), 0x0a000108);
     }
@@ -185,7 +186,7 @@ static void buffer_of_any_size_and_alignment_gives_erange_or_the_whole_answer(vo
         for (size_t offset = 0; offset < 8; offset++) {
             bool fitted = false;
 
-            for (size_t size = 0; size < 400; size++) {
+            for (size_t size = 0; size < 800; size++) {
                 const bool fits = try_buffer(&call, entry_point, offset, size);
 
                 assert_true(fits || !fitted);

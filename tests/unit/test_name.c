@@ -7,7 +7,9 @@
 #include "tests/support/cmocka_all.h"
 #include "tests/support/must.h"
 
-static void name_is_1_to_31_letters_digits_underscores_and_hyphens(void **state)
+#define TOO_LONG "abcdefghijklmnopqrstuvwxyz012345abcdefghijklmnopqrstuvwxyz012345"
+
+static void name_is_1_to_63_letters_digits_underscores_and_hyphens(void **state)
 {
     const char *allowed = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-";
     char name[NAME_SIZE];
@@ -16,9 +18,9 @@ static void name_is_1_to_31_letters_digits_underscores_and_hyphens(void **state)
     for (int c = 0; c < 256; c++)
         assert_int_equal(name_parse(name, (struct span){&(char){(char)c}, 1}),
                          c != 0 && strchr(allowed, c) != NULL);
-    for (size_t length = 0; length < 40; length++)
+    for (size_t length = 0; length <= strlen(allowed); length++)
         assert_int_equal(name_parse(name, (struct span){allowed, length}),
-                         length >= 1 && length <= 31);
+                         length >= 1 && length <= 63);
 }
 
 static void system_host_name_is_cut_at_its_first_dot(void **state)
@@ -39,8 +41,7 @@ static void unusable_host_name_gets_a_diagnostic_of_1989(void **state)
         {"LOCALHOST", "hostname not set!!"},
         {"localhost.localdomain", "hostname not set!!"},
         {"my host", "invalid hostname \"my host\": only letters, digits, _ and - are allowed"},
-        {"abcdefghijklmnopqrstuvwxyz012345",
-         "invalid hostname \"abcdefghijklmnopqrstuvwxyz012345\": longer than 31 characters"},
+        {TOO_LONG, "invalid hostname \"" TOO_LONG "\": longer than 63 characters"},
     };
     char name[NAME_SIZE];
     struct complaint why;
@@ -131,7 +132,7 @@ static void escaped_text_is_printable_ascii_and_never_cut_inside_an_escape(void 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(name_is_1_to_31_letters_digits_underscores_and_hyphens),
+        cmocka_unit_test(name_is_1_to_63_letters_digits_underscores_and_hyphens),
         cmocka_unit_test(system_host_name_is_cut_at_its_first_dot),
         cmocka_unit_test(unusable_host_name_gets_a_diagnostic_of_1989),
         cmocka_unit_test(names_with_a_meaning_of_their_own_are_reserved),

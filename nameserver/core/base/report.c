@@ -11,7 +11,7 @@
 #include "proto/local/local.h"
 
 enum {
-    LINE_SIZE = 400 /* an address and eight names, with words around them */
+    LINE_SIZE = 700 /* an address and eight names, with words around them */
 };
 
 /* One ring for all watchers, so that their number does not multiply its size. */

@@ -25,6 +25,13 @@ static bool is_in_place(const struct own *own, const struct claim *claim)
 
 /* Which node a claim is about. */
 
+/* In version 3, a node whose official name is too long goes by one of its aliases. */
+static bool goes_by(const struct node *node, const char *name)
+{
+    return wire_fits_name(node->names[0].text) ? name_equal(node->names[0].text, name)
+                                               : nodes_find_name(node, name) != NULL;
+}
+
 static bool speaks_from(const struct node *node, struct addr source)
 {
     NODES_EACH_ADDRESS (address, node)
@@ -52,8 +59,9 @@ static struct node *find_speaker(const struct claims *claims, const struct claim
     struct use use;
 
     NODES_EACH_USE (use, &claims->store->nodes, &name)
-        if (nodes_is_official(&use) && use.node->kind != NODE_LINE && use.node->state == NODE_UP &&
-            speaks_from(use.node, claim->via) && is_likelier(use.node, found))
+        if (goes_by(use.node, name.name) && use.node->kind != NODE_LINE &&
+            use.node->state == NODE_UP && speaks_from(use.node, claim->via) &&
+            is_likelier(use.node, found))
             found = use.node;
     return found;
 }
@@ -258,7 +266,8 @@ void claims_absorb(struct claims *claims, struct node *node)
     const struct store *store = claims->store;
 
     NODES_EACH_ADDRESS (address, node) {
-        const struct host entry = nodes_entry(address);
+        const struct host whole = nodes_entry(address);
+        const struct host entry = wire_part(&whole);
         struct node *guessed = find_at_address(claims, &entry, NODE_VERSION_3, node);
 
         if (!guessed)
@@ -389,8 +398,7 @@ static void believe_known(struct claims *claims, struct node *node, const struct
 {
     struct address *address = nodes_find_address(node, claim->host.addr);
 
-    if (claim->announced || node->state != NODE_UP ||
-        !name_equal(node->names[0].text, claim->host.names[0]))
+    if (claim->announced || node->state != NODE_UP || !goes_by(node, claim->host.names[0]))
         return;
     if (!address || !address->declared) {
         if (!node->has_all_told || node->has_other_lines)
@@ -604,7 +612,10 @@ void claims_hear_card(struct claims *claims, struct node *node, const struct car
     struct node_name names[HOST_MAX_NAMES];
 
     if (novelty != CARD_OVERTAKEN && !(node->has_all_told && node->serial == card->serial)) {
-        if (!nodes_set_names(
+        /* If the card cannot tell all the names, they stay until the record does. */
+        if (!(card->sender.has_more_names && node->record &&
+              name_equal(node->names[0].text, card->entries[0].names[0])) &&
+            !nodes_set_names(
                 &claims->store->nodes, node, names,
                 claims_names_of(claims, &card->sender, card->entries, card->entry_count, names)))
             return;

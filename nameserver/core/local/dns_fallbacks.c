@@ -175,7 +175,7 @@ static struct host with_dotted_name(const struct host *result)
     if (result->name_count > 1)
         memcpy(host.names[0], result->names[1], NAME_SIZE);
     else
-        snprintf(host.names[0], NAME_SIZE, "%.*s.", NAME_SIZE - 2, result->names[0]);
+        snprintf(host.names[0], WIRE_NAME_SIZE, "%.*s.", WIRE_NAME_SIZE - 2, result->names[0]);
     memcpy(host.names[1], result->names[0], NAME_SIZE);
     return host;
 }

@@ -15,7 +15,7 @@ struct frames {
     uint8_t bytes[FRAMES_MAX][WIRE_REQ_SIZE];
 };
 
-/* One of IPv6 only for a client that takes both families. */
+/* One of IPv6 only for a client that takes both families, and likewise with long names. */
 static inline void frames_add_entry(struct frames *frames, const struct host *host)
 {
     frames->count += local_encode_entry(&frames->bytes[frames->count], host);

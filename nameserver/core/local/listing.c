@@ -197,6 +197,10 @@ static bool next_entry(const struct listings *listings, struct listing *listing,
         if (step != STEP_ROW || (addr_family(row.host.addr) & listing->families) == 0 ||
             !belongs(listings->store, listing->type, &row))
             continue;
+        if (!listing->long_names)
+            row.host = wire_part(&row.host);
+        if (row.host.name_count == 0)
+            continue;
         frames_add_entry(out, &row.host);
         if (listing->type == LOCAL_LIST)
             frames_add_note(out, LOCAL_DETAIL, (uint32_t)(row.age_ms / 1000), row.source,

@@ -25,6 +25,7 @@ struct listings {
 /* Start from all zeros, but for the first two. */
 struct listing {
     enum local_type type;
+    bool long_names;      /* the client takes them */
     enum family families; /* that the client can take */
     unsigned section;
     size_t position;

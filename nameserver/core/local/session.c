@@ -46,6 +46,7 @@ struct session {
     bool may_delete;
 
     const struct request_kind *kind; /* of the request under way, or NULL */
+    bool long_names;                 /* its client takes them */
     struct lookup lookup;
     struct waiter waiter;
     struct listing listing;
@@ -102,24 +103,30 @@ static void finish(struct session *session, enum outcome outcome, const struct h
     if (!is_from_1989(session))
         frames_add_note(out, LOCAL_END, outcome, "", "");
     else if (outcome == OUTCOME_DONE && entry)
-        frames_add_entry(out, entry);
+        wire_encode_req(out->bytes[out->count++], WIRE_ANSWER, entry);
     else
         frames_add_error(out);
     session->kind = NULL;
 }
 
+static struct host part_to_give(const struct session *session, const struct host *entry)
+{
+    return session->long_names ? *entry : wire_part(entry);
+}
+
 /* The other addresses of a host have aliases of their own. */
-static void add_every_address(const struct store *store, const struct answer *answer,
+static void add_every_address(const struct session *session, const struct answer *answer,
                               struct frames *out)
 {
-    frames_add_entry(out, &answer->host);
-    for (uint32_t i = 1; i < answer->addr_count; i++) {
+    for (uint32_t i = 0; i < answer->addr_count; i++) {
         const struct term term = term_of_addr(answer->addrs[i]);
         struct answer there;
 
-        if (!resolve_answer(store, &term, &there) ||
-            !name_equal(there.host.names[0], answer->host.names[0]))
+        if (i == 0 || !resolve_answer(session->lookups->store, &term, &there) ||
+            !name_equal(there.host.names[0], answer->host.names[0]) ||
+            part_to_give(session, &there.host).name_count == 0)
             there.host = answer->host;
+        there.host = part_to_give(session, &there.host);
         there.host.addr = answer->addrs[i];
         frames_add_entry(out, &there.host);
     }
@@ -133,11 +140,13 @@ static void find(struct session *session, struct waiter *waiter, struct frames *
     if (waiter && waiters_is_waiting(waiter))
         return;
 
-    /* To the switch, a host of another family may well be a line that `files` will give. */
-    if (outcome == OUTCOME_DONE && !host_narrow_answer(&answer, session->lookup.families))
+    /* To the switch, a host that the client cannot take may well be a line that `files` will give.
+     */
+    if (outcome == OUTCOME_DONE && !(host_narrow_answer(&answer, session->lookup.families) &&
+                                     part_to_give(session, &answer.host).name_count > 0))
         outcome = session->lookup.pace == PACE_SWITCH ? OUTCOME_NOT_OURS : OUTCOME_NOT_FOUND;
     if (outcome == OUTCOME_DONE && !is_from_1989(session))
-        add_every_address(session->lookups->store, &answer, out);
+        add_every_address(session, &answer, out);
     if (outcome == OUTCOME_DONE && answer.full_name[0] != '\0')
         frames_add_note(out, LOCAL_FULL_NAME, 0, "", answer.full_name);
     finish(session, outcome, &answer.host, out);
@@ -152,16 +161,15 @@ static void tell_of_wait(const struct session *session, struct frames *out)
                         (uint32_t)(waiter->timer.due_ms - session->context->now_ms), "", "");
 }
 
-static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE], enum family *families)
+static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE])
 {
     const unsigned type = bytes_get16(frame + WIRE_AT_TYPE);
-    const bool both = type >= LOCAL_BOTH + LOCAL_FIND_NAME;
+    const unsigned plain = type & ~(unsigned)(LOCAL_BOTH | LOCAL_LONG);
 
-    *families = both ? FAMILY_BOTH : FAMILY_IPV4;
     if (bytes_get16(frame + WIRE_AT_VERSION) != WIRE_VERSION)
         return NULL;
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
-        if (kinds[i].type == (both ? type - LOCAL_BOTH : type))
+        if (kinds[i].type == (plain >= LOCAL_FIND_NAME ? plain : type))
             return &kinds[i];
     return NULL;
 }
@@ -169,7 +177,8 @@ static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE], en
 static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], struct frames *out)
 {
     struct lookup *lookup = &session->lookup;
-    const struct request_kind *kind = kind_of(frame, &lookup->families);
+    const struct request_kind *kind = kind_of(frame);
+    const unsigned type = bytes_get16(frame + WIRE_AT_TYPE);
 
     context_count(session->context, COUNTER_LOCAL_REQUESTS);
     session->kind = kind;
@@ -177,8 +186,10 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         frames_add_error(out);
         return;
     }
+    session->long_names = type & LOCAL_LONG;
+    lookup->families = type & LOCAL_BOTH ? FAMILY_BOTH : FAMILY_IPV4;
     lookup->of_1989 = is_from_1989(session);
-    if (!local_decode_question(&lookup->question, frame, kind->by_name, lookup->families) &&
+    if (!local_decode_question(&lookup->question, frame, kind->by_name) &&
         !(kind->type == WIRE_GETNAME && wire_decode_dotted(&lookup->question, frame))) {
         finish(session, OUTCOME_NOT_FOUND, NULL, out);
         return;
@@ -211,7 +222,8 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
     case ACTION_LIST:
         session->listing = (struct listing){
             .type = is_from_1989(session) ? LOCAL_ENTRIES : (enum local_type)kind->type,
-            .families = lookup->families};
+            .families = lookup->families,
+            .long_names = session->long_names};
         break;
     case ACTION_WATCH:
         session->watcher = report_watch(session->context, session->lookups->store->own.name,

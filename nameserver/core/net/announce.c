@@ -32,18 +32,15 @@ uint32_t announce_gap_ms(const struct context *context, size_t round)
                : context_random_between(context, PERIOD_LEAST_MS, PERIOD_MOST_MS);
 }
 
-static struct envelope announcement(const struct announce *announce, const struct host *host)
+/* A host with a long name goes by an alias that fits, or else stays silent. */
+static void send_announcement(const struct announce *announce, const struct host *host,
+                              const struct ifaddress *link, struct addr to)
 {
-    return (struct envelope){announce->generation, {.type = WIRE_ANSWER, .host = *host}};
-}
+    const struct envelope envelope = {announce->generation,
+                                      {.type = WIRE_ANSWER, .host = wire_part(host)}};
 
-static void broadcast(struct announce *announce, const struct host *host,
-                      const struct ifaddress *link)
-{
-    const struct envelope envelope = announcement(announce, host);
-
-    transmit(announce->context, &envelope, NULL, link, link->broadcast,
-             announce->context->config.port);
+    if (envelope.message.host.name_count > 0)
+        transmit(announce->context, &envelope, NULL, link, to, announce->context->config.port);
 }
 
 /*
@@ -65,12 +62,12 @@ static void announce_on(struct announce *announce, const struct own_entry *speak
 {
     const bool all = is_told_in_full(announce, speaker->link);
 
-    broadcast(announce, &speaker->host, speaker->link);
+    send_announcement(announce, &speaker->host, speaker->link, speaker->link->broadcast);
     for (size_t i = 0; all && i < announce->own->entry_count; i++) {
         const struct own_entry *entry = &announce->own->entries[i];
 
         if (entry != speaker && addr_family(entry->host.addr) == FAMILY_IPV4)
-            broadcast(announce, &entry->host, speaker->link);
+            send_announcement(announce, &entry->host, speaker->link, speaker->link->broadcast);
     }
 }
 
@@ -96,7 +93,7 @@ static void ask_for_names_on(struct announce *announce, const struct ifaddress *
         for (uint32_t n = 0; n < entry->host.name_count; n++) {
             const struct query query = query_for(entry->host.names[n]);
 
-            if (own_is_first_with(own, i, n))
+            if (own_is_first_with(own, i, n) && wire_fits(&query.about))
                 queries_ask_on(announce->queries, &query, speaker);
         }
     }
@@ -131,12 +128,9 @@ void announce_change(struct announce *announce)
 
 void announce_to(struct announce *announce, struct addr addr)
 {
-    if (!own_serves_family(announce->own, FAMILY_IPV4) || addr_family(addr) != FAMILY_IPV4 ||
-        own_net_of(announce->own, addr))
-        return;
-
-    const struct envelope envelope = announcement(announce, &announce->own->entries[0].host);
-    transmit(announce->context, &envelope, NULL, NULL, addr, announce->context->config.port);
+    if (own_serves_family(announce->own, FAMILY_IPV4) && addr_family(addr) == FAMILY_IPV4 &&
+        !own_net_of(announce->own, addr))
+        send_announcement(announce, &announce->own->entries[0].host, NULL, addr);
 }
 
 void announce_heard_from_afar(struct announce *announce, const struct host *host)

@@ -73,9 +73,9 @@ static bool make_card(const struct cards *cards, const struct link *link, struct
         .forwards = forwards_from(cards, link),
         .challenge = proof_challenge(cards->proof),
     };
-    store_describe_sender(cards->store, own_speaker_on(&cards->store->own, link->net)->addr,
-                          &card->sender);
     add_entries(&cards->store->own, link, card);
+    store_describe_sender(cards->store, own_speaker_on(&cards->store->own, link->net)->addr,
+                          &card->entries[0], &card->sender);
     card->has_lines = self->has_other_lines || card->partial;
     return true;
 }

@@ -5,6 +5,7 @@
 
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/net/transmit.h"
+#include "proto/lan/exchange.h"
 
 enum {
     OPEN_MS = 1000,    /* far above a round trip through several gateways */
@@ -89,13 +90,17 @@ static bool send_on(struct queries *queries, const struct query *query, const st
 {
     struct context *context = queries->context;
     const enum family family = addr_family(net->addr);
-    struct request *request = context_allocate(context, sizeof *request);
+    const bool is_tagged = exchange_is_needed(&query->about, family);
     struct envelope envelope = {
         .message.type = query->about.name_count > 0 ? WIRE_GETNAME : WIRE_GETADDR,
         .message.host = query->about,
         .message.from = own_routable_addr(queries->own, net),
     };
 
+    if (is_tagged && context->config.settings->protocol_1989)
+        return true;
+
+    struct request *request = context_allocate(context, sizeof *request);
     if (!request)
         return false;
     list_our_nets(queries->own, family, &envelope.message);
@@ -115,7 +120,7 @@ static bool send_on(struct queries *queries, const struct query *query, const st
     make_room(queries);
     map_insert(&queries->by_id, &request->node);
     list_append(&queries->by_age, &request->link);
-    transmit(context, &envelope, family == FAMILY_IPV6 ? &(struct extras){0} : NULL, net, to,
+    transmit(context, &envelope, is_tagged ? &(struct extras){0} : NULL, net, to,
              context->config.port);
     return true;
 }
@@ -152,7 +157,8 @@ bool queries_ask(struct queries *queries, const struct query *query, struct addr
 static enum match_result note_answer(const struct queries *queries, struct request *request,
                                      const struct host *host, struct addr source, bool has_extras)
 {
-    const struct term name = term_of_name(host->names[0]);
+    const struct host part = wire_part(host);
+    const struct term name = term_of_name(part.name_count > 0 ? part.names[0] : host->names[0]);
     const struct term addr = term_of_addr(host->addr);
     const struct hash_seed *seed = &queries->context->seed;
     const uint32_t digest = term_hash(&name, seed) ^ term_hash(&addr, seed);

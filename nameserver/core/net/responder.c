@@ -27,6 +27,7 @@ struct reply {
     uint16_t port;
     struct addr facing; /* our address on the asker's side */
     bool direct;        /* no gateway lies between */
+    bool is_tagged;     /* the request was */
     bool hearsay;
     bool yielded;
 };
@@ -68,16 +69,17 @@ static void send_reply(struct responder *responder, const struct reply *reply)
     struct context *context = responder->context;
     const struct store *store = responder->store;
     const struct ifaddress *link = own_net_of(&store->own, reply->to);
-    const bool version_3 = addr_family(reply->to) == FAMILY_IPV4 && !reply->yielded;
-    const bool version_4 =
-        !version_3 || !reply->direct || identity_yields(&store->identity, store->own.name);
+    const bool version_3 =
+        !reply->yielded && !reply->is_tagged && wire_part(&reply->host).name_count > 0;
+    const bool version_4 = !version_3 || !reply->direct || !wire_fits(&reply->host) ||
+                           identity_yields(&store->identity, store->own.name);
     const struct envelope answer = {
         reply->challenge,
         {.type = WIRE_ANSWER, .host = reply->host, .id = reply->id},
     };
     struct extras extras = {.hearsay = reply->hearsay};
 
-    store_describe_sender(store, link ? link->addr : reply->facing, &extras.sender);
+    store_describe_sender(store, link ? link->addr : reply->facing, &reply->host, &extras.sender);
     if (!context->config.settings->protocol_1989 && version_4)
         transmit(context, &answer, &extras, link, reply->to, reply->port);
     if (version_3)
@@ -246,7 +248,7 @@ static void forward(struct responder *responder, const struct envelope *request,
     struct context *context = responder->context;
     const struct own *own = &responder->store->own;
     const struct extras extras = {.forwarded = true};
-    const bool ipv6 = addr_family(arrival->addr) == FAMILY_IPV6;
+    const bool is_tagged = exchange_is_needed(&request->message.host, addr_family(arrival->addr));
     struct envelope onward = *request;
 
     if (!add_our_nets(own, &onward.message) ||
@@ -259,7 +261,7 @@ static void forward(struct responder *responder, const struct envelope *request,
         const struct ifaddress *link = own->entries[i].link;
 
         if (is_next_net(own, &own->entries[i], &request->message, arrival))
-            transmit(context, &onward, ipv6 ? &extras : NULL, link, link->broadcast,
+            transmit(context, &onward, is_tagged ? &extras : NULL, link, link->broadcast,
                      context->config.port);
     }
     context_count(context, COUNTER_FORWARDED);
@@ -277,6 +279,7 @@ void responder_handle(struct responder *responder, const struct envelope *reques
         .to = direct ? datagram->peer : message->from,
         .facing = own_routable_addr(&store->own, net),
         .direct = direct,
+        .is_tagged = exchange_is_needed(&message->host, addr_family(net->addr)),
     };
 
     if (!own_sees_as_host(&store->own, message->from) ||

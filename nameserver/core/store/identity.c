@@ -81,15 +81,32 @@ void identity_set_yields(struct identity *identity, size_t number, bool yields)
     keep(identity);
 }
 
-void identity_describe(const struct identity *identity, struct sender *sender)
+static void add_tenure(const struct identity *identity, size_t number, struct sender *sender)
+{
+    const struct node_identity *kept = &identity->kept;
+
+    if (sender->tenure_count == SENDER_MAX_TENURES_TOLD)
+        return;
+
+    struct tenure *tenure = &sender->tenures[sender->tenure_count++];
+    memcpy(tenure->name, kept->names[number].name, NAME_SIZE);
+    tenure->held_ms = identity->context->now_ms - kept->names[number].since_ms;
+    tenure->yields = kept->names[number].yields;
+}
+
+void identity_describe(const struct identity *identity, const struct host *entry,
+                       struct sender *sender)
 {
     const struct node_identity *kept = &identity->kept;
 
     sender->id = kept->id;
-    sender->tenure_count = kept->count;
-    for (size_t i = 0; i < kept->count; i++) {
-        memcpy(sender->tenures[i].name, kept->names[i].name, NAME_SIZE);
-        sender->tenures[i].held_ms = identity->context->now_ms - kept->names[i].since_ms;
-        sender->tenures[i].yields = kept->names[i].yields;
-    }
+    sender->tenure_count = 0;
+    for (size_t i = 0; i < kept->count; i++)
+        if (i == 0 || host_has_name(entry, kept->names[i].name))
+            add_tenure(identity, i, sender);
+    for (size_t i = 1; i < kept->count; i++)
+        if (kept->names[i].yields && wire_fits_name(kept->names[i].name) &&
+            !sender_tenure(sender, kept->names[i].name))
+            add_tenure(identity, i, sender);
+    sender->has_more_names = sender->tenure_count < kept->count;
 }

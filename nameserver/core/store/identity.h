@@ -29,7 +29,8 @@ size_t identity_number_of(const struct identity *identity, const char *name);
 bool identity_yields(const struct identity *identity, const char *name);
 void identity_set_yields(struct identity *identity, size_t number, bool yields);
 
-/* Fills in the id and the tenures. */
-void identity_describe(const struct identity *identity, struct sender *sender);
+/* Fills in the id, and the tenures that a message with this entry has room for. */
+void identity_describe(const struct identity *identity, const struct host *entry,
+                       struct sender *sender);
 
 #endif

@@ -91,9 +91,10 @@ bool store_set_own(struct store *store, const char *name, const struct ifaddress
     return true;
 }
 
-void store_describe_sender(const struct store *store, struct addr source, struct sender *sender)
+void store_describe_sender(const struct store *store, struct addr source, const struct host *entry,
+                           struct sender *sender)
 {
-    identity_describe(&store->identity, sender);
+    identity_describe(&store->identity, entry, sender);
     sender->source = source;
     sender->has_ipv4 = own_serves_family(&store->own, FAMILY_IPV4);
 }

@@ -37,8 +37,9 @@ void store_release(struct store *store);
 bool store_set_own(struct store *store, const char *name, const struct ifaddress *links,
                    size_t count, bool *changed);
 
-/* What a card or an answer that leaves from `source` says of us. */
-void store_describe_sender(const struct store *store, struct addr source, struct sender *sender);
+/* What a card or an answer with this entry, that leaves from `source`, says of us. */
+void store_describe_sender(const struct store *store, struct addr source, const struct host *entry,
+                           struct sender *sender);
 
 /* Notes our official name and each configured alias as changed. */
 void store_note_names(struct store *store);
