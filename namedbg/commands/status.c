@@ -136,7 +136,7 @@ enum exit_status command_status(const struct invocation *invocation)
     struct database database;
     struct facts facts;
     struct conflicts conflicts;
-    enum tekname_status status = database_read(&database, invocation);
+    enum tekname_status status = database_read_with_devices(&database, invocation);
 
     if (status == TEKNAME_OK)
         status = facts_read(&facts, invocation);

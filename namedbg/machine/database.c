@@ -10,6 +10,7 @@
 struct reading {
     struct database *database;
     struct exchange *exchange;
+    bool wants_devices;
     bool out_of_memory;
 };
 
@@ -51,6 +52,9 @@ static bool take(const struct local_frame *frame, void *context)
         reading->out_of_memory = !add_row(database, &frame->host);
     else if (database->count > 0)
         annotate(&database->rows[database->count - 1], frame);
+    if (frame->type == LOCAL_DETAIL && !reading->wants_devices && database->count > 0 &&
+        strcmp(frame->label, "mdns") == 0)
+        database->count--;
     return !reading->out_of_memory;
 }
 
@@ -63,17 +67,30 @@ static int by_address(const void *left, const void *right)
     return order != 0 ? order : strcmp(a->names[0], b->names[0]);
 }
 
-enum tekname_status database_read(struct database *database, const struct invocation *invocation)
+static enum tekname_status read_rows(struct database *database, const struct invocation *invocation,
+                                     bool wants_devices)
 {
     struct reading reading = {.database = database};
     struct exchange exchange = {.type = LOCAL_LIST, .visit = take, .context = &reading};
 
     reading.exchange = &exchange;
+    reading.wants_devices = wants_devices;
     *database = (struct database){0};
     const enum tekname_status status = daemon_ask(invocation, &exchange);
     if (database->count > 0)
         qsort(database->rows, database->count, sizeof *database->rows, by_address);
     return reading.out_of_memory ? TEKNAME_SYSTEM : status;
+}
+
+enum tekname_status database_read(struct database *database, const struct invocation *invocation)
+{
+    return read_rows(database, invocation, false);
+}
+
+enum tekname_status database_read_with_devices(struct database *database,
+                                               const struct invocation *invocation)
+{
+    return read_rows(database, invocation, true);
 }
 
 void database_release(struct database *database)

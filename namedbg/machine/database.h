@@ -21,6 +21,11 @@ struct database {
 
 /* Release the database whatever the result. */
 enum tekname_status database_read(struct database *database, const struct invocation *invocation);
+
+/* The same, with what is known only by multicast DNS. */
+enum tekname_status database_read_with_devices(struct database *database,
+                                               const struct invocation *invocation);
+
 void database_release(struct database *database);
 
 /* Whether the entry came from the network, and so has an age. */

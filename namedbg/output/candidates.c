@@ -17,11 +17,13 @@ static const struct meaning sources[] = {
     {"line", "a line of a hosts file"},
     {"link-local", "a host that is reached only by a link-local address"},
     {"ipv6-only", "a host that is reached only by IPv6"},
+    {"mdns", "a device's unsigned word by multicast DNS"},
     {NULL, NULL},
 };
 
 static const struct meaning fates[] = {
     {"after-dns", "it is a fallback, and comes after DNS"},
+    {"lowest-rank", "a host or a hosts file has it, and comes first"},
     {"held-here", "this host has its own answer"},
     {"lesser-title", "another has a better title"},
     {"shorter-tenure", "another has held it longer"},

@@ -43,6 +43,7 @@ static void lose_track(struct core *core, uint32_t interface)
     proof_start_over(&core->proof);
     reachability_distrust(&core->reachability, interface);
     misses_forget_all(&core->store.misses);
+    devices_forget(&core->store.devices, interface);
     doubt_dns(core);
     queries_close_all(&core->queries);
     LINKS_EACH (link, &core->links)
@@ -102,6 +103,8 @@ static bool set_identity(struct core *core, const char *name, const struct ifadd
             link->sync_due_ms = core->context.now_ms;
     }
     core->no_forward = settings->no_forward;
+    if (has_changed || core->ipv6 != settings->ipv6 || core->mdns != settings->mdns)
+        devices_review(&core->store.devices);
     if (core->ipv6 != settings->ipv6 || core->mdns != settings->mdns ||
         core->defer_to_dns != settings->defer_to_dns)
         publish_all(&core->publish);
@@ -278,6 +281,14 @@ void core_hear_dns_check(struct core *core, const struct dns_check *check,
     if (dns_verdicts_hear(&core->store.dns_verdicts, check, finding->result) &&
         own_full_name_hear(&core->own_full_name, &check->term, finding))
         core->links.have_changed = true;
+    finish_event(core);
+}
+
+void core_hear_devices(struct core *core, uint32_t interface, const struct device_record *records,
+                       size_t count, uint64_t now_ms)
+{
+    core_advance(core, now_ms);
+    devices_hear(&core->store.devices, interface, records, count);
     finish_event(core);
 }
 

@@ -69,6 +69,7 @@ static void set_absence(struct publish *publish, enum table_absence absence)
 
 void publish_changes(struct publish *publish)
 {
+    const struct core_config *config = &publish->context->config;
     const bool is_whole = picture_is_whole(publish->picture) && !publish_is_behind(publish);
     struct term term;
 
@@ -76,9 +77,12 @@ void publish_changes(struct publish *publish)
         set_absence(publish, TABLE_OPEN);
     while (changes_take(&publish->store->changes, &term))
         publish_term(publish, &term);
-    /* Without a key, even a whole picture leaves a broadcast to be sent. */
+    /* Without a key, even a whole picture leaves a broadcast to be sent. Nor does it show devices.
+     */
     if (is_whole)
-        set_absence(publish, publish->context->config.keyring ? TABLE_CONCLUSIVE : TABLE_LIKELY);
+        set_absence(publish, config->keyring && !(config->settings->mdns & MDNS_ASK)
+                                 ? TABLE_CONCLUSIVE
+                                 : TABLE_LIKELY);
 }
 
 void publish_all(struct publish *publish)

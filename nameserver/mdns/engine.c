@@ -182,6 +182,31 @@ void mdns_engine_lose_track(struct mdns_engine *engine)
     engine->has_lost_track = true;
 }
 
+/* Also what nobody here has asked for: a device will not repeat itself within a second. */
+static void learn(const struct mdns_link *link, struct mdns_message *response)
+{
+    const struct mdns_context *context = link->context;
+    struct device_record records[RECORDS_PER_EVENT];
+    struct mdns_item item;
+    size_t count = 0;
+
+    for (ns_sect section = ns_s_an; section <= ns_s_ar; section++) {
+        for (int at = 0; section != ns_s_ns && mdns_message_next(response, section, &at, &item);) {
+            if (item.label[0] == '\0' || addr_is_none(item.addr))
+                continue;
+            if (count == RECORDS_PER_EVENT) {
+                core_hear_devices(context->core, link->interface, records, count, context->now_ms);
+                count = 0;
+            }
+            records[count] = (struct device_record){
+                .addr = item.addr, .ttl_s = item.record.ttl, .flushes = item.top_bit};
+            memcpy(records[count++].name, item.label, NAME_SIZE);
+        }
+    }
+    if (count > 0)
+        core_hear_devices(context->core, link->interface, records, count, context->now_ms);
+}
+
 void mdns_engine_receive(struct mdns_engine *engine, const struct datagram *datagram,
                          uint64_t now_ms)
 {
@@ -204,6 +229,8 @@ void mdns_engine_receive(struct mdns_engine *engine, const struct datagram *data
         mdns_claims_hear(link, &message, datagram->peer);
     if (!message.is_response)
         mdns_answers_hear(link, &message, datagram);
+    else if (use_of(engine) & MDNS_ASK)
+        learn(link, &message);
 }
 
 /* From port 5353 and for a multicast answer, which a firewall that lets that port in will pass. */

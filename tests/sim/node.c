@@ -120,6 +120,14 @@ static bool check_dns(void *context, const struct dns_check *check)
     return node->check_dns && node->check_dns(node, check);
 }
 
+static void ask_devices(void *context, const char *name)
+{
+    struct node *node = context;
+
+    if (node->ask_devices)
+        node->ask_devices(node, name);
+}
+
 uint64_t node_now(const struct node *node)
 {
     return node->sim->now_ms - node->booted_ms;
@@ -242,7 +250,8 @@ static void make_core(struct node *node)
                                       .keep_yielded = keep_yielded,
                                       .keep_node_identity = keep_node_identity,
                                       .ask_dns = ask_dns,
-                                      .check_dns = check_dns};
+                                      .check_dns = check_dns,
+                                      .ask_devices = ask_devices};
     const struct core_config config = {
         .io = &io,
         .context = node,

@@ -51,6 +51,7 @@ struct node {
     bool masquerades;   /* what it routes onto its first wire seems to come from itself */
     bool (*ask_dns)(struct node *node, const struct host *question);     /* NULL: there is no DNS */
     bool (*check_dns)(struct node *node, const struct dns_check *check); /* after core_set_dns */
+    void (*ask_devices)(struct node *node, const char *name);
 
     struct keyring keyring;
     struct yielded yielded;

@@ -10,7 +10,7 @@ enum {
 };
 
 static struct server {
-    const char *records[4]; /* "query address [full name]" */
+    const char *records[5]; /* "query address [full name]" */
     enum dns_result otherwise;
     const char *broken; /* a query that times out */
     unsigned delay_ms;
@@ -393,6 +393,51 @@ static void full_name_is_taken_only_as_a_host_name(void **state)
     assert_true(name_parse_full(name, (struct span){longest, sizeof longest - 1}));
 }
 
+static unsigned device_questions;
+
+static void count_device_question(struct node *node, const char *name)
+{
+    (void)node, (void)name;
+    device_questions++;
+}
+
+static void device_comes_after_dns_and_is_not_asked_for_a_name_that_dns_has(void **state)
+{
+    struct sim *sim = *state;
+    struct node *a = add_site(sim, DNS_DENIED);
+    const struct device_record records[] = {{"www", sim_addr("10.0.1.50"), .ttl_s = 120},
+                                            {"mac", sim_addr("10.0.1.51"), .ttl_s = 120}};
+
+    device_questions = 0;
+    dns.records[1] = "www 10.9.0.2";
+    dns.records[2] = "mail 10.9.0.3";
+    dns.records[3] = "10.0.1.50 10.0.1.50";
+    a->ask_devices = count_device_question;
+    node_set(a, "mdns", "ask");
+    core_hear_devices(a->core, a->links[0].index, records, 2, node_now(a));
+
+    assert_gives(a, "www", "NOT_OURS");
+    assert_gives(a, "10.0.1.50", "NOT_OURS");
+    assert_gives(a, "mac", "10.0.1.51 mac.local");
+    assert_int_equal(sim->waited_ms, ROUND_TRIP_MS);
+    assert_gives(a, "10.0.1.51", "10.0.1.51 mac.local");
+    assert_gives(a, "mail", "NOT_OURS");
+    assert_int_equal(sim->waited_ms, ROUND_TRIP_MS);
+    run(sim, SECONDS(5));
+    assert_string_equal(table_says(a, "mail"), "NOT_OURS");
+    assert_int_equal(device_questions, 0);
+
+    assert_gives(a, "nobody", "NOT_FOUND");
+    assert_int_equal(sim->waited_ms, NSS_WAIT_MS);
+    assert_int_equal(device_questions, 1);
+
+    /* The devices need not wait for all of DNS's silence. */
+    dns.broken = "noone";
+    use(a, "noone");
+    assert_int_equal(sim->waited_ms, NSS_WAIT_MS);
+    assert_int_equal(device_questions, 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -411,6 +456,7 @@ int main(void)
         BOTH(host_has_its_full_name_where_dns_has_its_address),
         UNSIGNED(full_name_outlasts_an_outage_but_not_its_record_or_a_renaming),
         cmocka_unit_test(full_name_is_taken_only_as_a_host_name),
+        BOTH(device_comes_after_dns_and_is_not_asked_for_a_name_that_dns_has),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

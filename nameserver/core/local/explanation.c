@@ -5,8 +5,8 @@
 #include "nameserver/core/store/deference.h"
 #include "nameserver/core/store/ways.h"
 
-/* One each for this host and for DNS, and END. */
-_Static_assert(SELECTION_MAX_CANDIDATES + 3 <= FRAMES_MAX - FRAMES_BATCH, "it must fit one batch");
+/* One each for this host, DNS and a device, and END. */
+_Static_assert(SELECTION_MAX_CANDIDATES + 4 <= FRAMES_MAX - FRAMES_BATCH, "it must fit one batch");
 
 /* The words are part of namedbg's JSON, so they never change. */
 static const char *const title_words[] = {
@@ -85,6 +85,16 @@ static void add_candidate(const struct store *store, const struct candidate *can
     }
 }
 
+static void add_device(const struct store *store, const struct term *term, const char *fate,
+                       struct frames *out)
+{
+    struct verdict verdict;
+
+    devices_verdict(&store->devices, term, &verdict);
+    if (verdict.outcome == OUTCOME_DONE)
+        add(out, "mdns", fate, verdict.answer.host.names[0], verdict.answer.host.addr);
+}
+
 void explanation_give(const struct store *store, const struct host *question, struct frames *out)
 {
     const struct term term = term_of_question(question);
@@ -109,4 +119,5 @@ void explanation_give(const struct store *store, const struct host *question, st
         else
             add_candidate(store, candidate, FALLBACK_NONE, reason_words[candidate->reason], out);
     }
+    add_device(store, &term, ruling.source == SOURCE_DEVICE ? fate : "lowest-rank", out);
 }

@@ -13,6 +13,7 @@ enum section {
     SECTION_HOSTS,
     SECTION_NODES,
     SECTION_LINES,
+    SECTION_DEVICES,
     SECTION_COUNT,
 };
 
@@ -158,6 +159,26 @@ static enum step read_line(const struct listings *listings, struct listing *list
     return STEP_ROW;
 }
 
+/* Only namedbg is shown these. A host that speaks multicast DNS too has its row already. */
+static enum step read_device(const struct listings *listings, struct listing *listing,
+                             struct row *row)
+{
+    struct device_row device;
+    struct answer known;
+
+    if (listing->type != LOCAL_LIST ||
+        !devices_next(&listings->store->devices, &listing->device_cursor, &device))
+        return STEP_END;
+
+    const struct term term = term_of_addr(device.host.addr);
+    if (resolve_answer(listings->store, &term, &known))
+        return STEP_SKIPPED;
+    row->host = device.host;
+    row->source = "mdns";
+    row->age_ms = listings->context->now_ms - device.heard_ms;
+    return STEP_ROW;
+}
+
 static bool switch_would_give(const struct store *store, const struct host *host)
 {
     const struct term term = term_of_name(host->names[0]);
@@ -182,9 +203,9 @@ static bool belongs(const struct store *store, enum local_type type, const struc
 
 static bool next_entry(const struct listings *listings, struct listing *listing, struct frames *out)
 {
-    static enum step (*const readers[SECTION_COUNT])(const struct listings *, struct listing *,
-                                                     struct row *) = {read_own, read_hosts,
-                                                                      read_node, read_line};
+    static enum step (*const readers[SECTION_COUNT])(
+        const struct listings *, struct listing *, struct row *) = {read_own, read_hosts, read_node,
+                                                                    read_line, read_device};
 
     while (listing->section < SECTION_COUNT) {
         struct row row = {.state = "ok"};

@@ -29,6 +29,7 @@ struct listing {
     enum family families; /* that the client can take */
     unsigned section;
     size_t position;
+    uint64_t device_cursor;
     uint64_t id; /* of the node that `position` is in */
 };
 

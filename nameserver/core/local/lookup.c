@@ -249,6 +249,21 @@ static enum outcome find_on_lan(const struct lookups *lookups, const struct look
     return find_at_pace(lookups, lookup, waiter, answer);
 }
 
+/* Returns until when to wait. The hosts, DNS and the devices all get the same nss-wait. */
+static uint64_t ask_devices(const struct lookups *lookups, const struct term *name,
+                            const struct ruling *ruling, const struct verdict *verdict,
+                            const struct waiter *waiter)
+{
+    struct store *store = lookups->store;
+
+    /* With a key and a whole picture, there has been no search to record the miss. */
+    if (!verdict->known && !waiters_is_waiting(waiter))
+        misses_remember(&store->misses, name);
+    if (ruling->defers && dns_verdicts_stand_aside(ruling->dns))
+        return 0;
+    return devices_use(&store->devices, name, ruling->defers && ruling->dns == VERDICT_AWAITED);
+}
+
 /* DNS is checked while the LAN confirms a fallback, and if it has the term that wait is over. */
 static enum outcome defer_to_dns(const struct lookups *lookups, const struct term *term,
                                  enum outcome on_lan, struct waiter *waiter, struct answer *answer)
@@ -256,18 +271,27 @@ static enum outcome defer_to_dns(const struct lookups *lookups, const struct ter
     struct store *store = lookups->store;
     struct selection selection;
     struct verdict verdict;
-    const struct ruling ruling = deference_verdict(store, term, &verdict, &selection);
+    struct ruling ruling = deference_verdict(store, term, &verdict, &selection);
+    uint64_t until_ms = 0;
 
-    if (ruling.defers && waiter) {
-        const uint64_t until_ms = dns_verdicts_use(&store->dns_verdicts, term);
+    if (ruling.source == SOURCE_DEVICE && on_lan == OUTCOME_BUSY)
+        return on_lan;
+    if (waiter && ruling.defers) {
+        until_ms = dns_verdicts_use(&store->dns_verdicts, term);
+        ruling = deference_verdict(store, term, &verdict, &selection);
+    }
+    if (waiter && ruling.source == SOURCE_DEVICE && term_is_name(term)) {
+        until_ms = later_of(until_ms, ask_devices(lookups, term, &ruling, &verdict, waiter));
+        ruling = deference_verdict(store, term, &verdict, &selection);
+    }
 
-        deference_verdict(store, term, &verdict, &selection);
-        if (verdict.outcome == OUTCOME_NOT_OURS) {
-            waiters_remove(lookups->waiters, waiter);
-            waiter->until_ms = 0;
-        } else if (until_ms != 0 && !waiters_is_waiting(waiter)) {
-            waiters_add(lookups->waiters, waiter, term, until_ms);
-        }
+    if (waiter && ruling.defers && verdict.outcome == OUTCOME_NOT_OURS) {
+        waiters_remove(lookups->waiters, waiter);
+        waiter->until_ms = 0;
+    } else if (until_ms != 0 && !waiters_is_waiting(waiter)) {
+        waiters_add(lookups->waiters, waiter, term, until_ms);
+    } else if (until_ms != 0 && ruling.source == SOURCE_DEVICE) {
+        waiters_grant_overtime(lookups->waiters, waiter, until_ms);
     }
     if (!ruling.defers && verdict.outcome != OUTCOME_DONE)
         return on_lan;
@@ -355,6 +379,7 @@ enum outcome lookup_delete(const struct lookups *lookups, const struct host *que
     while (forget_one(lookups, &term))
         deleted++;
     deleted += lines_set_used(&store->lines, &term, false);
+    deleted += devices_delete(&store->devices, &term);
     misses_cancel(&store->misses, &term);
     changes_note(&store->changes, &term);
     return deleted > 0 ? OUTCOME_DONE : OUTCOME_NOT_FOUND;

@@ -39,7 +39,8 @@ struct lookup {
 /*
  * Given a waiter, it may ask the network: if the waiter is waiting afterwards, ignore the result,
  * and call again with it once its owner has been woken. No later wait ends after the first would,
- * but for one of up to nss-wait for DNS, if what the network gives turns out to be a fallback.
+ * but for one of up to nss-wait for DNS, if what the network gives turns out to be a fallback,
+ * or for a device.
  */
 enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
                          struct waiter *waiter, struct answer *answer);

@@ -41,11 +41,39 @@ static void follow_dns(enum dns_verdict dns, uint64_t renew_ms, struct verdict *
 {
     if (dns == VERDICT_AWAITED)
         *verdict = (struct verdict){.known = true, .pending = true, .outcome = OUTCOME_NOT_FOUND};
-    else if (dns == VERDICT_HAS || dns == VERDICT_MAY_HAVE)
+    else if (dns_verdicts_stand_aside(dns))
         *verdict =
             (struct verdict){.known = true, .outcome = OUTCOME_NOT_OURS, .until_ms = renew_ms};
     else if (renew_ms < verdict->until_ms)
         verdict->until_ms = renew_ms;
+}
+
+/* A host keeps its terms even while it is down, or a liar would only have to wait for that. */
+static bool is_open_to_devices(const struct store *store, const struct term *term,
+                               const struct selection *selection)
+{
+    return (store->context->config.settings->mdns & MDNS_ASK) && store->own.entry_count > 0 &&
+           selection->candidate_count == 0 && resolve_could_learn(store, term);
+}
+
+/* For a name, devices have their turn only once the LAN's hosts have missed it. */
+static bool turn_to_devices(const struct store *store, const struct term *term,
+                            struct verdict *verdict)
+{
+    const uint64_t until_ms = verdict->known ? verdict->until_ms : CORE_NEVER;
+    struct verdict device;
+
+    devices_verdict(&store->devices, term, &device);
+    if (!term_is_name(term) && !device.known)
+        return false;
+    if (term_is_name(term) && !verdict->known)
+        return true;
+
+    *verdict = device;
+    verdict->known = true;
+    if (!device.known || until_ms < device.until_ms)
+        verdict->until_ms = device.known ? until_ms : 0;
+    return true;
 }
 
 struct ruling deference_apply(const struct store *store, const struct term *term,
@@ -62,6 +90,9 @@ struct ruling deference_apply(const struct store *store, const struct term *term
     } else if (source == SOURCE_NETWORK) {
         ruling.fallback = selection->fallback;
         full_name = full_name_of(store, term, selection->winner);
+    } else if (source == SOURCE_NONE && is_open_to_devices(store, term, selection) &&
+               turn_to_devices(store, term, verdict)) {
+        ruling = (struct ruling){SOURCE_DEVICE, .fallback = FALLBACK_DEVICE};
     }
     if (!store->context->config.settings->defer_to_dns || store->dns_setup.place == DNS_UNUSED)
         return ruling;
@@ -73,7 +104,8 @@ struct ruling deference_apply(const struct store *store, const struct term *term
         uint64_t renew_ms;
 
         ruling.dns = dns_verdicts_get(&store->dns_verdicts, term, &renew_ms);
-        follow_dns(ruling.dns, renew_ms, verdict);
+        if (verdict->known || ruling.source != SOURCE_DEVICE)
+            follow_dns(ruling.dns, renew_ms, verdict);
     }
     return ruling;
 }

@@ -282,7 +282,7 @@ static void on_timer(void *module, struct timer *timer)
     const enum dns_verdict dns =
         dns_verdicts_get(devices->dns_verdicts, &entry->node.term, &renew_ms);
 
-    if (entry->is_after_dns && (dns == VERDICT_HAS || dns == VERDICT_MAY_HAVE))
+    if (entry->is_after_dns && dns_verdicts_stand_aside(dns))
         entry->ask_ms = entry->wait_end_ms = 0;
     advance(devices, entry);
 }

@@ -231,6 +231,11 @@ uint64_t dns_verdicts_use(struct dns_verdicts *verdicts, const struct term *term
     return timer_is_set(&entry->wait) ? entry->wait.due_ms : 0;
 }
 
+bool dns_verdicts_stand_aside(enum dns_verdict verdict)
+{
+    return verdict == VERDICT_HAS || verdict == VERDICT_MAY_HAVE;
+}
+
 enum dns_verdict dns_verdicts_get(const struct dns_verdicts *verdicts, const struct term *term,
                                   uint64_t *renew_ms)
 {

@@ -48,6 +48,9 @@ void dns_verdicts_release(struct dns_verdicts *verdicts);
 enum dns_verdict dns_verdicts_get(const struct dns_verdicts *verdicts, const struct term *term,
                                   uint64_t *renew_ms);
 
+/* Whether the term is left to DNS. */
+bool dns_verdicts_stand_aside(enum dns_verdict verdict);
+
 /* A program wants the term. Returns until when it should wait for the verdict, or 0. */
 uint64_t dns_verdicts_use(struct dns_verdicts *verdicts, const struct term *term);
 

@@ -16,6 +16,7 @@ enum source {
     SOURCE_HOSTS,
     SOURCE_OWN,
     SOURCE_NETWORK, /* the winner of the selection, confirmed or not */
+    SOURCE_DEVICE,  /* only for the switch: one that multicast DNS has found, or may yet */
 };
 
 /* Our own entries for the term, those on `net` first. For NULL, only those that are given here. */

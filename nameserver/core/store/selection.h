@@ -51,6 +51,7 @@ enum fallback {
     FALLBACK_NONE,
     FALLBACK_ALIAS, /* a generated one */
     FALLBACK_LINE,
+    FALLBACK_DEVICE,
     /* The name is a node's own, but many services will not be found where it leads. */
     FALLBACK_LINK_LOCAL,
     FALLBACK_IPV6, /* alone, although the node has IPv4 */

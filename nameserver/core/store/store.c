@@ -19,11 +19,13 @@ bool store_init(struct store *store, struct context *context)
     nodes_init(&store->nodes, context, &store->changes, &store->lines);
     misses_init(&store->misses, context, &store->changes);
     dns_verdicts_init(&store->dns_verdicts, context, &store->changes, store->own.name);
+    devices_init(&store->devices, context, &store->changes, &store->own, &store->dns_verdicts);
     return store->hosts != NULL;
 }
 
 void store_release(struct store *store)
 {
+    devices_release(&store->devices);
     dns_verdicts_release(&store->dns_verdicts);
     misses_release(&store->misses);
     nodes_release(&store->nodes);

@@ -3,6 +3,7 @@
 #define NAMESERVER_CORE_STORE_STORE_H
 
 #include "nameserver/core/store/changes.h"
+#include "nameserver/core/store/devices.h"
 #include "nameserver/core/store/dns_verdicts.h"
 #include "nameserver/core/store/hosts.h"
 #include "nameserver/core/store/identity.h"
@@ -22,6 +23,7 @@ struct store {
     struct misses misses;
     struct dns_setup dns_setup;
     struct dns_verdicts dns_verdicts;
+    struct devices devices;
     struct full_name full_name; /* ours, as DNS last had it */
     struct changes changes;
 };
