@@ -41,7 +41,7 @@ _tekname_namedbg() {
     case $2:$command in
     -*:*) _tekname_offer_options "$1" ;;
     *:) _tekname_offer -W "$commands" ;;
-    *:keygen) _tekname_offer_files ;;
+    *:keygen | *:sign) _tekname_offer_files ;;
     *:lookup | *:wait | *:delete | *:probe | *:trace)
         _tekname_offer -W "$("$1" hosts --format names 2>/dev/null)"
         ;;

@@ -44,6 +44,7 @@ static const struct command {
     {"enable", "", 0, 0, command_enable, "put tekname first on the hosts: line"},
     {"disable", "", 0, 0, command_disable, "take it off the line"},
     {"keygen", "FILE", 1, 1, command_keygen, "write a new key for a signed LAN"},
+    {"sign", "[FILE|-]", 0, 1, command_sign, "sign with that key, or with a new one"},
 };
 
 static const struct option long_options[] = {

@@ -44,5 +44,6 @@ command_fn command_doctor;
 command_fn command_enable;
 command_fn command_disable;
 command_fn command_keygen;
+command_fn command_sign;
 
 #endif

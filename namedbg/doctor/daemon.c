@@ -22,24 +22,6 @@ static void check_table(struct findings *findings, const struct invocation *invo
                      invocation->socket);
 }
 
-static bool check_network(struct findings *findings, const struct facts *facts)
-{
-    size_t count = 0;
-
-    for (const struct fact *link = NULL; (link = facts_next(facts, "interface", link));)
-        count++;
-    if (count == 0)
-        findings_add(
-            findings, "network", LEVEL_FAULT,
-            "bring up an interface that can broadcast or multicast, or name an ignored one with "
-            "--interface",
-            "no network is served");
-    else
-        findings_add(findings, "network", LEVEL_OK, NULL, "serving %zu %s on UDP port %u", count,
-                     count == 1 ? "address" : "addresses", facts_number(facts, "port"));
-    return count > 0;
-}
-
 static void check_dns(struct findings *findings, const struct facts *facts)
 {
     const char *unserved = facts_text(facts, "dns-unserved");
@@ -78,7 +60,7 @@ static void check_picture(struct findings *findings, const struct facts *facts)
         findings_add_story(findings, "picture", LEVEL_REMARK, picture.story);
     else if (picture.state)
         findings_add(findings, "picture", LEVEL_OK, NULL,
-                     "every host in reach is known, so misses do not wait");
+                     "every host in reach is known, so an unknown name fails at once");
 }
 
 void doctor_daemon(struct findings *findings, const struct invocation *invocation,
@@ -97,7 +79,7 @@ void doctor_daemon(struct findings *findings, const struct invocation *invocatio
         check_table(findings, invocation);
         check_dns(findings, &setup->facts);
     }
-    if (status == TEKNAME_OK && check_network(findings, &setup->facts)) {
+    if (status == TEKNAME_OK && doctor_network(findings, setup)) {
         doctor_neighbours(findings, setup, &database);
         check_conflicts(findings, &database, &setup->facts);
         check_picture(findings, &setup->facts);

@@ -28,6 +28,7 @@ enum exit_status command_doctor(const struct invocation *invocation)
     struct setup setup;
 
     setup_discover(&setup, invocation);
+    setup_await_neighbours(&setup, invocation);
     findings_begin(&findings, invocation->json);
     doctor_settings(&findings, &setup);
     check_hostname(&findings, &setup);

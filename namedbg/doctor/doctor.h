@@ -30,7 +30,13 @@ void doctor_settings(struct findings *findings, const struct setup *setup);
 void doctor_daemon(struct findings *findings, const struct invocation *invocation,
                    const struct setup *setup);
 
-/* Whom the daemon hears, and their keys. Part of doctor_daemon. */
+/* The interfaces. Returns whether any is served. Part of doctor_daemon. */
+bool doctor_network(struct findings *findings, const struct setup *setup);
+
+/* Hosts with another key or none. Returns whether there are any. Part of doctor_neighbours. */
+bool doctor_outsiders(struct findings *findings, const struct facts *facts);
+
+/* Whom the daemon hears. Part of doctor_daemon. */
 void doctor_neighbours(struct findings *findings, const struct setup *setup,
                        const struct database *database);
 

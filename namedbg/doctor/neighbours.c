@@ -10,13 +10,13 @@
 
 #include "namedbg/machine/firewall.h"
 #include "namedbg/machine/prober.h"
+#include "namedbg/output/naming.h"
 #include "namedbg/output/story.h"
 
 #define ARP_TABLE "/proc/net/arp"
 
 enum {
-    RECENT_S = 150,    /* two periods of announcements: a live neighbour has spoken by then */
-    PERIOD_S = 70,     /* one */
+    PERIOD_S = 70,     /* of announcements */
     SWEEP_PREFIX = 24, /* no request asks for "anybody", so we ask for the addresses near ours */
     SWEEP_SIZE = 256,
     MAX_CANDIDATES = SWEEP_SIZE + 64,
@@ -33,43 +33,6 @@ struct search {
     struct sighting sighting;
 };
 
-/* Who sent the last datagram of that kind; ADDR_NONE if that was long ago. */
-static struct addr recent_contact(const struct setup *setup, const char *kind)
-{
-    const struct fact *fact = facts_next(&setup->facts, kind, NULL);
-
-    return fact && facts_number(&setup->facts, kind) < RECENT_S ? fact->addr : ADDR_NONE;
-}
-
-/* Returns whether anybody was heard and not understood. */
-static bool check_keys(struct findings *findings, const struct setup *setup)
-{
-    static const struct {
-        const char *contact;
-        const char *what;
-        const char *remedy;
-    } mismatches[] = {
-        {"last-wrong-key", "signs with another key",
-         "give both hosts the same key file, and reload them"},
-        {"last-unsigned", "uses no key, so its datagrams are dropped",
-         "give it the key file; or, if it cannot sign, list it in the hosts file"},
-        {"last-signed", "signs with a key, and this host has none",
-         "copy the LAN's key file here, set key-file, and restart the daemon"},
-    };
-    bool any = false;
-
-    for (size_t i = 0; i < sizeof mismatches / sizeof *mismatches; i++) {
-        const struct addr peer = recent_contact(setup, mismatches[i].contact);
-
-        if (addr_is_none(peer))
-            continue;
-        findings_add(findings, "key", LEVEL_FAULT, mismatches[i].remedy, "the neighbour %s %s",
-                     output_addr(peer).text, mismatches[i].what);
-        any = true;
-    }
-    return any;
-}
-
 static const struct row *last_learned(const struct database *database, struct addr heard)
 {
     const struct row *last = NULL;
@@ -78,7 +41,7 @@ static const struct row *last_learned(const struct database *database, struct ad
         const struct row *row = &database->rows[i];
 
         if (database_is_learned(row) && !database_is_in_state(row, "down") &&
-            (row->age_s < RECENT_S || addr_equal(row->host.addr, heard)) &&
+            (row->age_s < FACTS_RECENT_S || addr_equal(row->host.addr, heard)) &&
             (!last || row->age_s < last->age_s))
             last = row;
     }
@@ -199,7 +162,9 @@ static struct phrase firewall_remedy(const struct setup *setup, const char *othe
 static void explain_silence(struct findings *findings, const struct setup *setup, struct addr heard)
 {
     const uint32_t uptime_s = facts_number(&setup->facts, "uptime");
-    const uint32_t silence_s = uptime_s < RECENT_S ? uptime_s : RECENT_S;
+    const struct phrase lately = uptime_s < FACTS_RECENT_S
+                                     ? output_phrase("in the %u s since its start", uptime_s)
+                                     : output_phrase("in the last %d s", FACTS_RECENT_S);
     const char *compare = "run nameserver, and namedbg doctor as root, on another host too, and "
                           "compare the two hosts' networks with ip -brief address";
     struct search search = {.setup = setup};
@@ -209,44 +174,45 @@ static void explain_silence(struct findings *findings, const struct setup *setup
     if (found && !answers_our_broadcast(setup, peer->from))
         findings_add_story(findings, "neighbours", LEVEL_FAULT, story_of_masks(peer));
     else if (found)
-        findings_add(
-            findings, "neighbours", LEVEL_FAULT,
-            firewall_remedy(setup, uptime_s < PERIOD_S
-                                       ? "hosts announce once a minute, so try again"
-                                       : "run namedbg doctor on that host")
-                .text,
-            "%s at %s answers on the wire, but the daemon has not heard it in the last %u s",
-            peer->host.names[0], output_addr(peer->from).text, silence_s);
+        findings_add(findings, "neighbours", LEVEL_FAULT,
+                     firewall_remedy(setup, uptime_s < PERIOD_S
+                                                ? "hosts announce once a minute, so try again"
+                                                : "run namedbg doctor on that host")
+                         .text,
+                     "%s answers on the wire, but nothing of it has reached the daemon %s",
+                     naming_at(peer->host.names[0], peer->from).text, lately.text);
     else if (!search.asked && search.why_not.text[0] != '\0')
         findings_add(findings, "neighbours", addr_is_none(heard) ? LEVEL_FAULT : LEVEL_REMARK,
                      compare,
-                     "no neighbour learned in the last %u s, and could not ask for one: %s",
-                     silence_s, search.why_not.text);
+                     "the daemon has found no neighbour %s, and doctor could not ask for one: %s",
+                     lately.text, search.why_not.text);
     else if (!addr_is_none(heard))
         findings_add(findings, "neighbours", LEVEL_REMARK, compare,
-                     "%s was heard, but does not answer", output_addr(heard).text);
+                     "%s was heard, but does not answer", naming_host(&setup->facts, heard).text);
     else
         findings_add(findings, "neighbours", LEVEL_FAULT, firewall_remedy(setup, compare).text,
-                     "no neighbour heard in the last %u s, and none answers: no other host runs "
+                     "the daemon has heard no neighbour %s, and none answers: no other host runs "
                      "nameserver, or it is behind a firewall or on another network",
-                     silence_s);
+                     lately.text);
 }
 
 void doctor_neighbours(struct findings *findings, const struct setup *setup,
                        const struct database *database)
 {
-    const struct addr heard = recent_contact(setup, "last-heard");
+    const struct fact *contact = facts_next_recent(&setup->facts, "last-heard", NULL);
+    const struct addr heard = contact ? contact->addr : ADDR_NONE;
     const struct row *learned = last_learned(database, heard);
     const bool heard_in_ipv6 = !addr_is_none(heard) && addr_family(heard) == FAMILY_IPV6;
-    const bool misunderstood = check_keys(findings, setup);
+    const bool misunderstood = doctor_outsiders(findings, &setup->facts);
 
     if (learned)
         findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
-                     output_addr(learned->host.addr).text, learned->age_s);
+                     naming_at(learned->host.names[0], learned->host.addr).text, learned->age_s);
     /* One that is in the hosts file is never learned. No mask can part two hosts in IPv6. */
     else if (heard_in_ipv6 || answers_our_broadcast(setup, heard))
         findings_add(findings, "neighbours", LEVEL_OK, NULL, "last heard %s, %u s ago",
-                     output_addr(heard).text, facts_number(&setup->facts, "last-heard"));
+                     naming_host(&setup->facts, heard).text,
+                     facts_number(&setup->facts, "last-heard"));
     else if (!misunderstood)
         explain_silence(findings, setup, heard);
 }

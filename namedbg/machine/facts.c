@@ -70,6 +70,23 @@ const struct fact *facts_next(const struct facts *facts, const char *name, const
     return NULL;
 }
 
+const struct fact *facts_next_recent(const struct facts *facts, const char *name,
+                                     const struct fact *after)
+{
+    do
+        after = facts_next(facts, name, after);
+    while (after && strtoul(after->text, NULL, 10) >= FACTS_RECENT_S);
+    return after;
+}
+
+const char *facts_name_at(const struct facts *facts, struct addr addr)
+{
+    for (const struct fact *fact = NULL; (fact = facts_next(facts, "calls-itself", fact));)
+        if (addr_equal(fact->addr, addr))
+            return fact->text;
+    return "";
+}
+
 const char *facts_text(const struct facts *facts, const char *name)
 {
     const struct fact *fact = facts_next(facts, name, NULL);

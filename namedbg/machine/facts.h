@@ -5,7 +5,9 @@
 #include "namedbg/machine/daemon.h"
 
 enum {
-    FACTS_MAX = 2 * WIRE_MAX_NETS /* one for each address served, and as many again */
+    /* One for each address served and as many again, and two for each host with another key. */
+    FACTS_MAX = 2 * WIRE_MAX_NETS + 1024,
+    FACTS_RECENT_S = 150, /* two periods of announcements: a live neighbour has spoken by then */
 };
 
 struct fact {
@@ -25,6 +27,13 @@ enum tekname_status facts_read(struct facts *facts, const struct invocation *inv
 /* The next of that name, or NULL. Give NULL for the first. */
 const struct fact *facts_next(const struct facts *facts, const char *name,
                               const struct fact *after);
+
+/* The same for a fact whose text is an age, leaving out those of FACTS_RECENT_S or more. */
+const struct fact *facts_next_recent(const struct facts *facts, const char *name,
+                                     const struct fact *after);
+
+/* What the host at the address of another fact calls itself; empty if that is not known. */
+const char *facts_name_at(const struct facts *facts, struct addr addr);
 
 /* Empty or 0 for a fact that is not there, as with an older daemon. */
 const char *facts_text(const struct facts *facts, const char *name);

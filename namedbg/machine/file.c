@@ -126,6 +126,27 @@ bool file_replace(const char *path, struct span content)
     return cause == EBUSY && overwrite(target, content);
 }
 
+bool file_append_line(const char *path, const char *line)
+{
+    struct span old = text_span("");
+    char *old_bytes = file_read(path, &old);
+    char *new_bytes = NULL;
+
+    if (!old_bytes && errno != ENOENT)
+        return false;
+
+    const bool lacks_an_end = old.length > 0 && old.start[old.length - 1] != '\n';
+    const bool joined = asprintf(&new_bytes, "%.*s%s%s\n", (int)old.length, old.start,
+                                 lacks_an_end ? "\n" : "", line) >= 0;
+    free(old_bytes);
+    if (!joined)
+        return false;
+
+    const bool done = file_replace(path, text_span(new_bytes));
+    free(new_bytes);
+    return done;
+}
+
 bool file_remove(const char *path)
 {
     char target[PATH_MAX];

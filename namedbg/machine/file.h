@@ -19,6 +19,9 @@ bool file_write(int fd, struct span content);
  */
 bool file_replace(const char *path, struct span content);
 
+/* As file_replace, with what the file holds, if it exists, and then the line. */
+bool file_append_line(const char *path, const char *line);
+
 /* Removes the file that the path leads to. Any symbolic links stay. */
 bool file_remove(const char *path);
 

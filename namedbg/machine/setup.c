@@ -2,6 +2,7 @@
 
 #include <netdb.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "proto/local/defaults.h"
 
@@ -63,4 +64,12 @@ void setup_discover(struct setup *setup, const struct invocation *invocation)
 
         settings->port = service ? ntohs((uint16_t)service->s_port) : DEFAULT_PORT;
     }
+}
+
+void setup_await_neighbours(struct setup *setup, const struct invocation *invocation)
+{
+    if (strcmp(facts_text(&setup->facts, "uptime"), "0") != 0)
+        return;
+    sleep(1);
+    setup->daemon = facts_read(&setup->facts, invocation);
 }

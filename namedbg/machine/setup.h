@@ -21,4 +21,7 @@ struct setup {
 
 void setup_discover(struct setup *setup, const struct invocation *invocation);
 
+/* If the daemon has only just started, gives its neighbours time to reply, and asks it again. */
+void setup_await_neighbours(struct setup *setup, const struct invocation *invocation);
+
 #endif

@@ -1,6 +1,9 @@
 #include "namedbg/output/picture.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+#include "namedbg/output/naming.h"
 
 /* The cause follows the host that it is about, unless `subject` stands in for one. */
 static const struct doubt {
@@ -9,39 +12,42 @@ static const struct doubt {
     const char *cause;
     const char *remedy;
 } doubts[] = {
-    {"starting", "this host", "has not yet watched its networks for long enough",
-     "this passes 70 s after a network is first served"},
-    {"stranger", "a host", "speaks only the protocol of 1989, or runs release 0.2",
-     "upgrade it, or take protocol = 1989 out of its settings"},
-    {"too-much", "a host", "answers for more than there is room for",
+    {"starting", "this host", "has been on a network for less than 70 s",
+     "this passes by itself, once every host has had time to announce its name"},
+    {"stranger", "a host", "runs older software, or has protocol = 1989",
+     "upgrade it or take that setting out; until then each name is asked for by broadcast"},
+    {"too-much", "a host", "has more names than there is room for",
      "shorten the hosts file there, or set no-share-hosts"},
     {"silent", "this host", "receives no broadcasts on one of its networks",
      "look for a firewall, a switch or an access point that drops them"},
-    {"disagree", "a neighbour", "is our hub, and holds other records than we do",
+    {"disagree", "a neighbour", "has another list of hosts than this host",
      "this passes within seconds, unless many messages are lost"},
-    {"fetching", "a host", "shares lines of its hosts file that are still to come",
+    {"fetching", "a host", "shares lines of its hosts file that have not arrived yet",
      "this passes within seconds"},
     {"off", "this host", "has protocol = 1989", "take that out of its settings, and restart it"},
     {NULL, "a host", "is in a state that this namedbg does not know", "upgrade namedbg"},
 };
 
-static void explain(struct picture *picture)
+static void explain(struct picture *picture, const struct facts *facts)
 {
+    const double wait_s = (double)strtoul(facts_setting(facts, "nss-wait"), NULL, 10) / 1000;
+    const struct phrase host = naming_host(facts, picture->about);
     const struct doubt *doubt = doubts;
-    const struct addr_text where = output_addr(picture->about);
 
     while (doubt->word && strcmp(doubt->word, picture->state) != 0)
         doubt++;
-
-    const struct phrase who =
-        picture->beyond
-            ? output_phrase("a host known to %s", where.text)
-            : output_phrase("%s", addr_is_none(picture->about) ? doubt->subject : where.text);
-    picture->cause = output_phrase("%s %s", who.text, doubt->cause);
+    picture->cause =
+        output_phrase("%s%s %s", picture->beyond ? "a neighbour of " : "",
+                      addr_is_none(picture->about) ? doubt->subject : host.text, doubt->cause);
     picture->story = (struct story){
-        output_phrase("misses wait, since %s", picture->cause.text),
-        output_phrase("%s", picture->beyond ? "run namedbg status there" : doubt->remedy),
+        output_phrase("unknown names take %g s, since %s", wait_s, picture->cause.text),
+        output_phrase("%s", doubt->remedy),
     };
+    if (strcmp(picture->state, "starting") == 0)
+        picture->story.what =
+            output_phrase("unknown names take %g s for the first 70 s on a network", wait_s);
+    else if (picture->beyond)
+        picture->story.remedy = output_phrase("run namedbg status on %s", host.text);
 }
 
 struct picture picture_of(const struct facts *facts)
@@ -56,6 +62,6 @@ struct picture picture_of(const struct facts *facts)
     picture.about = fact->addr;
     picture.beyond = facts_next(facts, "picture-beyond", NULL) != NULL;
     if (picture.in_doubt)
-        explain(&picture);
+        explain(&picture, facts);
     return picture;
 }

@@ -138,14 +138,20 @@ static bool is_named_as_plumbing(const struct ifaddress *ifaddress)
     return false;
 }
 
-static bool is_wanted(const struct ifaddress *ifaddress, const struct settings *settings,
-                      const struct ifaddress *ifaddresses, size_t count)
+static enum unserved why_unwanted(const struct ifaddress *ifaddress,
+                                  const struct settings *settings,
+                                  const struct ifaddress *ifaddresses, size_t count)
 {
     if (matches_any(ifaddress, &settings->ignored_interfaces, ifaddresses, count))
-        return false;
-    if (settings->interfaces.count > 0)
-        return matches_any(ifaddress, &settings->interfaces, ifaddresses, count);
-    return !is_named_as_plumbing(ifaddress);
+        return UNSERVED_IGNORED;
+    if (settings->interfaces.count == 0 && is_named_as_plumbing(ifaddress))
+        return UNSERVED_PLUMBING;
+    if (settings->interfaces.count > 0 &&
+        !matches_any(ifaddress, &settings->interfaces, ifaddresses, count))
+        return UNSERVED_UNLISTED;
+    if (addr_family(ifaddress->addr) == FAMILY_IPV6 && !settings_use_ipv6(settings))
+        return UNSERVED_NO_IPV6;
+    return UNSERVED_FOR_NO_REASON;
 }
 
 /* Multicast on a link is sent from its link-local address, the only kind that has a zone. */
@@ -194,10 +200,40 @@ void ifaddress_choose(struct ifaddress *ifaddresses, size_t count, const struct 
 {
     for (struct ifaddress *ifaddress = ifaddresses; ifaddress < ifaddresses + count; ifaddress++)
         ifaddress->served =
-            ifaddress->served && is_wanted(ifaddress, settings, ifaddresses, count) &&
+            ifaddress->served &&
+            why_unwanted(ifaddress, settings, ifaddresses, count) == UNSERVED_FOR_NO_REASON &&
             !(ifaddress->deprecated && has_successor(ifaddress, ifaddresses, count)) &&
             (addr_family(ifaddress->addr) == FAMILY_IPV4 ||
-             (settings_use_ipv6(settings) && has_link_local(ifaddress->index, ifaddresses, count)));
+             has_link_local(ifaddress->index, ifaddresses, count));
     if (settings->interfaces.count == 0)
         drop_bare_virtual_links(ifaddresses, count);
+}
+
+enum unserved ifaddress_explain(const struct device *device, const struct ifaddress *ifaddresses,
+                                size_t count, const struct settings *settings)
+{
+    const struct ifaddress *first = NULL;
+
+    if (!(device->flags & IFF_UP))
+        return UNSERVED_DOWN;
+    if (!(device->flags & IFF_RUNNING))
+        return UNSERVED_NO_CARRIER;
+    if (!is_on_a_lan(device, IFF_BROADCAST) && !is_on_a_lan(device, IFF_MULTICAST))
+        return UNSERVED_NO_BROADCAST;
+    for (const struct ifaddress *other = ifaddresses; other < ifaddresses + count; other++) {
+        if (other->index == device->index && other->served)
+            return UNSERVED_FOR_NO_REASON;
+        if (other->index == device->index && !first)
+            first = other;
+    }
+    if (device->is_port)
+        return UNSERVED_PORT;
+    if (!first)
+        return UNSERVED_NO_ADDRESS;
+
+    const enum unserved unwanted = why_unwanted(first, settings, ifaddresses, count);
+    if (unwanted != UNSERVED_FOR_NO_REASON)
+        return unwanted;
+    return is_on_a_bare_virtual_link(first, ifaddresses, count) ? UNSERVED_BARE
+                                                                : UNSERVED_NO_ADDRESS;
 }

@@ -52,6 +52,22 @@ struct assignment {
     uint32_t flags;        /* IFA_F_ */
 };
 
+/* Why none of an interface's addresses is served. */
+enum unserved {
+    UNSERVED_FOR_NO_REASON, /* by these rules it would be */
+    UNSERVED_DOWN,
+    UNSERVED_NO_CARRIER,
+    UNSERVED_NO_BROADCAST,
+    UNSERVED_PORT,
+    UNSERVED_NO_ADDRESS,
+    UNSERVED_IGNORED,
+    UNSERVED_UNLISTED,
+    UNSERVED_PLUMBING,
+    UNSERVED_NO_IPV6,
+    UNSERVED_BARE,
+    UNSERVED_COUNT,
+};
+
 /* The result is marked as served if it could be. */
 struct ifaddress ifaddress_describe(const struct device *device,
                                     const struct assignment *assignment);
@@ -67,6 +83,10 @@ bool ifaddress_can_speak(const struct ifaddress *ifaddress);
 
 /* Given all addresses of the machine, takes the mark off those that are not to be served. */
 void ifaddress_choose(struct ifaddress *ifaddresses, size_t count, const struct settings *settings);
+
+/* For `namedbg doctor`, given the addresses as ifaddress_choose has left them. */
+enum unserved ifaddress_explain(const struct device *device, const struct ifaddress *ifaddresses,
+                                size_t count, const struct settings *settings);
 
 /* Whether a pattern of the settings stands for the address, which is one of `ifaddresses`. */
 bool ifaddress_matches(const struct ifaddress *ifaddress, const char *pattern,

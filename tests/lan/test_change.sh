@@ -26,7 +26,7 @@ test_interface_with_a_huge_description_hides_no_network() {
     add_long_names b eth0 || skip 'this kernel has no alternative names for interfaces'
     start_daemons a b
     wait_for resolves a b 10.0.1.2
-    says 'serving 2 addresses' on b namedbg doctor
+    says 'serving eth0 .10.0.2.2.' on b namedbg doctor
 }
 
 renumber_b() {

@@ -23,7 +23,48 @@ test_doctor_passes_a_sound_host() {
 
 test_doctor_names_the_daemons_port_when_told_to_ask_on_another() {
     start_pair
-    says 'ok +network +serving 1 address on UDP port 515$' on a namedbg doctor -p 5150
+    says 'ok +network +serving eth0 .10.0.1.1. on UDP port 515$' on a namedbg doctor -p 5150
+}
+
+test_doctor_names_each_interface_that_is_not_served_with_the_reason() {
+    local name
+    add_host a 10.0.1.1/24,10.0.1.11/24 10.0.2.1/24 10.0.3.1/24 10.0.4.1/24 10.0.5.1/24
+    on a ip link set dev eth2 down
+    ip link set dev a-eth3 down
+    for name in veth1 veth2 empty port; do
+        plug a "$name" spare
+    done
+    on a ip address add 10.0.6.1/24 dev veth1
+    on a ip address add 10.0.7.1/24 dev veth2
+    on a ip link add name br0 type bridge
+    on a ip link set dev port master br0
+    start_daemon a --ignore-interface eth1
+    with_status 1 on a namedbg doctor >report
+    says 'serving eth0 .10.0.1.1, 10.0.1.11. on' cat report
+    says 'serving eth4 .10.0.5.1. on' cat report
+    says 'not serving eth1: the setting ignore-interface' cat report
+    says 'not serving any of eth2, br0: it is down' cat report
+    says 'not serving eth3: it has no carrier' cat report
+    says 'not serving any of veth1, veth2: .*containers' cat report
+    says 'not serving empty: it has no address' cat report
+    says 'not serving port: it is a port' cat report
+    omits '\<lo\>' cat report
+
+    stop_daemon a
+    start_daemon a --interface 'wl*'
+    finds a fault network 'no network is served'
+    finds a ok network 'eth0, eth1, eth4, veth1, veth2: the setting interface does not list it'
+}
+
+test_doctor_gives_a_daemon_that_has_just_started_time_to_hear_its_neighbours() {
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24
+    start_daemon b
+    kill -STOP "${daemon_of[b]}"
+    start_daemon a
+    finds a fault neighbours 'no neighbour in the [1-9][0-9]* s since its start'
+    kill -CONT "${daemon_of[b]}"
+    wait_for finds a ok neighbours 'last heard b at 10.0.1.2'
 }
 
 test_doctor_warns_of_an_nscd_that_runs_and_caches_hosts() {

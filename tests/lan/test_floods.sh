@@ -24,7 +24,7 @@ fill_with_lines() {
     local sharer
     spawn flooder lan_advertiser lines 10.0.1.255 10.0.1.66 40
     sharer=$!
-    PATIENCE=60 wait_for shows a 'misses wait, since 13\.[0-9.]+ answers for more than'
+    PATIENCE=60 wait_for shows a 'unknown names take .*13\.[0-9.]+ has more names than'
     kill "$sharer"
     with_status 143 wait "$sharer"
 }

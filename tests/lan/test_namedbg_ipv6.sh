@@ -115,8 +115,8 @@ test_doctor_gives_an_ipv6_only_host_the_command_for_its_family() {
 misses_wait() {
     wait_for json ".picture | (.whole | not) and .state == \"$2\" and (.problem | test(\"$3\"))" \
         on "$1" namedbg --json status
-    exits 0 "misses wait, since $3" on "$1" namedbg status
-    says "remark +picture +misses wait, since $3" on "$1" namedbg doctor
+    exits 0 "unknown names take 0.3 s$3" on "$1" namedbg status
+    says "remark +picture +unknown names take 0.3 s$3" on "$1" namedbg doctor
 }
 
 test_status_and_doctor_say_whether_misses_wait_and_why() {
@@ -124,22 +124,22 @@ test_status_and_doctor_say_whether_misses_wait_and_why() {
     add_far_network
     start_daemons gw c
     wait_for json '.picture | .whole and .problem == null' on a namedbg --json status
-    omits 'misses wait' on a namedbg status
+    omits 'unknown names' on a namedbg status
     exits 0 'ok +picture' on a namedbg doctor
 
     seq -f 'fd00:2::1:%.0f' 9999 | awk '{ print $0, "line" NR }' >"$LAN/c/etc/hosts"
-    misses_wait gw too-much 'fd00:2::3 answers for more than there is room for'
-    misses_wait a too-much 'fd00:2::3 answers for more than there is room for'
+    misses_wait gw too-much ', since fd00:2::3 has more names than there is room for'
+    misses_wait a too-much ', since fd00:2::3 has more names than there is room for'
 }
 
 test_misses_wait_on_a_new_network_and_beside_the_protocol_of_1989() {
     add_host a 10.0.1.1/24
     add_host b 10.0.1.2/24
     start_daemon a
-    misses_wait a starting 'this host has not yet watched'
+    misses_wait a starting ' for the first 70 s'
     start_daemon b --protocol 1989
-    misses_wait b off 'this host has protocol = 1989'
-    misses_wait a stranger '10.0.1.2 speaks only the protocol of 1989'
+    misses_wait b off ', since this host has protocol = 1989'
+    misses_wait a stranger ', since 10.0.1.2 runs older software'
 }
 
 run_tests "$@"

@@ -217,16 +217,25 @@ test_unit_runs_under_a_real_systemd() {
     in_container sh -c 'echo "hostname = reloaded" >>/etc/tekname.conf && systemctl reload tekname'
     wait_for resolves b reloaded 10.0.1.1
 
-    # The steps of docs/security.md.
-    in_container sh -ec 'namedbg keygen /etc/tekname.key
-        chgrp tekname /etc/tekname.key && chmod 640 /etc/tekname.key
-        echo "key-file = /etc/tekname.key" >>/etc/tekname.conf
-        systemctl restart tekname'
-    says '^(ok|fault) +key ' in_container namedbg doctor
+    in_container sh -c 'echo "tries = many" >/etc/tekname.conf.d/bad.conf'
+    exits 1 'tekname.service' in_container systemctl reload tekname
+    wait_for says 'tekname.conf.d/bad.conf:1: tries' in_container journalctl -u tekname
+    prints active in_container systemctl is-active tekname
+    resolves b reloaded 10.0.1.1
+    in_container sh -c 'rm /etc/tekname.conf.d/bad.conf && systemctl reload tekname'
+
+    exits 0 'restarted the daemon' in_container namedbg sign
+    says '^ok +key +signing' in_container namedbg doctor
+    says '^fault +key +b at 10.0.1.2 uses no key' in_container namedbg doctor
+    exits 0 'already signs' in_container namedbg sign
+    in_container systemctl reload tekname
+    in_container chmod 600 /etc/tekname.key
+    exits 1 'as the user tekname' in_container nameserver --check
+    exits 1 'tekname.service' in_container systemctl reload tekname
 
     prints tekname in_container stat -c %U /var/lib/tekname
     in_container dpkg --purge tekname
-    not in_container test -e /var/lib/tekname -o -e /run/tekname
+    not in_container test -e /var/lib/tekname -o -e /run/tekname -o -e /etc/tekname.conf.d
     not in_container pgrep nameserver
     not in_container test -L /tmp/name_socket
     prints 'root' in_container stat -c %G /etc/tekname.key
