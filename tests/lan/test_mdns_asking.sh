@@ -1,0 +1,83 @@
+#!/bin/bash
+# Programs find real responders of multicast DNS through the switch.
+# shellcheck source=tests/lan/harness.sh
+. "$(dirname "$0")/harness.sh"
+# shellcheck source=tests/lan/mdns.sh
+. "$SOURCE/tests/lan/mdns.sh"
+
+# a will run the daemon, and mac runs Avahi.
+set_up_mac() {
+    needs_responders
+    add_host a 10.0.1.1/24,fd00:1::1/64
+    add_host mac 10.0.1.2/24,fd00:1::2/64
+    launch_avahi mac
+}
+
+finds() { prints "$2" on a lan_resolver ask "$1"; }
+
+# So that only a question can bring the answer.
+finds_afresh() {
+    on a namedbg delete "${1%.local}" &>/dev/null || true
+    finds "$@"
+}
+
+test_three_responders_are_found_in_both_families_behind_a_firewall() {
+    set_up_mac
+    add_host linux 10.0.1.3/24,fd00:1::3/64
+    add_host lp 10.0.1.4/24
+    add_ipv6_host mac6 fd00:1::12/64
+    add_ipv6_host linux6 fd00:1::13/64
+    add_ipv6_host lp6 fd00:1::14/64
+    launch_avahi mac6
+    start_mdns_resolved linux
+    start_mdns_resolved linux6
+    start_zeroconf lp 4 lp 10.0.1.4 192.0.2.4
+    start_zeroconf lp6 6 lp6 fd00:1::14
+    close_firewall a 515 5353
+    namedbg keygen key
+    start_daemon a --mdns ask --key-file "$LAN/key"
+
+    wait_for finds_afresh mac 10.0.1.2
+    wait_for finds_afresh linux 10.0.1.3
+    wait_for finds_afresh lp 10.0.1.4
+    wait_for finds_afresh mac6 fd00:1::12
+    wait_for finds_afresh linux6 fd00:1::13
+    wait_for finds_afresh lp6 fd00:1::14
+    prints $'mac.local\nmac6.local' on a lan_resolver name 10.0.1.2 fd00:1::12
+    shows a '^10.0.1.4 +lp +.*mdns'
+    says "won: a device's unsigned word by multicast DNS, from lp at 10.0.1.4" on a namedbg trace lp
+    says 'dropped_mdns_malformed +0' on a namedbg stats
+
+    stop_responder lp
+    wait_for omits ' lp ' on a namedbg status
+    resolves a lp ''
+}
+
+test_device_comes_after_dns_follows_a_move_and_stays_on_this_host() {
+    set_up_mac
+    add_host www 10.0.1.5/24
+    add_host b 10.0.1.6/24
+    add_host ns 10.0.1.53/24
+    launch_avahi www
+    start_site_dns ns www.corp.example,10.9.0.5
+    echo 'hosts: tekname files dns' >"$LAN/a/etc/nsswitch.conf"
+    set_resolv_conf a 'search corp.example' 'nameserver 10.0.1.53'
+    start_daemon b
+    start_daemon a --dns-listen 127.0.0.1:5300
+    omits :5353 on a ss -uan
+
+    echo 'mdns = ask' >"$LAN/a/etc/tekname.conf"
+    kill -HUP "${daemon_of[a]}"
+    wait_for finds mac 10.0.1.2
+    wait_for shows a '^10.0.1.5 +www +.*mdns'
+    finds www 10.9.0.5
+    says 'lost: a device.*comes after DNS' on a namedbg trace www
+    resolves b mac ''
+    prints '' ask a -p 5300 @127.0.0.1 mac.lan.internal
+
+    on mac ip address flush dev eth0 to 10.0.1.2
+    on mac ip address add 10.0.1.22/24 dev eth0
+    wait_for finds mac 10.0.1.22
+}
+
+run_tests "$@"
