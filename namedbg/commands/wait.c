@@ -31,6 +31,7 @@ struct wait {
     struct awaited *hosts; /* one for each operand */
     uint64_t began_ms;
     uint64_t deadline;
+    size_t turn; /* of the next host to be looked up */
 };
 
 static bool take(const struct local_frame *frame, void *context)
@@ -44,18 +45,29 @@ static bool take(const struct local_frame *frame, void *context)
     return true;
 }
 
-/* A host without a record shows itself only when it is searched for, as a lookup does. */
-static void start_a_lookup(const struct invocation *invocation, const struct host *question)
+/*
+ * A host without a record shows itself only when it is searched for, as a lookup does. Each search
+ * is several broadcasts, so the hosts that are not up take turns, one at each poll.
+ */
+static void look_one_up(struct wait *wait)
 {
-    struct exchange exchange = {
-        .type = question->name_count > 0 ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR,
-        .question = *question,
-        .deadline = deadline_in(DAEMON_SILENCE_MS),
-    };
-    struct connection connection;
+    const size_t count = wait->invocation->operand_count;
 
-    if (connection_init(&connection, invocation->socket))
-        exchange_tell(&connection, &exchange);
+    for (size_t tries = 0; tries < count; tries++) {
+        const struct awaited *host = &wait->hosts[wait->turn++ % count];
+        struct exchange exchange = {
+            .type = host->question.name_count > 0 ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR,
+            .question = host->question,
+            .deadline = deadline_in(DAEMON_SILENCE_MS),
+        };
+        struct connection connection;
+
+        if (strcmp(host->state, "up") != 0 &&
+            connection_init(&connection, wait->invocation->socket)) {
+            exchange_tell(&connection, &exchange);
+            return;
+        }
+    }
 }
 
 static enum tekname_status ping(const struct wait *wait, struct awaited *host)
@@ -73,8 +85,6 @@ static enum tekname_status ping(const struct wait *wait, struct awaited *host)
 
     const enum tekname_status status = daemon_ask(wait->invocation, &exchange);
     host->has_answered = host->heard_ago_ms != LOCAL_NEVER_HEARD && host->heard_ago_ms <= waited_ms;
-    if (status == TEKNAME_OK && strcmp(host->state, "up") != 0)
-        start_a_lookup(wait->invocation, &host->question);
     return status;
 }
 
@@ -97,18 +107,20 @@ static enum exit_status outcome_of(const struct wait *wait)
     return outcome;
 }
 
-static enum tekname_status poll_once(const struct wait *wait)
+static enum tekname_status poll_once(struct wait *wait)
 {
     enum tekname_status status = TEKNAME_OK;
 
     for (size_t i = 0; i < wait->invocation->operand_count && status == TEKNAME_OK; i++)
         if (!wait->hosts[i].has_answered)
             status = ping(wait, &wait->hosts[i]);
+    if (status == TEKNAME_OK)
+        look_one_up(wait);
     return status;
 }
 
 /* A daemon that has replied once may be restarted meanwhile, as by an upgrade. */
-static enum tekname_status poll_until_over(const struct wait *wait)
+static enum tekname_status poll_until_over(struct wait *wait)
 {
     enum tekname_status status = poll_once(wait);
 
