@@ -53,6 +53,10 @@ enum exit_status daemon_exit_status(const struct invocation *invocation, enum te
     case TEKNAME_SYSTEM:
         return output_file_error("use", invocation->socket);
     case TEKNAME_BUSY:
+        output_error("the nameserver on %s is over a limit, or is too old for this command "
+                     "(restart it after an upgrade)",
+                     invocation->socket);
+        return EXIT_FAILED;
     case TEKNAME_BAD_REPLY:
         break;
     }

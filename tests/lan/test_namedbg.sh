@@ -159,6 +159,7 @@ test_completion_knows_what_each_option_takes() {
     prints root completions nameserver --user roo
     prints /etc/hosts completions namedbg -l /etc/hosts
     prints '' completions namedbg -p ''
+    prints 'hosts names ansible' completions namedbg hosts --format ''
     prints doctor completions namedbg -d doc
 }
 

@@ -151,6 +151,7 @@ test_older_hosts_are_listed_and_waited_for() {
     says '^b +up +TIME +10.0.1.2$' table a
     says '^c +up +TIME +10.0.2.3$' table a
     exits 0 'may be incomplete' on a namedbg hosts
+    exits 1 'too old for this command' on c namedbg hosts
     switch_off b
     exits 1 'b did not answer' on a namedbg wait b --timeout 3
 }
