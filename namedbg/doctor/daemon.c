@@ -83,6 +83,7 @@ void doctor_daemon(struct findings *findings, const struct invocation *invocatio
         doctor_neighbours(findings, setup, &database);
         check_conflicts(findings, &database, &setup->facts);
         check_picture(findings, &setup->facts);
+        doctor_mdns(findings, setup);
         doctor_site_dns(findings, invocation, setup, &database);
     }
     database_release(&database);

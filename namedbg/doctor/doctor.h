@@ -40,6 +40,14 @@ bool doctor_outsiders(struct findings *findings, const struct facts *facts);
 void doctor_neighbours(struct findings *findings, const struct setup *setup,
                        const struct database *database);
 
+/* How to open a UDP port, or `otherwise` if there is no firewall. */
+struct phrase doctor_firewall_remedy(const struct setup *setup, uint16_t port,
+                                     const char *otherwise);
+
+/* Part of doctor_daemon. With multicast DNS, a host is of use even without a neighbour. */
+void doctor_mdns(struct findings *findings, const struct setup *setup);
+bool doctor_uses_mdns(const struct setup *setup);
+
 /* Where the hosts and the site's DNS disagree, and a wildcard. Part of doctor_daemon. */
 void doctor_site_dns(struct findings *findings, const struct invocation *invocation,
                      const struct setup *setup, const struct database *database);

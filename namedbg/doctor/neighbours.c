@@ -142,9 +142,9 @@ static enum family main_family(const struct setup *setup)
     return FAMILY_IPV6;
 }
 
-static struct phrase firewall_remedy(const struct setup *setup, const char *otherwise)
+struct phrase doctor_firewall_remedy(const struct setup *setup, uint16_t port,
+                                     const char *otherwise)
 {
-    const uint16_t port = (uint16_t)setup->settings.port;
     struct phrase command;
 
     switch (firewall_find(main_family(setup), port, &command)) {
@@ -161,6 +161,7 @@ static struct phrase firewall_remedy(const struct setup *setup, const char *othe
 
 static void explain_silence(struct findings *findings, const struct setup *setup, struct addr heard)
 {
+    const uint16_t port = (uint16_t)setup->settings.port;
     const uint32_t uptime_s = facts_number(&setup->facts, "uptime");
     const struct phrase lately = uptime_s < FACTS_RECENT_S
                                      ? output_phrase("in the %u s since its start", uptime_s)
@@ -175,7 +176,8 @@ static void explain_silence(struct findings *findings, const struct setup *setup
         findings_add_story(findings, "neighbours", LEVEL_FAULT, story_of_masks(peer));
     else if (found)
         findings_add(findings, "neighbours", LEVEL_FAULT,
-                     firewall_remedy(setup, uptime_s < PERIOD_S
+                     doctor_firewall_remedy(setup, port,
+                                            uptime_s < PERIOD_S
                                                 ? "hosts announce once a minute, so try again"
                                                 : "run namedbg doctor on that host")
                          .text,
@@ -190,7 +192,8 @@ static void explain_silence(struct findings *findings, const struct setup *setup
         findings_add(findings, "neighbours", LEVEL_REMARK, compare,
                      "%s was heard, but does not answer", naming_host(&setup->facts, heard).text);
     else
-        findings_add(findings, "neighbours", LEVEL_FAULT, firewall_remedy(setup, compare).text,
+        findings_add(findings, "neighbours", doctor_uses_mdns(setup) ? LEVEL_REMARK : LEVEL_FAULT,
+                     doctor_firewall_remedy(setup, port, compare).text,
                      "the daemon has heard no neighbour %s, and none answers: no other host runs "
                      "nameserver, or it is behind a firewall or on another network",
                      lately.text);

@@ -105,11 +105,13 @@ test_name_that_a_device_has_is_left_to_it_and_reported() {
     start_daemon nas --mdns answer --alias mac
     wait_for logged nas 'conflict: (10.0.1.2|fd00:1::2) has mac.local on eth0'
     wait_for avahi_finds nas.local 10.0.1.1
+    exits 1 'fault +mdns +another machine is mac.local' on nas namedbg doctor
     says '^10.0.1.2( fd00:1::2)?$' zeroconf_on nas 4 find mac
     avahi_is_named mac mac
 
     stop_responder mac
     wait_for logged nas 'answering to mac.local on eth0'
+    exits 0 'ok +mdns ' on nas namedbg doctor
 }
 
 run_tests "$@"

@@ -80,4 +80,28 @@ test_device_comes_after_dns_follows_a_move_and_stays_on_this_host() {
     wait_for finds mac 10.0.1.22
 }
 
+test_doctor_names_a_closed_port_and_a_program_that_will_not_share_it() {
+    local squatter
+    needs_programs socat
+    add_host a 10.0.1.1/24
+    spawn a socat -u UDP4-RECV:5353 /dev/null
+    squatter=$!
+    wait_for says :5353 on a ss -uan
+    start_daemon a --mdns ask
+    exits 1 'fault +mdns .*will not share UDP port 5353' on a namedbg doctor
+    resolves a mac ''
+
+    kill "$squatter"
+    wait "$squatter" || true
+    close_firewall a 515
+    kill -HUP "${daemon_of[a]}"
+    wait_for says 224.0.0.251:5353 on a ss -uan
+    resolves a lp ''
+    exits 1 'nft insert rule inet filter input udp dport 5353 accept' on a namedbg doctor
+
+    close_firewall a 515 5353
+    resolves a phone ''
+    exits 0 'ok +mdns ' on a namedbg doctor
+}
+
 run_tests "$@"
