@@ -44,8 +44,18 @@ add_far_hosts() {
     learned_at=$SECONDS
 }
 
+# The host "asking" finds Avahi's host "device" by multicast DNS, with the DNS server behind it.
+add_device() {
+    add_asker asking 10.1.0.4/16 'tekname files dns'
+    add_host device 10.1.0.5/16
+    cp "$LAN/open/etc/resolv.conf" "$LAN/asking/etc"
+    start_daemon asking --mdns ask
+    start_avahi device
+}
+
 start_settling() {
     add_hosts_beside_dns
+    add_device
     add_far_hosts
 }
 
@@ -73,11 +83,29 @@ sample_whole_misses() {
     sent_for_signed_misses=$(($(counter signed sent) - sent))
 }
 
+# A device repeats no answer within a second.
+sample_device() {
+    local round
+    for ((round = 1; round <= 7; round++)); do
+        on asking namedbg delete device &>/dev/null || true
+        sample first_device asking first hit device asking
+        sleep 1
+    done
+    for ((round = 1; round <= 61; round++)); do
+        sample_pinned known_device asking steady hit device
+        sample_pinned known_beside_device asking steady hit openb
+    done
+    for ((round = 1; round <= 51; round++)); do
+        sample dns_name_asking asking first hit "server$round" server0
+    done
+}
+
 sample_settled() {
     local i
-    wait_until_whole ours signed open closed
+    wait_until_whole ours signed open closed asking
     sample_beside_dns
     sample_whole_misses
+    sample_device
     sleep $((learned_at + AGE_S > SECONDS ? learned_at + AGE_S - SECONDS : 0))
     for ((i = 1; i <= FAR_HOSTS; i++)); do
         sample_asking confirm_far near "far$i"
@@ -85,6 +113,8 @@ sample_settled() {
 }
 
 check_settled_targets() {
+    paired_ratio "known name: a device's / a host's" known_device.us known_beside_device.us '<=' 1.1
+    ratio 'first lookup of a device: Avahi / ours' first_avahi.us first_device.us '>=' 1
     target 'first miss, picture whole' "$(median miss_whole.us)" us '<=' 6000
     paired_ratio 'first miss, picture whole, signed / floor' \
         miss_whole_signed.us floor_varied.us '<=' 1.25
