@@ -2,6 +2,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "libnsclient/deadline.h"
 #include "namedbg/commands/operand.h"
@@ -32,6 +33,7 @@ struct wait {
     uint64_t began_ms;
     uint64_t deadline;
     size_t turn; /* of the next host to be looked up */
+    bool has_told;
 };
 
 static bool take(const struct local_frame *frame, void *context)
@@ -119,6 +121,28 @@ static enum tekname_status poll_once(struct wait *wait)
     return status;
 }
 
+static const char *reason_of(const struct awaited *host)
+{
+    if (host->state[0] == '\0')
+        return "no such host is known";
+    if (is_a_line(host))
+        return "it is only a line in a hosts file, and no daemon answers for it";
+    if (strcmp(host->state, "device") == 0)
+        return "it is known only by multicast DNS, and no daemon answers for it";
+    return strcmp(host->state, "down") == 0 ? "it is down" : "it cannot be reached from here";
+}
+
+/* So that a person who has mistyped a name does not sit before a silent terminal. */
+static void tell_once_of_delay(struct wait *wait)
+{
+    if (wait->has_told || deadline_now() < wait->began_ms + LEAST_WAIT_MS || !isatty(STDERR_FILENO))
+        return;
+    wait->has_told = true;
+    for (size_t i = 0; i < wait->invocation->operand_count; i++)
+        if (!wait->hosts[i].has_answered)
+            output_error("waiting for %s: %s", wait->hosts[i].operand, reason_of(&wait->hosts[i]));
+}
+
 /* A daemon that has replied once may be restarted meanwhile, as by an upgrade. */
 static enum tekname_status poll_until_over(struct wait *wait)
 {
@@ -132,21 +156,12 @@ static enum tekname_status poll_until_over(struct wait *wait)
 
         if (left_ms == 0)
             break;
+        if (status == TEKNAME_OK)
+            tell_once_of_delay(wait);
         poll(NULL, 0, left_ms < gap_ms ? left_ms : gap_ms);
         gap_ms = 2 * gap_ms < LONGEST_GAP_MS ? 2 * gap_ms : LONGEST_GAP_MS;
     }
     return status;
-}
-
-static const char *problem_of(const struct awaited *host)
-{
-    if (is_a_line(host))
-        return "cannot be waited for: it is only a line in a hosts file, and no daemon answers for "
-               "it";
-    if (host->state[0] == '\0')
-        return "did not answer: no such host is known";
-    return strcmp(host->state, "down") == 0 ? "did not answer: it is down"
-                                            : "did not answer: it cannot be reached from here";
 }
 
 /* The others were not given their time, if a line has cut the wait short. */
@@ -164,7 +179,8 @@ static void report_text(const struct wait *wait)
             continue;
         if (!is_a_line(host))
             output_line("%s", host->operand);
-        output_error("%s %s", host->operand, problem_of(host));
+        output_error("%s %s: %s", host->operand,
+                     is_a_line(host) ? "cannot be waited for" : "did not answer", reason_of(host));
     }
 }
 

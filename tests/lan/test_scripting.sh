@@ -129,6 +129,14 @@ test_wait_names_the_hosts_that_did_not_answer_and_refuses_a_line() {
         on a namedbg --json wait gw b nobody --timeout 2
 }
 
+test_wait_tells_a_terminal_what_it_is_waiting_for() {
+    needs_programs script
+    start_pair
+    says 'waiting for typo: no such host' \
+        on a script -qec 'namedbg wait b typo --timeout 5' /dev/null
+    omits waiting with_status 1 on a namedbg wait b typo --timeout 2
+}
+
 test_hosts_file_that_was_made_from_the_list_hides_no_machine() {
     start_site
     formatted a hosts >pinned

@@ -377,6 +377,25 @@ test_network_mount_at_boot_finds_its_server() {
     prints 10.0.1.2 in_container findmnt --noheadings --output SOURCE /export
 }
 
+# The unit is the guide's own. Its hosts come late, and the service resolves one only once.
+test_unit_of_the_scripting_guide_holds_a_service_back_until_its_hosts_answer() {
+    make_root
+    build_package
+    in_root dpkg --install /tekname.deb
+    in_root test -r /usr/share/tekname/ssh-completion.bash
+    put /etc/systemd/system/wait-for-nodes.service \
+        "$(sed -n '/^    \[Unit/,/^    WantedBy/s/^    //p' "$SOURCE/docs/scripting.md")"
+    put /etc/systemd/system/slurmctld.service \
+        $'[Service]\nType=oneshot\nRemainAfterExit=yes\nExecStart=getent hosts node3'
+    boot_systemd
+    in_container systemctl start --no-block tekname wait-for-nodes slurmctld
+    wait_for says activating in_container systemctl is-active wait-for-nodes
+
+    stop_daemon b
+    start_daemon b --alias node1,node2,node3
+    wait_for in_container systemctl is-active slurmctld
+}
+
 node_id() { in_container grep '^id ' /run/tekname/socket.badge; }
 
 # upgrade_from VERSION

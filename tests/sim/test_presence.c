@@ -340,7 +340,7 @@ static void wait_takes_no_earlier_word_for_an_answer(void **state)
     assert_string_equal(wait_for(site.asker, "near", SECONDS(1)), "answered");
 }
 
-static void wait_tells_a_machine_from_a_line_and_from_a_generated_alias(void **state)
+static void wait_tells_a_machine_from_a_line_a_generated_alias_and_a_device(void **state)
 {
     struct sim *sim = *state;
     const struct site site = add_site(sim);
@@ -353,7 +353,14 @@ static void wait_tells_a_machine_from_a_line_and_from_a_generated_alias(void **s
     assert_string_equal(wait_for(site.asker, "git", 300), "answered");
     assert_string_equal(wait_for(site.asker, "nas", 300), "line");
     assert_string_equal(wait_for(site.asker, "printer", 300), "line");
-    assert_string_equal(wait_for(site.asker, "near0", 300), "nothing");
+    assert_resolves(site.asker, "neareth0", "10.0.1.2 near");
+    assert_string_equal(wait_for(site.asker, "neareth0", 300), "nothing");
+
+    const struct device_record mac = {.name = "mac", .addr = sim_addr("10.0.1.50"), .ttl_s = 120};
+    node_set(site.asker, "mdns", "yes");
+    core_hear_devices(site.asker->core, site.asker->links[0].index, &mac, 1, node_now(site.asker));
+    assert_string_equal(wait_for(site.asker, "mac", 300), "device");
+    assert_rows(site.asker, "mac", "");
 }
 
 static void long_wait_for_a_silent_host_costs_a_probe_a_second_and_no_lookup_its_time(void **state)
@@ -403,7 +410,7 @@ int main(void)
         BOTH(watch_tells_of_silent_deaths_within_90_s),
         BOTH(hosts_beyond_a_dead_gateway_are_unknown_and_not_up),
         BOTH(wait_takes_no_earlier_word_for_an_answer),
-        BOTH(wait_tells_a_machine_from_a_line_and_from_a_generated_alias),
+        BOTH(wait_tells_a_machine_from_a_line_a_generated_alias_and_a_device),
         BOTH(long_wait_for_a_silent_host_costs_a_probe_a_second_and_no_lookup_its_time),
         UNSIGNED(station_is_up_only_while_it_is_heard),
     };

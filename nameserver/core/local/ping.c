@@ -31,6 +31,14 @@ static bool is_on_a_line(const struct store *store, const struct term *term)
     return hosts_mentions(store->hosts, term);
 }
 
+static bool is_a_device(const struct store *store, const struct term *term)
+{
+    struct verdict verdict;
+
+    devices_verdict(&store->devices, term, &verdict);
+    return verdict.outcome == OUTCOME_DONE;
+}
+
 /* Returns how long ago it was heard at an address that a lookup would give now. */
 static uint64_t ping_node(struct reachability *reachability, const struct node *node,
                           const struct term *term)
@@ -82,4 +90,6 @@ void ping_give(struct reachability *reachability, const struct host *question, s
                         presence_word(machine->presence));
     else if (is_on_a_line(store, &term))
         frames_add_note(out, LOCAL_DETAIL, LOCAL_NEVER_HEARD, "line", "line");
+    else if (is_a_device(store, &term))
+        frames_add_note(out, LOCAL_DETAIL, LOCAL_NEVER_HEARD, "device", "device");
 }
