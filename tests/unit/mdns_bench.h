@@ -321,7 +321,6 @@ static inline int free_bench(void **state)
 
 /* clang-format off */
 #define ON_BENCH(test)        {#test, test, new_bench, free_bench, &(unsigned){0}}
-#define ON_SIGNED_BENCH(test) {#test " (signed)", test, new_bench, free_bench, &(unsigned){LAN_SIGNED}}
 /* clang-format on */
 
 #endif

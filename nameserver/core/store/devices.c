@@ -232,7 +232,8 @@ static void ask(struct devices *devices, struct entry *entry)
 
     entry->is_after_dns = false;
     entry->asked_ms = context->now_ms;
-    entry->ask_ms = is_repeated ? context->now_ms + (FIRST_REPEAT_MS << entry->repeats++) : 0;
+    entry->ask_ms =
+        is_repeated ? context->now_ms + ((uint64_t)FIRST_REPEAT_MS << entry->repeats++) : 0;
     if (rate_allows(&devices->queries, RATE_DEVICE_QUERIES, context->now_ms))
         context->config.io->ask_devices(context->config.context, entry->node.term.name);
     else
