@@ -223,11 +223,30 @@ static void address_that_may_be_another_machines_is_not_given(void **state)
     node_stop(site.far);
     node_switch_off(site.far);
     node_add(sim, "heir", "10.0.2.3/24");
-    node_add(sim, "near", "10.0.2.4/24");
     settle(sim);
     assert_rows(site.asker, "far", "(10.0.2.3) down;");
     assert_rows(site.asker, "heir", "10.0.2.3 up;");
-    assert_non_null(strstr(rows_of(site.asker, "near").text, "10.0.2.4 conflict;"));
+}
+
+static void both_sides_of_a_conflict_list_it_alike_and_each_goodbye_is_told(void **state)
+{
+    struct sim *sim = *state;
+    const struct site site = add_site(sim);
+    struct node *rival = node_add(sim, "near", "10.0.2.4/24");
+
+    settle(sim);
+    for (size_t i = 0; i < sim->node_count; i++) {
+        assert_non_null(strstr(rows_of(sim->nodes[i], "near").text, "10.0.1.2 up;"));
+        assert_non_null(strstr(rows_of(sim->nodes[i], "near").text, "10.0.2.4 conflict;"));
+    }
+    assert_string_equal(wait_for(rival, "near", 0), "answered");
+
+    struct session *watch = begin_watch(site.asker);
+    node_stop(site.near);
+    settle(sim);
+    assert_string_equal(news(site.asker, watch), "down near; ");
+    assert_rows(site.asker, "near", "10.0.2.4 up;");
+    session_close(watch);
 }
 
 static void host_behind_a_firewall_is_listed_as_unreachable_once_it_has_been_tried(void **state)
@@ -405,6 +424,7 @@ int main(void)
         BOTH(machine_that_has_booted_again_is_one_row_and_one_event),
         BOTH(lines_are_listed_once_each_and_never_beside_their_machine),
         BOTH(address_that_may_be_another_machines_is_not_given),
+        BOTH(both_sides_of_a_conflict_list_it_alike_and_each_goodbye_is_told),
         BOTH(host_behind_a_firewall_is_listed_as_unreachable_once_it_has_been_tried),
         BOTH(watch_tells_once_of_a_start_and_a_goodbye_within_2_s),
         BOTH(watch_tells_of_silent_deaths_within_90_s),

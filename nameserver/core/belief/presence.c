@@ -99,7 +99,8 @@ void presence_review(const struct store *store, const struct term *term)
             continue;
         use.node->reported = presence;
         /* After a reset the machine is a new node, and is up before the old one is found dead. */
-        if (presence == PRESENCE_UP || !has_a_namesake_up(store, term, use.node))
+        if (presence == PRESENCE_UP || use.node->state == NODE_LEAVING ||
+            !has_a_namesake_up(store, term, use.node))
             report(store, term, use.node);
     }
 }

@@ -92,6 +92,14 @@ static bool is_safe_to_give(const struct store *store, const struct address *add
            (address->reach != REACH_DOWN || address->heard_ms != 0);
 }
 
+/* Our own name leads to us here even if we yield it, but the list is to be the site's view. */
+static bool has_lost_its_name(const struct store *store, const struct node *node)
+{
+    if (name_equal(node->names[0].text, store->own.name))
+        return node->names[0].yields || !identity_yields(&store->identity, store->own.name);
+    return selection_is_outnamed(store, node);
+}
+
 static const char *state_of(const struct store *store, const struct node *node,
                             const struct ways *ways)
 {
@@ -99,7 +107,7 @@ static const char *state_of(const struct store *store, const struct node *node,
 
     if (node->presence != PRESENCE_UP)
         return presence_word(node->presence);
-    if (selection_is_outnamed(store, node))
+    if (has_lost_its_name(store, node))
         return "conflict";
     return best && ways_is_open(best) ? presence_word(PRESENCE_UP) : "unreachable";
 }
@@ -224,8 +232,8 @@ static bool step_nodes(const struct store *store, struct listing *listing, struc
     listing->id = node->id;
     if (node->kind == NODE_LINE)
         add_answered_line(store, node, out);
-    else if (node->name_count > 0 && !name_is_reserved(node->names[0].text) &&
-             !is_replaced(store, node))
+    else if (node->name_count > 0 && (node->record || node->addresses) &&
+             !name_is_reserved(node->names[0].text) && !is_replaced(store, node))
         add_machine(store, node, out);
     return true;
 }

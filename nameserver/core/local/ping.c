@@ -7,8 +7,9 @@ static bool is_ours(const struct store *store, const struct term *term)
 {
     if (!term_is_name(term))
         return own_has_addr(&store->own, term_addr(term));
-    return identity_number_of(&store->identity, term->name) < store->identity.kept.count &&
-           !identity_yields(&store->identity, term->name);
+    return name_equal(term->name, store->own.name) ||
+           (identity_number_of(&store->identity, term->name) < store->identity.kept.count &&
+            !identity_yields(&store->identity, term->name));
 }
 
 /* A generated alias does not count: web1 may stand for web only until the host web1 is up. */
