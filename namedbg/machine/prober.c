@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "libnsclient/deadline.h"
-#include "namedbg/machine/file.h"
+#include "namedbg/machine/keys.h"
 #include "namedbg/machine/sockets.h"
 #include "namedbg/output/stopwatch.h"
 #include "nameserver/netlink/survey.h"
@@ -39,28 +39,6 @@ struct prober {
 static const struct keyring *keyring_of(const struct prober *prober)
 {
     return prober->keyring.count > 0 ? &prober->keyring : NULL;
-}
-
-static enum exit_status load_keys(struct keyring *keyring, const char *path, struct complaint *why)
-{
-    struct span content;
-    struct complaint cause;
-    char *bytes = file_read(path, &content);
-
-    if (!bytes) {
-        const bool forbidden = errno == EACCES;
-
-        text_complain(why, "cannot read the key file %s: %s", path, strerror(errno));
-        return forbidden ? EXIT_NOT_PERMITTED : EXIT_FAILED;
-    }
-    keyring->sign = crypto_auth_hmacsha512256;
-    keyring->verify = crypto_auth_hmacsha512256_verify;
-
-    const bool good =
-        keyring_parse(keyring, content, &cause) || text_complain(why, "%s: %s", path, cause.text);
-    sodium_memzero(bytes, content.length);
-    free(bytes);
-    return good ? EXIT_DONE : EXIT_FAILED;
 }
 
 static bool is_ipv4(const struct ifaddress *link)
@@ -260,7 +238,7 @@ enum exit_status prober_run(const struct probe *probe, struct complaint *why)
     }
     sockets_open(&prober.sockets, (uint16_t)probe->settings->port);
     if (probe->settings->key_file[0] != '\0')
-        status = load_keys(&prober.keyring, probe->settings->key_file, why);
+        status = keys_read(&prober.keyring, probe->settings->key_file, why);
     if (status == EXIT_DONE && !(find_outlets(&prober, why) && run_rounds(&prober, why)))
         status = EXIT_FAILED;
 

@@ -67,6 +67,19 @@ test_doctor_gives_a_daemon_that_has_just_started_time_to_hear_its_neighbours() {
     wait_for finds a ok neighbours 'last heard b at 10.0.1.2'
 }
 
+test_doctor_and_status_name_a_host_and_not_its_link_local_address() {
+    needs_ipv6
+    add_host a
+    add_host b
+    cable a b
+    start_daemons a b
+    wait_for finds a ok neighbours '^last heard b on eth0, '
+    finds a ok network 'serving eth0 .IPv6 link-local only'
+    seq -f 'fd00:2::1:%.0f' 9999 | awk '{ print $0, "line" NR }' >"$LAN/b/etc/hosts"
+    wait_for shows a 'since b on eth0 has more names'
+    never_says a fe80
+}
+
 test_doctor_warns_of_an_nscd_that_runs_and_caches_hosts() {
     local nscd
     needs_programs socat

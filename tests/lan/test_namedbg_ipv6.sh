@@ -128,8 +128,8 @@ test_status_and_doctor_say_whether_misses_wait_and_why() {
     exits 0 'ok +picture' on a namedbg doctor
 
     seq -f 'fd00:2::1:%.0f' 9999 | awk '{ print $0, "line" NR }' >"$LAN/c/etc/hosts"
-    misses_wait gw too-much ', since fd00:2::3 has more names than there is room for'
-    misses_wait a too-much ', since fd00:2::3 has more names than there is room for'
+    misses_wait gw too-much ', since c at fd00:2::3 has more names than there is room for'
+    misses_wait a too-much ', since c at fd00:2::3 has more names than there is room for'
 }
 
 test_misses_wait_on_a_new_network_and_beside_the_protocol_of_1989() {
@@ -139,7 +139,7 @@ test_misses_wait_on_a_new_network_and_beside_the_protocol_of_1989() {
     misses_wait a starting ' for the first 70 s'
     start_daemon b --protocol 1989
     misses_wait b off ', since this host has protocol = 1989'
-    misses_wait a stranger ', since 10.0.1.2 runs older software'
+    misses_wait a stranger ', since b at 10.0.1.2 runs older software'
 }
 
 run_tests "$@"

@@ -84,7 +84,7 @@ test_sign_makes_no_second_key_even_just_after_the_daemon_has_started() {
     is_untouched new
 
     rm "b/$KEY"
-    exits 1 '10.0.1.1 already signs' on b namedbg sign
+    exits 1 'a at 10.0.1.1 already signs' on b namedbg sign
     on b namedbg sign lan.key
 }
 

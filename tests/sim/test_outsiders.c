@@ -84,6 +84,17 @@ static void first_host_to_sign_learns_at_once_who_has_no_key(void **state)
     assert_fact(first, "calls-itself", "rest");
 }
 
+static void outsider_with_a_long_name_is_named_in_full(void **state)
+{
+    static const char name[] = "a-name-that-is-too-long-for-the-messages-of-1989";
+    struct sim *sim = *state;
+    struct node *member = node_add(sim, "member", "10.0.1.1/24");
+
+    add_with_keys(sim, name, "10.0.1.2/24", "");
+    settle(sim);
+    assert_fact(member, "calls-itself", name);
+}
+
 static void flood_of_outsiders_leaves_room_for_the_latest(void **state)
 {
     struct sim *sim = *state;
@@ -114,6 +125,7 @@ int main(void)
         SIGNED_V3(reload_of_the_right_key_clears_both_sides),
         SIGNED(newcomer_learns_at_once_that_the_lan_is_signed),
         UNSIGNED(first_host_to_sign_learns_at_once_who_has_no_key),
+        SIGNED(outsider_with_a_long_name_is_named_in_full),
         SIGNED(flood_of_outsiders_leaves_room_for_the_latest),
     };
 

@@ -249,6 +249,25 @@ static bool next_counter(const struct context *context, size_t position, struct 
     return true;
 }
 
+/* So that namedbg can name the host behind a fact. Of two at one address, it names neither. */
+static void add_name_at(const struct store *store, struct addr addr, struct frames *out)
+{
+    const struct term term = term_of_addr(addr);
+    const char *name = NULL;
+    struct use use;
+
+    NODES_EACH_USE (use, &store->nodes, &term) {
+        if (use.node->state != NODE_UP || use.node->kind == NODE_LINE ||
+            use.node->name_count == 0 || !addr_equal(use.address->addr, addr))
+            continue;
+        if (name && !name_equal(name, use.node->names[0].text))
+            return;
+        name = use.node->names[0].text;
+    }
+    if (name)
+        frames_add_value(out, addr, "calls-itself", name);
+}
+
 static void add_contact(const struct context *context, const char *name, struct contact contact,
                         struct frames *out)
 {
@@ -270,8 +289,10 @@ static void add_basic_facts(const struct context *context, const struct store *s
     frames_add_value(out, ADDR_NONE, "hosts", settings->hosts);
     frames_add_value(out, ADDR_NONE, "key-file", settings->key_file);
     frames_add_value(out, ADDR_NONE, "hostname", settings->hostname);
-    if (!addr_is_none(facts->last_heard.peer))
+    if (!addr_is_none(facts->last_heard.peer)) {
         add_contact(context, "last-heard", facts->last_heard, out);
+        add_name_at(store, facts->last_heard.peer, out);
+    }
 }
 
 static void add_outsider(const struct context *context, const struct outsider *outsider,
@@ -295,6 +316,8 @@ static void add_picture(const struct listings *listings, struct frames *out)
     const struct identity *identity = &listings->store->identity;
 
     frames_add_value(out, doubt->about, "picture", picture_word(listings->picture));
+    if (!addr_is_none(doubt->about))
+        add_name_at(listings->store, doubt->about, out);
     if (doubt->beyond)
         frames_add_value(out, doubt->about, "picture-beyond", "yes");
     for (size_t i = 0; i < identity->kept.count; i++)

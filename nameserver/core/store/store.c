@@ -56,7 +56,7 @@ static void report_entries(struct store *store, const struct own *before)
     }
     if (own->entry_count == 0)
         report_news(store->context, CORE_NOTICE, "waiting", ADDR_NONE,
-                    "no network to serve; waiting for one");
+                    "no network to serve; waiting for one (namedbg doctor says why)");
 }
 
 static bool has_joined_a_network(const struct own *own, const struct own *before)
