@@ -122,8 +122,9 @@ static void build(struct site *site)
         join_nets(site, net, draw(site, net));
     for (unsigned rings = draw(site, 3); rings > 0; rings--) {
         const unsigned left = draw(site, site->nets);
+        const unsigned right = draw(site, site->nets - 1) + left + 1;
 
-        join_nets(site, left, (left + 1 + draw(site, site->nets - 1)) % site->nets);
+        join_nets(site, left, right < site->nets ? right : right - site->nets);
     }
     for (size_t i = 0; i < HOSTS; i++) {
         site->residents[i].node = node_add(sim, sim_text(sim, "h%zu", i), "");

@@ -183,7 +183,7 @@ static void body_has_the_documented_bytes_both_ways(void **state)
         .attachment_count = 1,
         .attachments = {{0x14, 6}},
         .address_count = 1,
-        .addresses = {{{addr_from_ipv4(0x0a000102), 1, {"pi0"}}, true, 0}},
+        .addresses = {{{addr_from_ipv4(0x0a000102), 1, {"pi0"}}, .secondary = true}},
     };
     uint8_t bytes[RECORD_MAX_BODY];
     struct record_body back;

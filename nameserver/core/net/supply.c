@@ -30,7 +30,8 @@ static bool offer(const struct supply *supply, const struct link *link, uint64_t
         return true;
     }
     /* The asker's old copy may be in the site, though the node has left it since. */
-    if (!record || record->version == version || ((version == 0 || supply->context->config.settings->no_forward) && !site_has(record, link)))
+    if (!record || record->version == version ||
+        ((version == 0 || supply->context->config.settings->no_forward) && !site_has(record, link)))
         return true;
 
     const struct record_view view = site_view(supply->site, record);

@@ -168,7 +168,7 @@ void sync_hear(struct sync *sync, const struct link *from, const struct update *
     const struct progress *progress = &update->progress;
     struct link *link = sync->state != SYNC_IDLE ? link_of(sync) : NULL;
 
-    if (link != from || update->stamp.sender.id != sync->hub_id)
+    if (!link || link != from || update->stamp.sender.id != sync->hub_id)
         return;
     /* An empty one says that the challenge which we echoed was too old. */
     if (!update->has_progress) {

@@ -195,15 +195,15 @@ static struct record *make_record(struct site *site, struct node *node,
     for (size_t i = 0; i < body->attachment_count; i++) {
         struct attachment *attachment = &record->attachments[i];
         const uint8_t doubt = body->attachments[i].doubt;
+        struct segment *segment = find_or_add_segment(site, body->attachments[i].segment);
 
-        attachment->node = node;
-        attachment->segment = find_or_add_segment(site, body->attachments[i].segment);
-        if (!attachment->segment) {
+        if (!segment) {
             free_record(site, record);
             return NULL;
         }
-        list_append(&attachment->segment->members, &attachment->member);
-        record->attachment_count++;
+        *attachment = (struct attachment){.segment = segment, .node = node};
+        list_append(&segment->members, &attachment->member);
+        record->attachment_count = i + 1;
         /* A cause that a later release may add is still a doubt. */
         if (doubt > record->doubt)
             record->doubt = doubt < DOUBT_OFF ? (enum doubt_cause)doubt : DOUBT_TOO_MUCH;

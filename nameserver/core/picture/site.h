@@ -46,7 +46,8 @@ struct site {
     struct list doubting;               /* the records that tell of a doubt */
     uint64_t hashes[WIRE_MAX_NETS + 1]; /* by link->site; 0 is for a link without one */
     bool is_outdated;                   /* who is inside must be worked out again */
-    bool sheds;       /* nodes that leave it then are forgotten: we have left them, or no-forward is set */
+    bool
+        sheds; /* nodes that leave it then are forgotten: we have left them, or no-forward is set */
     bool has_changed; /* in any way; for the caller to clear */
 };
 
