@@ -25,6 +25,8 @@ include_directories(${PROJECT_SOURCE_DIR})
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 TEKNAME_VERSION="${PROJECT_VERSION}")
 # With strict aliasing, GCC 12 reads the head of a list only once in a loop that empties it.
 add_compile_options(-fno-strict-aliasing)
+# Otherwise position-independent code inlines no public function, even within its own file.
+add_compile_options(-fno-semantic-interposition)
 add_compile_options(
     -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wformat=2 -Wundef -Wvla -Wcast-qual
     -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
