@@ -60,10 +60,18 @@ static bool is_doubt_shared(const struct picture *picture)
     return picture->doubt.cause == DOUBT_OLDER && picture->doubt.beyond;
 }
 
-static void note_version_3(const struct receive *receive, struct addr source, uint16_t port)
+/* With a key, an announcement shows whether its host sends cards, whatever it did before. */
+static bool denies_cards(const struct receive *receive, const struct envelope *envelope)
+{
+    return receive->context->config.keyring && envelope->message.type == WIRE_ANSWER &&
+           envelope->message.id == 0 && !announce_is_with_cards(&envelope->nonce);
+}
+
+static void note_version_3(const struct receive *receive, struct addr source, uint16_t port,
+                           bool is_certain)
 {
     if (!own_had_addr(&receive->store->own, source, receive->context->now_ms) &&
-        !neighbours_know(receive->neighbours, source))
+        (is_certain || !neighbours_know(receive->neighbours, source)))
         v3_hosts_hear(receive->v3_hosts, source, port);
 }
 
@@ -72,7 +80,7 @@ static void note_answerer(const struct receive *receive, const struct claim *cla
     const bool near = own_is_on(&receive->store->own, claim->net, claim->via);
 
     if (near && !claim->sender)
-        note_version_3(receive, claim->via, port);
+        note_version_3(receive, claim->via, port, false);
     else if (!near && claim->sender)
         v3_hosts_forget(receive->v3_hosts, claim->via);
     else if (!near && !is_doubt_shared(receive->picture) &&
@@ -198,7 +206,7 @@ static void receive_version_3(const struct receive *receive, const struct datagr
         receive_announcement(receive, &envelope, datagram, net);
     else
         receive_old_request(receive, &envelope, datagram, net);
-    note_version_3(receive, datagram->peer, datagram->port);
+    note_version_3(receive, datagram->peer, datagram->port, denies_cards(receive, &envelope));
 }
 
 static bool receive_exchange(const struct receive *receive, uint16_t kind,

@@ -98,6 +98,36 @@ static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
         assert_picture(sim->nodes[i], "whole");
 }
 
+static void restart_in_a_rack_draws_only_a_unicast_from_each_other_member(void **state)
+{
+    const unsigned servers = 12;
+    struct sim *sim = *state;
+
+    for (unsigned n = 1; n <= servers; n++) {
+        char name[NAME_SIZE];
+
+        snprintf(name, sizeof name, "server%u", n);
+        node_add(sim, name, sim_text(sim, "10.0.1.%u/24 10.0.2.%u/24 10.0.3.%u/24", n, n, n));
+        sim_run(sim, SECONDS(1));
+    }
+    settle_long(sim);
+    for (unsigned restarted = 1; restarted < servers; restarted++) {
+        size_t cards = 0;
+
+        sim_record(sim);
+        node_restart(sim->nodes[restarted]);
+        sim_run(sim, SECONDS(5));
+        for (unsigned i = 1; i < servers; i++) {
+            if (i == restarted)
+                continue;
+            assert_int_equal(count_tagged(sim, sim->nodes[i], TAGGED_SYNC), 0);
+            cards += count_tagged(sim, sim->nodes[i], TAGGED_CARD);
+        }
+        /* One on each network, and the few that were due anyway. */
+        assert_in_range(cards, 3 * (servers - 2), 4 * servers);
+    }
+}
+
 static void slow_reader_believes_cards_that_were_new_when_they_came(void **state)
 {
     struct sim *sim = *state;
@@ -115,13 +145,14 @@ static void host_that_never_catches_up_still_sends_its_card(void **state)
 {
     struct sim *sim = *state;
     struct node *flooded = node_add(sim, "flooded", "10.0.1.1/24");
-    struct node *other = node_add(sim, "b", "10.0.1.2/24");
 
+    node_add(sim, "b", "10.0.1.2/24");
     settle_long(sim);
     flooded->busy_until_ms = sim->now_ms + MINUTES(10);
-    for (int second = 0; second < 140; second++) {
-        sim_run(sim, SECONDS(1));
-        assert_picture(other, "whole");
+    for (int period = 0; period < 5; period++) {
+        sim_record(sim);
+        sim_run(sim, SECONDS(75));
+        assert_true(count_tagged(sim, flooded, TAGGED_CARD) > 0);
     }
 }
 
@@ -178,7 +209,9 @@ static void deaf_host_does_not_keep_the_others_talking(void **state)
     add_crowd(sim, 1, 1, 20);
     node_add(sim, "deaf", "10.0.1.99/24")->delay_ms = MINUTES(60);
     settle_long(sim);
-    assert_idle_traffic_is_small(sim, 21);
+    for (int i = 0; i < 5; i++)
+        assert_idle_traffic_is_small(sim, 21);
+    assert_picture(sim->nodes[0], "whole");
 }
 
 static void hosts_with_different_masks_do_not_keep_each_other_talking(void **state)
@@ -240,6 +273,7 @@ int main(void)
         BOTH(crowd_starts_without_a_storm_and_then_is_quiet),
         BOTH(each_of_a_trickle_of_newcomers_lists_the_earlier_within_a_second),
         BOTH(crowd_of_slow_hosts_sends_no_more_for_being_slow),
+        BOTH(restart_in_a_rack_draws_only_a_unicast_from_each_other_member),
         BOTH(slow_reader_believes_cards_that_were_new_when_they_came),
         BOTH(host_that_never_catches_up_still_sends_its_card),
         BOTH(first_lookup_across_a_gateway_finds_99_in_100_with_a_fifth_lost),

@@ -44,6 +44,20 @@ static void first_timer_is_always_the_earliest(void **state)
     }
 }
 
+static void timers_that_are_due_together_fire_in_the_order_they_were_set(void **state)
+{
+    struct timer items[ITEMS] = {0};
+    struct timers timers = {0};
+
+    (void)state;
+    for (size_t i = 0; i < ITEMS; i++)
+        timer_set(&timers, &items[i], 1, never_called, NULL);
+    for (size_t i = 0; i < ITEMS; i++) {
+        assert_ptr_equal(timers.first, &items[i]);
+        timer_stop(&timers, &items[i]);
+    }
+}
+
 static void map_finds_every_node_of_a_term_and_walks_them_all(void **state)
 {
     enum {
@@ -171,6 +185,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(first_timer_is_always_the_earliest),
+        cmocka_unit_test(timers_that_are_due_together_fire_in_the_order_they_were_set),
         cmocka_unit_test(map_finds_every_node_of_a_term_and_walks_them_all),
         cmocka_unit_test(bucket_allows_its_burst_and_then_its_rate),
         cmocka_unit_test(index_finds_each_posting_of_a_term_once),

@@ -9,13 +9,18 @@ static void attach(struct timer **link, struct timer *timer)
         timer->link = link;
 }
 
+static bool is_earlier(const struct timer *a, const struct timer *b)
+{
+    return a->due_ms != b->due_ms ? a->due_ms < b->due_ms : a->ordinal < b->ordinal;
+}
+
 /* Makes one heap of two. The sibling and link of the result are for the caller to set. */
 static struct timer *meld(struct timer *a, struct timer *b)
 {
     if (!a || !b)
         return a ? a : b;
 
-    struct timer *earlier = b->due_ms < a->due_ms ? b : a;
+    struct timer *earlier = is_earlier(b, a) ? b : a;
     struct timer *later = earlier == a ? b : a;
     attach(&later->sibling, earlier->child);
     attach(&earlier->child, later);
@@ -65,7 +70,8 @@ void timer_set(struct timers *timers, struct timer *timer, uint64_t due_ms, time
                void *module)
 {
     timer_stop(timers, timer);
-    *timer = (struct timer){.due_ms = due_ms, .fire = fire, .module = module};
+    *timer = (struct timer){
+        .due_ms = due_ms, .ordinal = ++timers->last_ordinal, .fire = fire, .module = module};
     insert(timers, timer);
 }
 

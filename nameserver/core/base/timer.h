@@ -12,7 +12,8 @@ typedef void timer_fn(void *module, struct timer *timer);
 /* Start from all zeros. */
 struct timer {
     uint64_t due_ms;
-    timer_fn *fire; /* NULL while stopped */
+    uint64_t ordinal; /* of those that are due together, the one set first fires first */
+    timer_fn *fire;   /* NULL while stopped */
     void *module;
     struct timer *child;
     struct timer *sibling;
@@ -21,6 +22,7 @@ struct timer {
 
 struct timers {
     struct timer *first;
+    uint64_t last_ordinal;
 };
 
 /* Replaces any earlier setting. */

@@ -6,8 +6,9 @@
 #include "nameserver/core/store/ways.h"
 
 enum {
-    /* For one that is unproven to answer, and for one that is leaving to be restarted. */
-    BRIEF_MS = 2 * RESTART_MS,
+    /* From card to card, or one that cannot hear us would pass for a host of 1989 in between. */
+    UNPROVEN_MS = OVERDUE_MS,
+    LEAVING_MS = 2 * RESTART_MS,
     WATCH_SLACK_MS = 1000, /* smaller gains can come from delays in transit */
 };
 
@@ -43,7 +44,7 @@ static struct neighbour *find_or_add(struct neighbours *neighbours, struct link 
         return neighbour;
     neighbour = links_add_neighbour(neighbours->links, link, id, source);
     if (neighbour)
-        context_after(neighbours->context, &neighbour->timer, BRIEF_MS, expire, neighbours);
+        context_after(neighbours->context, &neighbour->timer, UNPROVEN_MS, expire, neighbours);
     else
         picture_note_shortage(neighbours->picture);
     return neighbour;
@@ -58,7 +59,7 @@ static struct neighbour *challenge(struct neighbours *neighbours, struct link *l
     if (!neighbour)
         return NULL;
     if (neighbour->state == NEIGHBOUR_UNPROVEN) {
-        context_after(neighbours->context, &neighbour->timer, BRIEF_MS, expire, neighbours);
+        context_after(neighbours->context, &neighbour->timer, UNPROVEN_MS, expire, neighbours);
         link->hub_is_outdated |= link->membership.ticket == 0;
         neighbours->links->have_changed |= link->hub_is_outdated;
     }
@@ -113,7 +114,7 @@ static void hear_goodbye(struct neighbours *neighbours, struct link *link, struc
 
     if (neighbour) {
         links_set_state(neighbours->links, neighbour, NEIGHBOUR_LEAVING, card->serial);
-        context_after(neighbours->context, &neighbour->timer, BRIEF_MS, expire, neighbours);
+        context_after(neighbours->context, &neighbour->timer, LEAVING_MS, expire, neighbours);
     }
     node->serial = card->serial;
     node->has_all_told = false;
@@ -179,9 +180,9 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
     if (!is_same_place(&neighbour->membership, &card->membership) ||
         !addr_equal(neighbour->v3_host, v3_host))
         link->hub_is_outdated = links->have_changed = true;
-    /* One that has given up on our hub gives us a reason to try it too. */
+    /* One that has given up on our hub gives us a reason to try it too, unless it is new. */
     if (link->hub && link->hub != neighbour && neighbour->membership.hub_id == link->hub->id &&
-        card->membership.hub_id != link->hub->id)
+        card->membership.hub_id != link->hub->id && card->membership.ticket != 0)
         link->sync_due_ms = neighbours->context->now_ms;
     neighbour->membership = card->membership;
     neighbour->v3_host = v3_host;
