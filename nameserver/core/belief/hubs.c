@@ -206,6 +206,7 @@ void hubs_update(struct hubs *hubs)
         if (!link->hub_is_outdated)
             continue;
         link->hub_is_outdated = false;
+        links_find_older_host(link);
         if (must_read_first(hubs, link))
             continue;
         take_ticket(hubs, link);

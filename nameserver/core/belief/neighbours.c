@@ -177,15 +177,19 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
                                                                         : NEIGHBOUR_HEARD,
                     card->serial);
     context_after(neighbours->context, &neighbour->timer, LAPSE_MS, expire, neighbours);
-    if (!is_same_place(&neighbour->membership, &card->membership) ||
-        !addr_equal(neighbour->v3_host, v3_host))
-        link->hub_is_outdated = links->have_changed = true;
     /* One that has given up on our hub gives us a reason to try it too, unless it is new. */
     if (link->hub && link->hub != neighbour && neighbour->membership.hub_id == link->hub->id &&
-        card->membership.hub_id != link->hub->id && card->membership.ticket != 0)
+        card->membership.hub_id != link->hub->id && card->membership.ticket != 0) {
         link->sync_due_ms = neighbours->context->now_ms;
-    neighbour->membership = card->membership;
-    neighbour->v3_host = v3_host;
+        links->have_changed = true;
+    }
+    if (!is_same_place(&neighbour->membership, &card->membership) ||
+        !addr_equal(neighbour->v3_host, v3_host)) {
+        links_note_neighbour(links, neighbour);
+        neighbour->membership = card->membership;
+        neighbour->v3_host = v3_host;
+        links_note_neighbour(links, neighbour);
+    }
     neighbour->site_hash = card->site_hash;
 
     /* Adopt a longer watch only if we can sync with its host, or if that keeps us in doubt anyway.

@@ -16,6 +16,25 @@ bool links_is_present(const struct neighbour *neighbour)
     return neighbour->state == NEIGHBOUR_HEARD || neighbour->state == NEIGHBOUR_ANSWERS;
 }
 
+/* It is younger than our hub, relies on that or on nobody, and tells of no older host. */
+static bool is_a_plain_member(const struct neighbour *neighbour)
+{
+    const struct membership *theirs = &neighbour->membership;
+    const struct link *link = neighbour->link;
+
+    return link->hub && link->membership.ticket != 0 && !link->membership.indirect &&
+           theirs->ticket - 1 > link->hub->membership.ticket - 1 && !theirs->indirect &&
+           (theirs->hub_id == link->hub->id || theirs->hub_id == neighbour->id) &&
+           theirs->segment != 0 && addr_is_none(neighbour->v3_host);
+}
+
+/* To look at all neighbours for each that comes or goes would cost a link their square. */
+void links_note_neighbour(struct links *links, const struct neighbour *neighbour)
+{
+    if (!is_a_plain_member(neighbour))
+        neighbour->link->hub_is_outdated = links->have_changed = true;
+}
+
 void links_set_state(struct links *links, struct neighbour *neighbour, enum neighbour_state state,
                      uint64_t serial)
 {
@@ -25,10 +44,8 @@ void links_set_state(struct links *links, struct neighbour *neighbour, enum neig
         link->view -= card_share(neighbour->id, neighbour->serial);
         link->card_count--;
     }
-    if (state != neighbour->state) {
-        link->hub_is_outdated = true;
-        links->have_changed = true;
-    }
+    if (state != neighbour->state)
+        links_note_neighbour(links, neighbour);
     neighbour->state = state;
     neighbour->serial = serial;
     if (links_is_present(neighbour)) {
@@ -222,9 +239,26 @@ struct neighbour *links_find_source(const struct links *links, struct addr sourc
     return NULL;
 }
 
+void links_find_older_host(struct link *link)
+{
+    link->older_host = ADDR_NONE;
+    LIST_EACH (item, &link->neighbours) {
+        const struct neighbour *neighbour = NEIGHBOUR_OF(item);
+
+        if (addr_is_none(link->older_host) && links_is_present(neighbour))
+            link->older_host =
+                neighbour->membership.segment == 0 ? neighbour->source : neighbour->v3_host;
+    }
+}
+
 void links_note_node(struct links *links, uint64_t id)
 {
-    LINKS_EACH (link, links)
-        if ((link->hub && link->hub->membership.hub_id == id) || links_find_id(links, link, id))
+    LINKS_EACH (link, links) {
+        const struct neighbour *neighbour = links_find_id(links, link, id);
+
+        if (link->hub && link->hub->membership.hub_id == id)
             link->hub_is_outdated = links->have_changed = true;
+        else if (neighbour)
+            links_note_neighbour(links, neighbour);
+    }
 }

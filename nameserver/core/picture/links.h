@@ -59,6 +59,7 @@ struct link {
     int64_t watched_from_ms;     /* for version-3 hosts, by us or by a neighbour */
     uint64_t broadcast_heard_ms; /* 0 if we have heard none */
     struct addr v3_host;         /* one that we have heard here, if any */
+    struct addr older_host;      /* one that a neighbour's card shows, if any */
 
     /* Our place; belief/hubs.c decides on it. */
     struct membership membership;
@@ -129,6 +130,12 @@ struct neighbour *links_add_neighbour(struct links *links, struct link *link, ui
 void links_set_state(struct links *links, struct neighbour *neighbour, enum neighbour_state state,
                      uint64_t serial);
 void links_remove_neighbour(struct links *links, struct neighbour *neighbour);
+
+/* Sets link->older_host. */
+void links_find_older_host(struct link *link);
+
+/* Call it before and after a change to the neighbour's membership. */
+void links_note_neighbour(struct links *links, const struct neighbour *neighbour);
 
 /* The node's state or record has changed, which matters wherever it is a hub. */
 void links_note_node(struct links *links, uint64_t id);

@@ -31,13 +31,7 @@ static bool is_ahead(struct picture *picture, int64_t time_ms)
 
 bool picture_has_older_host(const struct link *link, struct addr *addr)
 {
-    *addr = link->v3_host;
-    LIST_EACH (item, &link->neighbours) {
-        const struct neighbour *neighbour = NEIGHBOUR_OF(item);
-
-        if (addr_is_none(*addr) && links_is_present(neighbour))
-            *addr = neighbour->membership.segment == 0 ? neighbour->source : neighbour->v3_host;
-    }
+    *addr = addr_is_none(link->v3_host) ? link->older_host : link->v3_host;
     return !addr_is_none(*addr);
 }
 

@@ -167,6 +167,19 @@ static bool is_a_gateway(const struct record *record)
            record->attachment_count > 1;
 }
 
+/* Whether it may join segments that this host does not join itself. */
+static bool leads_further(const struct record *record)
+{
+    for (size_t i = 0; is_a_gateway(record) && i < record->attachment_count; i++) {
+        const struct segment *segment = record->attachments[i].segment;
+
+        if (segment->depth != 0 || segment->site == 0 ||
+            segment->site != record->attachments[0].segment->site)
+            return true;
+    }
+    return false;
+}
+
 /* Whether the change can bring other nodes into the site, or cut them off. */
 static bool changes_the_ways(const struct record *old, const struct record *new)
 {
@@ -223,7 +236,8 @@ static void replace(struct site *site, struct node *node, struct record *record)
     struct record *old = node->record;
 
     site->has_changed = true;
-    site->is_outdated |= changes_the_ways(old, record);
+    site->is_outdated |= changes_the_ways(old, record) &&
+                         (node == site->self || leads_further(old) || leads_further(record));
     node->record = record;
     if (!old)
         return;
