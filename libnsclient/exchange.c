@@ -11,7 +11,8 @@ static bool answers_the_question(const struct exchange *exchange)
 {
     const struct term term = term_of_question(&exchange->question);
 
-    return exchange->answer.addr_count > 0 && term_leads_to(&term, &exchange->answer.host);
+    return exchange->answer.addr_count > 0 &&
+           (exchange->dotted || term_leads_to(&term, &exchange->answer.host));
 }
 
 static bool was_asked_for(const struct exchange *exchange, const struct host *entry)
@@ -95,6 +96,8 @@ static enum tekname_status run(struct connection *connection, struct exchange *e
     uint8_t request[WIRE_REQ_SIZE];
 
     local_encode_request(request, type, families, question);
+    if (exchange->dotted && (type & LOCAL_LONG))
+        local_put_dotted(request, exchange->dotted);
 
     const enum tekname_status status = connection_send(connection, request, exchange->deadline);
     if (status == TEKNAME_OK)
@@ -108,6 +111,8 @@ enum tekname_status exchange_tell(struct connection *connection, struct exchange
     uint8_t request[WIRE_REQ_SIZE];
 
     local_encode_request(request, exchange->type + LOCAL_LONG, FAMILY_BOTH, &exchange->question);
+    if (exchange->dotted)
+        local_put_dotted(request, exchange->dotted);
 
     const enum tekname_status status = connection_send(connection, request, exchange->deadline);
     connection_close(connection);

@@ -12,6 +12,7 @@ struct exchange {
     /* Set by the caller. */
     enum local_type type;
     struct host question;
+    const char *dotted; /* instead of the question, from dotted_parse; it needs long_names */
     bool both_families; /* or else IPv4 alone, which is also all that release 0.1 gives */
     bool long_names;    /* or else only those that fit version 3, as releases 0.1 and 0.2 give */
     uint64_t deadline;

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "proto/base/dotted.h"
 #include "proto/local/hosts_text.h"
 
 enum {
@@ -23,18 +24,23 @@ struct block {
 
 static bool has_name(struct span names, const char *wanted)
 {
-    char name[NAME_SIZE];
+    char name[DNS_NAME_SIZE];
 
     for (struct span word; (word = text_word(&names)).length > 0;)
-        if (name_parse(name, word) && name_equal(name, wanted))
+        if ((name_parse(name, word) || dotted_parse(name, word)) && name_equal(name, wanted))
             return true;
     return false;
+}
+
+static const char *name_wanted(const struct hosts_scan *scan)
+{
+    return scan->dotted ? scan->dotted : scan->term->name;
 }
 
 static void match_line(struct hosts_scan *scan, enum hosts_form form, struct addr addr,
                        struct span names)
 {
-    if (term_is_name(scan->term) ? !has_name(names, scan->term->name)
+    if (term_is_name(scan->term) ? !has_name(names, name_wanted(scan))
                                  : !addr_equal(addr, term_addr(scan->term)))
         return;
 
@@ -102,7 +108,7 @@ static bool ends_a_word(char c)
 
 static bool may_have_word(struct span lines, char *blurred, struct span word)
 {
-    char needle[NAME_SIZE + ADDR_TEXT_SIZE];
+    char needle[DNS_NAME_SIZE];
 
     blur(needle, word);
     blur(blurred, lines);
@@ -119,12 +125,12 @@ static bool may_have_word(struct span lines, char *blurred, struct span word)
 }
 
 /* Most of a large file need not be parsed. Without a colon, an address has just one spelling. */
-static bool may_mention(const struct term *term, struct span lines, char *scratch)
+static bool may_mention(const struct hosts_scan *scan, struct span lines, char *scratch)
 {
-    if (term_is_name(term))
-        return may_have_word(lines, scratch, text_span(term->name));
+    if (term_is_name(scan->term))
+        return may_have_word(lines, scratch, text_span(name_wanted(scan)));
 
-    const struct addr_text spelling = addr_format(term_addr(term));
+    const struct addr_text spelling = addr_format(term_addr(scan->term));
     return memchr(lines.start, ':', lines.length) ||
            may_have_word(lines, scratch, text_span(spelling.text));
 }
@@ -136,7 +142,7 @@ static void take_lines(struct hosts_scan *scan, struct block *block, bool at_end
     const size_t whole = newline ? (size_t)(newline + 1 - block->bytes) : 0;
     const struct span lines = {block->bytes, at_end ? block->used : whole};
 
-    if (is_counting(scan) || may_mention(scan->term, lines, block->bytes + block->size))
+    if (is_counting(scan) || may_mention(scan, lines, block->bytes + block->size))
         parse_lines(scan, lines);
     block->used -= lines.length;
     memmove(block->bytes, block->bytes + lines.length, block->used);

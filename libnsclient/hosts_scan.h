@@ -14,9 +14,10 @@ enum mention {
     MENTION_OTHER, /* or we cannot tell */
 };
 
-/* Set the first two, and leave the rest zero. */
+/* Set the first three, and leave the rest zero. */
 struct hosts_scan {
     const struct term *term;
+    const char *dotted;    /* the text of a dotted term */
     struct filter *filter; /* optional, and ten times the work: gets every term of the file */
 
     enum mention mention;

@@ -19,6 +19,10 @@ static enum reading read_mapped(const struct mapping *mapping, const struct quer
     if (!mapping->base || strcmp(mapping->socket_path, query->socket_path) != 0)
         return READING_UNUSABLE;
 
+    if (query->dotted)
+        return table_reader_find_dotted(mapping->base, mapping->size, query->dotted, query->now_ms,
+                                        answer);
+
     /* Both before and after, since the daemon may begin or finish a load in between. */
     const bool before = table_reader_agrees(mapping->base, mapping->size, query->hosts_stamp);
     const enum reading reading =
@@ -88,6 +92,15 @@ static void replace(struct mapping *mapping, const char *socket_path)
     close(fd);
 }
 
+/* Most dotted names are not ours, so without a table to pick them by, none is. */
+static bool is_foreign(const struct mapping *mapping, const struct query *query)
+{
+    if (query->dotted)
+        return !mapping->base ||
+               table_reader_is_foreign_dotted(mapping->base, mapping->size, query->dotted);
+    return mapping->base && table_reader_is_foreign(mapping->base, mapping->size, &query->term);
+}
+
 static enum reading read_afresh(struct mapping *shared, const struct query *query,
                                 struct answer *answer, bool *agreed)
 {
@@ -96,11 +109,12 @@ static enum reading read_afresh(struct mapping *shared, const struct query *quer
     const bool alone = atomic_compare_exchange_strong(&shared->users, &nobody, REPLACING);
     struct mapping *mapping = alone ? shared : &own;
 
+    /* While a daemon restarts, only its predecessor's table says which dotted names are ours. */
+    const bool was_ours = query->dotted && !is_foreign(mapping, query);
     replace(mapping, query->socket_path);
     enum reading reading = read_mapped(mapping, query, answer, agreed);
     /* There is no newer table, so the daemon may be frozen, and asking it would take long. */
-    if (reading == READING_UNUSABLE && mapping->base &&
-        table_reader_is_foreign(mapping->base, mapping->size, &query->term))
+    if (reading == READING_UNUSABLE && !was_ours && is_foreign(mapping, query))
         reading = READING_NOT_OURS;
     if (alone)
         atomic_fetch_sub(&shared->users, REPLACING);

@@ -25,6 +25,7 @@ struct mapping {
 struct query {
     const char *socket_path;
     struct term term;
+    const char *dotted; /* instead of the term, from dotted_parse */
     uint64_t now_ms;
     uint32_t hosts_stamp; /* of the caller's file */
 };

@@ -43,6 +43,17 @@ static void keep_filter(struct own_hosts *own, const struct filter *filter, uint
     atomic_store(&own->filling, false);
 }
 
+static table_word *slot_of(struct own_hosts *own, const struct term *dotted)
+{
+    return &own->lacked[dotted->words[TERM_WORDS - 1] % OWN_HOSTS_LACKED];
+}
+
+/* Never 0, which an unused slot has. */
+static uint32_t mark_of(const struct term *dotted, uint32_t stamp)
+{
+    return (dotted->words[TERM_WORDS - 2] ^ stamp) | 1;
+}
+
 static bool scan_open_file(struct own_hosts *own, struct hosts_scan *scan, int fd)
 {
     struct stat file;
@@ -53,13 +64,16 @@ static bool scan_open_file(struct own_hosts *own, struct hosts_scan *scan, int f
         return true;
 
     const uint32_t stamp = hosts_text_stamp(&file);
-    if (atomic_exchange(&own->scanned_stamp, stamp) == stamp &&
-        table_load(&own->filter_stamp) != stamp && llabs(time(NULL) - file.st_ctime) >= SETTLED_S)
+    const bool is_settled = llabs(time(NULL) - file.st_ctime) >= SETTLED_S;
+    if (!scan->dotted && atomic_exchange(&own->scanned_stamp, stamp) == stamp &&
+        table_load(&own->filter_stamp) != stamp && is_settled)
         scan->filter = calloc(1, sizeof *scan->filter);
 
     const bool whole = hosts_scan_file(scan, fd);
     if (whole && scan->filter)
         keep_filter(own, scan->filter, stamp);
+    if (whole && scan->dotted && is_settled && scan->mention == MENTION_NONE)
+        table_store(slot_of(own, scan->term), mark_of(scan->term, stamp));
     free(scan->filter);
     return whole;
 }
@@ -67,13 +81,16 @@ static bool scan_open_file(struct own_hosts *own, struct hosts_scan *scan, int f
 /* False if we cannot tell what `files` will find. What we may not open, it may not either. */
 static bool scan_file(struct own_hosts *own, struct hosts_scan *scan)
 {
+    int cancel_state;
+
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     const int fd = open(_PATH_HOSTS, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
-
-    if (fd < 0)
-        return errno == ENOENT || errno == ENOTDIR || errno == EACCES || errno == EPERM;
-
-    const bool told = scan_open_file(own, scan, fd);
-    close(fd);
+    const bool told =
+        fd >= 0 ? scan_open_file(own, scan, fd)
+                : errno == ENOENT || errno == ENOTDIR || errno == EACCES || errno == EPERM;
+    if (fd >= 0)
+        close(fd);
+    pthread_setcancelstate(cancel_state, NULL);
     return told;
 }
 
@@ -88,14 +105,22 @@ enum mention own_hosts_find(struct own_hosts *own, uint32_t stamp, const struct 
                             struct host *entry)
 {
     struct hosts_scan scan = {.term = term};
-    int cancel_state;
 
     if (filter_rules_out(own, stamp, term))
         return MENTION_NONE;
 
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     const bool told = scan_file(own, &scan);
-    pthread_setcancelstate(cancel_state, NULL);
     *entry = scan.entry;
     return told ? scan.mention : MENTION_OTHER;
+}
+
+bool own_hosts_may_have(struct own_hosts *own, uint32_t stamp, const char *dotted)
+{
+    const struct term term = term_of_dotted(dotted);
+
+    if (table_load(slot_of(own, &term)) == mark_of(&term, stamp))
+        return false;
+
+    struct hosts_scan scan = {.term = &term, .dotted = dotted};
+    return !scan_file(own, &scan) || scan.mention != MENTION_NONE;
 }

@@ -15,6 +15,10 @@
 #include "proto/local/filter.h"
 #include "proto/local/table.h"
 
+enum {
+    OWN_HOSTS_LACKED = 4096
+};
+
 /* Start from all zeros. */
 struct own_hosts {
     table_word stamp;
@@ -24,6 +28,9 @@ struct own_hosts {
     atomic_bool filling;
     table_word filter_stamp; /* of the file that it was made from */
     table_word filter[FILTER_WORDS];
+    /* A blocklist would fill the filter with dotted names, so we keep those that it was found to
+     * lack. */
+    table_word lacked[OWN_HOSTS_LACKED];
 };
 
 /* The file's hosts_text_stamp, at most a few milliseconds old. */
@@ -32,5 +39,8 @@ uint32_t own_hosts_stamp(struct own_hosts *own, uint64_t now_ms);
 /* What the file with that stamp says about a term. The entry is set for MENTION_PLAIN. */
 enum mention own_hosts_find(struct own_hosts *own, uint32_t stamp, const struct term *term,
                             struct host *entry);
+
+/* For a result of dotted_parse. */
+bool own_hosts_may_have(struct own_hosts *own, uint32_t stamp, const char *dotted);
 
 #endif

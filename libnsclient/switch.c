@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "libnsclient/deadline.h"
@@ -69,7 +70,8 @@ static enum reading read_table(struct search *search)
     struct query *query = &search->query;
 
     query->now_ms = deadline_now();
-    query->hosts_stamp = own_hosts_stamp(&search->state->hosts, query->now_ms);
+    if (!query->dotted)
+        query->hosts_stamp = own_hosts_stamp(&search->state->hosts, query->now_ms);
     return mapping_read(&search->state->mapping, query, search->answer, &search->agreed);
 }
 
@@ -109,6 +111,7 @@ static enum switch_result follow(struct search *search, enum reading reading)
         struct exchange exchange = {
             .type = search->type,
             .question = *search->question,
+            .dotted = search->query.dotted,
             .both_families = true,
             .long_names = true,
             .deadline = deadline_in(REPLY_TIMEOUT_MS),
@@ -178,11 +181,39 @@ static enum switch_result find(struct switch_state *state, enum local_type type,
     return mention == MENTION_PLAIN ? compare(answer, reading, &entry) : SWITCH_NOT_OURS;
 }
 
+/* The daemon knows nothing of the dotted names in any hosts file, and we deny nobody such a name.
+ */
+static enum switch_result find_dotted(struct switch_state *state, const char *name,
+                                      struct answer *answer)
+{
+    static const struct host no_question;
+    char text[DNS_NAME_SIZE];
+    struct search search = {
+        .state = state,
+        .type = LOCAL_SWITCH_NAME,
+        .question = &no_question,
+        .query = {.socket_path = connection_default_path(), .dotted = text},
+        .answer = answer,
+    };
+
+    if (!dotted_parse(text, text_span(name)))
+        return SWITCH_NOT_OURS;
+
+    const enum reading reading = read_table(&search);
+    if (reading == READING_NOT_OURS ||
+        own_hosts_may_have(&state->hosts, own_hosts_stamp(&state->hosts, search.query.now_ms),
+                           text))
+        return SWITCH_NOT_OURS;
+    return follow(&search, reading) == SWITCH_FOUND ? SWITCH_FOUND : SWITCH_NOT_OURS;
+}
+
 enum switch_result switch_by_name(struct switch_state *state, const char *name,
                                   struct answer *answer)
 {
-    struct host question = {0};
+    if (strchr(name, '.'))
+        return find_dotted(state, name, answer);
 
+    struct host question = {0};
     if (!host_add_name(&question, text_span(name)) || name_is_reserved(name))
         return SWITCH_NOT_OURS;
     return find(state, LOCAL_SWITCH_NAME, &question, answer);

@@ -62,8 +62,30 @@ static enum reading read_absence(const struct table *table, const struct term *t
     return term_is_name(term) ? READING_UNKNOWN : READING_LIKELY_MISS;
 }
 
+/* For a dotted name that is absent. Nobody waits for one whose host we do not know. */
+static enum reading read_its_name(const struct table *table, size_t heap_words,
+                                  const struct term *name, uint32_t now)
+{
+    struct table_place place;
+    struct table_record record;
+
+    if (!table_search(table, heap_words, name, &place))
+        return READING_UNUSABLE;
+    if (place.offset == 0 &&
+        (!table_load(&table->complete) || now < table_load(&table->young_until)))
+        return READING_UNSURE;
+    if (place.offset == 0)
+        return table_load(&table->absence) == TABLE_OPEN ? READING_LIKELY_MISS : READING_NOT_OURS;
+
+    table_copy_out(&record, &table->heap[place.offset], TABLE_MIN_WORDS);
+    if (record.outcome != OUTCOME_NOT_FOUND || record.until == 0)
+        return READING_STALE;
+    return now < record.until ? READING_NOT_OURS : READING_LIKELY_MISS;
+}
+
+/* `name` is NULL unless the term is dotted. */
 static enum reading read_once(const struct table *table, size_t heap_words, const struct term *term,
-                              uint32_t now, struct answer *answer)
+                              const struct term *name, uint32_t now, struct answer *answer)
 {
     struct table_place place;
     struct table_record record;
@@ -71,7 +93,7 @@ static enum reading read_once(const struct table *table, size_t heap_words, cons
     if (!table_search(table, heap_words, term, &place))
         return READING_UNUSABLE;
     if (place.offset == 0)
-        return read_absence(table, term);
+        return name ? read_its_name(table, heap_words, name, now) : read_absence(table, term);
 
     const uint32_t words = table_load(&table->heap[place.offset + TABLE_AT_WORDS]);
     if (words < TABLE_MIN_WORDS || words > TABLE_MAX_WORDS || words > heap_words - place.offset)
@@ -89,6 +111,21 @@ static enum reading read_once(const struct table *table, size_t heap_words, cons
                                                                            : READING_UNUSABLE;
 }
 
+static enum reading read_whole(const struct table *table, size_t size, const struct term *term,
+                               const struct term *name, uint32_t now, struct answer *answer)
+{
+    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+        const uint32_t sequence = table_load(&table->sequence);
+        if (sequence % 2 != 0)
+            continue;
+
+        const enum reading reading = read_once(table, heap_words_of(size), term, name, now, answer);
+        if (table_load(&table->sequence) == sequence)
+            return reading;
+    }
+    return READING_UNSURE;
+}
+
 enum reading table_reader_find(const struct table *table, size_t size, const struct term *term,
                                uint64_t now_ms, struct answer *answer)
 {
@@ -96,17 +133,53 @@ enum reading table_reader_find(const struct table *table, size_t size, const str
 
     if (!is_legible(table, size) || !is_current(table, now))
         return READING_UNUSABLE;
+    return read_whole(table, size, term, NULL, now, answer);
+}
 
-    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        const uint32_t sequence = table_load(&table->sequence);
-        if (sequence % 2 != 0)
-            continue;
+/* A suffix that is being changed may read as nonsense, under which the daemon has no name. */
+static bool split(const struct table *table, const char *text, struct term *name)
+{
+    struct suffixes suffixes;
+    struct dotted dotted;
 
-        const enum reading reading = read_once(table, heap_words_of(size), term, now, answer);
-        if (table_load(&table->sequence) == sequence)
-            return reading;
+    for (size_t i = 0; i < SUFFIX_COUNT; i++) {
+        char *suffix = suffixes.items[i];
+
+        for (size_t word = 0; word < TABLE_SUFFIX_WORDS; word++) {
+            table_copy_out(suffix + word * sizeof(uint32_t), &table->suffixes[i][word], 1);
+            if (suffix[(word + 1) * sizeof(uint32_t) - 1] == '\0')
+                break;
+        }
+        suffix[SUFFIX_SIZE - 1] = '\0';
     }
-    return READING_UNSURE;
+    if (!dotted_split(&dotted, text, &suffixes))
+        return false;
+    *name = term_of_name(dotted.name);
+    return true;
+}
+
+enum reading table_reader_find_dotted(const struct table *table, size_t size, const char *text,
+                                      uint64_t now_ms, struct answer *answer)
+{
+    const uint32_t now = table_time(now_ms);
+    struct term name;
+
+    if (!is_legible(table, size) || !is_current(table, now))
+        return READING_UNUSABLE;
+    if (!split(table, text, &name))
+        return READING_NOT_OURS;
+
+    const struct term term = term_of_dotted(text);
+    return read_whole(table, size, &term, &name, now, answer);
+}
+
+bool table_reader_is_foreign_dotted(const struct table *table, size_t size, const char *text)
+{
+    struct table_place place;
+    struct term name;
+
+    return !is_legible(table, size) || !split(table, text, &name) ||
+           !table_search(table, heap_words_of(size), &name, &place) || place.offset == 0;
 }
 
 bool table_reader_is_foreign(const struct table *table, size_t size, const struct term *term)

@@ -10,7 +10,7 @@
 enum reading {
     READING_FOUND,
     READING_MISS,        /* remembered, or absent from a whole picture */
-    READING_LIKELY_MISS, /* an address: the daemon will ask for it, but nobody need wait */
+    READING_LIKELY_MISS, /* the daemon will ask for it, but nobody need wait */
     READING_NOT_OURS,
     READING_UNKNOWN,  /* the daemon would have to ask the network */
     READING_STALE,    /* a known host, but the daemon wants to be asked */
@@ -28,6 +28,14 @@ enum reading table_reader_find(const struct table *table, size_t size, const str
  * no lease, since it only decides that we stand aside.
  */
 bool table_reader_is_foreign(const struct table *table, size_t size, const struct term *term);
+
+/*
+ * The same two for a result of dotted_parse. The table has such a name only once it has been used,
+ * so until then the name before its suffix says whether the daemon is worth asking.
+ */
+enum reading table_reader_find_dotted(const struct table *table, size_t size, const char *text,
+                                      uint64_t now_ms, struct answer *answer);
+bool table_reader_is_foreign_dotted(const struct table *table, size_t size, const char *text);
 
 /* Whether, at this moment, the table agrees with the hosts file that has this stamp. */
 bool table_reader_agrees(const struct table *table, size_t size, uint32_t stamp);

@@ -115,9 +115,16 @@ static enum tekname_status call(struct tekname *handle, struct exchange *exchang
 static enum tekname_status call_with_name(struct tekname *handle, struct exchange *exchange,
                                           const char *name, unsigned timeout_ms)
 {
-    if (!host_add_name(&exchange->question, text_span(name)))
+    char dotted[DNS_NAME_SIZE];
+
+    if (exchange->long_names && dotted_parse(dotted, text_span(name)))
+        exchange->dotted = dotted;
+    else if (!host_add_name(&exchange->question, text_span(name)))
         return TEKNAME_NOT_FOUND;
-    return call(handle, exchange, timeout_ms);
+
+    const enum tekname_status status = call(handle, exchange, timeout_ms);
+    exchange->dotted = NULL;
+    return status;
 }
 
 static enum tekname_status call_with_addr(struct tekname *handle, struct exchange *exchange,

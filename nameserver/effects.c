@@ -53,6 +53,15 @@ static void publish_absence(void *context, enum table_absence absence)
         table_writer_set_absence(&file->writer, absence);
 }
 
+static void publish_suffixes(void *context, const struct suffixes *suffixes,
+                             uint64_t young_until_ms)
+{
+    struct table_file *file = &((struct server *)context)->table_file;
+
+    if (table_file_is_open(file))
+        table_writer_set_suffixes(&file->writer, suffixes, young_until_ms);
+}
+
 static void keep_yielded(void *context, const struct yielded *yielded)
 {
     state_files_write_yielded(&((struct server *)context)->state_files, yielded);
@@ -91,6 +100,7 @@ const struct core_io effects = {
     .random = fill_random,
     .has_unread = has_unread,
     .publish_absence = publish_absence,
+    .publish_suffixes = publish_suffixes,
     .keep_yielded = keep_yielded,
     .keep_node_identity = keep_node_identity,
     .keep_full_name = keep_full_name,

@@ -29,29 +29,28 @@ static void schedule_heartbeat(struct server *server, uint64_t delay_ms)
     uv_timer_start(&server->heartbeat, on_heartbeat, delay_ms, 0);
 }
 
-bool events_read_name(const struct server *server, char name[NAME_SIZE], struct complaint *why)
+bool events_read_name(struct server *server, struct complaint *why)
 {
-    char hostname[HOST_NAME_MAX + 1] = "";
+    const char *given = server->settings.hostname;
+    char systems[HOST_NAME_MAX + 1] = "";
+    char hostname[FULL_NAME_SIZE] = "";
 
-    if (server->settings.hostname[0] != '\0')
-        return name_from_hostname(name, server->settings.hostname, why);
-    gethostname(hostname, sizeof hostname);
-    return name_from_hostname(name, hostname, why);
+    gethostname(systems, sizeof systems);
+    if (!settings_take_hostname(hostname, given[0] != '\0' ? given : systems, why))
+        return false;
+    server->identity_is_stale |= strcmp(hostname, server->hostname) != 0;
+    memcpy(server->hostname, hostname, sizeof hostname);
+    return name_from_hostname(server->name, hostname, why);
 }
 
 static void follow_name(struct server *server)
 {
-    char name[NAME_SIZE];
     struct complaint why;
-    const bool good = events_read_name(server, name, &why);
+    const bool good = events_read_name(server, &why);
 
     if (!good && !server->name_is_bad)
         log_limited(server->log, LOG_WARNING, "%s (keeping the name %s)", why.text, server->name);
     server->name_is_bad = !good;
-    if (good && strcmp(name, server->name) != 0) {
-        memcpy(server->name, name, NAME_SIZE);
-        server->identity_is_stale = true;
-    }
 }
 
 static void update_identity(struct server *server)
@@ -64,8 +63,8 @@ static void update_identity(struct server *server)
         dns_set_identity(server->dns, server->name, survey->links, survey->count);
     }
     server->identity_is_stale =
-        !was_read || !core_set_identity(server->core, server->name, survey->links, survey->count,
-                                        clock_now_ms());
+        !was_read || !core_set_identity(server->core, server->hostname, survey->links,
+                                        survey->count, clock_now_ms());
     if (server->identity_is_stale) {
         log_limited(server->log, LOG_WARNING, "cannot read the interfaces: %s", strerror(errno));
         if (uv_timer_get_due_in(&server->heartbeat) > RETRY_MS)

@@ -7,7 +7,7 @@
 #include "nameserver/parts.h"
 
 /* The name in the settings, or else the system's. */
-bool events_read_name(const struct server *server, char name[NAME_SIZE], struct complaint *why);
+bool events_read_name(struct server *server, struct complaint *why);
 
 /* Each returns a libuv status. */
 int events_start_housekeeping(struct server *server);

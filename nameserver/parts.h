@@ -25,8 +25,9 @@ struct server {
     struct settings settings;
 
     struct account account;
-    char name[NAME_SIZE];
-    bool name_is_bad; /* the system's has become so, and we have said it */
+    char hostname[FULL_NAME_SIZE]; /* as settings_take_hostname leaves it */
+    char name[NAME_SIZE];          /* its first label */
+    bool name_is_bad;              /* the system's has become so, and we have said it */
     bool identity_is_stale;
     struct core *core;
 

@@ -29,7 +29,7 @@ static bool acquire(struct server *server, struct core_config *config)
     const struct settings *settings = &server->settings;
     struct complaint why;
 
-    if (!events_read_name(server, server->name, &why))
+    if (!events_read_name(server, &why))
         return log_error(server->log, "%s (set it with hostname(1), or use --hostname)", why.text);
     if (settings->key_file[0] != '\0') {
         if (!key_file_load(&server->key_file, settings->key_file, server->log))

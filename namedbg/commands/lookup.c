@@ -34,31 +34,34 @@ static bool collect(const struct local_frame *frame, void *context)
 }
 
 /* Our request passes DNS by. Only one that is made as a program's has it checked. */
-static void explain(const struct invocation *invocation, const struct host *question,
+static void explain(const struct invocation *invocation, const struct exchange *asked,
                     struct explanation *explanation)
 {
     struct answer answer;
 
-    explanation_read(explanation, invocation, question);
+    explanation_read(explanation, invocation, &asked->question, asked->dotted);
     if (explanation->count > 0 && strcmp(explanation->candidates[0].source, "dns") == 0) {
-        daemon_ask_as_switch(invocation, question, &answer);
-        explanation_read(explanation, invocation, question);
+        daemon_ask_as_switch(invocation, &asked->question, asked->dotted, &answer);
+        explanation_read(explanation, invocation, &asked->question, asked->dotted);
     }
 }
 
 static enum tekname_status find(const struct invocation *invocation, struct lookup *lookup)
 {
     struct exchange exchange = {.patient = true, .visit = collect, .context = lookup};
+    char text[DNS_NAME_SIZE];
 
-    if (!operand_parse(&exchange.question, lookup->operand))
+    exchange.dotted = operand_as_dotted(text, lookup->operand);
+    if (!exchange.dotted && !operand_parse(&exchange.question, lookup->operand))
         return TEKNAME_NOT_FOUND;
-    exchange.type = exchange.question.name_count > 0 ? LOCAL_FIND_NAME : LOCAL_FIND_ADDR;
+    exchange.type =
+        exchange.dotted || exchange.question.name_count > 0 ? LOCAL_FIND_NAME : LOCAL_FIND_ADDR;
 
     const enum tekname_status status = daemon_ask(invocation, &exchange);
     if (lookup->shown > 0)
         fprintf(stderr, "\r%*s\r", lookup->shown, "");
     if (status == TEKNAME_OK || status == TEKNAME_NOT_FOUND)
-        explain(invocation, &exchange.question, &lookup->explanation);
+        explain(invocation, &exchange, &lookup->explanation);
     if (status != TEKNAME_NOT_FOUND)
         return status;
 

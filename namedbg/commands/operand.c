@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "namedbg/output/output.h"
+#include "proto/base/dotted.h"
 
 bool operand_as_addr(struct addr *addr, const char *operand)
 {
@@ -25,6 +26,13 @@ bool operand_as_question(struct host *question, const char *operand)
         name.length--;
     *question = (struct host){0};
     return operand_as_addr(&question->addr, operand) || host_add_name(question, name);
+}
+
+const char *operand_as_dotted(char text[DNS_NAME_SIZE], const char *operand)
+{
+    struct addr addr;
+
+    return !addr_parse(&addr, operand) && dotted_parse(text, text_span(operand)) ? text : NULL;
 }
 
 bool operand_parse(struct host *question, const char *operand)

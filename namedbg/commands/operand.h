@@ -15,4 +15,8 @@ bool operand_as_question(struct host *question, const char *operand);
 /* The same, but says why if it is neither. */
 bool operand_parse(struct host *question, const char *operand);
 
+/* The operand as dotted_parse leaves it in `text`; or NULL if it is an address or has no such form.
+ */
+const char *operand_as_dotted(char text[DNS_NAME_SIZE], const char *operand);
+
 #endif

@@ -65,9 +65,12 @@ static void explain(const struct invocation *invocation, struct step *step)
     struct host question;
     struct row down;
 
-    if (!operand_as_question(&question, invocation->operands[0]))
+    char text[DNS_NAME_SIZE];
+    const char *dotted = operand_as_dotted(text, invocation->operands[0]);
+
+    if (!operand_as_question(&question, invocation->operands[0]) && !dotted)
         return;
-    explanation_read(&step->explanation, invocation, &question);
+    explanation_read(&step->explanation, invocation, &question, dotted);
     if (result->status == NSSWITCH_NOTFOUND)
         snprintf(result->note, sizeof result->note, "%.*s", SOURCE_TEXT_SIZE - 1,
                  database_find_down(invocation, &question, &down) ? story_of_down(&down).text

@@ -62,7 +62,7 @@ static void compare_name(struct comparison *comparison, const char *name)
 
     if (!host_add_name(&question, text_span(name)) || !dns_has(comparison, name, &dns) ||
         gives(&comparison->wildcard, dns.addresses[0]) ||
-        !daemon_ask_as_switch(comparison->invocation, &question, &ours))
+        !daemon_ask_as_switch(comparison->invocation, &question, NULL, &ours))
         return;
     for (uint32_t i = 0; i < ours.addr_count; i++)
         if (gives(&dns, ours.addrs[i]))
@@ -81,7 +81,7 @@ static void compare_addr(struct comparison *comparison, struct addr addr)
     char label[NAME_SIZE] = "";
 
     if (addr_is_link_local(addr) || !dns_has(comparison, output_addr(addr).text, &dns) ||
-        !daemon_ask_as_switch(comparison->invocation, &(struct host){.addr = addr}, &ours))
+        !daemon_ask_as_switch(comparison->invocation, &(struct host){.addr = addr}, NULL, &ours))
         return;
 
     const char *name = ours.full_name[0] != '\0' ? ours.full_name : ours.host.names[0];

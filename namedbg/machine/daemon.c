@@ -20,11 +20,12 @@ enum tekname_status daemon_ask(const struct invocation *invocation, struct excha
 }
 
 bool daemon_ask_as_switch(const struct invocation *invocation, const struct host *question,
-                          struct answer *answer)
+                          const char *dotted, struct answer *answer)
 {
     struct exchange exchange = {
-        .type = question->name_count > 0 ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR,
+        .type = dotted || question->name_count > 0 ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR,
         .question = *question,
+        .dotted = dotted,
         .patient = true,
     };
     const enum tekname_status status = daemon_ask(invocation, &exchange);

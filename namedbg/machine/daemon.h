@@ -14,7 +14,7 @@ enum tekname_status daemon_ask(const struct invocation *invocation, struct excha
 
 /* What the daemon would tell the module, after any wait. False unless that is an answer. */
 bool daemon_ask_as_switch(const struct invocation *invocation, const struct host *question,
-                          struct answer *answer);
+                          const char *dotted, struct answer *answer);
 
 /* Explains a status other than TEKNAME_OK and TEKNAME_NOT_FOUND; returns the exit status. */
 enum exit_status daemon_exit_status(const struct invocation *invocation,

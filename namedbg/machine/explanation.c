@@ -16,11 +16,12 @@ static bool add(const struct local_frame *frame, void *context)
 }
 
 void explanation_read(struct explanation *explanation, const struct invocation *invocation,
-                      const struct host *question)
+                      const struct host *question, const char *dotted)
 {
     struct exchange exchange = {
-        .type = question->name_count > 0 ? LOCAL_EXPLAIN_NAME : LOCAL_EXPLAIN_ADDR,
+        .type = dotted || question->name_count > 0 ? LOCAL_EXPLAIN_NAME : LOCAL_EXPLAIN_ADDR,
         .question = *question,
+        .dotted = dotted,
         .visit = add,
         .context = explanation,
     };

@@ -24,6 +24,6 @@ struct explanation {
 
 /* Leaves none if the daemon cannot say, as one of release 0.2 cannot. */
 void explanation_read(struct explanation *explanation, const struct invocation *invocation,
-                      const struct host *question);
+                      const struct host *question, const char *dotted);
 
 #endif

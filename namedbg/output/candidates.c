@@ -17,6 +17,7 @@ static const struct meaning sources[] = {
     {"line", "a line of a hosts file"},
     {"link-local", "a host that is reached only by a link-local address"},
     {"ipv6-only", "a host that is reached only by IPv6"},
+    {"other-domain", "a host of another domain"},
     {"mdns", "a device's unsigned word by multicast DNS"},
     {NULL, NULL},
 };
@@ -27,6 +28,8 @@ static const struct meaning fates[] = {
     {"held-here", "this host has its own answer"},
     {"lesser-title", "another has a better title"},
     {"shorter-tenure", "another has held it longer"},
+    {"other-domain", "a host of our own domain has the name"},
+    {"not-under", "it has no name under that suffix"},
     {"yields", "it has yielded the name"},
     {"outnamed", "another host holds its name"},
     {"outranked", "a live host has the line's name or address"},

@@ -1,5 +1,6 @@
 #include "nameserver/core/core.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "nameserver/core/base/report.h"
@@ -86,12 +87,13 @@ static bool set_identity(struct core *core, const char *name, const struct ifadd
 
     if (!store_set_own(&core->store, name, links, count, &has_changed))
         return false;
+    const bool has_new_domain = domain_update(&core->store.domain);
     if (has_moved)
         doubt_dns(core);
     follow_links(core);
     own_record_review_lines(&core->own_record);
     /* Our entries hide parts of the hosts file, and our networks order every answer. */
-    if (has_changed) {
+    if (has_changed || has_new_domain) {
         restate(core);
         announce_change(&core->announce);
         publish_hosts(&core->publish, NULL);
@@ -105,7 +107,7 @@ static bool set_identity(struct core *core, const char *name, const struct ifadd
     core->no_forward = settings->no_forward;
     if (has_changed || core->ipv6 != settings->ipv6 || core->mdns != settings->mdns)
         devices_review(&core->store.devices);
-    if (core->ipv6 != settings->ipv6 || core->mdns != settings->mdns ||
+    if (has_new_domain || core->ipv6 != settings->ipv6 || core->mdns != settings->mdns ||
         core->defer_to_dns != settings->defer_to_dns)
         publish_all(&core->publish);
     core->ipv6 = settings->ipv6;
@@ -205,13 +207,17 @@ uint64_t core_deadline(const struct core *core)
     return first ? first->due_ms : CORE_NEVER;
 }
 
-bool core_set_identity(struct core *core, const char *name, const struct ifaddress *links,
+bool core_set_identity(struct core *core, const char *hostname, const struct ifaddress *links,
                        size_t count, uint64_t now_ms)
 {
     uint32_t lost[WIRE_MAX_NETS];
     size_t lost_count = 0;
+    struct span rest = text_span(hostname);
+    char name[NAME_SIZE] = "";
 
     core_advance(core, now_ms);
+    name_parse(name, text_cut(&rest, '.'));
+    snprintf(core->store.domain.of_hostname, DOMAIN_SIZE, "%s", rest.start);
     for (size_t i = 0; i < count && lost_count < WIRE_MAX_NETS; i++)
         if (own_lost_carrier(&core->store.own, &links[i]) &&
             (lost_count == 0 || lost[lost_count - 1] != links[i].index))

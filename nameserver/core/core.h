@@ -30,7 +30,7 @@ void core_free(struct core *core);
  * Tells the core who we are: a valid name, and every address of the machine. Call it after a
  * change of the settings too; it is cheap. False, with nothing changed, if memory is short.
  */
-bool core_set_identity(struct core *core, const char *name, const struct ifaddress *links,
+bool core_set_identity(struct core *core, const char *hostname, const struct ifaddress *links,
                        size_t count, uint64_t now_ms);
 
 /* After a suspend, or when events were lost: we may be on other LANs than we think. */

@@ -1,5 +1,6 @@
 #include "nameserver/core/publish.h"
 
+#include "nameserver/core/base/times.h"
 #include "nameserver/core/belief/presence.h"
 #include "nameserver/core/store/deference.h"
 
@@ -14,8 +15,8 @@ void publish_release(struct publish *publish)
 }
 
 /* Whether a use of the term must come to us, although we have no verdict that says so. */
-static bool needs_a_use(const struct store *store, const struct term *term,
-                        const struct verdict *verdict, const struct selection *selection)
+static bool needs_a_use(const struct store *store, const struct verdict *verdict,
+                        const struct selection *selection)
 {
     if (!verdict->known && (selection->address_count > 0 || selection->must_ask))
         return true;
@@ -23,7 +24,7 @@ static bool needs_a_use(const struct store *store, const struct term *term,
     return (verdict->outcome == OUTCOME_NOT_FOUND ||
             (verdict->outcome == OUTCOME_DONE && selection->winner &&
              selection->winner->is_shared_line)) &&
-           lines_has_unused(&store->lines, term);
+           lines_has_unused(&store->lines, &selection->term);
 }
 
 static void tell_waiters(struct publish *publish, const struct term *term,
@@ -34,8 +35,8 @@ static void tell_waiters(struct publish *publish, const struct term *term,
         searches_finish(publish->searches, term);
         waiters_wake(publish->waiters, term, WAITERS_ALL);
     } else if (verdict->pending && waiters_wait_for(publish->waiters, term)) {
-        reachability_for_use(publish->reachability, term, selection);
-    } else if (!verdict->pending && !searches_is_bursting(publish->searches, term)) {
+        reachability_for_use(publish->reachability, selection);
+    } else if (!verdict->pending && !searches_is_bursting(publish->searches, &selection->term)) {
         waiters_wake(publish->waiters, term, WAITERS_OF_SWITCH);
     }
 }
@@ -47,13 +48,16 @@ static void publish_term(struct publish *publish, const struct term *term)
     struct selection selection;
     struct verdict verdict;
     const enum source source = resolve_verdict(publish->store, term, &verdict, &selection);
-    const bool has_lapsed = needs_a_use(publish->store, term, &verdict, &selection);
+    const bool has_lapsed = needs_a_use(publish->store, &verdict, &selection);
 
     tell_waiters(publish, term, &verdict, &selection);
     deference_apply(publish->store, term, source, &selection, &verdict);
     if (verdict.outcome == OUTCOME_NOT_OURS)
         waiters_wake(publish->waiters, term, WAITERS_OF_SWITCH);
     config->io->publish(config->context, term, has_lapsed ? &lapsed : &verdict);
+    if (term_is_dotted(term))
+        return;
+    domain_note(&publish->store->domain, term);
     contests_review(publish->contests, term, &selection);
     presence_review(publish->store, term);
 }
@@ -85,8 +89,24 @@ void publish_changes(struct publish *publish)
                                  : TABLE_LIKELY);
 }
 
+static void end_youth(void *module, struct timer *timer)
+{
+    (void)timer;
+    nodes_note_all(&((struct publish *)module)->store->nodes);
+}
+
 void publish_all(struct publish *publish)
 {
+    struct context *context = publish->context;
+    const struct core_config *config = &context->config;
+    const uint64_t young_until_ms = context->started_ms + YOUTH_MS;
+
+    if (context->now_ms < young_until_ms && publish->store->domain.id != 0)
+        timer_set(&context->timers, &publish->youth, young_until_ms, end_youth, publish);
+    if (config->io->publish_suffixes)
+        config->io->publish_suffixes(config->context, &publish->store->domain.suffixes,
+                                     young_until_ms);
+    changes_note_map(&publish->store->changes, &publish->store->domain.in_use);
     store_note_all(publish->store);
     lines_note_all(&publish->store->lines, true);
     publish_hosts(publish, NULL);

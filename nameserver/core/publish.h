@@ -21,6 +21,7 @@ struct publish {
     struct contests *contests;
     struct waiters *waiters;
 
+    struct timer youth;      /* at its end, hosts of other domains begin to count */
     struct timer next_slice; /* set as long as a part of the hosts file is unpublished */
     struct hosts *retired;   /* the file before, whose terms may have gone */
     struct hosts_cursor retired_cursor;
@@ -33,7 +34,7 @@ void publish_release(struct publish *publish);
 /* Call it when an event is done. */
 void publish_changes(struct publish *publish);
 
-/* For a new shared table. */
+/* For a new shared table, or a setting that bears on every verdict. */
 void publish_all(struct publish *publish);
 
 /* Begins to publish the whole hosts file. Takes over `retired`, which may be NULL. */

@@ -137,6 +137,14 @@ void table_writer_set_networks(struct table_writer *writer, const struct ifaddre
     step_sequence(writer);
 }
 
+void table_writer_set_suffixes(struct table_writer *writer, const struct suffixes *suffixes,
+                               uint64_t young_until_ms)
+{
+    set_word(writer, &writer->table->young_until, table_time(young_until_ms) + 1);
+    for (size_t i = 0; i < SUFFIX_COUNT; i++)
+        table_copy_in(writer->table->suffixes[i], suffixes->items[i], TABLE_SUFFIX_WORDS);
+}
+
 void table_writer_set_absence(struct table_writer *writer, enum table_absence absence)
 {
     set_word(writer, &writer->table->absence, absence);

@@ -43,6 +43,8 @@ bool table_writer_put(struct table_writer *writer, const struct term *term,
 void table_writer_set_networks(struct table_writer *writer, const struct ifaddress *links,
                                size_t count);
 
+void table_writer_set_suffixes(struct table_writer *writer, const struct suffixes *suffixes,
+                               uint64_t young_until_ms);
 void table_writer_set_absence(struct table_writer *writer, enum table_absence absence);
 
 /* The stamp of the hosts file that all verdicts agree with, or HOSTS_STAMP_NONE. */

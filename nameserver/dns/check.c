@@ -87,8 +87,10 @@ static struct check_form *add_form(struct check *check, unsigned queries)
 }
 
 void check_start(struct check *check, ares_channel channel, const struct resolv_conf *conf,
-                 const char *zone, const struct term *term)
+                 const char *zone, const struct dns_check *asked)
 {
+    const struct term *term = &asked->term;
+    const char *text = term_is_dotted(term) ? asked->dotted : term->name;
     char name[NS_MAXDNAME];
 
     check->zone = zone;
@@ -97,7 +99,7 @@ void check_start(struct check *check, ares_channel channel, const struct resolv_
         ares_query(channel, name, ns_c_in, ns_t_ptr, on_name, add_form(check, 1));
         return;
     }
-    for (size_t step = 0; resolv_conf_form(conf, term->name, step, name); step++) {
+    for (size_t step = 0; resolv_conf_form(conf, text, step, name); step++) {
         if (name_is_within(name, zone))
             continue;
 

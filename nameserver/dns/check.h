@@ -26,7 +26,7 @@ struct check {
 
 /* Names within `zone` are not asked for, and count for nothing. */
 void check_start(struct check *check, ares_channel channel, const struct resolv_conf *conf,
-                 const char *zone, const struct term *term);
+                 const char *zone, const struct dns_check *asked);
 
 /* False while an open query could change the finding, which is then the best so far. */
 bool check_conclude(const struct check *check, struct dns_finding *finding);

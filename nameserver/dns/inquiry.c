@@ -345,7 +345,7 @@ static void ask(struct inquiry *inquiry)
         inquiry->report.finding.result = DNS_UNREACHABLE;
     } else if (inquiry->task.is_check) {
         check_start(&inquiry->check, inquiry->channel, &inquiry->conf,
-                    inquiry->inquirer->settings->dns_zone, &inquiry->task.check.term);
+                    inquiry->inquirer->settings->dns_zone, &inquiry->task.check);
     } else if (inquiry->task.question.name_count > 0) {
         ask_next_form(inquiry);
     } else {

@@ -116,3 +116,19 @@ bool name_from_hostname(char name[NAME_SIZE], const char *hostname, struct compl
     memcpy(name, parsed, NAME_SIZE);
     return true;
 }
+
+const char *name_domain_of(const char *hostname)
+{
+    const char *dot = strchr(hostname, '.');
+    const char *rest = dot ? dot + 1 : "";
+    const char *last = dot ? strrchr(hostname, '.') + 1 : "";
+    char checked[FULL_NAME_SIZE];
+
+    if (name_equal(rest, "lan") || name_equal(rest, "home") || name_equal(rest, "internal"))
+        return rest;
+    /* Some systems take their address for a host name. */
+    return strlen(rest) < DOMAIN_SIZE && name_parse_full(checked, text_span(rest)) &&
+                   last[strspn(last, "0123456789")] != '\0' && !name_is_localhost(last)
+               ? rest
+               : "";
+}

@@ -7,9 +7,10 @@
 #include "proto/base/text.h"
 
 enum {
-    NAME_SIZE = 64,       /* a label of DNS, with the NUL; version 3 has less room */
-    DNS_NAME_SIZE = 254,  /* any name of DNS, with no final dot */
-    FULL_NAME_SIZE = 128, /* of a name with its domain; a record has no room for DNS's 253 */
+    NAME_SIZE = 64,      /* a label of DNS, with the NUL; version 3 has less room */
+    DNS_NAME_SIZE = 254, /* any name of DNS, with no final dot */
+    DOMAIN_SIZE = 128,
+    FULL_NAME_SIZE = NAME_SIZE + DOMAIN_SIZE, /* a record has no room for all of DNS's 253 */
 };
 
 bool name_allows(char c);
@@ -31,5 +32,11 @@ bool name_is_within(const char *name, const char *domain);
 
 /* Takes the name from a system host name, which may be dotted. */
 bool name_from_hostname(char name[NAME_SIZE], const char *hostname, struct complaint *why);
+
+/*
+ * The rest of a host name, or "" unless that can be a site's own domain. The host example.com must
+ * not make com ours.
+ */
+const char *name_domain_of(const char *hostname);
 
 #endif

@@ -18,6 +18,24 @@ struct term term_of_name(const char *name)
     return term;
 }
 
+struct term term_of_dotted(const char *text)
+{
+    const size_t length = strlen(text);
+    uint64_t digest[2] = {length, ~(uint64_t)length};
+    struct term term = {.name = "."};
+
+    for (size_t at = 0; at < length; at += sizeof(uint64_t)) {
+        uint64_t bytes = 0;
+
+        memcpy(&bytes, text + at, length - at < sizeof bytes ? length - at : sizeof bytes);
+        digest[0] = bytes_mix(digest[0] ^ bytes);
+        digest[1] = bytes_mix(digest[1] + bytes) ^ digest[0];
+    }
+    memcpy(term.name + 1, text, strnlen(text, NAME_SIZE - sizeof digest - 2));
+    memcpy(term.name + NAME_SIZE - sizeof digest, digest, sizeof digest);
+    return term;
+}
+
 struct term term_of_addr(struct addr addr)
 {
     struct term term = {.words = {0}};
@@ -48,6 +66,11 @@ size_t term_list(struct term terms[TERM_MAX_PER_HOST], const struct host *host)
 bool term_is_name(const struct term *term)
 {
     return term->words[0] != 0;
+}
+
+bool term_is_dotted(const struct term *term)
+{
+    return term->name[0] == '.';
 }
 
 struct addr term_addr(const struct term *term)

@@ -31,6 +31,12 @@ struct hash_seed {
 /* The name must be valid. */
 struct term term_of_name(const char *name);
 
+/*
+ * For a result of dotted_parse. The term has a dot, as much of the text as there is room for, and
+ * in its last words a digest of all of it. It passes for a name, but equals none.
+ */
+struct term term_of_dotted(const char *text);
+
 /* The zone is left out. */
 struct term term_of_addr(struct addr addr);
 
@@ -44,6 +50,7 @@ struct term term_of_question(const struct host *question);
 size_t term_list(struct term terms[TERM_MAX_PER_HOST], const struct host *host);
 
 bool term_is_name(const struct term *term);
+bool term_is_dotted(const struct term *term);
 struct addr term_addr(const struct term *term);
 bool term_equal(const struct term *a, const struct term *b);
 

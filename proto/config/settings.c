@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "proto/base/addr.h"
+#include "proto/base/dotted.h"
 #include "proto/local/defaults.h"
 
 enum {
@@ -31,6 +32,7 @@ const struct setting setting_table[] = {
     {"defer-to-dns", FIELD(defer_to_dns), SETTING_FLAG, {0}},
     {"dns-listen", FIELD(dns_listen), SETTING_ENDPOINTS, {0}},
     {"dns-zone", FIELD(dns_zone), SETTING_DOMAIN, {0}},
+    {"domain", FIELD(domain), SETTING_DOMAIN, {0}},
     {"hostname", FIELD(hostname), SETTING_HOSTNAME, {0}},
     {"hosts", FIELD(hosts), SETTING_STRING, {0}},
     {"ignore-interface", FIELD(ignored_interfaces), SETTING_GLOBS, {0}},
@@ -84,6 +86,19 @@ void settings_init(struct settings *settings)
 }
 
 /* From text to values. */
+
+bool settings_take_hostname(char out[FULL_NAME_SIZE], const char *hostname, struct complaint *why)
+{
+    char name[NAME_SIZE];
+    char whole[DNS_NAME_SIZE];
+
+    if (!name_from_hostname(name, hostname, why))
+        return false;
+
+    const char *domain = dotted_parse(whole, text_span(hostname)) ? name_domain_of(whole) : "";
+    snprintf(out, FULL_NAME_SIZE, "%s%s%s", name, domain[0] != '\0' ? "." : "", domain);
+    return true;
+}
 
 static bool set_protocol(bool *is_1989, const char *value, struct complaint *why)
 {
@@ -227,7 +242,7 @@ bool settings_set(struct settings *settings, const char *name, const char *value
     case SETTING_STRING:
         return value_string(field, setting->size, text_span(value), why);
     case SETTING_HOSTNAME:
-        return name_from_hostname(field, value, why);
+        return settings_take_hostname(field, value, why);
     case SETTING_DOMAIN:
         return value_domain(field, setting->size, value, why);
     case SETTING_PROTOCOL:

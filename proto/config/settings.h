@@ -20,7 +20,7 @@ enum {
     SETTINGS_MAX_ALIASES = 5,
     SETTINGS_MAX_ENDPOINTS = 8,
     SETTINGS_MAX_FILE_SIZE = 65536,
-    SETTING_COUNT = 23,
+    SETTING_COUNT = 24,
 };
 
 struct globs {
@@ -56,7 +56,8 @@ struct settings {
     char socket[SETTINGS_SOCKET_SIZE];
     char hosts[SETTINGS_PATH_SIZE];
     char key_file[SETTINGS_PATH_SIZE]; /* empty: an unsigned LAN */
-    char hostname[NAME_SIZE];          /* empty: follow the system's */
+    char hostname[FULL_NAME_SIZE];     /* empty: follow the system's */
+    char domain[DOMAIN_SIZE];          /* like dns_zone; empty: that of the host name */
     char user[SETTINGS_WORD_SIZE];     /* empty: tekname, else nobody */
     uint32_t port;                     /* 0: ask the services database */
     uint32_t tries;
@@ -119,6 +120,9 @@ void settings_init(struct settings *settings);
 /* Sets the long option of that name. A list grows; any other value is replaced. */
 bool settings_set(struct settings *settings, const char *name, const char *value,
                   struct complaint *why);
+
+/* Keeps of a system's host name its first label, and the rest if that is a domain. */
+bool settings_take_hostname(char out[FULL_NAME_SIZE], const char *hostname, struct complaint *why);
 
 bool settings_use_ipv6(const struct settings *settings);
 

@@ -152,7 +152,10 @@ bool value_domain(char *field, size_t size, const char *value, struct complaint 
     if (domain.length > 0 && domain.start[domain.length - 1] == '.')
         domain.length--;
     if (!is_domain(domain))
-        return text_complain(why, "\"%.64s\" is not a domain name", value);
+        return text_complain(why,
+                             "\"%.64s\" is not a domain name: that is labels of 1 to %d letters, "
+                             "digits, _ and -, with dots between them",
+                             value, MAX_DNS_LABEL);
     if (!value_string(field, size, domain, why))
         return false;
     for (; *field != '\0'; field++)

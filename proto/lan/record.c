@@ -47,6 +47,7 @@ static void write_body(struct tagged_writer *writer, const struct record_body *b
         tagged_put(writer, body->names[i].yields ? FLAG_YIELDS : 0, 1);
         tagged_put_name(writer, body->names[i].text);
     }
+    sender_write_domain(writer, body->domain);
     if (body->full_name[0] != '\0') {
         tagged_begin_field(writer, TAG_FULL_NAME);
         tagged_put_bytes(writer, (const uint8_t *)body->full_name, strlen(body->full_name));
@@ -118,6 +119,8 @@ static void read_field(struct record_body *body, uint16_t tag, struct tagged_rea
         address->is_in_dns = flags & FLAG_IN_DNS;
         address->attachment = (uint8_t)tagged_get(field, 1);
         sender_read_entry(&address->host, field);
+    } else if (tag == TAG_DOMAIN) {
+        body->domain = tagged_get(field, sizeof body->domain);
     } else if (tag == TAG_FULL_NAME) {
         name_parse_full(body->full_name, (struct span){(const char *)field->bytes, field->size});
     } else if (tag == TAG_ATTACHMENTS) {

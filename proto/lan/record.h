@@ -63,6 +63,7 @@ struct record_body {
     bool has_ipv4;
     bool partial; /* more addresses follow among its lines */
     struct lines_name lines;
+    uint64_t domain;                /* as in struct sender */
     char full_name[FULL_NAME_SIZE]; /* what DNS calls the node, or empty */
     size_t name_count;
     size_t attachment_count;

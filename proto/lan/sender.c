@@ -6,6 +6,14 @@ enum {
     FLAG_YIELDS = 1,
 };
 
+void sender_write_domain(struct tagged_writer *writer, uint64_t domain)
+{
+    if (domain == 0)
+        return;
+    tagged_begin_field(writer, TAG_DOMAIN);
+    tagged_put(writer, domain, sizeof domain);
+}
+
 void sender_write(struct tagged_writer *writer, const struct sender *sender)
 {
     tagged_begin_field(writer, TAG_SENDER);
@@ -15,6 +23,7 @@ void sender_write(struct tagged_writer *writer, const struct sender *sender)
                (sender->has_ipv4 ? FLAG_HAS_IPV4 : 0U) |
                    (sender->has_more_names ? FLAG_HAS_MORE_NAMES : 0U),
                1);
+    sender_write_domain(writer, sender->domain);
     for (size_t i = 0; i < sender->tenure_count; i++) {
         tagged_begin_field(writer,
                            wire_fits_name(sender->tenures[i].name) ? TAG_TENURE : TAG_LONG_TENURE);
@@ -33,6 +42,8 @@ void sender_read(struct sender *sender, uint16_t tag, struct tagged_reader *fiel
         const uint64_t flags = tagged_get(field, 1);
         sender->has_ipv4 = flags & FLAG_HAS_IPV4;
         sender->has_more_names = flags & FLAG_HAS_MORE_NAMES;
+    } else if (tag == TAG_DOMAIN) {
+        sender->domain = tagged_get(field, sizeof sender->domain);
     } else if ((tag == TAG_TENURE || tag == TAG_LONG_TENURE) &&
                sender->tenure_count < HOST_MAX_NAMES) {
         struct tenure *tenure = &sender->tenures[sender->tenure_count];

@@ -22,11 +22,15 @@ struct sender {
     size_t tenure_count;
     struct tenure tenures[HOST_MAX_NAMES];
     bool has_more_names; /* than these tenures, which only its record tells */
+    uint64_t domain;     /* the record_checksum of its text; 0 if it has none */
 };
 
 void sender_write(struct tagged_writer *writer, const struct sender *sender);
 
-/* Takes in a TAG_SENDER field, or a name's first tenure, and leaves any other alone. */
+/* Writes nothing for 0. */
+void sender_write_domain(struct tagged_writer *writer, uint64_t domain);
+
+/* Takes in TAG_SENDER, TAG_DOMAIN or a name's first tenure, and leaves any other alone. */
 void sender_read(struct sender *sender, uint16_t tag, struct tagged_reader *field);
 
 /* NULL if the sender says nothing of the name. */

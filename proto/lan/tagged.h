@@ -55,6 +55,7 @@ enum tag {
     /* With a name that version 3 could not carry, for which release 0.2 would drop the message. */
     TAG_LONG_TENURE = 28,
     TAG_LONG_ENTRY = 29,
+    TAG_DOMAIN = 30, /* also in the body of a record */
 
     /* In the body of a record. */
     TAG_TRAITS = 32,

@@ -70,6 +70,16 @@ bool local_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE
     return true;
 }
 
+void local_put_dotted(uint8_t request[WIRE_REQ_SIZE], const char *text)
+{
+    snprintf((char *)request + WIRE_AT_NAMES, WIRE_REQ_SIZE - WIRE_AT_NAMES, "%s", text);
+}
+
+bool local_decode_dotted(char text[DNS_NAME_SIZE], const uint8_t in[WIRE_REQ_SIZE])
+{
+    return (bytes_get16(in + WIRE_AT_TYPE) & LOCAL_LONG) && dotted_parse(text, get_long_name(in));
+}
+
 size_t local_encode_names(uint8_t (*out)[WIRE_REQ_SIZE], enum local_type type, const char *names,
                           size_t count)
 {

@@ -16,6 +16,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "proto/base/dotted.h"
 #include "proto/lan/wire.h"
 
 enum local_type {
@@ -91,6 +92,10 @@ void local_encode_request(uint8_t out[WIRE_REQ_SIZE], unsigned type, enum family
 
 /* Like wire_decode_question, with what the frame's type adds to that. */
 bool local_decode_question(struct host *question, const uint8_t in[WIRE_REQ_SIZE], bool by_name);
+
+/* For a request by name with LOCAL_LONG, whose name may be dotted. See dotted_parse. */
+void local_put_dotted(uint8_t request[WIRE_REQ_SIZE], const char *text);
+bool local_decode_dotted(char text[DNS_NAME_SIZE], const uint8_t in[WIRE_REQ_SIZE]);
 
 /* Returns how many frames it took. */
 size_t local_encode_entry(uint8_t (*out)[WIRE_REQ_SIZE], const struct host *host);

@@ -17,6 +17,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "proto/base/dotted.h"
 #include "proto/base/term.h"
 #include "proto/lan/wire.h"
 
@@ -29,6 +30,7 @@ enum {
     TABLE_MAX_CHAIN = 64,       /* bounds a lookup, whatever the file holds */
     TABLE_LEASE_MS = 10000,     /* a frozen daemon is believed for so long */
     TABLE_LAST_LEASE_MS = 2000, /* after a clean stop: time for a successor to start */
+    TABLE_SUFFIX_WORDS = SUFFIX_SIZE / sizeof(uint32_t),
     TABLE_NET_WORDS = sizeof(struct network) / sizeof(uint32_t),
 };
 
@@ -53,6 +55,8 @@ struct table {
     table_word hosts;    /* the hosts_text_stamp of the file that the records agree with */
     table_word absence;  /* enum table_absence */
     table_word seed[sizeof(struct hash_seed) / sizeof(uint32_t)];
+    table_word young_until; /* table_time; a daemon that has just started may lack any host */
+    table_word suffixes[SUFFIX_COUNT][TABLE_SUFFIX_WORDS]; /* no other dotted name is ours */
     table_word net_count;
     table_word nets[WIRE_MAX_NETS][TABLE_NET_WORDS];
     table_word buckets[TABLE_BUCKETS];

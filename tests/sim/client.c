@@ -44,6 +44,8 @@ struct session *client_begin(struct node *node, uint32_t uid, uint16_t type, con
         return NULL;
     local_encode_request(session_inbox(session, &room), type & ~(unsigned)LOCAL_BOTH,
                          type & LOCAL_BOTH ? FAMILY_BOTH : FAMILY_IPV4, &question);
+    if ((type & LOCAL_LONG) && question.name_count > 0)
+        local_put_dotted(session_inbox(session, &room), query);
     session_received(session, WIRE_REQ_SIZE);
     return session;
 }
@@ -144,19 +146,24 @@ const char *ask(struct node *node, uint16_t type, const char *query)
 }
 
 /* NULL if the table sends its reader to the socket. */
-static const char *read_table(struct node *node, const struct term *term, char *text)
+static const char *read_table(struct node *node, const char *query, char *text)
 {
+    const struct host question = question_of(query);
+    const struct term term = term_of_question(&question);
+    char dotted[DNS_NAME_SIZE];
     const size_t size = sizeof(struct table) + node->table.heap_words * sizeof(table_word);
     struct answer answer;
 
     /* The module does not look a reserved name up at all. */
-    if (!node->table.table || (term_is_name(term) && name_is_reserved(term->name)))
+    if (!node->table.table || (term_is_name(&term) && name_is_reserved(term.name)))
         return NULL;
     core_advance(node->core, node_now(node));
     table_writer_renew(&node->table, node_now(node));
 
     const enum reading reading =
-        table_reader_find(node->table.table, size, term, node_now(node), &answer);
+        term_is_name(&term) && dotted_parse(dotted, text_span(query))
+            ? table_reader_find_dotted(node->table.table, size, dotted, node_now(node), &answer)
+            : table_reader_find(node->table.table, size, &term, node_now(node), &answer);
     MUST(reading != READING_UNUSABLE);
     if (reading == READING_FOUND) {
         render_answer(text, &answer);
@@ -169,11 +176,10 @@ static const char *read_table(struct node *node, const struct term *term, char *
 
 const char *table_says(struct node *node, const char *query)
 {
-    const struct host question = question_of(query);
-    const struct term term = term_of_question(&question);
+    char text[SIM_TEXT_SIZE] = "";
+    const char *said = read_table(node, query, text);
 
-    node->sim->text[0] = '\0';
-    return read_table(node, &term, node->sim->text);
+    return said ? sim_text(node->sim, "%s", said) : NULL;
 }
 
 const char *resolve(struct node *node, const char *query)
@@ -181,11 +187,19 @@ const char *resolve(struct node *node, const char *query)
     const struct host question = question_of(query);
     const struct term term = term_of_question(&question);
     char text[SIM_TEXT_SIZE] = "";
-    const char *from_table = read_table(node, &term, text);
+    const char *from_table = read_table(node, query, text);
     const char *from_socket =
         ask(node,
             LOCAL_BOTH + LOCAL_LONG + (term_is_name(&term) ? LOCAL_SWITCH_NAME : LOCAL_SWITCH_ADDR),
             query);
+
+    /* The module denies nobody a dotted name. */
+    if (strchr(query, '.') && term_is_name(&term)) {
+        if (from_table == outcome_names[OUTCOME_NOT_FOUND])
+            from_table = outcome_names[OUTCOME_NOT_OURS];
+        if (strcmp(from_socket, outcome_names[OUTCOME_NOT_FOUND]) == 0)
+            from_socket = outcome_names[OUTCOME_NOT_OURS];
+    }
 
     /* A filter cannot tell an address that is nobody's, such as a network's own, from a miss. */
     if (from_table == outcome_names[OUTCOME_NOT_FOUND] && !term_is_name(&term) &&

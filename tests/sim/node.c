@@ -96,6 +96,15 @@ static void publish_absence(void *context, enum table_absence absence)
         table_writer_set_absence(&node->table, absence);
 }
 
+static void publish_suffixes(void *context, const struct suffixes *suffixes,
+                             uint64_t young_until_ms)
+{
+    struct node *node = context;
+
+    if (node->table.table)
+        table_writer_set_suffixes(&node->table, suffixes, young_until_ms);
+}
+
 static void keep_yielded(void *context, const struct yielded *yielded)
 {
     ((struct node *)context)->yielded = *yielded;
@@ -136,12 +145,14 @@ uint64_t node_now(const struct node *node)
 static void tell_identity(struct node *node)
 {
     struct ifaddress *links = must_resize(NULL, node->link_count + 1, sizeof *links);
+    char hostname[FULL_NAME_SIZE];
 
     for (size_t i = 0; i < node->link_count; i++)
         links[i] = node->links[i];
     ifaddress_choose(links, node->link_count, &node->settings);
     primaries_choose(links, node->link_count, &node->settings);
-    core_set_identity(node->core, node->name, links, node->link_count, node_now(node));
+    snprintf(hostname, sizeof hostname, "%s.%s", node->name, node->domain);
+    core_set_identity(node->core, hostname, links, node->link_count, node_now(node));
     if (node->table.table)
         table_writer_set_networks(&node->table, links, node->link_count);
     sim_note_deadline(node);
@@ -172,7 +183,10 @@ void node_set_links(struct node *node, const char *links)
 
 void node_rename(struct node *node, const char *name)
 {
-    MUST(name_parse(node->name, text_span(name)));
+    struct complaint why;
+
+    MUST(name_from_hostname(node->name, name, &why));
+    snprintf(node->domain, sizeof node->domain, "%s", name_domain_of(name));
     node_reload(node);
 }
 
@@ -247,6 +261,7 @@ static void make_core(struct node *node)
                                       .random = fill_random,
                                       .has_unread = has_unread,
                                       .publish_absence = publish_absence,
+                                      .publish_suffixes = publish_suffixes,
                                       .keep_yielded = keep_yielded,
                                       .keep_node_identity = keep_node_identity,
                                       .ask_dns = ask_dns,

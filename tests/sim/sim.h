@@ -33,6 +33,7 @@ struct node {
     bool is_station;   /* see station_add */
     bool is_on;
     char name[NAME_SIZE];
+    char domain[DOMAIN_SIZE]; /* of its host name */
     struct ifaddress *links;
     struct plug *plugs; /* one for each link */
     size_t link_count;

@@ -47,8 +47,9 @@ static struct dns_finding finding_for(const char *query)
 static bool take_check(struct node *node, const struct dns_check *check)
 {
     const struct term *term = &check->term;
+    const char *name = term_is_dotted(term) ? check->dotted : term->name;
     const struct dns_finding finding =
-        finding_for(term_is_name(term) ? term->name : addr_format(term_addr(term)).text);
+        finding_for(term_is_name(term) ? name : addr_format(term_addr(term)).text);
     const unsigned delay_ms = finding.result == DNS_TIMED_OUT ? TIMEOUT_MS : dns.delay_ms;
 
     assert_true(dns.open_count < MAX_OPEN);
@@ -91,8 +92,9 @@ static const char *use(struct node *node, const char *query)
     static char reply[SIM_TEXT_SIZE];
     struct sim *sim = node->sim;
     const uint64_t start_ms = sim->now_ms;
-    const uint16_t type =
-        LOCAL_BOTH + (strpbrk(query, ".:") ? LOCAL_SWITCH_ADDR : LOCAL_SWITCH_NAME);
+    struct addr addr;
+    const uint16_t type = LOCAL_BOTH + LOCAL_LONG +
+                          (addr_parse(&addr, query) ? LOCAL_SWITCH_ADDR : LOCAL_SWITCH_NAME);
     struct session *session = client_begin(node, 0, type, query);
 
     while (!client_poll(node, session, type))
@@ -438,9 +440,51 @@ static void device_comes_after_dns_and_is_not_asked_for_a_name_that_dns_has(void
     assert_int_equal(device_questions, 2);
 }
 
+static void dotted_name_is_ours_only_where_dns_lacks_it_but_the_zone_always(void **state)
+{
+    struct sim *sim = *state;
+    struct node *a = add_site(sim, DNS_DENIED);
+
+    dns.records[1] = "wiki.corp.example 10.9.0.2";
+    dns.records[2] = "laptop.lan.internal 10.9.0.3";
+    node_set(a, "domain", "corp.example");
+    assert_gives(a, "laptop.lan.internal", "10.0.1.7 laptop.corp.example");
+    assert_resolves(a, "nobody.corp.example", "NOT_OURS");
+    assert_int_equal(dns.asked, 0);
+    assert_gives(a, "wiki.corp.example", "NOT_OURS");
+    assert_gives(a, "wiki", "10.0.1.7 laptop.corp.example");
+    assert_gives(a, "laptop.corp.example", "10.0.1.7 laptop.corp.example");
+    assert_gives(a, "a.corp.example", "10.0.1.1 a.corp.example");
+    assert_int_equal(dns.asked, 3);
+
+    /* DNS has the short name db, which says nothing of this one. */
+    assert_gives(a, "db", "NOT_OURS");
+    assert_gives(a, "db.lan.internal", "192.168.56.10 db.corp.example");
+}
+
+static void host_of_another_domain_leaves_its_short_name_to_dns(void **state)
+{
+    struct sim *sim = *state;
+    struct node *a = add_site(sim, DNS_DENIED);
+
+    node_set_hosts(sim->nodes[1], "");
+    node_add(sim, "db.staging.example", "10.0.1.8/24");
+    node_add(sim, "web.staging.example", "10.0.1.9/24");
+    run(sim, SECONDS(4));
+    assert_gives(a, "db", "10.0.1.8 db");
+
+    node_rename(a, "a.corp.example");
+    assert_gives(a, "db", "NOT_OURS");
+    assert_gives(a, "web", "10.0.1.9 web");
+    assert_gives(a, "web.staging.example", "NOT_OURS");
+    assert_gives(a, "web.corp.example", "NOT_OURS");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        BOTH(dotted_name_is_ours_only_where_dns_lacks_it_but_the_zone_always),
+        UNSIGNED(host_of_another_domain_leaves_its_short_name_to_dns),
         BOTH(first_use_of_a_fallback_takes_one_round_trip_and_then_the_table_has_it),
         UNSIGNED(own_word_never_waits_for_dns),
         UNSIGNED(host_that_only_link_local_or_ipv6_reaches_is_a_fallback),

@@ -121,7 +121,7 @@ static void fill_database(struct fake_daemon *daemon)
     for (int i = 0; i < HOST_MAX_NAMES; i++) {
         char *name = longest + strlen(longest);
 
-        memset(name, 'a' + i, NAME_SIZE);
+        memset(name, 'a' + i, i + 1 < HOST_MAX_NAMES ? NAME_SIZE : WIRE_NAME_SIZE);
         name[0] = ' ';
     }
     for (size_t i = 0; i < sizeof lines / sizeof *lines; i++)

@@ -47,7 +47,7 @@ static struct card sample_card(void)
     const struct addr addr = addr_from_ipv4(0x0a000102);
 
     return (struct card){
-        .sender = {0x0102030405060708, addr, true, 1, {{"pi", 1000, true}}, false},
+        .sender = {0x0102030405060708, addr, true, 1, {{"pi", 1000, true}}, false, 0},
         .clock_ms = 9,
         .serial = 7,
         .solicits = true,

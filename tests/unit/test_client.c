@@ -31,8 +31,8 @@ static void one_shot_calls_give_names_and_every_address(void **state)
     assert_int_equal(
         tekname_by_addr(NULL, (struct in_addr){inet_addr("10.0.1.8")}, AMPLE_MS, &host),
         TEKNAME_OK);
-    assert_int_equal(host.alias_count, 7);
-    assert_string_equal(host.aliases[6], "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh");
+    assert_int_equal(host.alias_count, 0);
+    assert_string_equal(host.name, "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh");
     assert_int_equal(tekname_by_name(NULL, "nobody", AMPLE_MS, &host), TEKNAME_NOT_FOUND);
     assert_int_equal(tekname_by_name(NULL, "no.name", AMPLE_MS, &host), TEKNAME_NOT_FOUND);
     assert_int_equal(fake_daemon_count_other_descriptors(*state), descriptors);
@@ -120,6 +120,44 @@ static void ipv6_host_is_there_for_the_second_functions_alone(void **state)
     assert_string_equal(host.name, "six");
     assert_int_equal(tekname_delete_addr2(NULL, &addr.any, AMPLE_MS), TEKNAME_OK);
     assert_int_equal(tekname_by_name2(NULL, "six", AF_INET6, AMPLE_MS, &host), TEKNAME_NOT_FOUND);
+}
+
+static void count_names(const struct tekname_entry *entry, void *context)
+{
+    *(size_t *)context += 1 + entry->alias_count;
+}
+
+static void entry_has_the_long_names_that_the_fixed_structures_leave_out(void **state)
+{
+    const struct sockaddr_in addr = {.sin_family = AF_INET, .sin_addr = {inet_addr("10.0.1.8")}};
+    struct tekname_entry *entry;
+    struct tekname_entry *again;
+    struct tekname_host host;
+    size_t names = 0;
+
+    (void)state;
+    assert_int_equal(tekname_by_addr(NULL, addr.sin_addr, AMPLE_MS, &host), TEKNAME_OK);
+    assert_int_equal(host.alias_count, 0);
+    assert_int_equal(tekname_entry_by_addr(NULL, (const struct sockaddr *)&addr, AMPLE_MS, &entry),
+                     TEKNAME_OK);
+    assert_int_equal(strlen(entry->name), 63);
+    assert_int_equal(entry->alias_count, 7);
+    assert_string_equal(entry->aliases[6], host.name);
+
+    assert_int_equal(tekname_by_name(NULL, entry->name, AMPLE_MS, &host), TEKNAME_NOT_FOUND);
+    assert_int_equal(tekname_entry_by_name(NULL, entry->aliases[0], AF_UNSPEC, AMPLE_MS, &again),
+                     TEKNAME_OK);
+    assert_string_equal(again->name, entry->name);
+    assert_int_equal(again->addr_count, 1);
+    assert_int_equal(again->addrs[0].in.sin_addr.s_addr, addr.sin_addr.s_addr);
+    tekname_free_entry(again);
+    assert_int_equal(tekname_entry_by_name(NULL, entry->name, AF_INET6, AMPLE_MS, &again),
+                     TEKNAME_NOT_FOUND);
+    assert_null(again);
+    tekname_free_entry(entry);
+
+    assert_int_equal(tekname_list_entries(NULL, AMPLE_MS, count_names, &names), TEKNAME_OK);
+    assert_int_equal(names, 8 + 5);
 }
 
 static void handle_keeps_one_connection_and_makes_another_after_a_hang_up(void **state)
@@ -215,6 +253,7 @@ int main(void)
         WITH_DAEMON(other_family_is_refused),
         WITH_DAEMON(second_functions_tell_an_old_daemon_from_a_busy_one),
         WITH_DAEMON(ipv6_host_is_there_for_the_second_functions_alone),
+        WITH_DAEMON(entry_has_the_long_names_that_the_fixed_structures_leave_out),
         WITH_DAEMON(handle_keeps_one_connection_and_makes_another_after_a_hang_up),
         WITH_DAEMON(each_way_of_failing_has_its_status_and_raises_no_signal),
         WITH_DAEMON(signals_neither_cut_a_wait_short_nor_prolong_it),

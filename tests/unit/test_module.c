@@ -169,8 +169,7 @@ static bool try_buffer(struct call *call, int entry_point, size_t offset, size_t
         assert_string_equal(tuple->name, LONG_NAME);
     } else {
         assert_int_equal((uintptr_t)call->host.h_aliases % _Alignof(char *), 0);
-        assert_string_equal(call->host.h_aliases[6], "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh"
-                                                     "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh");
+        assert_string_equal(call->host.h_aliases[6], "hhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh");
         assert_null(call->host.h_aliases[7]);
         assert_int_equal(first_address(&call->host), 0x0a000108);
     }

@@ -33,6 +33,26 @@ static void system_host_name_is_cut_at_its_first_dot(void **state)
     assert_string_equal(name, "Lab7");
 }
 
+static void rest_of_a_host_name_is_a_domain_only_if_it_can_be_a_sites_own(void **state)
+{
+    static const char *const cases[][2] = {
+        {"node01.cluster.example.org", "cluster.example.org"},
+        {"nas.fritz.box", "fritz.box"},
+        {"nas.lan", "lan"},
+        {"nas.home", "home"},
+        {"nas.internal", "internal"},
+        {"example.com", ""},
+        {"nas.localdomain", ""},
+        {"nas", ""},
+        {"10.0.1.5", ""},
+        {"nas.my site.org", ""},
+    };
+
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        assert_string_equal(name_domain_of(cases[i][0]), cases[i][1]);
+}
+
 static void unusable_host_name_gets_a_diagnostic_of_1989(void **state)
 {
     static const char *const cases[][2] = {
@@ -134,6 +154,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(name_is_1_to_63_letters_digits_underscores_and_hyphens),
         cmocka_unit_test(system_host_name_is_cut_at_its_first_dot),
+        cmocka_unit_test(rest_of_a_host_name_is_a_domain_only_if_it_can_be_a_sites_own),
         cmocka_unit_test(unusable_host_name_gets_a_diagnostic_of_1989),
         cmocka_unit_test(names_with_a_meaning_of_their_own_are_reserved),
         cmocka_unit_test(term_of_an_address_has_no_zone_and_is_no_number),

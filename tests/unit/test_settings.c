@@ -62,7 +62,7 @@ static void every_key_sets_its_value_however_the_file_was_saved(void **state)
     assert_int_equal(settings.tries, 5);
     assert_int_equal(settings.timeout_ms, 250);
     assert_int_equal(settings.port, 1163);
-    assert_string_equal(settings.hostname, "lab");
+    assert_string_equal(settings.hostname, "lab.example.org");
     assert_string_equal(settings.hosts, " a # b ");
     assert_int_equal(settings.interfaces.count, 2);
     assert_string_equal(settings.interfaces.patterns[1], "wl*");

@@ -28,7 +28,8 @@ struct dns_setup {
 /* Asks whether programs would find a term in DNS. */
 struct dns_check {
     struct term term;
-    uint32_t epoch; /* tells a late result from one that still holds */
+    uint32_t epoch;             /* tells a late result from one that still holds */
+    char dotted[DNS_NAME_SIZE]; /* the text of a dotted term */
 };
 
 enum dns_result {

@@ -83,6 +83,8 @@ struct core_io {
     /* The rest may be NULL. */
     bool (*has_unread)(void *context); /* whether datagrams wait for core_receive */
     void (*publish_absence)(void *context, enum table_absence absence);
+    void (*publish_suffixes)(void *context, const struct suffixes *suffixes,
+                             uint64_t young_until_ms);
     void (*keep_yielded)(void *context, const struct yielded *yielded);
     void (*keep_node_identity)(void *context, const struct node_identity *identity);
     void (*keep_full_name)(void *context, const struct full_name *full_name);

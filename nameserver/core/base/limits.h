@@ -22,6 +22,7 @@ enum {
     MAX_QUERIES = 8192, /* ids that await an answer; two for each search */
     MAX_DNS_FALLBACKS = 256,
     MAX_DNS_VERDICTS = 4096,
+    MAX_DOTTED_NAMES = 4096,
     MAX_DELAYED_ANSWERS = 1024,
     MAX_REPEATS = 8192, /* over half a second at the rates below */
 

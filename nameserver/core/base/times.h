@@ -30,6 +30,9 @@ enum {
 
     RESTART_MS = 2000, /* after a goodbye, for an upgrade on a slow machine */
     VOLLEY_MS = 50,    /* within which all that a host sends at one go has arrived */
+
+    /* For a daemon that has just started to hear of its neighbours. */
+    YOUTH_MS = 200,
 };
 
 #endif

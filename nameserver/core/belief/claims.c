@@ -428,6 +428,7 @@ static void believe_sender(struct claims *claims, const struct claim *claim)
     if (!node)
         return;
     node->has_ipv4 = claim->sender->has_ipv4;
+    nodes_set_domain(&claims->store->nodes, node, claim->sender->domain);
     lifetime_set_up(claims->lifetime, node);
     put_and_confirm(claims, node, claim);
     claims_absorb(claims, node);
@@ -622,6 +623,7 @@ void claims_hear_card(struct claims *claims, struct node *node, const struct car
         node->serial = card->serial;
         node->has_all_told = false;
         node->has_ipv4 = card->sender.has_ipv4;
+        nodes_set_domain(&claims->store->nodes, node, card->sender.domain);
         node->has_other_lines = card->has_lines;
     }
     for (size_t i = 0; i < card->entry_count; i++) {

@@ -84,7 +84,7 @@ static bool are_rivals(const struct term *term, const struct candidate *a,
     const struct address *x = a->address;
     const struct address *y = b->address;
 
-    if (a == b || !is_a_party(a) || a->title != b->title ||
+    if (a == b || !is_a_party(a) || a->title != b->title || a->is_foreign != b->is_foreign ||
         (x->origin == ORIGIN_UNHEARD && y->origin == ORIGIN_UNHEARD))
         return false;
     if (!term_is_name(term))
@@ -284,7 +284,7 @@ static void defend_name(struct contests *contests, size_t number, const struct t
     for (size_t i = 0; i < selection->candidate_count; i++) {
         const struct candidate *rival = &selection->candidates[i];
 
-        if (!rival->contest || (number == 0 && rival->title != TITLE_OWN))
+        if (!rival->contest || rival->is_foreign || (number == 0 && rival->title != TITLE_OWN))
             continue;
         if (!is_a_party(rival)) {
             rival->contest->defended_ms = 0;

@@ -156,6 +156,7 @@ static void make_body(struct own_record *own_record, struct record_body *body)
     memset(body, 0, offsetof(struct record_body, names));
     body->forwards = !own_record->context->config.settings->no_forward;
     body->has_ipv4 = own_serves_family(&store->own, FAMILY_IPV4);
+    body->domain = store->domain.id;
     add_names(&store->identity.kept, body);
     if (full_name)
         memcpy(body->full_name, full_name, FULL_NAME_SIZE);

@@ -356,13 +356,12 @@ static uint64_t use(struct reachability *reachability, struct address *address,
     return address->round.due_ms + (uint64_t)(TRIES - address->round.sent) * TRY_GAP_MS;
 }
 
-uint64_t reachability_for_use(struct reachability *reachability, const struct term *term,
-                              const struct selection *selection)
+uint64_t reachability_for_use(struct reachability *reachability, const struct selection *selection)
 {
     uint64_t settled_ms = reachability->context->now_ms;
 
     for (size_t i = 0; i < selection->address_count; i++) {
-        const uint64_t end_ms = use(reachability, selection->addresses[i], term);
+        const uint64_t end_ms = use(reachability, selection->addresses[i], &selection->term);
 
         if (end_ms > settled_ms)
             settled_ms = end_ms;

@@ -53,8 +53,7 @@ void reachability_ping(struct reachability *reachability, struct address *addres
  * A program wants the term: probes what is stale or soon will be, and in the background what is
  * down. Returns when the last round will be over.
  */
-uint64_t reachability_for_use(struct reachability *reachability, const struct term *term,
-                              const struct selection *selection);
+uint64_t reachability_for_use(struct reachability *reachability, const struct selection *selection);
 
 /* Gives addresses that are down a new round, which a lookup may wait for. False if none has one. */
 bool reachability_try_again(struct reachability *reachability, const struct selection *selection);

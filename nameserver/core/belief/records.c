@@ -95,6 +95,7 @@ static bool apply(struct records *records, struct node *node, const struct recor
 
     node->serial = record->head.serial;
     node->has_ipv4 = body->has_ipv4;
+    nodes_set_domain(&records->store->nodes, node, body->domain);
     node->has_other_lines = body->partial || record->doubt == DOUBT_TOO_MUCH;
     node->has_all_told = nodes_set_names(&records->store->nodes, node, names,
                                          names_of(body, record->offset_ms, names)) &&

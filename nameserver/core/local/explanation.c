@@ -19,12 +19,14 @@ static const char *const title_words[] = {
 static const char *const fallback_words[] = {
     [FALLBACK_LINK_LOCAL] = "link-local",
     [FALLBACK_IPV6] = "ipv6-only",
+    [FALLBACK_OTHER_DOMAIN] = "other-domain",
 };
 
 static const char *const reason_words[] = {
     [REASON_SELECTED] = "won",
     [REASON_LESSER_TITLE] = "lesser-title",
     [REASON_SHORTER_TENURE] = "shorter-tenure",
+    [REASON_OTHER_DOMAIN] = "other-domain",
     [REASON_YIELDS] = "yields",
     [REASON_OUTNAMED] = "outnamed",
     [REASON_OUTRANKED] = "outranked",
@@ -52,6 +54,8 @@ static const char *fate_of_best(const struct ruling *ruling, const struct verdic
 {
     if (verdict->outcome == OUTCOME_DONE)
         return "won";
+    if (ruling->source == SOURCE_NONE)
+        return verdict->outcome == OUTCOME_NOT_OURS ? "not-under" : "held-here";
     return ruling->defers && ruling->dns != VERDICT_LACKS && ruling->dns != VERDICT_NO_DNS
                ? "after-dns"
                : "unconfirmed";
@@ -95,29 +99,30 @@ static void add_device(const struct store *store, const struct term *term, const
         add(out, "mdns", fate, verdict.answer.host.names[0], verdict.answer.host.addr);
 }
 
-void explanation_give(const struct store *store, const struct host *question, struct frames *out)
+void explanation_give(const struct store *store, const struct term *term, struct frames *out)
 {
-    const struct term term = term_of_question(question);
     struct selection selection;
     struct verdict verdict;
-    const struct ruling ruling = deference_verdict(store, &term, &verdict, &selection);
+    const struct ruling ruling = deference_verdict(store, term, &verdict, &selection);
     const char *fate = fate_of_best(&ruling, &verdict);
 
     if (ruling.defers)
         add(out, "dns", dns_words[ruling.dns], "", ADDR_NONE);
     if (ruling.source == SOURCE_HOSTS)
-        add(out, "hosts", "won", "", ADDR_NONE);
+        add(out, "hosts", ruling.defers ? fate : "won", "", ADDR_NONE);
     else if (ruling.source == SOURCE_OWN)
-        add(out, ruling.fallback == FALLBACK_NONE ? "own" : title_words[TITLE_ALIAS], fate,
+        add(out, ruling.fallback == FALLBACK_ALIAS ? title_words[TITLE_ALIAS] : "own", fate,
             store->own.name, ADDR_NONE);
     for (size_t i = 0; i < selection.candidate_count; i++) {
         const struct candidate *candidate = &selection.candidates[i];
 
         if (candidate == selection.winner)
             add_candidate(store, candidate, selection.fallback,
-                          ruling.source == SOURCE_NETWORK ? fate : "held-here", out);
+                          ruling.source == SOURCE_OWN || ruling.source == SOURCE_HOSTS ? "held-here"
+                                                                                       : fate,
+                          out);
         else
             add_candidate(store, candidate, FALLBACK_NONE, reason_words[candidate->reason], out);
     }
-    add_device(store, &term, ruling.source == SOURCE_DEVICE ? fate : "lowest-rank", out);
+    add_device(store, term, ruling.source == SOURCE_DEVICE ? fate : "lowest-rank", out);
 }

@@ -6,6 +6,6 @@
 #include "nameserver/core/store/store.h"
 
 /* Adds all the notes but END. It asks nobody. */
-void explanation_give(const struct store *store, const struct host *question, struct frames *out);
+void explanation_give(const struct store *store, const struct term *term, struct frames *out);
 
 #endif

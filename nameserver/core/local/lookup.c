@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "nameserver/core/base/report.h"
+#include "nameserver/core/base/times.h"
 #include "nameserver/core/belief/own_record.h"
 #include "nameserver/core/belief/reachability.h"
 #include "nameserver/core/local/dns_fallbacks.h"
@@ -53,11 +54,14 @@ static enum outcome search_for_switch(const struct lookups *lookups, const struc
     if (!waiter || !lan_could_know(lookups->store, &term))
         return OUTCOME_NOT_FOUND;
 
-    const uint64_t until_ms = search_briefly(lookups, lookup, selection);
+    uint64_t until_ms = search_briefly(lookups, lookup, selection);
     if (until_ms == 0)
         return OUTCOME_BUSY;
+    /* Most dotted names are DNS's, so one waits only for a daemon that has just started. */
+    if (term_is_dotted(&lookup->term) && until_ms > lookups->context->started_ms + YOUTH_MS)
+        until_ms = lookups->context->started_ms + YOUTH_MS;
     if (until_ms > lookups->context->now_ms)
-        waiters_add(lookups->waiters, waiter, &term, until_ms);
+        waiters_add(lookups->waiters, waiter, &lookup->term, until_ms);
     return OUTCOME_NOT_FOUND;
 }
 
@@ -121,20 +125,20 @@ static uint64_t use(const struct lookups *lookups, const struct term *term, stru
 {
     struct store *store = lookups->store;
 
-    if (lines_has_unused(&store->lines, term))
-        lines_set_used(&store->lines, term, true);
     resolve_verdict(store, term, verdict, selection);
+    if (lines_has_unused(&store->lines, &selection->term))
+        lines_set_used(&store->lines, &selection->term, true);
     if (!verdict->known && reachability_try_again(lookups->reachability, selection))
         resolve_verdict(store, term, verdict, selection);
     if (verdict->known && lookups->context->now_ms < verdict->until_ms)
         return lookups->context->now_ms;
-    return reachability_for_use(lookups->reachability, term, selection);
+    return reachability_for_use(lookups->reachability, selection);
 }
 
 static enum outcome find_for_switch(const struct lookups *lookups, const struct lookup *lookup,
                                     struct waiter *waiter, struct answer *answer)
 {
-    const struct term term = term_of_question(&lookup->question);
+    const struct term term = lookup->term;
     struct selection selection;
     struct verdict verdict;
     uint64_t settled_ms = 0;
@@ -156,7 +160,7 @@ static enum outcome find_for_switch(const struct lookups *lookups, const struct 
     if (verdict.pending)
         waiters_add(lookups->waiters, waiter, &term, settled_ms + 1);
     else if (verdict.outcome != OUTCOME_DONE && search_briefly(lookups, lookup, &selection) != 0)
-        misses_remember(&lookups->store->misses, &term);
+        misses_remember(&lookups->store->misses, &selection.term);
     return verdict.outcome;
 }
 
@@ -179,7 +183,7 @@ static uint64_t fall_back_on_dns(const struct lookups *lookups, const struct hos
 static enum outcome find_on_schedule(const struct lookups *lookups, const struct lookup *lookup,
                                      struct waiter *waiter, struct answer *answer)
 {
-    const struct term term = term_of_question(&lookup->question);
+    const struct term term = lookup->term;
     const bool found = resolve_answer(lookups->store, &term, answer);
 
     if (!waiter)
@@ -193,7 +197,7 @@ static enum outcome find_on_schedule(const struct lookups *lookups, const struct
     uint64_t until_ms = use(lookups, &term, &verdict, &selection);
     if (found)
         return OUTCOME_DONE;
-    if (lan_could_know(lookups->store, &term)) {
+    if (verdict.outcome != OUTCOME_NOT_OURS && lan_could_know(lookups->store, &selection.term)) {
         const uint64_t end_ms =
             searches_start(lookups->searches, &lookup->question, PACE_SCHEDULE, lookup->uid);
 
@@ -222,7 +226,7 @@ static enum outcome find_at_pace(const struct lookups *lookups, const struct loo
 static enum outcome find_after_waking(const struct lookups *lookups, const struct lookup *lookup,
                                       struct waiter *waiter, struct answer *answer)
 {
-    const struct term term = term_of_question(&lookup->question);
+    const struct term term = lookup->term;
     const enum outcome outcome = find_at_pace(lookups, lookup, NULL, answer);
     const uint64_t until_ms = waiter->until_ms;
     struct selection selection;
@@ -299,15 +303,35 @@ static enum outcome defer_to_dns(const struct lookups *lookups, const struct ter
     return verdict.outcome;
 }
 
-enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
+bool lookup_prepare(const struct lookups *lookups, struct lookup *lookup)
+{
+    struct dotted dotted;
+
+    lookup->term = term_of_question(&lookup->question);
+    if (lookup->dotted[0] == '\0')
+        return true;
+    if (!domain_use(&lookups->store->domain, lookup->dotted, &dotted))
+        return false;
+    lookup->term = term_of_dotted(lookup->dotted);
+    lookup->question = (struct host){0};
+    return host_add_name(&lookup->question, text_span(dotted.name));
+}
+
+enum outcome lookup_find(const struct lookups *lookups, const struct lookup *asked,
                          struct waiter *waiter, struct answer *answer)
 {
-    const struct term term = term_of_question(&lookup->question);
-    const enum outcome on_lan = find_on_lan(lookups, lookup, waiter, answer);
+    struct lookup lookup = *asked;
 
-    if (lookup->pace != PACE_SWITCH || lookup->for_others)
+    if (!lookup_prepare(lookups, &lookup)) {
+        if (waiter)
+            waiter->until_ms = 0;
+        return OUTCOME_NOT_OURS;
+    }
+
+    const enum outcome on_lan = find_on_lan(lookups, &lookup, waiter, answer);
+    if (lookup.pace != PACE_SWITCH || lookup.for_others)
         return on_lan;
-    return defer_to_dns(lookups, &term, on_lan, waiter, answer);
+    return defer_to_dns(lookups, &lookup.term, on_lan, waiter, answer);
 }
 
 void lookup_for_station(const struct lookups *lookups, const struct host *question,

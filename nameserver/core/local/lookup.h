@@ -28,7 +28,9 @@ struct station;
 
 struct lookup {
     struct host question;
-    enum family families; /* that the program can take */
+    char dotted[DNS_NAME_SIZE]; /* instead of the question, from dotted_parse; or empty */
+    struct term term;           /* set by lookup_prepare */
+    enum family families;       /* that the program can take */
     enum pace pace;
     uint32_t uid;
     bool for_others;   /* of the hosts file and our own entries, it gets what the LAN is told */
@@ -37,12 +39,18 @@ struct lookup {
 };
 
 /*
+ * Sets the term that the lookup is about, and for a dotted name makes a question of the name before
+ * its suffix. False if it is not ours. lookup_find does this by itself.
+ */
+bool lookup_prepare(const struct lookups *lookups, struct lookup *lookup);
+
+/*
  * Given a waiter, it may ask the network: if the waiter is waiting afterwards, ignore the result,
  * and call again with it once its owner has been woken. No later wait ends after the first would,
  * but for one of up to nss-wait for DNS, if what the network gives turns out to be a fallback,
  * or for a device.
  */
-enum outcome lookup_find(const struct lookups *lookups, const struct lookup *lookup,
+enum outcome lookup_find(const struct lookups *lookups, const struct lookup *asked,
                          struct waiter *waiter, struct answer *answer);
 
 /* With ask-dns, answers a 1989 station from DNS if it turns out that the LAN does not know. */

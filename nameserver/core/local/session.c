@@ -9,6 +9,7 @@
 #include "nameserver/core/store/resolve.h"
 #include "proto/base/bytes.h"
 
+/* Those up to ACTION_EXPLAIN take a dotted name too. */
 enum action {
     ACTION_FIND,
     ACTION_SWITCH,
@@ -174,6 +175,17 @@ static const struct request_kind *kind_of(const uint8_t frame[WIRE_REQ_SIZE])
     return NULL;
 }
 
+static bool read_question(struct lookup *lookup, const struct request_kind *kind,
+                          const uint8_t frame[WIRE_REQ_SIZE])
+{
+    lookup->dotted[0] = '\0';
+    if (local_decode_question(&lookup->question, frame, kind->by_name))
+        return true;
+    if (kind->type == WIRE_GETNAME)
+        return wire_decode_dotted(&lookup->question, frame);
+    return kind->action <= ACTION_EXPLAIN && local_decode_dotted(lookup->dotted, frame);
+}
+
 static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], struct frames *out)
 {
     struct lookup *lookup = &session->lookup;
@@ -189,8 +201,7 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
     session->long_names = type & LOCAL_LONG;
     lookup->families = type & LOCAL_BOTH ? FAMILY_BOTH : FAMILY_IPV4;
     lookup->of_1989 = is_from_1989(session);
-    if (!local_decode_question(&lookup->question, frame, kind->by_name) &&
-        !(kind->type == WIRE_GETNAME && wire_decode_dotted(&lookup->question, frame))) {
+    if (!read_question(lookup, kind, frame)) {
         finish(session, OUTCOME_NOT_FOUND, NULL, out);
         return;
     }
@@ -206,7 +217,8 @@ static void begin(struct session *session, const uint8_t frame[WIRE_REQ_SIZE], s
         find(session, NULL, out);
         break;
     case ACTION_EXPLAIN:
-        explanation_give(session->lookups->store, &lookup->question, out);
+        if (lookup_prepare(session->lookups, lookup))
+            explanation_give(session->lookups->store, &lookup->term, out);
         finish(session, OUTCOME_DONE, NULL, out);
         break;
     case ACTION_PING:

@@ -63,6 +63,7 @@ void responder_release(struct responder *responder)
 /*
  * A far asker does not have our card, so it is told who answers, and from which address. Version 3
  * cannot say that we yield a name: it says nothing to a question for that, and never goes alone.
+ * Nor does it go alone if it would leave out a name, or our domain.
  */
 static void send_reply(struct responder *responder, const struct reply *reply)
 {
@@ -72,6 +73,7 @@ static void send_reply(struct responder *responder, const struct reply *reply)
     const bool version_3 =
         !reply->yielded && !reply->is_tagged && wire_part(&reply->host).name_count > 0;
     const bool version_4 = !version_3 || !reply->direct || !wire_fits(&reply->host) ||
+                           store->domain.id != 0 ||
                            identity_yields(&store->identity, store->own.name);
     const struct envelope answer = {
         reply->challenge,

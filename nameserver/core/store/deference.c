@@ -76,30 +76,53 @@ static bool turn_to_devices(const struct store *store, const struct term *term,
     return true;
 }
 
+/* The canonical name is the host's, in that suffix. One that is too long for it stays short. */
+static void give_full_name(struct answer *answer, const char *suffix)
+{
+    if ((size_t)snprintf(answer->full_name, FULL_NAME_SIZE, "%s.%s", answer->host.names[0],
+                         suffix) >= FULL_NAME_SIZE)
+        answer->full_name[0] = '\0';
+}
+
 struct ruling deference_apply(const struct store *store, const struct term *term,
                               enum source source, const struct selection *selection,
                               struct verdict *verdict)
 {
+    const struct domain *domain = &store->domain;
+    const bool heeds_dns =
+        store->context->config.settings->defer_to_dns && store->dns_setup.place != DNS_UNUSED;
+    struct dotted dotted;
+    const char *text = domain_find(domain, term, &dotted);
     struct ruling ruling = {.source = source};
-    const char *full_name = NULL;
+    const char *in_dns = NULL;
 
     if (source == SOURCE_OWN) {
-        ruling.fallback = own_fallback(store, term);
-        full_name =
-            deference_own_full_name(store, term_is_name(term) ? ADDR_NONE : term_addr(term));
+        ruling.fallback = own_fallback(store, &selection->term);
+        in_dns = deference_own_full_name(store, term_is_name(term) ? ADDR_NONE : term_addr(term));
     } else if (source == SOURCE_NETWORK) {
         ruling.fallback = selection->fallback;
-        full_name = full_name_of(store, term, selection->winner);
-    } else if (source == SOURCE_NONE && is_open_to_devices(store, term, selection) &&
+        in_dns = full_name_of(store, term, selection->winner);
+    } else if (source == SOURCE_NONE && !term_is_dotted(term) &&
+               is_open_to_devices(store, term, selection) &&
                turn_to_devices(store, term, verdict)) {
         ruling = (struct ruling){SOURCE_DEVICE, .fallback = FALLBACK_DEVICE};
-    }
-    if (!store->context->config.settings->defer_to_dns || store->dns_setup.place == DNS_UNUSED)
+    } else if (source == SOURCE_NONE || !text) {
         return ruling;
+    }
 
-    if (full_name)
-        snprintf(verdict->answer.full_name, FULL_NAME_SIZE, "%s", full_name);
-    ruling.defers = ruling.fallback != FALLBACK_NONE && store->dns_setup.place == DNS_BEHIND;
+    if (domain->is_set && source != SOURCE_NONE && resolve_is_in_domain(store, source, selection))
+        give_full_name(&verdict->answer, domain->suffixes.items[SUFFIX_DOMAIN]);
+    else if (in_dns && heeds_dns)
+        snprintf(verdict->answer.full_name, FULL_NAME_SIZE, "%s", in_dns);
+    else if (text)
+        give_full_name(&verdict->answer, domain->suffixes.items[dotted.suffix]);
+
+    if (text && ruling.fallback == FALLBACK_NONE)
+        ruling.fallback = FALLBACK_DOTTED;
+    /* DNS can have the zone only from a front. */
+    ruling.defers = ruling.fallback != FALLBACK_NONE && heeds_dns &&
+                    store->dns_setup.place == DNS_BEHIND &&
+                    !(text && name_is_within(text, domain->suffixes.items[SUFFIX_ZONE]));
     if (ruling.defers) {
         uint64_t renew_ms;
 

@@ -1,6 +1,7 @@
 /*
  * What the switch should say, given that it comes before DNS: a fallback or a device only where
- * DNS has nothing, and a host under the full name that DNS has for it. These functions only read.
+ * DNS has nothing, and a host under its full name, in our domain or as DNS has it. These functions
+ * only read.
  */
 #ifndef NAMESERVER_CORE_STORE_DEFERENCE_H
 #define NAMESERVER_CORE_STORE_DEFERENCE_H

@@ -1,5 +1,6 @@
 #include "nameserver/core/store/dns_verdicts.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "nameserver/core/base/limits.h"
@@ -24,9 +25,9 @@ struct entry {
 };
 
 void dns_verdicts_init(struct dns_verdicts *verdicts, struct context *context,
-                       struct changes *changes, const char *own_name)
+                       struct changes *changes, const struct domain *domain, const char *own_name)
 {
-    *verdicts = (struct dns_verdicts){context, changes, .own_name = own_name};
+    *verdicts = (struct dns_verdicts){context, changes, domain, .own_name = own_name};
     map_init(&verdicts->index, &context->seed);
     list_init(&verdicts->by_use);
     list_init(&verdicts->unsettled);
@@ -72,9 +73,16 @@ void dns_verdicts_forget(struct dns_verdicts *verdicts)
 static bool send_check(const struct dns_verdicts *verdicts, const struct term *term)
 {
     const struct core_config *config = &verdicts->context->config;
+    struct dns_check check = {*term, verdicts->epoch, ""};
+    struct dotted dotted;
+    const char *text = domain_find(verdicts->domain, term, &dotted);
 
+    if (text)
+        snprintf(check.dotted, sizeof check.dotted, "%s", text);
+    else if (term_is_dotted(term))
+        return false;
     context_count(verdicts->context, COUNTER_DNS_CHECKS);
-    return config->io->check_dns(config->context, &(struct dns_check){*term, verdicts->epoch});
+    return config->io->check_dns(config->context, &check);
 }
 
 void dns_verdicts_check_own_name(struct dns_verdicts *verdicts)

@@ -8,7 +8,7 @@
 #ifndef NAMESERVER_CORE_STORE_DNS_VERDICTS_H
 #define NAMESERVER_CORE_STORE_DNS_VERDICTS_H
 
-#include "nameserver/core/store/changes.h"
+#include "nameserver/core/store/domain.h"
 
 enum dns_verdict {
     VERDICT_AWAITED, /* or not even sought */
@@ -21,6 +21,7 @@ enum dns_verdict {
 struct dns_verdicts {
     struct context *context;
     struct changes *changes;
+    const struct domain *domain;
     const char *own_name;
 
     struct map index;
@@ -41,7 +42,7 @@ struct dns_verdicts {
 
 /* What `own_name` points to may change. */
 void dns_verdicts_init(struct dns_verdicts *verdicts, struct context *context,
-                       struct changes *changes, const char *own_name);
+                       struct changes *changes, const struct domain *domain, const char *own_name);
 void dns_verdicts_release(struct dns_verdicts *verdicts);
 
 /* *renew_ms is when a use must next be reported. */

@@ -309,6 +309,13 @@ bool nodes_set_names(struct nodes *nodes, struct node *node, const struct node_n
     return true;
 }
 
+void nodes_set_domain(const struct nodes *nodes, struct node *node, uint64_t domain)
+{
+    if (node->domain != domain)
+        nodes_note(nodes, node);
+    node->domain = domain;
+}
+
 bool nodes_set_full_name(struct nodes *nodes, struct node *node, const char *name)
 {
     const size_t before = node->full_name ? strlen(node->full_name) + 1 : 0;

@@ -122,6 +122,7 @@ struct node {
     size_t name_count; /* 0 only for this host */
     struct node_name *names;
     char *full_name; /* what its record says that DNS calls it, or NULL */
+    uint64_t domain; /* as in struct sender */
     struct address *addresses;
     size_t address_count;
 
@@ -208,6 +209,8 @@ void nodes_remove(struct nodes *nodes, struct node *node);
 bool nodes_set_names(struct nodes *nodes, struct node *node, const struct node_name *names,
                      size_t count);
 struct node_name *nodes_find_name(const struct node *node, const char *name);
+
+void nodes_set_domain(const struct nodes *nodes, struct node *node, uint64_t domain);
 
 /* An empty one is none. False, with the node left without one, if memory is short. */
 bool nodes_set_full_name(struct nodes *nodes, struct node *node, const char *name);

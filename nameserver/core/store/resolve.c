@@ -123,12 +123,88 @@ static enum source find_answer(const struct store *store, const struct term *ter
     return selection->winner ? SOURCE_NETWORK : SOURCE_NONE;
 }
 
+/* A line of our hosts file hides the host of that name, but is taken to mean it. */
+bool resolve_is_in_domain(const struct store *store, enum source source,
+                          const struct selection *selection)
+{
+    const struct domain *domain = &store->domain;
+    const struct candidate *winner = selection->winner;
+    struct use use;
+
+    if (source == SOURCE_NETWORK)
+        return domain_includes(domain, winner->is_shared_line ? 0 : winner->node->domain);
+    if (source == SOURCE_OWN)
+        return domain->id != 0;
+    NODES_EACH_USE (use, &store->nodes, &selection->term)
+        if (domain_includes(domain, use.node->domain))
+            return true;
+    return domain->is_set;
+}
+
+static void keep_unicast(struct answer *answer)
+{
+    uint32_t kept = 0;
+
+    for (uint32_t i = 0; i < answer->addr_count; i++)
+        if (addr_is_unicast(answer->addrs[i]))
+            answer->addrs[kept++] = answer->addrs[i];
+    answer->addr_count = kept;
+    answer->host.addr = answer->addrs[0];
+}
+
+static void conclude(const struct store *store, const struct term *term, bool is_ours,
+                     struct verdict *verdict)
+{
+    verdict->known = true;
+    if (!is_ours) {
+        verdict->outcome = OUTCOME_NOT_OURS;
+        verdict->pending = false;
+        verdict->until_ms = CORE_NEVER;
+    } else if (verdict->answer.addr_count > 0) {
+        verdict->outcome = OUTCOME_DONE;
+    } else if (verdict->pending) {
+        verdict->outcome = OUTCOME_NOT_FOUND;
+        verdict->until_ms = 0;
+    } else {
+        verdict->outcome = OUTCOME_NOT_FOUND;
+        verdict->until_ms = misses_ask_after(&store->misses, term);
+        verdict->known = verdict->until_ms != 0;
+    }
+}
+
+/* A dotted name gives what the name before its suffix gives, if that stands under the suffix. */
+static enum source resolve_dotted(const struct store *store, const struct term *term,
+                                  struct verdict *verdict, struct selection *selection)
+{
+    struct dotted dotted = {0};
+    const bool is_in_use = domain_find(&store->domain, term, &dotted);
+    const struct term name = is_in_use ? term_of_name(dotted.name) : *term;
+    const enum source source = find_answer(store, &name, verdict, selection);
+
+    if (source == SOURCE_NONE) {
+        conclude(store, &name, !hosts_mentions(store->hosts, &name), verdict);
+        return SOURCE_NONE;
+    }
+
+    /* A loopback line is about this machine, and under no suffix. */
+    if (source == SOURCE_HOSTS)
+        keep_unicast(&verdict->answer);
+
+    const bool is_ours =
+        !dotted.is_below && (verdict->answer.addr_count > 0 || verdict->pending) &&
+        (dotted.suffix == SUFFIX_ZONE || resolve_is_in_domain(store, source, selection));
+    conclude(store, &name, is_ours, verdict);
+    if (!is_ours)
+        verdict->answer.addr_count = 0;
+    return is_ours ? source : SOURCE_NONE;
+}
+
 bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer)
 {
     struct verdict verdict;
     struct selection selection;
 
-    find_answer(store, term, &verdict, &selection);
+    resolve_verdict(store, term, &verdict, &selection);
     *answer = verdict.answer;
     return answer->addr_count > 0;
 }
@@ -159,23 +235,11 @@ static bool matches_files(const struct store *store, const struct term *term,
 enum source resolve_verdict(const struct store *store, const struct term *term,
                             struct verdict *verdict, struct selection *selection)
 {
+    if (term_is_dotted(term))
+        return resolve_dotted(store, term, verdict, selection);
+
     const enum source source = find_answer(store, term, verdict, selection);
     const bool is_mentioned = hosts_mentions(store->hosts, term);
-
-    verdict->known = true;
-    if (is_mentioned && !matches_files(store, term, &verdict->answer)) {
-        verdict->outcome = OUTCOME_NOT_OURS;
-        verdict->pending = false;
-        verdict->until_ms = CORE_NEVER;
-    } else if (verdict->answer.addr_count > 0) {
-        verdict->outcome = OUTCOME_DONE;
-    } else if (verdict->pending) {
-        verdict->outcome = OUTCOME_NOT_FOUND;
-        verdict->until_ms = 0;
-    } else {
-        verdict->outcome = OUTCOME_NOT_FOUND;
-        verdict->until_ms = misses_ask_after(&store->misses, term);
-        verdict->known = verdict->until_ms != 0;
-    }
+    conclude(store, term, !is_mentioned || matches_files(store, term, &verdict->answer), verdict);
     return is_mentioned ? SOURCE_HOSTS : source;
 }

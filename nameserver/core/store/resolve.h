@@ -38,6 +38,10 @@ bool resolve_line(const struct store *store, const struct hosts_line *line, stru
  */
 bool resolve_answer(const struct store *store, const struct term *term, struct answer *answer);
 
+/* Whether what that source gives for the selection's term has a full name in our domain. */
+bool resolve_is_in_domain(const struct store *store, enum source source,
+                          const struct selection *selection);
+
 /* Whether there is any point in asking the network. */
 bool resolve_could_learn(const struct store *store, const struct term *term);
 

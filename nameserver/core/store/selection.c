@@ -79,15 +79,20 @@ bool selection_is_outnamed(const struct store *store, const struct node *node)
 {
     const struct node_name *name = &node->names[0];
     const struct term term = term_of_name(name->text);
+    const bool is_foreign = domain_is_foreign(&store->domain, node->domain);
     struct use use;
 
     if (name->yields || name->contest.is_conflict || name_equal(name->text, store->own.name))
         return true;
-    NODES_EACH_USE (use, &store->nodes, &term)
-        if (nodes_is_official(&use) && use.node->kind != NODE_LINE && !use.name->yields &&
-            is_earlier(use.name->since_ms, use.node, name->since_ms, node) &&
-            is_confirmed(store, use.node))
+    NODES_EACH_USE (use, &store->nodes, &term) {
+        if (!nodes_is_official(&use) || use.node->kind == NODE_LINE || use.name->yields)
+            continue;
+        if (is_foreign != domain_is_foreign(&store->domain, use.node->domain)
+                ? is_foreign
+                : is_earlier(use.name->since_ms, use.node, name->since_ms, node) &&
+                      is_confirmed(store, use.node))
             return true;
+    }
     return false;
 }
 
@@ -122,8 +127,15 @@ bool selection_is_outranked(const struct store *store, const struct host *line,
 
 /* The candidates. */
 
+static bool is_a_word_from_our_domain(const struct candidate *candidate)
+{
+    return candidate->title >= TITLE_CONFIGURED && !candidate->is_foreign;
+}
+
 static bool precedes(const struct candidate *a, const struct candidate *b)
 {
+    if (is_a_word_from_our_domain(a) != is_a_word_from_our_domain(b))
+        return is_a_word_from_our_domain(a);
     if (a->title != b->title)
         return a->title > b->title;
     return is_earlier(a->since_ms, a->node, b->since_ms, b->node);
@@ -168,6 +180,7 @@ static struct candidate candidate_of(const struct store *store, const struct ter
         candidate.contest = &use->name->contest;
         candidate.since_ms = use->name->since_ms;
     }
+    candidate.is_foreign = term_is_name(term) && domain_is_foreign(&store->domain, node->domain);
     if (node->kind == NODE_LINE) {
         candidate.title = candidate.title == TITLE_OWN ? TITLE_LINE : TITLE_ALIAS;
         candidate.contest = NULL;
@@ -216,6 +229,9 @@ static void add_nodes(const struct store *store, const struct term *term,
         struct candidate candidate = candidate_of(store, term, &use);
         struct ways ways;
 
+        /* Its namesake in our own domain may be the next that we hear. */
+        if (candidate.is_foreign && store->context->now_ms < store->context->started_ms + YOUTH_MS)
+            continue;
         ways_find(store, use.node, term, &ways);
         selection->must_ask |= ways.may_have_more;
         candidate.address = term_is_name(term) || use.address->reach == REACH_BARRED
@@ -358,6 +374,15 @@ static bool has_owner(const struct selection *selection)
     return false;
 }
 
+/* Nor does db.staging.example stand in for the db of our own domain. */
+static bool is_claimed_in_our_domain(const struct selection *selection)
+{
+    for (size_t i = 0; i < selection->candidate_count; i++)
+        if (is_a_word_from_our_domain(&selection->candidates[i]))
+            return true;
+    return false;
+}
+
 static void pick_winner(const struct store *store, const struct term *term,
                         struct selection *selection)
 {
@@ -367,7 +392,9 @@ static void pick_winner(const struct store *store, const struct term *term,
 
         if (candidate->reason != REASON_SELECTED)
             return;
-        if (selection->winner)
+        if (candidate->is_foreign && is_claimed_in_our_domain(selection))
+            candidate->reason = REASON_OTHER_DOMAIN;
+        else if (selection->winner)
             candidate->reason = candidate->title < selection->winner->title ? REASON_LESSER_TITLE
                                                                             : REASON_SHORTER_TENURE;
         else if (candidate->title == TITLE_ALIAS && has_owner(selection))
@@ -396,13 +423,15 @@ static void note_renewal(struct selection *selection, const struct address *addr
 }
 
 /* `families` are those of its addresses that are not link-local. */
-static enum fallback fallback_of(const struct term *term, const struct candidate *winner,
-                                 unsigned families)
+static enum fallback fallback_of(const struct store *store, const struct term *term,
+                                 const struct candidate *winner, unsigned families)
 {
     if (winner->node->kind == NODE_LINE)
         return FALLBACK_LINE;
     if (winner->title == TITLE_ALIAS)
         return FALLBACK_ALIAS;
+    if (domain_is_foreign(&store->domain, winner->node->domain))
+        return FALLBACK_OTHER_DOMAIN;
     if (!term_is_name(term))
         return FALLBACK_NONE;
     if (families == 0)
@@ -433,7 +462,7 @@ static void answer_from_node(const struct store *store, const struct term *term,
             host_add_to_answer(&entry, &selection->answer);
         }
     }
-    selection->fallback = fallback_of(term, selection->winner, families);
+    selection->fallback = fallback_of(store, term, selection->winner, families);
 }
 
 static void answer_from_lines(const struct store *store, const struct best_lines *best,
@@ -489,6 +518,7 @@ void selection_select(const struct store *store, const struct term *term,
     struct best_lines lines;
 
     lines.candidates[0].node = lines.candidates[1].node = NULL;
+    selection->term = *term;
     selection->result = SELECTED_NOTHING;
     selection->winner = NULL;
     selection->fallback = FALLBACK_NONE;

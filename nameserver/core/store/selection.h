@@ -28,12 +28,13 @@ enum reason {
     REASON_SELECTED,
     REASON_LESSER_TITLE,
     REASON_SHORTER_TENURE,
-    REASON_YIELDS,     /* by its own word */
-    REASON_OUTNAMED,   /* its official name is another host's, so none of its terms counts */
-    REASON_OUTRANKED,  /* a line whose name or address is a live host's */
-    REASON_AMBIGUOUS,  /* several hosts have the address, each on a network of its own */
-    REASON_DOWN,       /* by its goodbye, its hub or our probes */
-    REASON_NO_ADDRESS, /* that could lead to it from here */
+    REASON_OTHER_DOMAIN, /* than ours, where a host of ours has the name */
+    REASON_YIELDS,       /* by its own word */
+    REASON_OUTNAMED,     /* its official name is another host's, so none of its terms counts */
+    REASON_OUTRANKED,    /* a line whose name or address is a live host's */
+    REASON_AMBIGUOUS,    /* several hosts have the address, each on a network of its own */
+    REASON_DOWN,         /* by its goodbye, its hub or our probes */
+    REASON_NO_ADDRESS,   /* that could lead to it from here */
 };
 
 struct candidate {
@@ -43,6 +44,7 @@ struct candidate {
     enum title title;
     int64_t since_ms;
     bool is_shared_line;
+    bool is_foreign; /* to a name, from another domain than ours */
     enum reason reason;
 };
 
@@ -51,10 +53,12 @@ enum fallback {
     FALLBACK_NONE,
     FALLBACK_ALIAS, /* a generated one */
     FALLBACK_LINE,
+    FALLBACK_DOTTED,
     FALLBACK_DEVICE,
     /* The name is a node's own, but many services will not be found where it leads. */
     FALLBACK_LINK_LOCAL,
     FALLBACK_IPV6, /* alone, although the node has IPv4 */
+    FALLBACK_OTHER_DOMAIN,
 };
 
 enum selected {
@@ -64,6 +68,7 @@ enum selected {
 };
 
 struct selection {
+    struct term term; /* for a dotted name, the name before its suffix */
     enum selected result;
     const struct candidate *winner; /* NULL for SELECTED_NOTHING */
     enum fallback fallback;         /* of the winner */

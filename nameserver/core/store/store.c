@@ -18,7 +18,9 @@ bool store_init(struct store *store, struct context *context)
     lines_init(&store->lines, context, &store->changes);
     nodes_init(&store->nodes, context, &store->changes, &store->lines);
     misses_init(&store->misses, context, &store->changes);
-    dns_verdicts_init(&store->dns_verdicts, context, &store->changes, store->own.name);
+    domain_init(&store->domain, context, &store->changes);
+    dns_verdicts_init(&store->dns_verdicts, context, &store->changes, &store->domain,
+                      store->own.name);
     devices_init(&store->devices, context, &store->changes, &store->own, &store->dns_verdicts);
     return store->hosts != NULL;
 }
@@ -27,6 +29,7 @@ void store_release(struct store *store)
 {
     devices_release(&store->devices);
     dns_verdicts_release(&store->dns_verdicts);
+    domain_release(&store->domain);
     misses_release(&store->misses);
     nodes_release(&store->nodes);
     lines_release(&store->lines);
@@ -98,6 +101,7 @@ void store_describe_sender(const struct store *store, struct addr source, const 
 {
     identity_describe(&store->identity, entry, sender);
     sender->source = source;
+    sender->domain = store->domain.id;
     sender->has_ipv4 = own_serves_family(&store->own, FAMILY_IPV4);
 }
 

@@ -17,6 +17,7 @@ struct store {
     struct own own;
     struct aliases_held aliases;
     struct identity identity;
+    struct domain domain;
     struct hosts *hosts;
     struct nodes nodes;
     struct lines lines;
