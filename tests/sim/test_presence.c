@@ -288,6 +288,22 @@ static void watch_tells_once_of_a_start_and_a_goodbye_within_2_s(void **state)
     session_close(watch);
 }
 
+static void host_whose_announcement_overtakes_its_card_comes_up_once(void **state)
+{
+    struct sim *sim = *state;
+    const struct site site = add_site(sim);
+    struct session *watch = begin_watch(site.asker);
+
+    station_announce(sim, "10.0.1.5", "10.0.1.5 web");
+    sim_run(sim, 1);
+    assert_string_equal(news(site.asker, watch), "up web; ");
+    node_add(sim, "web", "10.0.1.5/24");
+    settle(sim);
+    assert_string_equal(news(site.asker, watch), "");
+    assert_rows(site.asker, "web", "10.0.1.5 up;");
+    session_close(watch);
+}
+
 /* The first of them is the hub, and the next ones are those that would take over in turn. */
 static void watch_tells_of_silent_deaths_within_90_s(void **state)
 {
@@ -427,6 +443,7 @@ int main(void)
         BOTH(both_sides_of_a_conflict_list_it_alike_and_each_goodbye_is_told),
         BOTH(host_behind_a_firewall_is_listed_as_unreachable_once_it_has_been_tried),
         BOTH(watch_tells_once_of_a_start_and_a_goodbye_within_2_s),
+        UNSIGNED(host_whose_announcement_overtakes_its_card_comes_up_once),
         BOTH(watch_tells_of_silent_deaths_within_90_s),
         BOTH(hosts_beyond_a_dead_gateway_are_unknown_and_not_up),
         BOTH(wait_takes_no_earlier_word_for_an_answer),

@@ -279,6 +279,9 @@ void claims_absorb(struct claims *claims, struct node *node)
         if (net && address->reach == REACH_STALE && ways_is_usable(store, heard) &&
             claims->context->now_ms < heard->heard_ms + ROUND_MS)
             reachability_confirm(claims->reachability, address, heard->via, net, ORIGIN_ASKED);
+        /* Those who watch have been told of this machine already. */
+        if (guessed->reported == PRESENCE_UP)
+            node->reported = PRESENCE_UP;
         site_remove(claims->site, guessed);
     }
 }
