@@ -211,6 +211,51 @@ static void members_keep_in_step_when_their_hub_vanishes(void **state)
     assert_all_are_whole(sim);
 }
 
+static void guest_learns_within_two_seconds_that_its_hub_has_moved_away(void **state)
+{
+    struct sim *sim = *state;
+    struct node *eldest = add_gateway(sim, 1, 2);
+
+    for (unsigned number = 1; number <= 3; number++) {
+        sim_run(sim, SECONDS(3));
+        add_crowd(sim, 1, number, number);
+    }
+
+    struct node *guest = sim->nodes[3];
+    guest->hidden_from = eldest;
+    node_add(sim, "far", "10.0.2.9/24");
+    settle_long(sim);
+    assert_resolves(guest, "n1h1", "10.0.1.1 n1h1");
+    node_set_links(sim->nodes[1], "10.0.2.1/24");
+    sim_run(sim, SECONDS(2));
+    assert_resolves(guest, "n1h1", "10.0.2.1 n1h1");
+}
+
+static void member_that_returns_without_its_hub_is_found_once_it_is_heard(void **state)
+{
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        struct sim *sim = sim_like(*state, seed);
+        struct node *hub = node_add(sim, "hub", "10.0.1.1/24");
+
+        sim_run(sim, SECONDS(3));
+        add_gateway(sim, 1, 2);
+        sim_run(sim, SECONDS(3));
+
+        struct node *member = node_add(sim, "member", "10.0.1.2/24");
+        struct node *far = node_add(sim, "far", "10.0.2.1/24");
+        settle_long(sim);
+        hub->side = member->side = 1;
+        sim_run(sim, MINUTES(4));
+        member->side = 0;
+        sim_record(sim);
+        while (count_tagged(sim, member, TAGGED_CARD) == 0)
+            sim_run(sim, 100);
+        sim_run(sim, SECONDS(3));
+        assert_resolves(far, "member", "10.0.1.2 member");
+        sim_free(sim);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -224,6 +269,8 @@ int main(void)
         BOTH(host_is_found_within_three_seconds_of_its_switch_port_forwarding),
         BOTH(pair_that_cannot_hear_each_other_makes_nobody_wait),
         BOTH(members_keep_in_step_when_their_hub_vanishes),
+        BOTH(guest_learns_within_two_seconds_that_its_hub_has_moved_away),
+        BOTH(member_that_returns_without_its_hub_is_found_once_it_is_heard),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

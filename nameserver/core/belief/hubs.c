@@ -155,6 +155,22 @@ static void count_members(struct hubs *hubs, struct link *link)
     hubs->has_changed |= link->has_company != had_company;
 }
 
+/* A guest may not hear whoever passes on the news that its hub has left. Our card will alert it. */
+static void warn_guests(struct hubs *hubs, struct link *link)
+{
+    link->has_any_guest = false;
+    LIST_EACH (item, &link->neighbours) {
+        struct neighbour *guest = NEIGHBOUR_OF(item);
+
+        if (!is_current(guest) || !guest->membership.indirect)
+            continue;
+        link->has_any_guest = true;
+        if (!link->membership.indirect &&
+            has_left(hubs, guest->membership.hub_id, 0, link->membership.segment))
+            cards_reply(hubs->cards, guest);
+    }
+}
+
 static void on_ticket_time(void *module, struct timer *timer)
 {
     const struct hubs *hubs = module;
@@ -212,6 +228,7 @@ void hubs_update(struct hubs *hubs)
         take_ticket(hubs, link);
         choose(hubs, link);
         count_members(hubs, link);
+        warn_guests(hubs, link);
     }
 }
 

@@ -159,6 +159,18 @@ static bool is_same_place(const struct membership *a, const struct membership *b
            a->hub_ticket == b->hub_ticket && a->indirect == b->indirect;
 }
 
+/* It has given up on our hub, or has news from another. A newcomer has not met ours yet. */
+static bool casts_doubt_on_our_hub(const struct neighbours *neighbours,
+                                   const struct neighbour *neighbour, const struct card *card)
+{
+    const struct link *link = neighbour->link;
+
+    return link->hub && link->hub != neighbour && card->membership.ticket != 0 &&
+           card->membership.hub_id != link->hub->id &&
+           (neighbour->membership.hub_id == link->hub->id ||
+            (link->is_in_sync && card->site_hash != site_hash(neighbours->site, link)));
+}
+
 static void file_card(struct neighbours *neighbours, struct neighbour *neighbour,
                       const struct card *card, bool has_echoed)
 {
@@ -177,9 +189,7 @@ static void file_card(struct neighbours *neighbours, struct neighbour *neighbour
                                                                         : NEIGHBOUR_HEARD,
                     card->serial);
     context_after(neighbours->context, &neighbour->timer, LAPSE_MS, expire, neighbours);
-    /* One that has given up on our hub gives us a reason to try it too, unless it is new. */
-    if (link->hub && link->hub != neighbour && neighbour->membership.hub_id == link->hub->id &&
-        card->membership.hub_id != link->hub->id && card->membership.ticket != 0) {
+    if (casts_doubt_on_our_hub(neighbours, neighbour, card)) {
         link->sync_due_ms = neighbours->context->now_ms;
         links->have_changed = true;
     }

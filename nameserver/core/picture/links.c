@@ -23,7 +23,8 @@ static bool is_a_plain_member(const struct neighbour *neighbour)
     const struct link *link = neighbour->link;
 
     return link->hub && link->membership.ticket != 0 && !link->membership.indirect &&
-           theirs->ticket - 1 > link->hub->membership.ticket - 1 && !theirs->indirect &&
+           !link->has_any_guest && theirs->ticket - 1 > link->hub->membership.ticket - 1 &&
+           !theirs->indirect &&
            (theirs->hub_id == link->hub->id || theirs->hub_id == neighbour->id) &&
            theirs->segment != 0 && addr_is_none(neighbour->v3_host);
 }

@@ -68,6 +68,7 @@ struct link {
     bool has_company;      /* anybody at all is there */
     bool has_members;      /* a neighbour relies on us as its hub, or may */
     bool has_guests;       /* one does although we are not the link's hub */
+    bool has_any_guest;    /* ours, or another member's */
     bool hub_is_outdated;
 
     unsigned site;        /* its number in picture/site.h */
