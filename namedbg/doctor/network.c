@@ -16,11 +16,9 @@ static const char *const reasons[UNSERVED_COUNT] = {
     [UNSERVED_NO_ADDRESS] = "it has no address that can be used",
     [UNSERVED_IGNORED] = "the setting ignore-interface leaves it out",
     [UNSERVED_UNLISTED] = "the setting interface does not list it",
-    [UNSERVED_PLUMBING] = "its name is that of a network of containers or virtual machines; the "
-                          "setting interface can list it",
+    [UNSERVED_PLUMBING] = "it is named like a container or VM network; set interface to serve it",
     [UNSERVED_NO_IPV6] = "it has only IPv6, which the settings turn off",
-    [UNSERVED_BARE] = "it is virtual, and has only a link-local address; the setting interface can "
-                      "list it",
+    [UNSERVED_BARE] = "it is virtual, with only a link-local address; set interface to serve it",
 };
 
 static bool is_first_on_its_interface(const struct facts *facts, const struct fact *link)

@@ -74,7 +74,7 @@ bool key_file_load(struct key_file *file, const char *path, struct log *log)
     if (next.fd < 0)
         return log_error(log, "cannot read the key file %s: %s (%s)", path, strerror(errno),
                          errno == EACCES ? "give it the daemon's group and mode 0640"
-                                         : "copy the LAN's here, or make one with namedbg keygen");
+                                         : "install the LAN's key with namedbg sign FILE");
 
     const bool good = read_keys(&next, &why);
     if (good) {

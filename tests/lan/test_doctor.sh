@@ -45,7 +45,7 @@ test_doctor_names_each_interface_that_is_not_served_with_the_reason() {
     says 'not serving eth1: the setting ignore-interface' cat report
     says 'not serving any of eth2, br0: it is down' cat report
     says 'not serving eth3: it has no carrier' cat report
-    says 'not serving any of veth1, veth2: .*containers' cat report
+    says 'not serving any of veth1, veth2: .*container' cat report
     says 'not serving empty: it has no address' cat report
     says 'not serving port: it is a port' cat report
     omits '\<lo\>' cat report
