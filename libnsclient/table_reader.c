@@ -83,7 +83,7 @@ static enum reading read_its_name(const struct table *table, size_t heap_words,
     return now < record.until ? READING_NOT_OURS : READING_LIKELY_MISS;
 }
 
-/* `name` is NULL unless the term is dotted. */
+/* `name` is NULL unless the term is dotted, and stands for the host of that name. */
 static enum reading read_once(const struct table *table, size_t heap_words, const struct term *term,
                               const struct term *name, uint32_t now, struct answer *answer)
 {
@@ -137,10 +137,9 @@ enum reading table_reader_find(const struct table *table, size_t size, const str
 }
 
 /* A suffix that is being changed may read as nonsense, under which the daemon has no name. */
-static bool split(const struct table *table, const char *text, struct term *name)
+static bool split(const struct table *table, const char *text, struct dotted *dotted)
 {
     struct suffixes suffixes;
-    struct dotted dotted;
 
     for (size_t i = 0; i < SUFFIX_COUNT; i++) {
         char *suffix = suffixes.items[i];
@@ -152,34 +151,36 @@ static bool split(const struct table *table, const char *text, struct term *name
         }
         suffix[SUFFIX_SIZE - 1] = '\0';
     }
-    if (!dotted_split(&dotted, text, &suffixes))
-        return false;
-    *name = term_of_name(dotted.name);
-    return true;
+    return dotted_split(dotted, text, &suffixes);
 }
 
 enum reading table_reader_find_dotted(const struct table *table, size_t size, const char *text,
                                       uint64_t now_ms, struct answer *answer)
 {
     const uint32_t now = table_time(now_ms);
-    struct term name;
+    struct dotted dotted;
 
     if (!is_legible(table, size) || !is_current(table, now))
         return READING_UNUSABLE;
-    if (!split(table, text, &name))
+    if (!split(table, text, &dotted))
         return READING_NOT_OURS;
 
     const struct term term = term_of_dotted(text);
-    return read_whole(table, size, &term, &name, now, answer);
+    const struct term name = term_of_name(dotted.name);
+    return read_whole(table, size, &term, dotted.suffix == SUFFIX_LOCAL ? NULL : &name, now,
+                      answer);
 }
 
 bool table_reader_is_foreign_dotted(const struct table *table, size_t size, const char *text)
 {
     struct table_place place;
-    struct term name;
+    struct dotted dotted;
 
-    return !is_legible(table, size) || !split(table, text, &name) ||
-           !table_search(table, heap_words_of(size), &name, &place) || place.offset == 0;
+    if (!is_legible(table, size) || !split(table, text, &dotted))
+        return true;
+
+    const struct term name = term_of_name(dotted.name);
+    return !table_search(table, heap_words_of(size), &name, &place) || place.offset == 0;
 }
 
 bool table_reader_is_foreign(const struct table *table, size_t size, const struct term *term)

@@ -52,7 +52,7 @@ static void publish_term(struct publish *publish, const struct term *term)
 
     tell_waiters(publish, term, &verdict, &selection);
     deference_apply(publish->store, term, source, &selection, &verdict);
-    if (verdict.outcome == OUTCOME_NOT_OURS)
+    if (verdict.outcome != OUTCOME_NOT_FOUND)
         waiters_wake(publish->waiters, term, WAITERS_OF_SWITCH);
     config->io->publish(config->context, term, has_lapsed ? &lapsed : &verdict);
     if (term_is_dotted(term))

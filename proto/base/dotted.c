@@ -42,6 +42,8 @@ bool dotted_split(struct dotted *dotted, const char *text, const struct suffixes
     const char *dot = memrchr(text, '.', (size_t)(end - text));
     const char *start = dot ? dot + 1 : text;
     dotted->is_below = dot != NULL;
+    if (dotted->is_below && dotted->suffix == SUFFIX_LOCAL)
+        return false;
     return name_parse(dotted->name, (struct span){start, (size_t)(end - start)}) &&
            !name_is_reserved(dotted->name);
 }

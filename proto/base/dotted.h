@@ -8,6 +8,7 @@
 enum suffix {
     SUFFIX_ZONE,
     SUFFIX_DOMAIN,
+    SUFFIX_LOCAL, /* of multicast DNS: one label, which is a device's and not a host's */
     SUFFIX_COUNT,
 };
 

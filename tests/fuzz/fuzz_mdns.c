@@ -92,7 +92,9 @@ static void receive(const struct node *node, struct input *input, const uint8_t 
 
 static void look_up(struct node *node, struct input *input)
 {
-    const char *answer = resolve(node, input_below(input, 2) ? PICK(input, names) : "10.0.1.9");
+    static const char *const others[] = {"10.0.1.9", "fd00:1::9", "mac.local", "gw.local"};
+    const char *answer =
+        resolve(node, input_below(input, 2) ? PICK(input, names) : PICK(input, others));
 
     MUST(!strstr(answer, "192.0.2.1") && !strstr(answer, "10.0.1.255"));
 }

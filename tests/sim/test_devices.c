@@ -63,7 +63,7 @@ static const char *use(struct node *node, const char *query)
     static char reply[SIM_TEXT_SIZE];
     struct sim *sim = node->sim;
     const uint64_t start_ms = sim->now_ms;
-    const uint16_t type = LOCAL_BOTH + LOCAL_SWITCH_NAME;
+    const uint16_t type = LOCAL_BOTH + LOCAL_LONG + LOCAL_SWITCH_NAME;
     const char *from_table = table_says(node, query);
 
     if (!from_table) {
@@ -118,6 +118,40 @@ static void first_lookup_takes_one_round_trip_and_then_the_table_has_it(void **s
     assert_string_equal(state_of(a, "mac", "10.0.1.50"), "ok");
     run(a, SECONDS(10));
     assert_int_equal(device.questions, 1);
+}
+
+static void name_under_local_is_a_devices_and_waits_for_no_host(void **state)
+{
+    node_add(*state, "mac", "10.0.1.2/24");
+
+    struct node *a = add_young_asker(*state, "10.0.1.1/24");
+    assert_gives(a, "Mac.Local.", MAC, ROUND_TRIP_MS);
+    assert_string_equal(table_says(a, "mac.local"), MAC);
+    assert_resolves(a, "10.0.1.50", MAC);
+    assert_int_equal(a->sim->waited_ms, 0);
+    assert_resolves(a, "mac", "10.0.1.2 mac");
+
+    assert_gives(a, "nobody.local", "NOT_FOUND", NSS_WAIT_MS);
+    assert_gives(a, "nobody.local", "NOT_FOUND", 0);
+    assert_string_equal(table_says(a, "www.mac.local"), "NOT_OURS");
+    announce(a, "nobody", "10.0.1.51");
+    assert_string_equal(table_says(a, "nobody.local"), "10.0.1.51 nobody.local");
+    say(a, 0, "mac", "10.0.1.50", 0, false);
+    assert_gives(a, "mac.local", "NOT_FOUND", 0);
+
+    node_set(a, "mdns", "answer");
+    assert_string_equal(table_says(a, "nobody.local"), "NOT_OURS");
+}
+
+static void device_has_no_name_in_the_domain_or_the_zone(void **state)
+{
+    struct node *a = add_asker(*state, "10.0.1.1/24");
+
+    node_set(a, "domain", "corp.local");
+    assert_gives(a, "mac", MAC, ROUND_TRIP_MS);
+    assert_string_equal(use(a, "mac.corp.local"), "NOT_FOUND");
+    assert_string_equal(use(a, "mac.lan.internal"), "NOT_FOUND");
+    assert_gives(a, "a.corp.local", "10.0.1.1 a.corp.local", 0);
 }
 
 static void nothing_is_asked_or_kept_unless_the_setting_says_so(void **state)
@@ -379,6 +413,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         BOTH(first_lookup_takes_one_round_trip_and_then_the_table_has_it),
+        BOTH(name_under_local_is_a_devices_and_waits_for_no_host),
+        BOTH(device_has_no_name_in_the_domain_or_the_zone),
         BOTH(nothing_is_asked_or_kept_unless_the_setting_says_so),
         BOTH(name_that_nobody_has_waits_once_also_while_the_picture_is_in_doubt),
         BOTH(lost_question_is_repeated_after_a_second),

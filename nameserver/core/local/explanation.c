@@ -92,9 +92,10 @@ static void add_candidate(const struct store *store, const struct candidate *can
 static void add_device(const struct store *store, const struct term *term, const char *fate,
                        struct frames *out)
 {
+    const struct term device_term = deference_device_term(store, term);
     struct verdict verdict;
 
-    devices_verdict(&store->devices, term, &verdict);
+    devices_verdict(&store->devices, &device_term, &verdict);
     if (verdict.outcome == OUTCOME_DONE)
         add(out, "mdns", fate, verdict.answer.host.names[0], verdict.answer.host.addr);
 }

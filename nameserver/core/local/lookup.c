@@ -254,18 +254,26 @@ static enum outcome find_on_lan(const struct lookups *lookups, const struct look
 }
 
 /* Returns until when to wait. The hosts, DNS and the devices all get the same nss-wait. */
-static uint64_t ask_devices(const struct lookups *lookups, const struct term *name,
+static uint64_t ask_devices(const struct lookups *lookups, const struct term *term,
                             const struct ruling *ruling, const struct verdict *verdict,
-                            const struct waiter *waiter)
+                            struct waiter *waiter)
 {
     struct store *store = lookups->store;
+    const struct term name = deference_device_term(store, term);
 
+    /* An address has its name from what we know, while any search goes on in the background. */
+    if (!term_is_name(term)) {
+        waiters_remove(lookups->waiters, waiter);
+        waiter->until_ms = 0;
+        return 0;
+    }
     /* With a key and a whole picture, there has been no search to record the miss. */
     if (!verdict->known && !waiters_is_waiting(waiter))
-        misses_remember(&store->misses, name);
+        misses_remember(&store->misses, term);
     if (ruling->defers && dns_verdicts_stand_aside(ruling->dns))
         return 0;
-    return devices_use(&store->devices, name, ruling->defers && ruling->dns == VERDICT_AWAITED);
+    return devices_use(&store->devices, &name,
+                       ruling->defers && ruling->dns == VERDICT_AWAITED && !term_is_dotted(term));
 }
 
 /* DNS is checked while the LAN confirms a fallback, and if it has the term that wait is over. */
@@ -284,7 +292,7 @@ static enum outcome defer_to_dns(const struct lookups *lookups, const struct ter
         until_ms = dns_verdicts_use(&store->dns_verdicts, term);
         ruling = deference_verdict(store, term, &verdict, &selection);
     }
-    if (waiter && ruling.source == SOURCE_DEVICE && term_is_name(term)) {
+    if (waiter && ruling.source == SOURCE_DEVICE) {
         until_ms = later_of(until_ms, ask_devices(lookups, term, &ruling, &verdict, waiter));
         ruling = deference_verdict(store, term, &verdict, &selection);
     }

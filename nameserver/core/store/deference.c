@@ -48,12 +48,22 @@ static void follow_dns(enum dns_verdict dns, uint64_t renew_ms, struct verdict *
         verdict->until_ms = renew_ms;
 }
 
+struct term deference_device_term(const struct store *store, const struct term *term)
+{
+    struct dotted dotted;
+
+    return domain_find(&store->domain, term, &dotted) && dotted.suffix == SUFFIX_LOCAL
+               ? term_of_name(dotted.name)
+               : *term;
+}
+
 /* A host keeps its terms even while it is down, or a liar would only have to wait for that. */
 static bool is_open_to_devices(const struct store *store, const struct term *term,
                                const struct selection *selection)
 {
     return (store->context->config.settings->mdns & MDNS_ASK) && store->own.entry_count > 0 &&
-           selection->candidate_count == 0 && resolve_could_learn(store, term);
+           !term_is_dotted(term) && selection->candidate_count == 0 &&
+           resolve_could_learn(store, term);
 }
 
 /* For a name, devices have their turn only once the LAN's hosts have missed it. */
@@ -61,9 +71,10 @@ static bool turn_to_devices(const struct store *store, const struct term *term,
                             struct verdict *verdict)
 {
     const uint64_t until_ms = verdict->known ? verdict->until_ms : CORE_NEVER;
+    const struct term device_term = deference_device_term(store, term);
     struct verdict device;
 
-    devices_verdict(&store->devices, term, &device);
+    devices_verdict(&store->devices, &device_term, &device);
     if (!term_is_name(term) && !device.known)
         return false;
     if (term_is_name(term) && !verdict->known)
@@ -93,6 +104,7 @@ struct ruling deference_apply(const struct store *store, const struct term *term
         store->context->config.settings->defer_to_dns && store->dns_setup.place != DNS_UNUSED;
     struct dotted dotted;
     const char *text = domain_find(domain, term, &dotted);
+    const bool is_local = text && dotted.suffix == SUFFIX_LOCAL;
     struct ruling ruling = {.source = source};
     const char *in_dns = NULL;
 
@@ -102,8 +114,7 @@ struct ruling deference_apply(const struct store *store, const struct term *term
     } else if (source == SOURCE_NETWORK) {
         ruling.fallback = selection->fallback;
         in_dns = full_name_of(store, term, selection->winner);
-    } else if (source == SOURCE_NONE && !term_is_dotted(term) &&
-               is_open_to_devices(store, term, selection) &&
+    } else if (source == SOURCE_NONE && (is_local || is_open_to_devices(store, term, selection)) &&
                turn_to_devices(store, term, verdict)) {
         ruling = (struct ruling){SOURCE_DEVICE, .fallback = FALLBACK_DEVICE};
     } else if (source == SOURCE_NONE || !text) {
@@ -127,6 +138,9 @@ struct ruling deference_apply(const struct store *store, const struct term *term
         uint64_t renew_ms;
 
         ruling.dns = dns_verdicts_get(&store->dns_verdicts, term, &renew_ms);
+        /* A resolver may well refuse .local, as that of systemd does. */
+        if (is_local && ruling.dns == VERDICT_MAY_HAVE)
+            ruling.dns = VERDICT_NO_DNS;
         if (verdict->known || ruling.source != SOURCE_DEVICE)
             follow_dns(ruling.dns, renew_ms, verdict);
     }

@@ -25,6 +25,9 @@ struct ruling deference_apply(const struct store *store, const struct term *term
 struct ruling deference_verdict(const struct store *store, const struct term *term,
                                 struct verdict *verdict, struct selection *selection);
 
+/* What the term is to store/devices: NAME for NAME.local, and otherwise itself. */
+struct term deference_device_term(const struct store *store, const struct term *term);
+
 /* This host's full name if DNS has it at that address, or at any of ours for ADDR_NONE; or NULL. */
 const char *deference_own_full_name(const struct store *store, struct addr addr);
 

@@ -404,7 +404,7 @@ uint64_t devices_use(struct devices *devices, const struct term *name, bool afte
     const uint64_t now_ms = devices->context->now_ms;
     struct entry *entry = find_name(devices, name);
 
-    if (!entry && !(entry = create(devices, name, true)))
+    if (devices->own->entry_count == 0 || (!entry && !(entry = create(devices, name, true))))
         return 0;
     list_remove(&entry->link);
     list_append(&devices->used, &entry->link);

@@ -54,6 +54,8 @@ bool domain_update(struct domain *domain)
 
     snprintf(suffixes.items[SUFFIX_ZONE], SUFFIX_SIZE, "%s", settings->dns_zone);
     snprintf(suffixes.items[SUFFIX_DOMAIN], SUFFIX_SIZE, "%s", text);
+    snprintf(suffixes.items[SUFFIX_LOCAL], SUFFIX_SIZE, "%s",
+             settings->mdns & MDNS_ASK ? "local" : "");
     if (is_set == domain->is_set && memcmp(&suffixes, &domain->suffixes, sizeof suffixes) == 0)
         return false;
 

@@ -178,9 +178,16 @@ static enum source resolve_dotted(const struct store *store, const struct term *
 {
     struct dotted dotted = {0};
     const bool is_in_use = domain_find(&store->domain, term, &dotted);
-    const struct term name = is_in_use ? term_of_name(dotted.name) : *term;
+    const bool is_local = is_in_use && dotted.suffix == SUFFIX_LOCAL;
+    const struct term name = is_in_use && !is_local ? term_of_name(dotted.name) : *term;
     const enum source source = find_answer(store, &name, verdict, selection);
 
+    /* No host has such a name, so there is nobody to search for. */
+    if (is_local) {
+        *verdict =
+            (struct verdict){.known = true, .outcome = OUTCOME_NOT_FOUND, .until_ms = CORE_NEVER};
+        return SOURCE_NONE;
+    }
     if (source == SOURCE_NONE) {
         conclude(store, &name, !hosts_mentions(store->hosts, &name), verdict);
         return SOURCE_NONE;
