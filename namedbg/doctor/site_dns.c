@@ -70,7 +70,7 @@ static void compare_name(struct comparison *comparison, const char *name)
     comparison->differences++;
     findings_add(comparison->findings, "dns", LEVEL_REMARK,
                  "correct the record in DNS; or rename the host, if that is another machine",
-                 "%s is at %s by its own word, but DNS has %s at %s", name,
+                 "%s says that it is at %s, but DNS has %s at %s", name,
                  output_addr(ours.addrs[0]).text, dns.name, output_addr(dns.addresses[0]).text);
 }
 
@@ -94,7 +94,8 @@ static void compare_addr(struct comparison *comparison, struct addr addr)
                      ? "give that name this address in DNS, let both hosts search its domain, and "
                        "upgrade the host if it has release 0.2"
                      : "correct the PTR record, or rename the host",
-                 "%s is %s by its own word, but %s in DNS", output_addr(addr).text, name, dns.name);
+                 "%s says that it is %s, but DNS calls it %s", output_addr(addr).text, name,
+                 dns.name);
 }
 
 static bool is_live(const struct row *row)

@@ -252,15 +252,15 @@ test_namedbg_says_who_won_and_where_dns_disagrees() {
     start_usual_site
     web_has_its_full_name
     says 'lost: a line of a hosts file, from moved at 10.0.1.7: .* after DNS' on a namedbg trace db
-    says "won: a host's own word, from web at 10.0.1.2" on a namedbg lookup web
+    says "won: a host's own name, from web at 10.0.1.2" on a namedbg lookup web
     json '.results[0].candidates | map([.source, .fate, .teller]) ==
         [["dns", "won", null], ["generated-alias", "after-dns", "web"]]' on a namedbg --json lookup web0
     json '.sources[0].candidates | map(.fate) == ["nothing", "won"]' on a namedbg --json trace vm
 
     with_status '0|1' on a namedbg doctor >findings
-    says 'moved is at 10.0.1.7 by its own word, but DNS has moved.corp.example at 10.9.0.3' cat findings
-    says '10.0.1.7 is moved by its own word, but old.corp.example in DNS' cat findings
-    prints 2 grep -c 'by its own word' findings
+    says 'moved says that it is at 10.0.1.7, but DNS has moved.corp.example at 10.9.0.3' cat findings
+    says '10.0.1.7 says that it is moved, but DNS calls it old.corp.example' cat findings
+    prints 2 grep -c 'says that it is' findings
     omits wildcard cat findings
 }
 

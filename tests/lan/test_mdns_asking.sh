@@ -45,7 +45,7 @@ test_three_responders_are_found_in_both_families_behind_a_firewall() {
     wait_for finds_afresh lp6 fd00:1::14
     prints $'mac.local\nmac6.local' on a lan_resolver name 10.0.1.2 fd00:1::12
     shows a '^10.0.1.4 +lp +.*mdns'
-    says "won: a device's unsigned word by multicast DNS, from lp at 10.0.1.4" on a namedbg trace lp
+    says "won: a device's unsigned answer by multicast DNS, from lp at 10.0.1.4" on a namedbg trace lp
     says 'dropped_mdns_malformed +0' on a namedbg stats
 
     stop_responder lp
