@@ -245,7 +245,7 @@ static void add_nodes(const struct store *store, const struct term *term,
 /* Shared lines. */
 
 /* From best to worst: confirmed, still to be probed, down, and none. */
-static int standing_of(const struct store *store, const struct address *address)
+static int rank_of_way(const struct store *store, const struct address *address)
 {
     if (!address)
         return 0;
@@ -285,14 +285,14 @@ static struct candidate line_candidate(const struct store *store, const struct t
         struct address *way =
             holder->state == NODE_DOWN ? NULL : way_to_holder(store, holder, line);
 
-        if (!best.node || standing_of(store, way) > standing_of(store, best.address)) {
+        if (!best.node || rank_of_way(store, way) > rank_of_way(store, best.address)) {
             best.node = holder;
             best.address = way;
         }
         if (way && ways_is_usable(store, way))
             break;
     }
-    best.since_ms = INT64_MAX - standing_of(store, best.address);
+    best.since_ms = INT64_MAX - rank_of_way(store, best.address);
     if (selection_is_outranked(store, line, best.node))
         best.reason = REASON_OUTRANKED;
     else if (!best.address || !ways_is_open(best.address))
