@@ -84,7 +84,8 @@ static bool are_rivals(const struct term *term, const struct candidate *a,
     const struct address *x = a->address;
     const struct address *y = b->address;
 
-    if (a == b || !is_a_party(a) || a->title != b->title || a->is_foreign != b->is_foreign ||
+    if (a->node == b->node || !is_a_party(a) || a->title != b->title ||
+        a->is_foreign != b->is_foreign ||
         (x->origin == ORIGIN_UNHEARD && y->origin == ORIGIN_UNHEARD))
         return false;
     if (!term_is_name(term))
