@@ -256,6 +256,26 @@ static void member_that_returns_without_its_hub_is_found_once_it_is_heard(void *
     }
 }
 
+static void hub_that_was_cut_off_gets_nobody_denied_on_its_return(void **state)
+{
+    struct sim *sim = *state;
+    struct node *hub = node_add(sim, "hub", "10.0.1.1/24");
+
+    sim_run(sim, SECONDS(3));
+
+    struct node *gateway = add_gateway(sim, 1, 2);
+    struct node *member = node_add(sim, "member", "10.0.1.2/24");
+    struct node *far = node_add(sim, "far", "10.0.2.1/24");
+    settle_long(sim);
+    hub->side = 1;
+    sim_run(sim, MINUTES(4));
+    hub->side = 0;
+    node_sleep(member, 1500);
+    node_rename(gateway, "heard");
+    sim_run(sim, 1200);
+    assert_resolves(far, "member", "10.0.1.2 member");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -271,6 +291,7 @@ int main(void)
         BOTH(members_keep_in_step_when_their_hub_vanishes),
         BOTH(guest_learns_within_two_seconds_that_its_hub_has_moved_away),
         BOTH(member_that_returns_without_its_hub_is_found_once_it_is_heard),
+        BOTH(hub_that_was_cut_off_gets_nobody_denied_on_its_return),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -116,8 +116,9 @@ void records_restore(struct records *records, struct node *node)
 }
 
 /* Up is the hub's word, but what we have heard ourselves since then counts for more. */
-static void follow_state(struct records *records, struct node *node)
+static void follow_state(struct records *records, struct node *node, bool is_new)
 {
+    const int64_t now_ms = (int64_t)records->context->now_ms;
     const struct record *record = node->record;
 
     if (record->head.state == RECORD_UP) {
@@ -131,6 +132,9 @@ static void follow_state(struct records *records, struct node *node)
         return;
     if (record->head.state == RECORD_LEFT)
         lifetime_set_leaving(records->lifetime, node, down_ms);
+    /* A mark that comes late is from a hub that was cut off. The node has time to refute it. */
+    else if (!is_new && down_ms + RESTART_MS < now_ms)
+        lifetime_set_leaving(records->lifetime, node, now_ms);
     else
         lifetime_set_down(records->lifetime, node);
 }
@@ -185,7 +189,7 @@ static bool take(struct records *records, struct node *node, const struct record
         return false;
     if (view->head.state != RECORD_UP && (is_new || view->head.state == RECORD_LEFT))
         node->serial = view->head.serial - (view->head.state == RECORD_SILENT);
-    follow_state(records, node);
+    follow_state(records, node, is_new);
     return true;
 }
 

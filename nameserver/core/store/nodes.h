@@ -18,7 +18,7 @@ enum node_kind {
 
 enum node_state {
     NODE_UP,
-    NODE_LEAVING, /* it has said goodbye, and may only be restarting */
+    NODE_LEAVING, /* it is said to have gone, but may be restarting, or about to deny it */
     NODE_DOWN,
 };
 
