@@ -4,6 +4,7 @@
 #include <sodium.h>
 #include <string.h>
 
+#include "nameserver/config/check.h"
 #include "nameserver/effects.h"
 #include "nameserver/events.h"
 #include "nameserver/io/socket_file.h"
@@ -31,6 +32,8 @@ static bool acquire(struct server *server, struct core_config *config)
 
     if (!events_read_name(server, &why))
         return log_error(server->log, "%s (set it with hostname(1), or use --hostname)", why.text);
+    if (check_peers(settings))
+        return log_error(server->log, "%s", check_peers(settings));
     if (settings->key_file[0] != '\0') {
         if (!key_file_load(&server->key_file, settings->key_file, server->log))
             return false;

@@ -4,6 +4,7 @@
 
 #include "namedbg/machine/database.h"
 #include "namedbg/output/json.h"
+#include "namedbg/output/peers.h"
 #include "namedbg/output/picture.h"
 
 enum {
@@ -100,8 +101,22 @@ static void add_picture(struct json *json, const struct picture *picture)
     json_close(json, '}');
 }
 
+static void add_peers(struct json *json, const struct peers *peers)
+{
+    json_open(json, "peers", '[');
+    for (const struct peer *peer = peers->items; peer < peers->items + peers->count; peer++) {
+        json_open(json, NULL, '{');
+        json_addr(json, "address", peer->end.addr);
+        json_integer(json, "port", peer->end.port);
+        json_bool(json, "up", peer->is_up);
+        json_story(json, peer->is_up ? NULL : &peer->story);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
 static void print_json(const struct database *database, const struct conflicts *conflicts,
-                       const struct picture *picture)
+                       const struct picture *picture, const struct peers *peers)
 {
     struct json json = {0};
 
@@ -118,17 +133,21 @@ static void print_json(const struct database *database, const struct conflicts *
     }
     json_close(&json, ']');
     add_picture(&json, picture);
+    add_peers(&json, peers);
     json_close(&json, '}');
 }
 
 static void print_text(const struct database *database, const struct conflicts *conflicts,
-                       const struct picture *picture)
+                       const struct picture *picture, const struct peers *peers)
 {
     print_table(database);
     for (size_t i = 0; i < conflicts->count; i++)
         story_tell(story_of_conflict(&conflicts->items[i]));
     if (picture->in_doubt)
         story_tell(picture->story);
+    for (size_t i = 0; i < peers->count; i++)
+        if (!peers->items[i].is_up)
+            story_tell(peers->items[i].story);
 }
 
 enum exit_status command_status(const struct invocation *invocation)
@@ -142,9 +161,10 @@ enum exit_status command_status(const struct invocation *invocation)
         status = facts_read(&facts, invocation);
     if (status == TEKNAME_OK) {
         const struct picture picture = picture_of(&facts);
+        const struct peers peers = peers_of(&facts);
 
         conflicts_find(&conflicts, &database, &facts);
-        (invocation->json ? print_json : print_text)(&database, &conflicts, &picture);
+        (invocation->json ? print_json : print_text)(&database, &conflicts, &picture, &peers);
     }
     database_release(&database);
     return daemon_exit_status(invocation, status);

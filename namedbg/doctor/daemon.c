@@ -4,6 +4,8 @@
 
 #include "libnsclient/deadline.h"
 #include "libnsclient/mapping.h"
+#include "namedbg/output/naming.h"
+#include "namedbg/output/peers.h"
 #include "namedbg/output/picture.h"
 
 static void check_table(struct findings *findings, const struct invocation *invocation)
@@ -63,6 +65,25 @@ static void check_picture(struct findings *findings, const struct facts *facts)
                      "every host in reach is known, so an unknown name fails at once");
 }
 
+/* Returns whether this host has any, and so may well be alone on its own networks. */
+static bool check_peers(struct findings *findings, const struct facts *facts)
+{
+    const struct peers peers = peers_of(facts);
+    const uint32_t callers = facts_number(facts, "peers-naming-us");
+
+    for (const struct peer *peer = peers.items; peer < peers.items + peers.count; peer++) {
+        if (peer->is_up)
+            findings_add(findings, "peers", LEVEL_OK, NULL, "the peer %s answers",
+                         naming_host(facts, peer->end.addr).text);
+        else
+            findings_add_story(findings, "peers", LEVEL_FAULT, peer->story);
+    }
+    if (callers > 0)
+        findings_add(findings, "peers", LEVEL_OK, NULL, "this host is the peer of %u other%s",
+                     callers, callers == 1 ? "" : "s");
+    return peers.count > 0 || callers > 0;
+}
+
 void doctor_daemon(struct findings *findings, const struct invocation *invocation,
                    const struct setup *setup)
 {
@@ -79,8 +100,13 @@ void doctor_daemon(struct findings *findings, const struct invocation *invocatio
         check_table(findings, invocation);
         check_dns(findings, &setup->facts);
     }
+
+    const bool has_peers = status == TEKNAME_OK && check_peers(findings, &setup->facts);
     if (status == TEKNAME_OK && doctor_network(findings, setup)) {
-        doctor_neighbours(findings, setup, &database);
+        if (has_peers)
+            doctor_outsiders(findings, &setup->facts);
+        else
+            doctor_neighbours(findings, setup, &database);
         check_conflicts(findings, &database, &setup->facts);
         check_picture(findings, &setup->facts);
         doctor_mdns(findings, setup);

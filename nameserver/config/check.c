@@ -20,8 +20,41 @@ static void check_list(const char *name, const struct globs *globs, const struct
     }
 }
 
+static void check_tunnels(const struct globs *globs, const struct survey *survey, struct log *log)
+{
+    for (size_t i = 0; i < globs->count; i++) {
+        for (const struct ifaddress *link = survey->links; link < survey->links + survey->count;
+             link++) {
+            if (link->is_tunnel &&
+                ifaddress_matches(link, globs->patterns[i], survey->links, survey->count)) {
+                log_say(log, LOG_WARNING,
+                        "interface: %s is a tunnel and carries no broadcasts (name a host at its "
+                        "other end with peer = ADDRESS instead)",
+                        link->device);
+                break;
+            }
+        }
+    }
+}
+
+const char *check_peers(const struct settings *settings)
+{
+    if (settings->peers.count == 0)
+        return NULL;
+    if (settings->protocol_1989)
+        return "peer does not work with protocol = 1989";
+    if (settings->key_file[0] == '\0')
+        return "peer needs a key, or anybody who can reach this host could give it false names "
+               "(make one with namedbg sign)";
+    for (size_t i = 0; i < settings->peers.count; i++)
+        if (addr_family(settings->peers.items[i].addr) == FAMILY_IPV6 && settings->ipv6 == IPV6_NO)
+            return "a peer has an IPv6 address, which does not work with ipv6 = no";
+    return NULL;
+}
+
 void check_patterns(const struct settings *settings, const struct survey *survey, struct log *log)
 {
+    check_tunnels(&settings->interfaces, survey, log);
     check_list("interface", &settings->interfaces, survey, log);
     check_list("ignore-interface", &settings->ignored_interfaces, survey, log);
     check_list("primary", &settings->primary, survey, log);
@@ -60,6 +93,12 @@ bool check_configuration(const struct options *options, struct log *log)
     if (!options_load_settings(options, &settings, log) || !check_key(&settings, log) ||
         !privilege_choose(&account, settings.user, log))
         return false;
+    /* The file of -c may be a drop-in, and the key be set in another. */
+    if (check_peers(&settings)) {
+        log_say(log, options->config_path ? LOG_WARNING : LOG_ERR, "%s", check_peers(&settings));
+        if (!options->config_path)
+            return false;
+    }
     if (survey_take(&survey, &settings))
         check_patterns(&settings, &survey, log);
     survey_release(&survey);

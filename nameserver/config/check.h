@@ -14,4 +14,7 @@ bool check_configuration(const struct options *options, struct log *log);
 /* Warns of each interface pattern that matches nothing, and can hardly be what was meant. */
 void check_patterns(const struct settings *settings, const struct survey *survey, struct log *log);
 
+/* Why the other settings rule out the peers that are named; or NULL. */
+const char *check_peers(const struct settings *settings);
+
 #endif

@@ -1,5 +1,7 @@
 #include "nameserver/config/reload.h"
 
+#include "nameserver/config/check.h"
+
 static void keep_what_needs_a_restart(struct settings *next, const struct settings *current,
                                       struct log *log)
 {
@@ -19,6 +21,8 @@ static bool load(struct settings *next, const struct settings *current, struct k
     if (!options_load_settings(options, next, log))
         return false;
     keep_what_needs_a_restart(next, current, log);
+    if (check_peers(next))
+        return log_error(log, "%s", check_peers(next));
     return next->key_file[0] == '\0' || key_file_load(key_file, next->key_file, log);
 }
 

@@ -50,6 +50,7 @@ static void lose_track(struct core *core, uint32_t interface)
     LINKS_EACH (link, &core->links)
         if (interface == 0 || link->interface == interface)
             links_start_over(&core->links, link);
+    peers_follow(&core->peers);
     v3_hosts_review(&core->v3_hosts, interface);
     core->site.is_outdated = true;
     restate(core);
@@ -60,11 +61,12 @@ static void follow_links(struct core *core)
 {
     core->site.sheds |= links_follow(&core->links, &core->store.own);
     core->site.is_outdated = true;
+    peers_follow(&core->peers);
     v3_hosts_review(&core->v3_hosts, V3_HOSTS_NO_INTERFACE);
     /* Even an address that we do not serve is one that nobody else may claim. */
     reachability_review(&core->reachability);
     LINKS_EACH (link, &core->links)
-        if (!timer_is_set(&link->advertisement))
+        if (!link->peer && !timer_is_set(&link->advertisement))
             cards_advertise(&core->cards, link);
 }
 
@@ -123,6 +125,7 @@ static void take_new_id(struct core *core)
     own_record_start_over(&core->own_record);
     LINKS_EACH (link, &core->links)
         links_start_over(&core->links, link);
+    peers_follow(&core->peers);
     v3_hosts_review(&core->v3_hosts, V3_HOSTS_NO_INTERFACE);
     core->site.is_outdated = true;
     store_note_names(&core->store);
@@ -242,6 +245,7 @@ void core_change_keys(struct core *core, uint64_t now_ms)
 {
     core_advance(core, now_ms);
     outsiders_forget_all(&core->outsiders);
+    peers_follow(&core->peers);
     LINKS_EACH (link, &core->links)
         cards_advertise(&core->cards, link);
     announce_change(&core->announce);

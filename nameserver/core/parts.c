@@ -26,15 +26,17 @@ static void wire_net(struct core *core)
     proof_init(&core->proof, context);
     core->cards = (struct cards){context, store, links, site, &core->proof};
     core->outsiders = (struct outsiders){store, .cards = &core->cards};
+    core->peers =
+        (struct peers){context, store, links, &core->site, &core->proof, .cards = &core->cards};
     core->updates = (struct updates){context, store, links, site, &core->proof, &core->cards};
     core->probes = (struct probes){context, &store->own, site, .proof = &core->proof};
     core->sync = (struct sync){context, store, links, site, &core->updates, .cards = &core->cards};
     core->supply = (struct supply){context, store, site, .updates = &core->updates};
     core->fetch =
         (struct fetch){context, &store->own, &store->lines, links, .updates = &core->updates};
-    queries_init(&core->queries, context, &store->own);
+    queries_init(&core->queries, &store->own, &core->picture, &core->proof);
     searches_init(&core->searches, context, &core->queries, &store->misses);
-    responder_init(&core->responder, store);
+    responder_init(&core->responder, store, &core->picture, &core->proof);
     core->announce =
         (struct announce){context, &store->own, &store->identity, &core->queries, .links = links};
 }
@@ -108,6 +110,7 @@ static void wire_top(struct core *core)
         .proof = &core->proof,
         .updates = &core->updates,
         .outsiders = &core->outsiders,
+        .peers = &core->peers,
         .probes = &core->probes,
         .sync = &core->sync,
         .supply = &core->supply,

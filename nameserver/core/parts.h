@@ -22,6 +22,7 @@ struct core {
     struct proof proof;
     struct cards cards;
     struct outsiders outsiders;
+    struct peers peers;
     struct updates updates;
     struct probes probes;
     struct sync sync;

@@ -96,8 +96,7 @@ static bool receive_answer(const struct receive *receive, const struct envelope 
     struct match match;
     const enum match_result result =
         queries_match(receive->queries, answer, datagram->peer, extras != NULL, &match);
-    const struct ifaddress *net =
-        result != MATCH_NONE ? own_speaker_on(&store->own, match.net) : NULL;
+    const struct ifaddress *net = result != MATCH_NONE ? own_link_on(&store->own, match.net) : NULL;
 
     if (!net)
         return false;
@@ -119,6 +118,9 @@ static bool receive_answer(const struct receive *receive, const struct envelope 
         claims_refute(receive->claims, &claim);
         return true;
     }
+    struct link *link = links_find(receive->links, match.net);
+    if (link && own_net_of_arrival(&store->own, datagram->interface, datagram->peer) == net)
+        neighbours_open(receive->neighbours, link);
     note_answerer(receive, &claim, datagram->port);
     claims_hear(receive->claims, &claim);
     return true;
@@ -170,13 +172,22 @@ static void receive_old_request(const struct receive *receive, const struct enve
     const bool direct = addr_equal(message->from, datagram->peer);
 
     if (!message->dotted)
-        responder_handle(receive->responder, request, direct, datagram, net);
+        responder_handle(receive->responder, request,
+                         &(struct inbound){datagram, net, .direct = direct});
     if (receive->context->config.settings->ask_dns && direct &&
         is_a_station(receive, datagram->peer))
         lookup_for_station(receive->lookups, &message->host,
                            &(struct station){datagram->peer, datagram->port, message->id});
     else if (message->dotted)
         report_drop(receive->context, COUNTER_DROPPED_NAME, datagram->peer);
+}
+
+/* What comes from a closed link may be a recording, made to draw a name from us. */
+static bool is_shut_out(const struct receive *receive, const struct ifaddress *net,
+                        const struct datagram *datagram)
+{
+    return links_is_closed(receive->links, net) &&
+           !own_has_addr(&receive->store->own, datagram->peer);
 }
 
 static void receive_version_3(const struct receive *receive, const struct datagram *datagram)
@@ -200,8 +211,14 @@ static void receive_version_3(const struct receive *receive, const struct datagr
     }
 
     const struct ifaddress *net = net_of_arrival(receive, datagram);
-    if (!net)
+    /* An announcement without a name is only there to make release 0.1 speak. */
+    if (!net || host_has_name(&envelope.message.host, CARD_NO_NAME))
         return;
+    if (is_shut_out(receive, net, datagram)) {
+        if (!neighbours_know(receive->neighbours, datagram->peer))
+            announce_heard_while_closed(receive->announce, datagram->peer);
+        return;
+    }
     if (envelope.message.type == WIRE_ANSWER)
         receive_announcement(receive, &envelope, datagram, net);
     else
@@ -209,48 +226,69 @@ static void receive_version_3(const struct receive *receive, const struct datagr
     note_version_3(receive, datagram->peer, datagram->port, denies_cards(receive, &envelope));
 }
 
-static bool receive_exchange(const struct receive *receive, uint16_t kind,
-                             struct tagged_reader *reader, const struct datagram *datagram)
+/* A message of version 4 whose size and signature are sound. */
+struct frame {
+    uint16_t kind;
+    struct tagged_reader fields;
+    const struct datagram *datagram;
+    struct link *peer; /* the link that it has come by, if it is from a peer */
+};
+
+static bool receive_exchange(const struct receive *receive, struct frame *frame)
 {
+    const struct datagram *datagram = frame->datagram;
     struct envelope envelope;
     struct extras extras;
 
-    if (!exchange_read(&envelope, &extras, kind, reader))
+    if (!exchange_read(&envelope, &extras, frame->kind, &frame->fields))
         return false;
     /* A request that version 3 can carry is smaller in this form, and would draw the same answers.
      */
-    if (kind == TAGGED_REQUEST &&
+    if (frame->kind == TAGGED_REQUEST && !frame->peer &&
         !exchange_is_needed(&envelope.message.host, addr_family(datagram->peer))) {
         report_drop(receive->context, COUNTER_DROPPED_TYPE, datagram->peer);
         return true;
     }
     report_message(receive->context, "received", datagram->peer, &envelope.message);
-    if (kind == TAGGED_ANSWER) {
+    if (frame->kind == TAGGED_ANSWER) {
         if (!receive_answer(receive, &envelope, &extras, datagram))
             drop_answer(receive, &envelope.message, datagram->peer);
         return true;
     }
 
-    const struct ifaddress *net = net_of_arrival(receive, datagram);
+    const struct ifaddress *net =
+        frame->peer ? own_link_towards(&receive->store->own, addr_family(envelope.message.from),
+                                       datagram->interface)
+                    : net_of_arrival(receive, datagram);
     envelope.message.from = addr_on_interface(envelope.message.from, datagram->interface);
-    if (net)
-        responder_handle(receive->responder, &envelope, !extras.forwarded, datagram, net);
+    if (net && (frame->peer || !is_shut_out(receive, net, datagram)))
+        responder_handle(receive->responder, &envelope,
+                         &(struct inbound){datagram, net, frame->peer, !extras.forwarded});
     return true;
+}
+
+/* NULL, having counted it, unless it has come straight from a host on one of our networks. */
+static struct link *lan_of_arrival(const struct receive *receive, const struct sender *sender,
+                                   const struct datagram *datagram)
+{
+    const struct ifaddress *net = net_of_arrival(receive, datagram);
+
+    if (net && !left_from(sender, datagram->peer)) {
+        report_drop(receive->context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
+        return NULL;
+    }
+    return net ? links_find(receive->links, net->net) : NULL;
 }
 
 /* The link on which a neighbour has sent this under its own id; or NULL, having dealt with it. */
 static struct link *link_of_arrival(const struct receive *receive, const struct sender *sender,
-                                    const struct datagram *datagram)
+                                    const struct frame *frame)
 {
-    const struct ifaddress *net = net_of_arrival(receive, datagram);
-    struct link *link = net ? links_find(receive->links, net->net) : NULL;
+    const struct datagram *datagram = frame->datagram;
+    struct link *link = frame->peer ? frame->peer : lan_of_arrival(receive, sender, datagram);
 
     if (!link)
         return NULL;
-    if (!left_from(sender, datagram->peer)) {
-        report_drop(receive->context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
-        return NULL;
-    }
     if (is_our_id(receive, sender->id)) {
         twins_suspect(receive->twins, datagram->peer);
         return NULL;
@@ -260,19 +298,18 @@ static struct link *link_of_arrival(const struct receive *receive, const struct 
     return link;
 }
 
-static bool receive_card(const struct receive *receive, struct tagged_reader *reader,
-                         const struct datagram *datagram)
+static bool receive_card(const struct receive *receive, struct frame *frame)
 {
+    const struct datagram *datagram = frame->datagram;
     struct card card;
 
-    if (!card_read(&card, reader))
+    if (!card_read(&card, &frame->fields))
         return false;
     report_text(receive->context, "received", datagram->peer, card_title(&card));
 
-    struct link *link = link_of_arrival(receive, &card.sender, datagram);
+    struct link *link = link_of_arrival(receive, &card.sender, frame);
     if (link)
-        neighbours_hear(receive->neighbours, link, own_speaker_on(&receive->store->own, link->net),
-                        &card, datagram);
+        neighbours_hear(receive->neighbours, link, &card, datagram);
     return true;
 }
 
@@ -296,23 +333,24 @@ static void hear_records(const struct receive *receive, const struct update *upd
                      newer, count);
 }
 
-static bool receive_update(const struct receive *receive, struct tagged_reader *reader,
-                           const struct datagram *datagram)
+static bool receive_update(const struct receive *receive, struct frame *frame)
 {
+    const struct datagram *datagram = frame->datagram;
     struct update update;
     bool has_echoed;
 
-    if (!update_read(&update, reader))
+    if (!update_read(&update, &frame->fields))
         return false;
     report_text(receive->context, "received", datagram->peer, "UPDATE");
 
-    struct link *link = link_of_arrival(receive, &update.stamp.sender, datagram);
+    struct link *link = link_of_arrival(receive, &update.stamp.sender, frame);
     if (!link ||
         !neighbours_hear_stamp(receive->neighbours, link, &update.stamp, datagram, &has_echoed))
         return true;
     hear_records(receive, &update,
                  &(struct arrival){link, update.stamp.sender.id, datagram->peer,
-                                   datagram->broadcast, update.has_progress},
+                                   frame->peer ? update.stamp.echo == 0 : datagram->broadcast,
+                                   update.has_progress},
                  has_echoed);
     if (has_echoed) {
         sync_hear(receive->sync, link, &update);
@@ -321,17 +359,17 @@ static bool receive_update(const struct receive *receive, struct tagged_reader *
     return true;
 }
 
-static bool receive_sync(const struct receive *receive, struct tagged_reader *reader,
-                         const struct datagram *datagram)
+static bool receive_sync(const struct receive *receive, struct frame *frame)
 {
+    const struct datagram *datagram = frame->datagram;
     struct sync_request request;
     struct stamp stamp;
 
-    if (!update_read_sync(&stamp, &request, reader))
+    if (!update_read_sync(&stamp, &request, &frame->fields))
         return false;
     report_text(receive->context, "received", datagram->peer, "SYNC");
 
-    const struct link *link = link_of_arrival(receive, &stamp.sender, datagram);
+    const struct link *link = link_of_arrival(receive, &stamp.sender, frame);
     if (link)
         supply_answer(
             receive->supply, link, &stamp, &request,
@@ -339,17 +377,17 @@ static bool receive_sync(const struct receive *receive, struct tagged_reader *re
     return true;
 }
 
-static bool receive_probe(const struct receive *receive, uint16_t kind,
-                          struct tagged_reader *reader, const struct datagram *datagram)
+static bool receive_probe(const struct receive *receive, struct frame *frame)
 {
+    const struct datagram *datagram = frame->datagram;
     struct probe probe;
 
-    if (!probe_read(&probe, reader))
+    if (!probe_read(&probe, &frame->fields))
         return false;
     report_text(receive->context, "received", datagram->peer,
-                kind == TAGGED_PROBE ? "PROBE" : "ECHO");
+                frame->kind == TAGGED_PROBE ? "PROBE" : "ECHO");
 
-    if (kind == TAGGED_PROBE)
+    if (frame->kind == TAGGED_PROBE)
         probes_answer(receive->probes, &probe, datagram);
     else if (!addr_equal(addr_on_interface(probe.addr, datagram->peer.zone), datagram->peer))
         report_drop(receive->context, COUNTER_DROPPED_TRANSLATED, datagram->peer);
@@ -360,31 +398,40 @@ static bool receive_probe(const struct receive *receive, uint16_t kind,
     return true;
 }
 
+/* False if it is malformed. */
+static bool receive_frame(const struct receive *receive, struct frame *frame)
+{
+    if (frame->kind == TAGGED_CARD)
+        return receive_card(receive, frame);
+    if (frame->kind == TAGGED_UPDATE)
+        return receive_update(receive, frame);
+    if (frame->kind == TAGGED_SYNC)
+        return receive_sync(receive, frame);
+    if (frame->kind == TAGGED_PROBE || frame->kind == TAGGED_ECHO)
+        return receive_probe(receive, frame);
+    if (frame->kind == TAGGED_ANSWER || frame->kind == TAGGED_REQUEST)
+        return receive_exchange(receive, frame);
+    if (frame->kind != TAGGED_PAGE)
+        report_drop(receive->context, COUNTER_DROPPED_TYPE, frame->datagram->peer);
+    return true;
+}
+
 static void receive_tagged(const struct receive *receive, const struct datagram *datagram)
 {
-    struct context *context = receive->context;
-    struct tagged_reader reader;
-    uint16_t kind = 0;
-    bool well_formed = true;
-    const enum envelope_fault fault =
-        tagged_open(&reader, &kind, datagram->bytes, datagram->size, context->config.keyring);
+    struct frame frame = {.datagram = datagram};
+    struct hello hello;
+    const enum envelope_fault fault = tagged_open(&frame.fields, &frame.kind, datagram->bytes,
+                                                  datagram->size, receive->context->config.keyring);
 
     if (!is_sound(receive, fault, datagram))
         return;
-    if (kind == TAGGED_CARD)
-        well_formed = receive_card(receive, &reader, datagram);
-    else if (kind == TAGGED_UPDATE)
-        well_formed = receive_update(receive, &reader, datagram);
-    else if (kind == TAGGED_SYNC)
-        well_formed = receive_sync(receive, &reader, datagram);
-    else if (kind == TAGGED_PROBE || kind == TAGGED_ECHO)
-        well_formed = receive_probe(receive, kind, &reader, datagram);
-    else if (kind == TAGGED_ANSWER || kind == TAGGED_REQUEST)
-        well_formed = receive_exchange(receive, kind, &reader, datagram);
-    else if (kind != TAGGED_PAGE)
-        report_drop(context, COUNTER_DROPPED_TYPE, datagram->peer);
-    if (!well_formed)
-        report_drop(context, COUNTER_DROPPED_MALFORMED, datagram->peer);
+    if (hello_find(&hello, frame.fields) &&
+        !(frame.peer = peers_admit(receive->peers, frame.kind, &hello, datagram)))
+        return;
+    if (!receive_frame(receive, &frame))
+        report_drop(receive->context, COUNTER_DROPPED_MALFORMED, datagram->peer);
+    if (frame.peer)
+        peers_after_contact(receive->peers, frame.peer);
 }
 
 void receive_datagram(const struct receive *receive, const struct datagram *datagram)

@@ -7,6 +7,7 @@
 #include "nameserver/core/local/lookup.h"
 #include "nameserver/core/net/fetch.h"
 #include "nameserver/core/net/outsiders.h"
+#include "nameserver/core/net/peers.h"
 #include "nameserver/core/net/responder.h"
 #include "nameserver/core/net/supply.h"
 #include "nameserver/core/store/facts.h"
@@ -20,6 +21,7 @@ struct receive {
     const struct proof *proof;
     const struct updates *updates;
     struct outsiders *outsiders;
+    struct peers *peers;
     struct probes *probes;
     struct sync *sync;
     struct supply *supply;

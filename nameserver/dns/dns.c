@@ -32,7 +32,7 @@ struct dns *dns_new(uv_loop_t *loop, struct core *core, const struct settings *s
         return NULL;
     dns->settings = settings;
     dns->clock = clock;
-    front_init(&dns->front, core, settings->dns_zone);
+    front_init(&dns->front, core, settings);
     streams_init(&dns->streams, loop, &dns->front, clock);
     upstream_init(&dns->upstream, loop, settings, &dns->front, clock);
     dns->setup = (struct setup_watch){.core = core, .clock = clock};

@@ -18,9 +18,10 @@ struct exchange {
     struct query query;
 };
 
-void front_init(struct front *front, struct core *core, const char *zone)
+void front_init(struct front *front, struct core *core, const struct settings *settings)
 {
-    *front = (struct front){.core = core, .site = {.zone = zone, .name = "localhost"}};
+    *front = (struct front){
+        core, {.zone = settings->dns_zone, .name = "localhost"}, .allowed = &settings->dns_allow};
     list_init(&front->waiting);
 }
 
@@ -55,6 +56,9 @@ enum origin front_origin(const struct front *front, struct addr addr)
         if (is_on_link(&front->site.links[i], addr))
             origin = ORIGIN_NEIGHBOUR;
     }
+    for (size_t i = 0; i < front->allowed->count; i++)
+        if (network_contains(front->allowed->items[i], addr))
+            origin = ORIGIN_NEIGHBOUR;
     return origin;
 }
 

@@ -49,6 +49,7 @@ struct channel {
 struct front {
     struct core *core;
     struct site site;
+    const struct networks *allowed; /* to ask, besides our own */
     struct rate_shares rates;
     struct list waiting;
     uint32_t waiting_count;
@@ -56,8 +57,8 @@ struct front {
     struct exchange *spare;                     /* so that only a wait costs an allocation */
 };
 
-/* The zone, the name and the links are borrowed. */
-void front_init(struct front *front, struct core *core, const char *zone);
+/* The settings, the name and the links are borrowed. */
+void front_init(struct front *front, struct core *core, const struct settings *settings);
 void front_set_identity(struct front *front, const char *name, const struct ifaddress *links,
                         size_t count);
 

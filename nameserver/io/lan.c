@@ -16,7 +16,9 @@ enum {
 
 void lan_init(struct lan *lan, struct clock *clock, struct log *log, bool debug)
 {
-    *lan = (struct lan){.log = log, .clock = clock, .debug = debug, .ipv4.fd = -1, .ipv6.fd = -1};
+    *lan = (struct lan){.log = log, .clock = clock, .debug = debug};
+    for (enum lan_role role = 0; role < LAN_SOCKETS; role++)
+        lan->sockets[role].fd = -1;
 }
 
 /* Many a host has IPv6 switched off or filtered on purpose, so it gets one line in all. */
@@ -30,8 +32,8 @@ static void blame_ipv6(struct lan *lan, const char *action)
 
 bool lan_bind(struct lan *lan, uint16_t port, bool with_ipv6)
 {
-    lan->ipv4.fd = udp_open(FAMILY_IPV4, port);
-    if (lan->ipv4.fd < 0) {
+    lan->sockets[LAN_IPV4].fd = udp_open(FAMILY_IPV4, port);
+    if (lan->sockets[LAN_IPV4].fd < 0) {
         const char *remedy = "";
 
         if (errno == EACCES)
@@ -42,14 +44,15 @@ bool lan_bind(struct lan *lan, uint16_t port, bool with_ipv6)
                          remedy);
     }
 
-    lan->ipv6.fd = with_ipv6 ? udp_open(FAMILY_IPV6, port) : -1;
-    if (with_ipv6 && lan->ipv6.fd < 0)
+    lan->sockets[LAN_IPV6].fd = with_ipv6 ? udp_open(FAMILY_IPV6, port) : -1;
+    if (with_ipv6 && lan->sockets[LAN_IPV6].fd < 0)
         blame_ipv6(lan, "listen");
     return true;
 }
 
-static void receive(struct lan *lan, int fd, uint64_t until_ms)
+static void receive(struct lan *lan, enum lan_role role, uint64_t until_ms)
 {
+    const int fd = lan->sockets[role].fd;
     uint8_t buffer[UDP_MAX_SIZE];
     struct datagram datagram;
 
@@ -59,6 +62,7 @@ static void receive(struct lan *lan, int fd, uint64_t until_ms)
 
         if (!udp_receive(fd, buffer, sizeof buffer, &datagram))
             return;
+        datagram.ephemeral = role >= LAN_EPHEMERAL_IPV4;
         core_receive(lan->core, &datagram, now_ms);
         if (now_ms >= until_ms)
             return;
@@ -70,7 +74,9 @@ static void on_readable(uv_poll_t *poll, int status, int events)
     struct lan *lan = poll->data;
 
     (void)events;
-    receive(lan, poll == &lan->ipv4.poll ? lan->ipv4.fd : lan->ipv6.fd, clock_now_ms() + TURN_MS);
+    for (enum lan_role role = 0; role < LAN_SOCKETS; role++)
+        if (poll == &lan->sockets[role].poll)
+            receive(lan, role, clock_now_ms() + TURN_MS);
     /* libuv stops polling a socket that has an error, which the read above has cleared. */
     if (status < 0)
         uv_poll_start(poll, UV_READABLE, on_readable);
@@ -86,10 +92,11 @@ static int start(struct lan *lan, struct lan_socket *socket, uv_loop_t *loop)
 
 int lan_start(struct lan *lan, uv_loop_t *loop, struct core *core)
 {
-    const int status = start(lan, &lan->ipv4, loop);
+    const int status = start(lan, &lan->sockets[LAN_IPV4], loop);
 
     lan->core = core;
-    return status < 0 || lan->ipv6.fd < 0 ? status : start(lan, &lan->ipv6, loop);
+    return status < 0 || lan->sockets[LAN_IPV6].fd < 0 ? status
+                                                       : start(lan, &lan->sockets[LAN_IPV6], loop);
 }
 
 static bool is_needed(struct addr group, const struct ifaddress *links, size_t count)
@@ -107,7 +114,7 @@ static bool join(struct lan *lan, struct addr group)
             return true;
 
     errno = ENOBUFS;
-    if (lan->group_count == LAN_MAX_GROUPS || !udp_join(lan->ipv6.fd, group)) {
+    if (lan->group_count == LAN_MAX_GROUPS || !udp_join(lan->sockets[LAN_IPV6].fd, group)) {
         blame_ipv6(lan, "listen for multicast");
         return false;
     }
@@ -119,20 +126,38 @@ void lan_follow(struct lan *lan, struct ifaddress *links, size_t count)
 {
     for (size_t i = lan->group_count; i-- > 0;) {
         if (!is_needed(lan->groups[i], links, count)) {
-            udp_leave(lan->ipv6.fd, lan->groups[i]);
+            udp_leave(lan->sockets[LAN_IPV6].fd, lan->groups[i]);
             lan->groups[i] = lan->groups[--lan->group_count];
         }
     }
     for (size_t i = 0; i < count; i++)
         if (links[i].served && addr_family(links[i].addr) == FAMILY_IPV6)
-            links[i].served = lan->ipv6.fd >= 0 && join(lan, links[i].broadcast);
+            links[i].served = lan->sockets[LAN_IPV6].fd >= 0 && join(lan, links[i].broadcast);
+}
+
+/* -1 if there is none. */
+static int socket_for(struct lan *lan, const struct datagram *datagram)
+{
+    const enum family family = addr_family(datagram->peer);
+    const struct lan_socket *usual = &lan->sockets[family == FAMILY_IPV4 ? LAN_IPV4 : LAN_IPV6];
+    struct lan_socket *second =
+        &lan->sockets[family == FAMILY_IPV4 ? LAN_EPHEMERAL_IPV4 : LAN_EPHEMERAL_IPV6];
+
+    if (!datagram->ephemeral || usual->fd < 0)
+        return usual->fd;
+    if (second->fd < 0 && (second->fd = udp_open(family, 0)) >= 0 &&
+        start(lan, second, usual->poll.loop) < 0) {
+        close(second->fd);
+        second->fd = -1;
+    }
+    return second->fd;
 }
 
 void lan_send(struct lan *lan, const struct datagram *datagram)
 {
     const bool is_ipv4 = addr_family(datagram->peer) == FAMILY_IPV4;
 
-    if (udp_send(is_ipv4 ? lan->ipv4.fd : lan->ipv6.fd, datagram))
+    if (udp_send(socket_for(lan, datagram), datagram))
         return;
     core_count(lan->core, COUNTER_SEND_ERRORS);
     /* The usual cause is an asker that we have no route to, which anybody can make up. */
@@ -147,16 +172,17 @@ void lan_send(struct lan *lan, const struct datagram *datagram)
 
 bool lan_has_unread(const struct lan *lan)
 {
-    struct pollfd sockets[] = {{.fd = lan->ipv4.fd, .events = POLLIN},
-                               {.fd = lan->ipv6.fd, .events = POLLIN}};
+    struct pollfd sockets[LAN_SOCKETS];
 
-    return poll(sockets, sizeof sockets / sizeof *sockets, 0) > 0;
+    for (enum lan_role role = 0; role < LAN_SOCKETS; role++)
+        sockets[role] = (struct pollfd){.fd = lan->sockets[role].fd, .events = POLLIN};
+    return poll(sockets, LAN_SOCKETS, 0) > 0;
 }
 
 void lan_catch_up(struct lan *lan)
 {
-    receive(lan, lan->ipv4.fd, UINT64_MAX);
-    receive(lan, lan->ipv6.fd, UINT64_MAX);
+    for (enum lan_role role = 0; role < LAN_SOCKETS; role++)
+        receive(lan, role, UINT64_MAX);
 }
 
 static void discard(int fd)
@@ -172,14 +198,13 @@ static void discard(int fd)
 
 void lan_discard(const struct lan *lan)
 {
-    discard(lan->ipv4.fd);
-    discard(lan->ipv6.fd);
+    for (enum lan_role role = 0; role < LAN_SOCKETS; role++)
+        discard(lan->sockets[role].fd);
 }
 
 void lan_close(const struct lan *lan)
 {
-    if (lan->ipv4.fd >= 0)
-        close(lan->ipv4.fd);
-    if (lan->ipv6.fd >= 0)
-        close(lan->ipv6.fd);
+    for (enum lan_role role = 0; role < LAN_SOCKETS; role++)
+        if (lan->sockets[role].fd >= 0)
+            close(lan->sockets[role].fd);
 }

@@ -1,4 +1,7 @@
-/* The core's way to the other hosts: a socket for each family. IPv6 is optional throughout. */
+/*
+ * The core's way to the other hosts: a socket for each family, and once a host beyond our networks
+ * is spoken to, a second on a port that the kernel chooses. IPv6 is optional throughout.
+ */
 #ifndef NAMESERVER_IO_LAN_H
 #define NAMESERVER_IO_LAN_H
 
@@ -14,8 +17,16 @@ enum {
     LAN_MAX_GROUPS = 256 /* interfaces with IPv6; an old kernel's socket has room for few more */
 };
 
+enum lan_role {
+    LAN_IPV4,
+    LAN_IPV6,
+    LAN_EPHEMERAL_IPV4,
+    LAN_EPHEMERAL_IPV6,
+    LAN_SOCKETS,
+};
+
 struct lan_socket {
-    int fd; /* -1 if the family is not in use */
+    int fd; /* -1 if it is not in use */
     uv_poll_t poll;
 };
 
@@ -25,8 +36,7 @@ struct lan {
     struct core *core;
     bool debug;
     bool has_blamed_ipv6;
-    struct lan_socket ipv4;
-    struct lan_socket ipv6;
+    struct lan_socket sockets[LAN_SOCKETS];
     size_t group_count;
     struct addr groups[LAN_MAX_GROUPS]; /* that we have joined */
 };

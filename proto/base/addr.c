@@ -157,6 +157,11 @@ struct network network_of(struct addr addr, uint32_t prefix_length)
     return network;
 }
 
+uint32_t network_prefix_length(struct network network)
+{
+    return network.bits - unwritten_bits(network.base);
+}
+
 bool network_equal(struct network a, struct network b)
 {
     return a.bits == b.bits && addr_equal(a.base, b.base);
@@ -182,9 +187,8 @@ struct addr_text network_format(struct network network)
 {
     struct addr_text out = addr_format(network.base);
     const size_t used = strlen(out.text);
-    const uint32_t prefix_length = network.bits - unwritten_bits(network.base);
 
-    snprintf(out.text + used, sizeof out.text - used, "/%u", prefix_length);
+    snprintf(out.text + used, sizeof out.text - used, "/%u", network_prefix_length(network));
     return out;
 }
 

@@ -69,6 +69,7 @@ bool addr_parse(struct addr *addr, const char *text);
 
 /* The network of an address, by a prefix length as its family writes it: 24, or 64. */
 struct network network_of(struct addr addr, uint32_t prefix_length);
+uint32_t network_prefix_length(struct network network);
 bool network_equal(struct network a, struct network b);
 
 /* Never for an address of the other family, or of another zone. */

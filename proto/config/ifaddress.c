@@ -80,11 +80,13 @@ static void describe_ipv6(struct ifaddress *ifaddress, const struct device *devi
 struct ifaddress ifaddress_describe(const struct device *device,
                                     const struct assignment *assignment)
 {
+    const uint32_t tunnel = IFF_UP | IFF_RUNNING | IFF_POINTOPOINT;
     struct ifaddress ifaddress = {
         .index = device->index,
         .lower = device->lower != 0 ? device->lower : device->index,
         .carrier_changes = device->carrier_changes,
         .is_virtual = device->is_virtual,
+        .is_tunnel = (device->flags & tunnel) == tunnel,
         .floats = device->is_virtual_router,
         .addr = addr_on_interface(assignment->addr, device->index),
     };
@@ -198,13 +200,17 @@ static void drop_bare_virtual_links(struct ifaddress *ifaddresses, size_t count)
 
 void ifaddress_choose(struct ifaddress *ifaddresses, size_t count, const struct settings *settings)
 {
-    for (struct ifaddress *ifaddress = ifaddresses; ifaddress < ifaddresses + count; ifaddress++)
+    for (struct ifaddress *ifaddress = ifaddresses; ifaddress < ifaddresses + count; ifaddress++) {
+        ifaddress->is_tunnel =
+            ifaddress->is_tunnel &&
+            !matches_any(ifaddress, &settings->ignored_interfaces, ifaddresses, count);
         ifaddress->served =
             ifaddress->served &&
             why_unwanted(ifaddress, settings, ifaddresses, count) == UNSERVED_FOR_NO_REASON &&
             !(ifaddress->deprecated && has_successor(ifaddress, ifaddresses, count)) &&
             (addr_family(ifaddress->addr) == FAMILY_IPV4 ||
              has_link_local(ifaddress->index, ifaddresses, count));
+    }
     if (settings->interfaces.count == 0)
         drop_bare_virtual_links(ifaddresses, count);
 }

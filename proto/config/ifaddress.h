@@ -23,6 +23,7 @@ struct ifaddress {
     struct network peer;   /* the far end of a point-to-point address; its base may be none */
     struct addr broadcast; /* for IPv6: our multicast group, with the interface as its zone */
     bool is_virtual;       /* its interface has no hardware of its own */
+    bool is_tunnel;        /* its interface is up and point-to-point, and is not ignored */
     bool floats;           /* its interface is a virtual router's */
     bool deprecated;       /* IPv6: still valid, but on its way out */
     bool secondary;        /* it may move to another machine, so our name does not lead to it */

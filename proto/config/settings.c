@@ -30,6 +30,7 @@ const struct setting setting_table[] = {
     {"alias", FIELD(aliases), SETTING_ALIASES, {0}},
     {"ask-dns", FIELD(ask_dns), SETTING_FLAG, {0}},
     {"defer-to-dns", FIELD(defer_to_dns), SETTING_FLAG, {0}},
+    {"dns-allow", FIELD(dns_allow), SETTING_NETWORKS, {0}},
     {"dns-listen", FIELD(dns_listen), SETTING_ENDPOINTS, {0}},
     {"dns-zone", FIELD(dns_zone), SETTING_DOMAIN, {0}},
     {"domain", FIELD(domain), SETTING_DOMAIN, {0}},
@@ -44,6 +45,7 @@ const struct setting setting_table[] = {
     {"no-forward", FIELD(no_forward), SETTING_FLAG, {0}},
     {"no-share-hosts", FIELD(no_share_hosts), SETTING_FLAG, {0}},
     {"nss-wait", FIELD(nss_wait_ms), SETTING_MS, {0, MAX_NSS_WAIT_MS}},
+    {"peer", FIELD(peers), SETTING_PEERS, {0}},
     {"port", FIELD(port), SETTING_NUMBER, {1, UINT16_MAX}},
     {"primary", FIELD(primary), SETTING_GLOBS, {0}},
     {"protocol", FIELD(protocol_1989), SETTING_PROTOCOL, {0}},
@@ -188,6 +190,33 @@ static bool add_endpoint(struct endpoints *endpoints, const char *item, struct c
     return true;
 }
 
+static bool add_peer(struct endpoints *peers, const char *item, struct complaint *why)
+{
+    struct endpoint peer;
+
+    if (!value_endpoint(&peer, item, 0, why))
+        return false;
+    if (!addr_is_unicast(peer.addr) || addr_on_interface(peer.addr, 1).zone != 0)
+        return text_complain(why, "\"%s\" is not an address of another host, or is IPv6 link-local",
+                             item);
+    for (size_t i = 0; i < peers->count; i++)
+        if (takes_in(peers->items[i], peer))
+            return true;
+    if (peers->count == SETTINGS_MAX_ENDPOINTS)
+        return text_complain(why, "more than %d peers (any number of hosts may name this one)",
+                             SETTINGS_MAX_ENDPOINTS);
+    peers->items[peers->count++] = peer;
+    return true;
+}
+
+static bool add_network(struct networks *networks, const char *item, struct complaint *why)
+{
+    if (networks->count == SETTINGS_MAX_NETWORKS)
+        return text_complain(why, "more than %d networks", SETTINGS_MAX_NETWORKS);
+    return pattern_as_network(&networks->items[networks->count++], item) ||
+           text_complain(why, "\"%s\" is not a network such as 10.0.2.0/24 or fd00:2::/64", item);
+}
+
 static bool add_glob(struct globs *globs, const char item[PATTERN_SIZE], struct complaint *why)
 {
     if (globs->count == SETTINGS_MAX_GLOBS)
@@ -204,6 +233,10 @@ static bool add_item(void *list, enum setting_type type, struct span text, struc
         return false;
     if (type == SETTING_ENDPOINTS)
         return add_endpoint(list, item, why);
+    if (type == SETTING_PEERS)
+        return add_peer(list, item, why);
+    if (type == SETTING_NETWORKS)
+        return add_network(list, item, why);
     return type == SETTING_ALIASES ? add_alias(list, item, why) : add_glob(list, item, why);
 }
 
@@ -283,6 +316,7 @@ static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum sett
     const uint32_t *number = field;
     const struct aliases *aliases = field;
     const struct endpoints *endpoints = field;
+    const struct networks *networks = field;
     const struct globs *globs = field;
 
     switch (type) {
@@ -315,7 +349,12 @@ static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum sett
         for (size_t i = 0; i < aliases->count; i++)
             add_word(text, aliases->names[i]);
         break;
+    case SETTING_NETWORKS:
+        for (size_t i = 0; i < networks->count; i++)
+            add_word(text, network_format(networks->items[i]).text);
+        break;
     case SETTING_ENDPOINTS:
+    case SETTING_PEERS:
         for (size_t i = 0; i < endpoints->count; i++)
             add_word(text, value_format_endpoint(endpoints->items[i]).text);
         break;

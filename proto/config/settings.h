@@ -19,8 +19,9 @@ enum {
     SETTINGS_MAX_GLOBS = 64,
     SETTINGS_MAX_ALIASES = 5,
     SETTINGS_MAX_ENDPOINTS = 8,
+    SETTINGS_MAX_NETWORKS = 32,
     SETTINGS_MAX_FILE_SIZE = 65536,
-    SETTING_COUNT = 24,
+    SETTING_COUNT = 26,
 };
 
 struct globs {
@@ -36,6 +37,11 @@ struct aliases {
 struct endpoints {
     size_t count;
     struct endpoint items[SETTINGS_MAX_ENDPOINTS]; /* all different */
+};
+
+struct networks {
+    size_t count;
+    struct network items[SETTINGS_MAX_NETWORKS];
 };
 
 enum ipv6_use {
@@ -73,6 +79,8 @@ struct settings {
     enum mdns_use mdns;
     char dns_zone[SETTINGS_ZONE_SIZE]; /* in lower case, with no dot at either end */
     struct endpoints dns_listen;
+    struct networks dns_allow;
+    struct endpoints peers; /* a port of 0 stands for our own */
     struct aliases aliases;
     struct globs interfaces;
     struct globs ignored_interfaces;
@@ -93,6 +101,8 @@ enum setting_type {
     /* The lists. */
     SETTING_ALIASES,
     SETTING_ENDPOINTS,
+    SETTING_PEERS,
+    SETTING_NETWORKS,
     SETTING_GLOBS,
 };
 

@@ -200,6 +200,8 @@ struct addr_text value_format_endpoint(struct endpoint endpoint)
     const bool is_ipv6 = addr_family(endpoint.addr) == FAMILY_IPV6;
     struct addr_text out;
 
+    if (endpoint.port == 0)
+        return addr_format(endpoint.addr);
     snprintf(out.text, sizeof out.text, "%s%.48s%s:%u", is_ipv6 ? "[" : "",
              addr_format(endpoint.addr).text, is_ipv6 ? "]" : "", endpoint.port);
     return out;

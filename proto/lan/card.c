@@ -109,16 +109,36 @@ static size_t write_echoes(struct tagged_writer *writer, const struct card *card
 {
     size_t count = 0;
 
-    if (card->echo_count > 0)
-        tagged_begin_field(writer, TAG_ECHOES);
     while (count < card->echo_count && tagged_room(writer) >= sizeof *card->echoes)
         tagged_put(writer, card->echoes[count++], sizeof *card->echoes);
     return count;
 }
 
+/*
+ * Release 0.2 ignores a card without an entry, so it is shown a made-up host. It answers that one's
+ * challenge, but never believes in it, since the echoes are in a field that it skips.
+ */
+static size_t write_nameless(struct tagged_writer *writer, const struct card *card)
+{
+    struct host entry = {.addr = card->sender.source};
+
+    host_add_name(&entry, text_span(CARD_NO_NAME));
+    sender_write(writer, &(struct sender){.id = card->challenge, .source = card->sender.source});
+    write_state(writer,
+                &(struct card){.serial = 1, .solicits = card->solicits, .leaving = card->leaving});
+    sender_write_entry(writer, &entry);
+    tagged_begin_field(writer, TAG_CHALLENGE);
+    tagged_put(writer, card->challenge, sizeof card->challenge);
+    tagged_begin_field(writer, TAG_NAMELESS);
+    tagged_put(writer, card->sender.id, sizeof card->sender.id);
+    return write_echoes(writer, card);
+}
+
 size_t card_write(struct tagged_writer *writer, const struct card *card)
 {
     tagged_begin(writer, TAGGED_CARD);
+    if (card->nameless)
+        return write_nameless(writer, card);
     sender_write(writer, &card->sender);
     write_state(writer, card);
     for (size_t i = 0; i < card->entry_count; i++)
@@ -137,6 +157,8 @@ size_t card_write(struct tagged_writer *writer, const struct card *card)
         tagged_begin_field(writer, TAG_CHALLENGE);
         tagged_put(writer, card->challenge, sizeof card->challenge);
     }
+    if (card->echo_count > 0)
+        tagged_begin_field(writer, TAG_ECHOES);
     return write_echoes(writer, card);
 }
 
@@ -148,6 +170,12 @@ static void read_entry(struct card *card, struct tagged_reader *field)
     }
     sender_read_entry(&card->entries[card->entry_count], field);
     field->failed |= card->entries[card->entry_count++].name_count == 0;
+}
+
+static void read_echoes(struct card *card, struct tagged_reader *field)
+{
+    while (field->size > 0 && card->echo_count < CARD_MAX_ECHOES)
+        card->echoes[card->echo_count++] = tagged_get(field, sizeof *card->echoes);
 }
 
 static void read_field(struct card *card, uint16_t tag, struct tagged_reader *field)
@@ -179,8 +207,12 @@ static void read_field(struct card *card, uint16_t tag, struct tagged_reader *fi
         card->challenge = tagged_get(field, sizeof card->challenge);
         break;
     case TAG_ECHOES:
-        while (field->size > 0 && card->echo_count < CARD_MAX_ECHOES)
-            card->echoes[card->echo_count++] = tagged_get(field, sizeof *card->echoes);
+        read_echoes(card, field);
+        break;
+    case TAG_NAMELESS:
+        card->nameless = true;
+        card->sender.id = tagged_get(field, sizeof card->sender.id);
+        read_echoes(card, field);
         break;
     default:
         sender_read(&card->sender, tag, field);
@@ -194,14 +226,18 @@ bool card_read(struct card *card, struct tagged_reader *reader)
     *card = (struct card){0};
     for (uint16_t tag; !field.failed && tagged_next_field(reader, &tag, &field);)
         read_field(card, tag, &field);
+    if (card->nameless)
+        card->entry_count = 0;
     return !reader->failed && !field.failed && card->sender.id != 0 && card->serial != 0 &&
-           card->entry_count > 0;
+           (card->entry_count > 0 || card->nameless);
 }
 
 const char *card_title(const struct card *card)
 {
     if (card->leaving)
         return "CARD, leaving";
+    if (card->nameless)
+        return "CARD, nameless";
     return card->solicits ? "CARD, soliciting" : "CARD";
 }
 

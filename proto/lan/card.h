@@ -14,6 +14,9 @@ enum {
     CARD_MAX_ECHOES = TAGGED_ROOM / sizeof(uint64_t),
 };
 
+/* What stands where an older release needs a name, and we do not yet tell ours. */
+#define CARD_NO_NAME "_nameless"
+
 /* The sender's place on the link. All zeros from release 0.2. */
 struct membership {
     uint64_t segment; /* that it is attached to */
@@ -29,6 +32,8 @@ struct card {
     uint64_t serial;   /* of the sender's record */
     bool solicits;     /* everybody is asked to send theirs */
     bool leaving;
+    /* Then only its id, source, challenge and echoes and the two flags above are told. */
+    bool nameless;
 
     struct membership membership;
     uint64_t site_hash;

@@ -10,6 +10,7 @@ void probe_write(struct tagged_writer *writer, enum tagged_kind kind, const stru
     tagged_put(writer, probe->serial, TAGGED_TIME_SIZE);
     tagged_put(writer, probe->clock_ms, TAGGED_TIME_SIZE);
     tagged_put(writer, probe->settled_ms, TAGGED_TIME_SIZE);
+    tagged_put(writer, probe->digest, sizeof probe->digest);
 }
 
 bool probe_read(struct probe *probe, struct tagged_reader *reader)
@@ -25,6 +26,7 @@ bool probe_read(struct probe *probe, struct tagged_reader *reader)
         probe->serial = tagged_get(&field, TAGGED_TIME_SIZE);
         probe->clock_ms = tagged_get(&field, TAGGED_TIME_SIZE);
         probe->settled_ms = tagged_get(&field, TAGGED_TIME_SIZE);
+        probe->digest = tagged_get(&field, sizeof probe->digest);
         return !field.failed;
     }
     return false;

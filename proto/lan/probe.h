@@ -16,6 +16,7 @@ struct probe {
     uint64_t serial;
     uint64_t clock_ms;
     uint64_t settled_ms; /* how long ago the node last took up an address */
+    uint64_t digest;     /* see record_digest */
 };
 
 /* `kind` is TAGGED_PROBE or TAGGED_ECHO. */

@@ -13,6 +13,7 @@ enum {
     FLAG_SECONDARY = 1,
     FLAG_PREFERRED = 2,
     FLAG_IN_DNS = 4,
+    FLAG_PEERING = 0x80, /* beside the doubt */
 };
 
 static void write_address(struct tagged_writer *writer, const struct record_address *address)
@@ -24,6 +25,7 @@ static void write_address(struct tagged_writer *writer, const struct record_addr
                    (address->is_in_dns ? FLAG_IN_DNS : 0U),
                1);
     tagged_put(writer, address->attachment, 1);
+    tagged_put(writer, address->prefix_length, 1);
     tagged_put_addr(writer, address->host.addr);
     for (uint32_t i = 0; i < address->host.name_count; i++)
         tagged_put_name(writer, address->host.names[i]);
@@ -55,7 +57,9 @@ static void write_body(struct tagged_writer *writer, const struct record_body *b
     tagged_begin_field(writer, TAG_ATTACHMENTS);
     for (size_t i = 0; i < body->attachment_count; i++) {
         tagged_put(writer, body->attachments[i].segment, sizeof(uint64_t));
-        tagged_put(writer, body->attachments[i].doubt, 1);
+        tagged_put(
+            writer,
+            body->attachments[i].doubt | (body->attachments[i].is_peering ? FLAG_PEERING : 0U), 1);
     }
     for (size_t i = 0; i < body->address_count; i++)
         write_address(writer, &body->addresses[i]);
@@ -118,6 +122,7 @@ static void read_field(struct record_body *body, uint16_t tag, struct tagged_rea
         address->preferred = flags & FLAG_PREFERRED;
         address->is_in_dns = flags & FLAG_IN_DNS;
         address->attachment = (uint8_t)tagged_get(field, 1);
+        address->prefix_length = (uint8_t)tagged_get(field, 1);
         sender_read_entry(&address->host, field);
     } else if (tag == TAG_DOMAIN) {
         body->domain = tagged_get(field, sizeof body->domain);
@@ -129,6 +134,8 @@ static void read_field(struct record_body *body, uint16_t tag, struct tagged_rea
 
             attachment->segment = tagged_get(field, sizeof attachment->segment);
             attachment->doubt = (uint8_t)tagged_get(field, 1);
+            attachment->is_peering = attachment->doubt & FLAG_PEERING;
+            attachment->doubt &= FLAG_PEERING - 1;
         }
     }
 }
@@ -181,6 +188,22 @@ uint64_t record_version(const struct record_view *record)
 {
     return record->head.serial << 16 | (uint64_t)record->head.state << 14 |
            record_checksum(record->bytes, record->size) >> 50;
+}
+
+uint64_t record_digest(const struct record_view *record)
+{
+    struct tagged_reader reader = {record->bytes, record->size, false};
+    struct tagged_reader field;
+    uint64_t digest = 0;
+
+    for (uint16_t tag; tagged_next_field(&reader, &tag, &field);) {
+        /* An address begins with its flags, and the index of its attachment. */
+        if (tag == TAG_ADDRESS)
+            digest += tagged_get(&field, 2) >> 8;
+        if (tag != TAG_ATTACHMENTS)
+            digest = bytes_mix(digest + record_checksum(field.bytes, field.size));
+    }
+    return digest;
 }
 
 /* FNV-1a, whose low bits are weak, and so mixed afterwards. */

@@ -42,14 +42,16 @@ struct record_name {
 struct record_address {
     struct host host; /* its names are the aliases that are generated for this address */
     bool secondary;
-    bool preferred;     /* whoever can reach it is to be given no address that is not */
-    bool is_in_dns;     /* under the full name */
+    bool preferred; /* whoever can reach it is to be given no address that is not */
+    bool is_in_dns; /* under the full name */
+    uint8_t prefix_length;
     uint8_t attachment; /* the index of the one on its link, or RECORD_NO_ATTACHMENT */
 };
 
 struct record_attachment {
     uint64_t segment;
-    uint8_t doubt; /* why hosts there or beyond may be missing from the site, or 0 */
+    uint8_t doubt;   /* why hosts there or beyond may be missing from the site, or 0 */
+    bool is_peering; /* its members are peers, and need share no network */
 };
 
 /* Names the lines of a hosts file that a node shares. All zeros if there are none. */
@@ -95,6 +97,9 @@ bool record_read(struct record_view *record, struct tagged_reader *field);
 
 /* Of two copies of one node's record, the higher version is the newer. */
 uint64_t record_version(const struct record_view *record);
+
+/* Of all that it says but where its node is attached, so that it outlasts the loss of a gateway. */
+uint64_t record_digest(const struct record_view *record);
 
 uint64_t record_checksum(const uint8_t *bytes, size_t size);
 

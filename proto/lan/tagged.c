@@ -6,7 +6,7 @@
 
 size_t tagged_room(const struct tagged_writer *writer)
 {
-    return TAGGED_HEADER_SIZE + TAGGED_ROOM - writer->size;
+    return writer->limit - writer->size;
 }
 
 void tagged_put_bytes(struct tagged_writer *writer, const uint8_t *bytes, size_t size)
@@ -32,6 +32,7 @@ void tagged_put(struct tagged_writer *writer, uint64_t number, size_t size)
 void tagged_begin(struct tagged_writer *writer, enum tagged_kind kind)
 {
     writer->size = 0;
+    writer->limit = TAGGED_HEADER_SIZE + TAGGED_ROOM;
     writer->field_at = 0;
     tagged_put(writer, TAGGED_VERSION, sizeof(uint16_t));
     tagged_put(writer, kind, sizeof(uint16_t));

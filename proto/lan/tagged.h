@@ -17,7 +17,8 @@ enum {
     TAGGED_MAX_SIZE = 1280 - 40 - 8, /* what every IPv6 link carries, less its headers */
     TAGGED_HEADER_SIZE = 4,          /* of the message, and of each field */
     TAGGED_TIME_SIZE = 6,            /* 8,900 years of milliseconds, and no sum of them overflows */
-    TAGGED_ROOM = TAGGED_MAX_SIZE - TAGGED_HEADER_SIZE - ENVELOPE_TAG_SIZE,
+    TAGGED_HELLO_SIZE = TAGGED_HEADER_SIZE + 3 * sizeof(uint64_t) + 1, /* kept free; see hello.h */
+    TAGGED_ROOM = TAGGED_MAX_SIZE - TAGGED_HEADER_SIZE - TAGGED_HELLO_SIZE - ENVELOPE_TAG_SIZE,
 };
 
 enum tagged_kind {
@@ -29,6 +30,7 @@ enum tagged_kind {
     TAGGED_SYNC = 6,
     TAGGED_PROBE = 7,
     TAGGED_ECHO = 8,
+    TAGGED_HELLO = 9,
 };
 
 /* tekname-protocol(7) has the layout of each. 10 and 11 are taken by release 0.2. */
@@ -52,6 +54,8 @@ enum tag {
     TAG_PROGRESS = 19,
     TAG_PIECE = 20,
     TAG_PROBE = 21,
+    TAG_HELLO = 22,
+    TAG_NAMELESS = 23,
     /* With a name that version 3 could not carry, for which release 0.2 would drop the message. */
     TAG_LONG_TENURE = 28,
     TAG_LONG_ENTRY = 29,
@@ -70,6 +74,7 @@ enum tag {
 struct tagged_writer {
     uint8_t bytes[TAGGED_MAX_SIZE];
     size_t size;
+    size_t limit;
     size_t field_at;
 };
 

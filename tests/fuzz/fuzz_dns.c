@@ -80,7 +80,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct node *node = node_add(sim, "gw", "10.0.1.1/24 10.0.2.1/24 fd00:1::1/64");
     node_add(sim, "a", "10.0.1.2/24");
     node_set_hosts(node, "10.0.3.4 lp\n127.0.0.1 dev gw lp\n");
-    front_init(&front, node->core, node->settings.dns_zone);
+    front_init(&front, node->core, &node->settings);
     front_set_identity(&front, node->name, node->links, node->link_count);
 
     if (size > 0)

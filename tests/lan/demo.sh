@@ -31,11 +31,12 @@ add_ipv6() {
 
 lan_begin "$1"
 cat <<'EOT'
-Two networks and a gateway. No host has DNS, or a hosts-file entry for another.
+Three networks. The gateway runs the daemon and the router does not, so epsilon names gamma as
+its peer. All share a key. No host has DNS, or a hosts-file entry for another.
 
     alpha 10.0.1.1, fd00:1::1 --+
-    beta  10.0.1.2            --+-- 10.0.1.254 gateway 10.0.2.254 -- gamma 10.0.2.3
-    delta           fd00:1::4 --+
+    beta  10.0.1.2            --+-- gateway --+-- gamma 10.0.2.3
+    delta           fd00:1::4 --+             +-- router -- epsilon 10.0.3.5
 EOT
 add_host alpha 10.0.1.1/24
 add_host beta 10.0.1.2/24
@@ -43,6 +44,12 @@ add_host gateway 10.0.1.254/24 10.0.2.254/24
 add_host gamma 10.0.2.3/24
 route_through gateway 10.0.1.254 alpha beta
 route_through gateway 10.0.2.254 gamma
+add_host router 10.0.2.253/24 10.0.3.253/24
+add_host epsilon 10.0.3.5/24
+route_through router 10.0.3.253 epsilon
+on router ip route add default via 10.0.2.254
+on gateway ip route add 10.0.3.0/24 via 10.0.2.253
+on gamma ip route add 10.0.3.0/24 via 10.0.2.253
 add_host delta
 plug delta eth0 wire10.0.1
 if [ -d /proc/sys/net/ipv6 ]; then
@@ -51,12 +58,19 @@ if [ -d /proc/sys/net/ipv6 ]; then
 else
     printf '\nThis kernel has no IPv6, so delta will not be found.\n'
 fi
-start_daemons alpha beta gateway gamma delta
+namedbg keygen "$LAN/key" >/dev/null
+for host in alpha beta gateway gamma delta; do
+    start_daemon "$host" --key-file "$LAN/key"
+done
+start_daemon epsilon --key-file "$LAN/key" --peer 10.0.2.3
 
 show alpha getent hosts beta
 show alpha getent hosts gamma
 show gamma getent hosts 10.0.1.2
 show alpha ping -c 1 gamma
+printf '\nNo broadcast reaches epsilon, but its peer tells the others of it.\n'
+show alpha ping -c 1 epsilon
+show epsilon getent hosts beta
 printf '\ndelta has no IPv4, so its name gives IPv6.\n'
 show alpha ping -c 1 delta
 printf '\nWhile the LAN is under 70 s old, a name that nobody has costs one short wait.\n'

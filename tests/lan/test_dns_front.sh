@@ -120,6 +120,15 @@ test_container_is_answered_and_a_far_network_is_not() {
     exits 9 'timed out' ask c +timeout=1 @10.0.1.1 b
     exits 9 'end of file|reset' ask c +tcp @10.0.1.1 b
     wait_for prints 2 counter a dropped_dns_stranger
+
+    echo 'dns-allow = 10.0.3.0/24 fd00:2::/64' >"$LAN/a/etc/tekname.conf"
+    kill -HUP "${daemon_of[a]}"
+    wait_for logged a reloaded
+    exits 9 'timed out' ask c +timeout=1 @10.0.1.1 b
+    echo 'dns-allow = 10.0.2.0/24' >>"$LAN/a/etc/tekname.conf"
+    kill -HUP "${daemon_of[a]}"
+    wait_for prints 10.0.1.2 ask c +timeout=1 @10.0.1.1 b
+    prints 10.0.1.2 ask c +tcp @10.0.1.1 b
 }
 
 # As at the ends of a VPN tunnel.

@@ -124,6 +124,8 @@ static void arrive(struct node *node, const struct event *event)
         .peer = addr_on_interface(packet->from, event->interface),
         .port = packet->from_port,
         .interface = event->interface,
+        .local = addr_on_interface(packet->to, event->interface),
+        .ephemeral = packet->to_port != SIM_PORT,
         .broadcast = packet->broadcast,
         .waited_ms = (uint32_t)(node->sim->now_ms - event->arrived_ms),
     };

@@ -22,6 +22,8 @@
 
 enum {
     SIM_PORT = 515,
+    SIM_EPHEMERAL_PORT = 40000, /* NAT gives each flow from it a port of its own, above this */
+    SIM_MAX_FLOWS = 16,
     SIM_MAX_LINKS = 64,
     SIM_MAX_DATAGRAM = 1500,
     SIM_TEXT_SIZE = 4096,
@@ -53,6 +55,12 @@ struct node {
     bool (*ask_dns)(struct node *node, const struct host *question);     /* NULL: there is no DNS */
     bool (*check_dns)(struct node *node, const struct dns_check *check); /* after core_set_dns */
     void (*ask_devices)(struct node *node, const char *name);
+
+    struct flow {
+        struct wire *wire;
+        struct addr from;
+    } flows[SIM_MAX_FLOWS]; /* that it has masqueraded, and so lets replies back to */
+    size_t flow_count;
 
     struct keyring keyring;
     struct yielded yielded;
@@ -155,8 +163,8 @@ void wires_free(struct sim *sim);
 
 /*
  * node.c: the hosts. Links read "10.0.1.1/24 wlan0=10.0.2.1/24 !docker0=172.17.0.1/16", where ! is
- * one that is not served. Commas join addresses of one interface, and @ names its wire:
- * "10.0.1.1/24,fe80::1/64,fd00:1::1/64 192.168.56.1/24@private".
+ * one that is not served, and ~ would be a tunnel. Commas join addresses of one interface, and @
+ * names its wire: "10.0.1.1/24,fe80::1/64,fd00:1::1/64 192.168.56.1/24@private".
  */
 
 /* A zone is written as a number: fe80::1%2. */

@@ -41,7 +41,9 @@ static void idle_host_sends_one_datagram_a_minute_with_jitter(void **state)
     settle(sim);
     sim_run(sim, MINUTES(60));
     assert_in_range(sim->sent_count, 57, 63);
-    assert_int_equal(count_sent(sim, host, WIRE_ANSWER, "a"), sim->sent_count);
+    assert_int_equal(count_sent(sim, host, WIRE_ANSWER,
+                                sim->signing && !sim->protocol_1989 ? CARD_NO_NAME : "a"),
+                     sim->sent_count);
     assert_int_not_equal(sim->sent[1].at_ms - sim->sent[0].at_ms,
                          sim->sent[2].at_ms - sim->sent[1].at_ms);
 }

@@ -69,7 +69,8 @@ static void version_3_is_told_of_an_alias_that_fits_and_of_nothing_else(void **s
 
     struct node *host = node_add(sim, RUNNER, "10.0.1.2/24");
     sim_run(sim, SECONDS(4));
-    assert_int_equal(count_sent(sim, host, WIRE_ANSWER, NULL), 0);
+    assert_int_equal(count_sent(sim, host, WIRE_ANSWER, NULL),
+                     count_sent(sim, host, WIRE_ANSWER, CARD_NO_NAME));
     assert_resolves(old, "10.0.1.2", "NOT_FOUND");
     assert_string_equal(ask(asker, WIRE_GETADDR, "10.0.1.2"), "ERROR");
     assert_string_equal(ask(asker, LOCAL_FIND_ADDR, "10.0.1.2"), "NOT_FOUND");

@@ -11,7 +11,7 @@ static void latecomer_finds_a_host_by_name_and_by_address(void **state)
 
     struct node *late = node_add(sim, "late", "10.0.1.1/24");
     assert_string_equal(ask(late, WIRE_GETNAME, "b"), "10.0.1.2 b b0 beth0");
-    assert_int_equal(sim->waited_ms, 2);
+    assert_in_range(sim->waited_ms, 2, sim->signing ? 3 : 2);
     assert_string_equal(ask(late, WIRE_GETADDR, "10.0.1.3"), "10.0.1.3 c c0 ceth0");
     assert_string_equal(ask(late, WIRE_GETNAME, "c"), "10.0.1.3 c c0 ceth0");
     assert_int_equal(sim->waited_ms, 0);

@@ -38,7 +38,7 @@ static void host_that_says_goodbye_is_forgotten_at_once_and_a_silent_one_later(v
     node_switch_off(other);
     sim_run(sim, SECONDS(1));
     assert_fact(member, "last-unsigned", "absent");
-    assert_fact(member, "calls-itself", "other");
+    assert_string_not_equal(fact_of(member, "last-wrong-key"), "absent");
     sim_run(sim, SECONDS(150));
     assert_fact(member, "last-wrong-key", "absent");
 }
@@ -50,7 +50,9 @@ static void reload_of_the_right_key_clears_both_sides(void **state)
     struct node *other = add_with_keys(sim, "other", "10.0.1.2/24", "2");
 
     settle_long(sim);
-    assert_fact(member, "calls-itself", "other");
+    /* Alone with its key, it tells nobody its name. */
+    assert_fact(member, "calls-itself", sim->protocol_1989 ? "other" : "absent");
+    assert_string_not_equal(fact_of(member, "last-wrong-key"), "absent");
     assert_string_not_equal(fact_of(other, "last-wrong-key"), "absent");
     node_set_keys(other, "1");
     sim_run(sim, SECONDS(1));

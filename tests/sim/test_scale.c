@@ -41,7 +41,8 @@ static void crowd_starts_without_a_storm_and_then_is_quiet(void **state)
     sim->jitter_ms = 2;
     add_crowd(sim, 1, 1, (unsigned)hosts);
     sim_run(sim, SECONDS(10));
-    assert_in_range(count_all(sim), hosts, hosts * 25);
+    /* With a key, each first shows itself without a name. */
+    assert_in_range(count_all(sim), hosts, hosts * (sim->signing ? 35 : 25));
     sim_run(sim, SECONDS(70));
     for (size_t i = 0; i < hosts; i++)
         assert_picture(sim->nodes[i], "whole");

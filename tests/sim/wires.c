@@ -93,9 +93,13 @@ static void parse_interface(struct node *node, struct span word, uint32_t number
     char wire_name[ADDR_TEXT_SIZE];
 
     if (word.start[0] == '!')
-        text_cut(&word, '!');
+        device.flags = 0;
+    else if (word.start[0] == '~')
+        device.flags = IFF_UP | IFF_RUNNING | IFF_POINTOPOINT;
     else
         device.flags = IFF_UP | IFF_RUNNING | IFF_BROADCAST | IFF_MULTICAST;
+    if ((device.flags & IFF_BROADCAST) == 0)
+        text_cut(&word, word.start[0]);
     if (memchr(word.start, '=', word.length))
         copy_span(label, sizeof label, text_cut(&word, '='));
     else
@@ -175,6 +179,43 @@ static void broadcast(struct sim *sim, const struct packet *packet)
     free_if_lost(flight);
 }
 
+/* A reply to a flow that the router has masqueraded goes on to where that came from. */
+static void send_back(struct sim *sim, const struct node *router, const struct packet *packet)
+{
+    const size_t number = packet->to_port - SIM_EPHEMERAL_PORT - 1U;
+    struct packet onward = *packet;
+
+    if (number >= router->flow_count)
+        return;
+    onward.to = router->flows[number].from;
+    onward.to_port = SIM_EPHEMERAL_PORT;
+
+    struct flight *flight = take_off(&onward);
+    LIST_EACH (item, &router->flows[number].wire->plugs) {
+        const struct plug *plug = OWNER_OF(item, struct plug, on_wire);
+
+        if (addr_equal(plug->link->addr, onward.to))
+            sim_deliver(sim, flight, plug->node, plug->link->index);
+    }
+    free_if_lost(flight);
+}
+
+/* What comes from the daemon's own port keeps that, and replies go to the router's daemon. */
+static void masquerade(struct node *router, const struct packet *packet, struct packet *onward)
+{
+    size_t number = 0;
+
+    onward->from = router->links[0].addr;
+    if (packet->from_port != SIM_EPHEMERAL_PORT)
+        return;
+    while (number < router->flow_count && !addr_equal(router->flows[number].from, packet->from))
+        number++;
+    MUST(number < SIM_MAX_FLOWS);
+    router->flow_count += number == router->flow_count;
+    router->flows[number] = (struct flow){packet->wire, packet->from};
+    onward->from_port = (uint16_t)(SIM_EPHEMERAL_PORT + 1 + number);
+}
+
 /* False if nobody has the address on the packet's wire, or in the site that this is part of. */
 static bool deliver_directly(struct sim *sim, const struct packet *packet)
 {
@@ -186,10 +227,13 @@ static bool deliver_directly(struct sim *sim, const struct packet *packet)
     MAP_EACH (item, &sim->plugs, &term) {
         const struct plug *plug = OWNER_OF(item, struct plug, by_addr);
 
-        if (plug->wire == packet->wire || (routed && plug->wire->in_site)) {
+        if (plug->wire != packet->wire && !(routed && plug->wire->in_site))
+            continue;
+        if (packet->to_port > SIM_EPHEMERAL_PORT)
+            send_back(sim, plug->node, packet);
+        else
             sim_deliver(sim, flight, plug->node, plug->link->index);
-            found = true;
-        }
+        found = true;
     }
     free_if_lost(flight);
     return found;
@@ -205,7 +249,8 @@ static bool is_on_link(const struct wire *wire, struct addr addr)
 
 static bool is_way_on(const struct plug *in, const struct plug *out, const struct packet *packet)
 {
-    const bool from_outside = in->node->masquerades && in->wire == in->node->plugs[0].wire;
+    const bool from_outside =
+        in->node->masquerades && in->wire == in->node->plugs[0].wire && packet->sender != in->node;
 
     return !from_outside && out->wire->journey != in->node->sim->journeys &&
            addr_family(out->link->addr) == addr_family(packet->to);
@@ -222,14 +267,14 @@ static bool route(struct sim *sim, const struct packet *packet)
 
     LIST_EACH (item, &packet->wire->plugs) {
         const struct plug *in = OWNER_OF(item, struct plug, on_wire);
-        const struct node *router = in->node;
+        struct node *router = in->node;
 
         for (size_t i = 0; i < router->link_count && (router->routes || router->masquerades); i++) {
             struct packet onward = *packet;
 
             onward.wire = router->plugs[i].wire;
             if (router->masquerades && onward.wire == router->plugs[0].wire)
-                onward.from = router->links[i].addr;
+                masquerade(router, packet, &onward);
             if (is_way_on(in, &router->plugs[i], packet) && route(sim, &onward))
                 return true;
         }
@@ -263,7 +308,8 @@ void sim_transmit(struct sim *sim, const struct packet *packet)
     sim->journeys++;
     if (sent.to_port == SIM_PORT && sent.broadcast)
         broadcast(sim, &sent);
-    else if (sent.to_port == SIM_PORT)
+    else if (sent.to_port == SIM_PORT || (sent.sender && sent.to_port >= SIM_EPHEMERAL_PORT &&
+                                          sent.to_port <= SIM_EPHEMERAL_PORT + SIM_MAX_FLOWS))
         route(sim, &sent);
 }
 
@@ -298,7 +344,7 @@ void node_send(const struct node *node, const struct datagram *datagram)
         .wire = out->wire,
         .from = addr_is_none(datagram->local) ? out->link->addr : datagram->local,
         .to = datagram->peer,
-        .from_port = SIM_PORT,
+        .from_port = datagram->ephemeral ? SIM_EPHEMERAL_PORT : SIM_PORT,
         .to_port = datagram->port,
         .broadcast = addr_equal(datagram->peer, out->link->broadcast),
         .size = datagram->size,

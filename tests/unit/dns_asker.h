@@ -52,7 +52,7 @@ static inline int open_desk(void **state)
 
     *desk = (struct desk){.sim = sim_new(1989), .channel.send = keep_reply, .from = "10.0.1.9"};
     desk->gw = node_add(desk->sim, "gw", "");
-    front_init(&desk->front, desk->gw->core, desk->gw->settings.dns_zone);
+    front_init(&desk->front, desk->gw->core, &desk->gw->settings);
     set_links(desk, "10.0.1.254/24 10.0.2.254/24 !docker0=172.17.0.1/16");
     desk->b = node_add(desk->sim, "b", "10.0.1.2/24");
     settle(desk->sim);

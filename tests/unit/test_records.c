@@ -23,7 +23,7 @@ enum {
     0, 36, 0, 12, EIGHT(0x11), 0, 0, 0, 0x12, \
     0, 33, 0, 10, SIX(0x13), 1, 2, 'p', 'i', \
     0, 35, 0, 9, EIGHT(0x14), 6, \
-    0, 34, 0, 22, 1, 0, MAPPED(10, 0, 1, 2), 3, 'p', 'i', '0'
+    0, 34, 0, 23, 1, 0, 24, MAPPED(10, 0, 1, 2), 3, 'p', 'i', '0'
 
 #define STAMP \
     0, 1, 0, 25, EIGHT(0x21), MAPPED(10, 0, 1, 3), 0, \
@@ -50,7 +50,8 @@ static const uint8_t fetch_bytes[] = {
 
 static const uint8_t echo_bytes[] = {
     0, 4, 0, 8,
-    0, 21, 0, 50, EIGHT(0x61), MAPPED(10, 0, 1, 2), EIGHT(0x62), SIX(0x63), SIX(0x64), SIX(0x65),
+    0, 21, 0, 58, EIGHT(0x61), MAPPED(10, 0, 1, 2), EIGHT(0x62), SIX(0x63), SIX(0x64), SIX(0x65),
+    EIGHT(0x66),
 };
 /* clang-format on */
 
@@ -136,13 +137,15 @@ static void random_body(uint64_t *seed, struct record_body *body)
     body->attachment_count = seeded_below(seed, RECORD_MAX_ATTACHMENTS + 1);
     for (size_t i = 0; i < body->attachment_count; i++) {
         body->attachments[i].segment = random_of(seed, 8);
-        body->attachments[i].doubt = (uint8_t)random_of(seed, 1);
+        body->attachments[i].doubt = (uint8_t)seeded_below(seed, 128);
+        body->attachments[i].is_peering = seeded_below(seed, 2);
     }
     for (uint32_t count = seeded_below(seed, 2 * RECORD_MAX_ADDRESSES); count > 0; count--) {
         struct record_address address = {.host.addr = addr_from_ipv4(seeded_below(seed, 0))};
 
         address.secondary = seeded_below(seed, 2);
         address.attachment = (uint8_t)random_of(seed, 1);
+        address.prefix_length = (uint8_t)random_of(seed, 1);
         address.host.name_count = seeded_below(seed, 3);
         for (uint32_t i = 0; i < address.host.name_count; i++)
             random_name(seed, address.host.names[i]);
@@ -165,10 +168,12 @@ static void assert_same_body(const struct record_body *a, const struct record_bo
     }
     for (size_t i = 0; i < a->attachment_count; i++)
         assert_true(a->attachments[i].segment == b->attachments[i].segment &&
-                    a->attachments[i].doubt == b->attachments[i].doubt);
+                    a->attachments[i].doubt == b->attachments[i].doubt &&
+                    a->attachments[i].is_peering == b->attachments[i].is_peering);
     for (size_t i = 0; i < a->address_count; i++)
         assert_true(host_equal(&a->addresses[i].host, &b->addresses[i].host) &&
                     a->addresses[i].secondary == b->addresses[i].secondary &&
+                    a->addresses[i].prefix_length == b->addresses[i].prefix_length &&
                     a->addresses[i].attachment == b->addresses[i].attachment);
 }
 
@@ -183,7 +188,9 @@ static void body_has_the_documented_bytes_both_ways(void **state)
         .attachment_count = 1,
         .attachments = {{0x14, 6}},
         .address_count = 1,
-        .addresses = {{{addr_from_ipv4(0x0a000102), 1, {"pi0"}}, .secondary = true}},
+        .addresses = {{{addr_from_ipv4(0x0a000102), 1, {"pi0"}},
+                       .secondary = true,
+                       .prefix_length = 24}},
     };
     uint8_t bytes[RECORD_MAX_BODY];
     struct record_body back;
@@ -247,8 +254,8 @@ static void addresses_are_refused_by_their_number_or_by_their_size(void **state)
     address.host = (struct host){address.host.addr, 1, {LONGEST_NAME}};
     while (record_add_address(&body, &address))
         continue;
-    /* The other fields take 39 bytes, and each address 54. */
-    assert_int_equal(record_encode_body(bytes, &body), 39 + 18 * 54);
+    /* The other fields take 39 bytes, and each address 55. */
+    assert_int_equal(record_encode_body(bytes, &body), 39 + 17 * 55);
 }
 
 static void body_that_is_cut_inside_a_field_or_before_its_name_is_refused(void **state)
@@ -332,8 +339,8 @@ static void sums_are_the_same_on_every_machine(void **state)
     const struct record_view view = sample_record();
 
     (void)state;
-    assert_true(record_checksum(body_bytes, sizeof body_bytes) == UINT64_C(0x32e815053bcc583a));
-    assert_true(record_version(&view) == 0x324cba);
+    assert_true(record_checksum(body_bytes, sizeof body_bytes) == UINT64_C(0x214221a73c4255cf));
+    assert_true(record_version(&view) == 0x324850);
     assert_int_equal(update_bucket_of(UINT64_C(0x03ffffffffffffff)), 0);
     assert_int_equal(update_bucket_of(UINT64_C(0x0400000000000000)), 1);
     assert_int_equal(update_bucket_of(UINT64_MAX), 63);
@@ -536,7 +543,7 @@ static void sync_needs_a_sender_and_exactly_one_whole_question(void **state)
 
 static void echo_has_the_documented_bytes_both_ways_and_the_size_of_its_probe(void **state)
 {
-    struct probe probe = {0x61, addr_from_ipv4(0x0a000102), 0x62, 0x63, 0x64, 0x65};
+    struct probe probe = {0x61, addr_from_ipv4(0x0a000102), 0x62, 0x63, 0x64, 0x65, 0x66};
     struct tagged_writer writer;
 
     (void)state;

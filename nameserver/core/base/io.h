@@ -25,7 +25,8 @@ struct datagram {
     struct addr peer;   /* the source of one that arrives, the destination of one that leaves */
     uint16_t port;      /* the peer's */
     uint32_t interface; /* its index; when leaving, 0 leaves it to the routes */
-    struct addr local;  /* when leaving: the source address, or none to leave it to the routes */
+    struct addr local;  /* our address; when leaving, none leaves it to the routes */
+    bool ephemeral;     /* our end is not the daemon's port, but one that the kernel has chosen */
     bool broadcast;     /* when arriving: it was not addressed to us alone */
     uint32_t waited_ms; /* when arriving: how long it lay unread */
 };

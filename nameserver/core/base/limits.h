@@ -30,10 +30,11 @@ enum {
     MAX_ADDRESSES_PER_DEVICE = 8,
 
     MAX_NEIGHBOURS = 2048,
+    MAX_PEERS = 512, /* those that we name, and those that name us */
     MAX_V3_HOSTS = 64,
     MAX_OUTSIDERS = 512, /* a network of hosts, each with an address of either family */
 
-    MAX_FACTS = 48, /* one for each setting, and as many again */
+    MAX_FACTS = 64, /* one for each setting, and as many again */
     MAX_WATCHERS_PER_USER = 4,
     MAX_UNREAD_EVENTS = 512, /* one turn of the event loop can bring half as many */
 

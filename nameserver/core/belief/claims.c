@@ -355,23 +355,6 @@ static void put_and_confirm(struct claims *claims, struct node *node, const stru
         report_drop(claims->context, COUNTER_DROPPED_MISPLACED, claim->via);
 }
 
-/*
- * A node may linger on by a secondary address, to which its names do not lead. If it speaks again
- * it is a new claimant, and whoever seems to hold those names must be checked.
- */
-static void renew_lapsed_names(const struct claims *claims, struct node *node)
-{
-    const uint64_t now_ms = claims->context->now_ms;
-
-    NODES_EACH_ADDRESS (address, node)
-        if (address->primary && ways_is_open(address))
-            return;
-    for (size_t i = 0; i < node->name_count; i++) {
-        node->names[i].since_ms = (int64_t)now_ms;
-        node->names[i].contest = (struct contest){.claimed_ms = now_ms};
-    }
-}
-
 static void believe_version_3(struct claims *claims, struct node *node, const struct claim *claim)
 {
     struct node *same = find_at_address(claims, &claim->host, NODE_VERSION_3, node);
@@ -387,8 +370,6 @@ static void believe_version_3(struct claims *claims, struct node *node, const st
         site_remove(claims->site, node);
         node = NULL;
     }
-    if (node)
-        renew_lapsed_names(claims, node);
     node = put_node(claims, node, NODE_VERSION_3, claim);
     if (node && claim->announced)
         note_announcement(claims, node, claim);
@@ -450,9 +431,18 @@ static bool is_denied_by_source(const struct claims *claims, const struct claim 
     return !source->has_other_lines;
 }
 
+/* The rule for shared lines holds for an answer too. */
+static bool is_out_of_place_beyond_peer(const struct claims *claims, const struct claim *claim)
+{
+    const struct node *source = claims_speaker_at(claims, claim->via);
+
+    return source && source->is_beyond_peer &&
+           !nodes_is_beside(nodes_find_address(source, claim->via), claim->host.addr);
+}
+
 static void believe_line(struct claims *claims, const struct claim *claim)
 {
-    if (!is_in_place(&claims->store->own, claim)) {
+    if (!is_in_place(&claims->store->own, claim) || is_out_of_place_beyond_peer(claims, claim)) {
         report_drop(claims->context, COUNTER_DROPPED_MISPLACED, claim->via);
     } else if (is_denied_by_source(claims, claim)) {
         claims_refute(claims, claim);

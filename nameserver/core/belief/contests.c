@@ -100,7 +100,8 @@ static bool are_rivals(const struct term *term, const struct candidate *a,
 
 static uint64_t turn_ms(const struct contests *contests, const struct node *node)
 {
-    return node->record && node->record->is_inside && !watch_covers(contests->watch, node)
+    return node->record && node->record->is_inside && !node->is_beyond_peer &&
+                   !watch_covers(contests->watch, node)
                ? HUBS_TURN_MS
                : VOLLEY_MS;
 }

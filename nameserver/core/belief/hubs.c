@@ -54,8 +54,8 @@ static bool names_a_hidden_hub(const struct hubs *hubs, const struct neighbour *
 {
     const struct membership *theirs = &member->membership;
 
-    if (theirs->indirect || theirs->hub_ticket == 0 || theirs->hub_id == member->id ||
-        theirs->hub_id == hubs->store->identity.kept.id)
+    if (member->link->peer || theirs->indirect || theirs->hub_ticket == 0 ||
+        theirs->hub_id == member->id || theirs->hub_id == hubs->store->identity.kept.id)
         return false;
 
     const struct neighbour *hub = links_find_id(hubs->links, member->link, theirs->hub_id);
@@ -90,6 +90,10 @@ static void consider(const struct hubs *hubs, struct neighbour *neighbour, struc
 static uint64_t segment_for(const struct hubs *hubs, const struct link *link,
                             const struct choice *choice)
 {
+    /* All who name us share one segment, so our record does not grow with their number. */
+    if (link->peer && !link->peer->is_named)
+        return site_guest_segment(hubs->store->identity.kept.id,
+                                  hubs->context->config.settings->no_forward ? link->number : 0);
     if (!choice->hub)
         return link->membership.indirect ? context_random_id(hubs->context)
                                          : link->membership.segment;
@@ -148,9 +152,9 @@ static void count_members(struct hubs *hubs, struct link *link)
             continue;
         link->has_guests |= neighbour->membership.segment == guests;
         /* While we are new, we may be the hub only because the real one has not answered yet. */
-        link->has_members |=
-            neighbour->membership.hub_id == own_id ||
-            (!link->hub && (link->membership.ticket != 0 || neighbour->state == NEIGHBOUR_ANSWERS));
+        link->has_members |= neighbour->membership.hub_id == own_id ||
+                             (links_is_ours(link) && (link->membership.ticket != 0 ||
+                                                      neighbour->state == NEIGHBOUR_ANSWERS));
     }
     hubs->has_changed |= link->has_company != had_company;
 }
@@ -263,7 +267,7 @@ bool hubs_is_deputy(const struct hubs *hubs, const struct link *link)
 void hubs_draw_segments(struct hubs *hubs)
 {
     LINKS_EACH (link, hubs->links) {
-        if (link->hub)
+        if (link->hub || link->peer)
             continue;
         link->membership.segment = context_random_id(hubs->context);
         cards_advertise(hubs->cards, link);

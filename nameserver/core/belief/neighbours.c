@@ -50,6 +50,24 @@ static struct neighbour *find_or_add(struct neighbours *neighbours, struct link 
     return neighbour;
 }
 
+void neighbours_open(struct neighbours *neighbours, struct link *link)
+{
+    if (link->is_open)
+        return;
+    link->is_open = neighbours->links->have_changed = true;
+    cards_advertise(neighbours->cards, link);
+    announce_opening(neighbours->claims->announce);
+}
+
+/* Until the link is open, nothing but an echo shows that a key holder is on it. */
+static bool is_proven(struct neighbours *neighbours, struct link *link, const struct node *node,
+                      const struct evidence *evidence)
+{
+    if (evidence->asked_ms != 0)
+        neighbours_open(neighbours, link);
+    return link->is_open && proof_holds(neighbours->proof, node, evidence);
+}
+
 /* All that a recording can bring about is our own card. */
 static struct neighbour *challenge(struct neighbours *neighbours, struct link *link, uint64_t id,
                                    struct addr source, uint64_t its_challenge)
@@ -79,7 +97,7 @@ bool neighbours_hear_stamp(struct neighbours *neighbours, struct link *link,
     struct neighbour *neighbour =
         links_find_neighbour(neighbours->links, link, stamp->sender.id, datagram->peer);
 
-    if (!proof_holds(neighbours->proof, node, &evidence)) {
+    if (!is_proven(neighbours, link, node, &evidence)) {
         challenge(neighbours, link, stamp->sender.id, datagram->peer, stamp->challenge);
         return false;
     }
@@ -140,11 +158,20 @@ static bool is_overtaken(const struct node *node, const struct card *card,
              node->record->head.serial == card->serial);
 }
 
-/* Over IPv4 a node speaks from one address on a link. A twin has spoken under another id. */
+/*
+ * Over IPv4 a node speaks from one address on a link. A twin has spoken under another id, and so
+ * has a peer before it booted.
+ */
 static void drop_former_selves(struct neighbours *neighbours, const struct neighbour *neighbour)
 {
     struct neighbour *former = links_find_id(neighbours->links, neighbour->link, neighbour->id);
 
+    if (neighbour->link->peer) {
+        LIST_EACH (item, &neighbour->link->neighbours)
+            if (NEIGHBOUR_OF(item) != neighbour)
+                links_remove_neighbour(neighbours->links, NEIGHBOUR_OF(item));
+        return;
+    }
     if (former && former != neighbour && addr_family(neighbour->source) == FAMILY_IPV4)
         links_remove_neighbour(neighbours->links, former);
 
@@ -262,26 +289,31 @@ static void take_word(struct neighbours *neighbours, struct node *node, const st
         records_restore(neighbours->records, node);
 }
 
-void neighbours_hear(struct neighbours *neighbours, struct link *link, const struct ifaddress *net,
-                     const struct card *card, const struct datagram *datagram)
+void neighbours_hear(struct neighbours *neighbours, struct link *link, const struct card *card,
+                     const struct datagram *datagram)
 {
     const struct addr source = datagram->peer;
     const struct evidence evidence =
         proof_weigh(neighbours->proof, datagram, card->clock_ms, card->echoes, card->echo_count);
     struct node *node = nodes_find(neighbours->nodes, card->sender.id);
-    const bool is_proven = proof_holds(neighbours->proof, node, &evidence);
+    const bool is_believed =
+        is_proven(neighbours, link, card->nameless ? NULL : node, &evidence) && !card->nameless;
 
-    if (card->leaving && (!is_proven || !node)) {
-        hear_rumoured_goodbye(neighbours, card, source);
+    if (card->leaving && (!is_believed || !node)) {
+        if (!card->nameless)
+            hear_rumoured_goodbye(neighbours, card, source);
         return;
     }
-    if (!is_proven) {
+    if (!is_believed) {
         struct neighbour *unproven =
             challenge(neighbours, link, card->sender.id, source, card->challenge);
 
         /* So that we do not take a lower ticket than an elder has. */
         if (unproven && unproven->state == NEIGHBOUR_UNPROVEN)
             unproven->membership.ticket = card->membership.ticket;
+        /* The next card of a host that we know will most likely show its age by its clock. */
+        if (unproven && card->nameless && node)
+            unproven->must_echo = false;
         return;
     }
     if (!node && !(node = add_node(neighbours, card)))
@@ -304,8 +336,10 @@ void neighbours_hear(struct neighbours *neighbours, struct link *link, const str
         take_card(neighbours, neighbour, card, evidence.asked_ms != 0, datagram->broadcast);
     if (!overtaken)
         take_word(neighbours, node, card);
-    if (node->state == NODE_UP)
-        claims_hear_card(neighbours->claims, node, card, source, net, novelty);
+    /* A peer's addresses come in its record, and are probed like any far host's. */
+    if (node->state == NODE_UP && !link->peer)
+        claims_hear_card(neighbours->claims, node, card, source,
+                         own_speaker_on(&neighbours->claims->store->own, link->net), novelty);
 }
 
 bool neighbours_know(const struct neighbours *neighbours, struct addr source)

@@ -24,9 +24,11 @@ struct neighbours {
     struct v3_hosts *v3_hosts;
 };
 
-/* `net` speaks for us on the link that it came in on. */
-void neighbours_hear(struct neighbours *neighbours, struct link *link, const struct ifaddress *net,
-                     const struct card *card, const struct datagram *datagram);
+void neighbours_hear(struct neighbours *neighbours, struct link *link, const struct card *card,
+                     const struct datagram *datagram);
+
+/* A host that has the key has answered on the link, so from now on we tell it names. */
+void neighbours_open(struct neighbours *neighbours, struct link *link);
 
 /* Whether to believe an UPDATE. If it may be a recording, its sender is challenged instead. */
 bool neighbours_hear_stamp(struct neighbours *neighbours, struct link *link,

@@ -87,14 +87,15 @@ static size_t index_of(const struct record_body *body, uint64_t segment)
 }
 
 /* False if there is no room for it. */
-static bool attach(struct record_body *body, uint64_t segment, enum doubt_cause doubt)
+static bool attach(struct record_body *body, const struct link *link, uint64_t segment,
+                   enum doubt_cause doubt)
 {
     if (index_of(body, segment) < body->attachment_count)
         return true;
     if (body->attachment_count == RECORD_MAX_ATTACHMENTS)
         return false;
     body->attachments[body->attachment_count++] =
-        (struct record_attachment){segment, (uint8_t)doubt};
+        (struct record_attachment){segment, (uint8_t)doubt, link->peer != NULL};
     return true;
 }
 
@@ -111,13 +112,29 @@ static enum doubt_cause add_attachments(const struct own_record *own_record,
 
         if (body->forwards)
             common = worse(common, doubt);
-        if ((link->has_company && !attach(body, segment, doubt)) ||
+        if ((link->has_company && !attach(body, link, segment, doubt)) ||
             (link->has_guests &&
-             !attach(body, site_guest_segment(own_record->store->identity.kept.id, segment),
+             !attach(body, link, site_guest_segment(own_record->store->identity.kept.id, segment),
                      doubt)))
             common = worse(common, DOUBT_TOO_MUCH);
     }
     return common;
+}
+
+/* That of its own network if others are there, or else that of a peer which sees the address. */
+static uint8_t attachment_of(const struct own_record *own_record, const struct record_body *body,
+                             const struct ifaddress *ours)
+{
+    const struct ifaddress *net = own_net_of(&own_record->store->own, ours->addr);
+    const struct link *lan = net ? links_find(own_record->links, net->net) : NULL;
+    size_t at = lan ? index_of(body, lan->membership.segment) : body->attachment_count;
+
+    LINKS_EACH (link, own_record->links)
+        if (at == body->attachment_count && link->peer &&
+            (addr_equal(link->local, ours->addr) ||
+             network_contains(ours->net, link->peer->end.addr)))
+            at = index_of(body, link->membership.segment);
+    return at < body->attachment_count ? (uint8_t)at : RECORD_NO_ATTACHMENT;
 }
 
 /* Returns how many there was room for. */
@@ -129,15 +146,13 @@ static size_t add_addresses(const struct own_record *own_record, struct record_b
 
     for (size_t i = 0; i < count && !body->partial; i++) {
         const struct host *entry = &entries[i]->host;
-        const struct ifaddress *net = own_net_of(&store->own, entry->addr);
-        const struct link *link = net ? links_find(own_record->links, net->net) : NULL;
-        const size_t at = link ? index_of(body, link->membership.segment) : RECORD_NO_ATTACHMENT;
         struct record_address address = {
             .host.addr = entry->addr,
             .secondary = entries[i]->link->secondary,
             .preferred = own_rank_of(entries[i]->link) == OWN_PREFERRED,
             .is_in_dns = deference_own_full_name(store, entry->addr) != NULL,
-            .attachment = at < body->attachment_count ? (uint8_t)at : RECORD_NO_ATTACHMENT,
+            .prefix_length = (uint8_t)network_prefix_length(own_prefix_of(entries[i]->link)),
+            .attachment = attachment_of(own_record, body, entries[i]->link),
         };
 
         for (uint32_t n = 0; n < entry->name_count; n++)

@@ -80,7 +80,7 @@ static bool has_a_route_to(const struct own *own, struct addr addr)
     const struct ifaddress *home = own_home_of(own, addr);
 
     if (home)
-        return home->served || own_net_of(own, addr);
+        return home->is_tunnel || own_serves_addr(own, home->addr) || own_net_of(own, addr);
     for (size_t i = 0; i < own->entry_count; i++)
         if (addr_family(own->entries[i].host.addr) == addr_family(addr) &&
             !addr_is_link_local(own->entries[i].host.addr))
@@ -390,21 +390,10 @@ static const struct ifaddress *net_of_echo(const struct own *own, struct addr ad
                                            uint32_t interface)
 {
     const struct ifaddress *net = own_net_of(own, addr);
-    int best = -1;
 
     if (net)
         return net->index == interface || own_net_of_arrival(own, interface, addr) ? net : NULL;
-    for (size_t i = 0; i < own->entry_count; i++) {
-        const struct ifaddress *link = own->entries[i].link;
-        const int score =
-            2 * (addr_family(link->addr) == addr_family(addr)) + (link->index == interface);
-
-        if (own->entries[i].speaks && score > best) {
-            best = score;
-            net = link;
-        }
-    }
-    return net;
+    return own_link_towards(own, addr_family(addr), interface);
 }
 
 void reachability_hear_echo(struct reachability *reachability, const struct probe *echo,
@@ -423,8 +412,7 @@ void reachability_hear_echo(struct reachability *reachability, const struct prob
         return;
     }
     proof_note(reachability->proof, node, &evidence);
-    /* With another serial it may have other names than we know. Its record is on its way. */
-    if (echo->serial == node->serial && node->state == NODE_UP)
+    if (probes_is_as_known(reachability->probes, node, echo) && node->state == NODE_UP)
         reachability_confirm(reachability, address, address->near ? address->via : datagram->peer,
                              net, ORIGIN_ASKED);
 }
@@ -449,7 +437,7 @@ static void review_address(struct reachability *reachability, struct address *ad
 {
     struct store *store = reachability->store;
     const struct own *own = &store->own;
-    const struct ifaddress *net = own_speaker_on(own, address->net);
+    const struct ifaddress *net = own_link_on(own, address->net);
 
     if (address->heard_ms != 0 && net && own_is_in_place(own, address->addr, address->via, net)) {
         address->near = own_is_on(own, net, address->addr) && own_is_on(own, net, address->via);

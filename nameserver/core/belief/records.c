@@ -80,6 +80,7 @@ static bool set_addresses(struct records *records, struct node *node,
         address->is_in_dns = told->is_in_dns;
         address->position = (uint8_t)i;
         address->attachment = told->attachment;
+        address->prefix_length = told->prefix_length;
         reachability_open(records->reachability, address);
         if (address->reach == REACH_DOWN)
             reachability_make_stale(records->reachability, address);

@@ -43,8 +43,8 @@ static bool has_primary(const struct node *node, enum reach reach)
     return false;
 }
 
-static void look_at(struct watch *watch, const struct node *node, uint64_t overdue_ms,
-                    struct sweep *sweep)
+static void look_at(struct watch *watch, const struct link *link, const struct node *node,
+                    uint64_t overdue_ms, struct sweep *sweep)
 {
     const uint64_t now_ms = watch->context->now_ms;
 
@@ -59,9 +59,12 @@ static void look_at(struct watch *watch, const struct node *node, uint64_t overd
                             has_primary(node, REACH_PROBING);
     uint64_t next_ms = heard_ms + overdue_ms;
 
-    /* A node that we have just heard has not died, whatever has become of our probes. */
-    if (!may_answer &&
-        (is_overdue || (has_primary(node, REACH_DOWN) && now_ms > heard_ms + ROUND_MS / 2))) {
+    /*
+     * A node that we have just heard has not died, whatever has become of our probes. A peer behind
+     * NAT never gets them.
+     */
+    if (!may_answer && (is_overdue || (!link->peer && has_primary(node, REACH_DOWN) &&
+                                       now_ms > heard_ms + ROUND_MS / 2))) {
         if (sweep->lost_count < MAX_LOST_AT_ONCE)
             sweep->lost[sweep->lost_count++] = node->id;
         next_ms = now_ms + TRY_GAP_MS;
@@ -86,7 +89,7 @@ static void look_at_segment(struct watch *watch, const struct link *link, uint64
         const struct node *node = OWNER_OF(item, struct attachment, member)->node;
 
         if (watch->context->now_ms >= grace_ms || links_find_id(watch->links, link, node->id))
-            look_at(watch, node, OVERDUE_MS, sweep);
+            look_at(watch, link, node, OVERDUE_MS, sweep);
         else if (grace_ms < sweep->next_ms)
             sweep->next_ms = grace_ms;
     }
@@ -102,7 +105,7 @@ static void look_at_hub(struct watch *watch, const struct link *link, struct swe
     const struct node *hub = nodes_find(watch->nodes, link->hub->id);
     const bool is_deputy = hubs_is_deputy(watch->hubs, link);
 
-    look_at(watch, hub, is_deputy ? OVERDUE_MS : LONG_OVERDUE_MS, sweep);
+    look_at(watch, link, hub, is_deputy ? OVERDUE_MS : LONG_OVERDUE_MS, sweep);
     if (!hub)
         return;
 
@@ -124,10 +127,14 @@ static void on_timer(void *module, struct timer *timer)
 {
     struct watch *watch = module;
     struct sweep sweep = {.next_ms = CORE_NEVER};
+    uint64_t last_segment = 0;
 
     LINKS_EACH (link, watch->links) {
-        if (!watch->site->self || !link->has_company)
+        /* When a peer that we have named falls silent, it may as well be our tunnel that has. */
+        if (!watch->site->self || !link->has_company || (link->peer && link->peer->is_named) ||
+            link->membership.segment == last_segment)
             continue;
+        last_segment = link->membership.segment;
         /* A member that joins after this is not overdue before then. */
         if (watch->context->now_ms + OVERDUE_MS < sweep.next_ms)
             sweep.next_ms = watch->context->now_ms + OVERDUE_MS;

@@ -325,6 +325,24 @@ static void add_picture(const struct listings *listings, struct frames *out)
             frames_add_value(out, identity->yields_to[i], "yields", identity->kept.names[i].name);
 }
 
+/* Those that the settings name, with what we know of each; the others are only counted. */
+static void add_peers(const struct links *links, struct frames *out)
+{
+    uint64_t callers = 0;
+
+    LINKS_EACH (link, links) {
+        char text[LOCAL_TEXT_SIZE];
+
+        if (!link->peer)
+            continue;
+        callers += !link->peer->is_named && link->card_count > 0;
+        snprintf(text, sizeof text, "%u %s", link->peer->end.port, link->hub ? "up" : "silent");
+        if (link->peer->is_named)
+            frames_add_value(out, link->peer->end.addr, "peer-state", text);
+    }
+    add_number(out, "peers-naming-us", callers);
+}
+
 static bool next_facts(const struct listings *listings, struct listing *listing, struct frames *out)
 {
     size_t position = listing->position++;
@@ -334,7 +352,9 @@ static bool next_facts(const struct listings *listings, struct listing *listing,
     if (position == 0) {
         add_basic_facts(listings->context, listings->store, facts, out);
         add_picture(listings, out);
-    } else if (--position < own->entry_count) {
+    } else if (position == 1) {
+        add_peers(listings->picture->links, out);
+    } else if ((position -= 2) < own->entry_count) {
         const struct ifaddress *link = own->entries[position].link;
 
         if (addr_family(link->addr) & listing->families)

@@ -62,6 +62,14 @@ static void announce_on(struct announce *announce, const struct own_entry *speak
 {
     const bool all = is_told_in_full(announce, speaker->link);
 
+    /* Release 0.1 believes no signed announcement. It asks, and so shows that it is there. */
+    if (links_is_closed(announce->links, speaker->link)) {
+        struct host nameless = {.addr = speaker->host.addr};
+
+        host_add_name(&nameless, text_span(CARD_NO_NAME));
+        send_announcement(announce, &nameless, speaker->link, speaker->link->broadcast);
+        return;
+    }
     send_announcement(announce, &speaker->host, speaker->link, speaker->link->broadcast);
     for (size_t i = 0; all && i < announce->own->entry_count; i++) {
         const struct own_entry *entry = &announce->own->entries[i];
@@ -126,11 +134,24 @@ void announce_change(struct announce *announce)
     context_after(announce->context, &announce->timer, 0, next_round, announce);
 }
 
+void announce_opening(struct announce *announce)
+{
+    announce->round = 0;
+    context_within(announce->context, &announce->timer, VOLLEY_MS, next_round, announce);
+}
+
 void announce_to(struct announce *announce, struct addr addr)
 {
     if (own_serves_family(announce->own, FAMILY_IPV4) && addr_family(addr) == FAMILY_IPV4 &&
         !own_net_of(announce->own, addr))
         send_announcement(announce, &announce->own->entries[0].host, NULL, addr);
+}
+
+void announce_heard_while_closed(struct announce *announce, struct addr source)
+{
+    if (rate_allows_party(&announce->prompts, rate_party(source), RATE_PROMPTS, RATE_PARTIES,
+                          announce->context->now_ms))
+        queries_ask(announce->queries, &(struct query){.about.addr = source}, source);
 }
 
 void announce_heard_from_afar(struct announce *announce, const struct host *host)

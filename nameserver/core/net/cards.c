@@ -22,7 +22,7 @@ enum {
 /* A link-local address of another interface would mean another machine here. */
 static bool is_told_on(const struct link *link, const struct own_entry *entry)
 {
-    return addr_family(entry->host.addr) == addr_family(link->net.base) &&
+    return addr_family(entry->host.addr) == addr_family(link->local) &&
            (!addr_is_link_local(entry->host.addr) || entry->link->index == link->interface);
 }
 
@@ -47,8 +47,9 @@ static bool forwards_from(const struct cards *cards, const struct link *link)
     const struct own *own = &cards->store->own;
 
     LINKS_EACH (other, cards->links)
-        if (other != link && addr_family(other->net.base) == addr_family(link->net.base) &&
-            own_net_number(own, own_speaker_on(own, other->net)) != 0)
+        if (other != link &&
+            (other->peer || (addr_family(other->local) == addr_family(link->local) &&
+                             own_net_number(own, own_speaker_on(own, other->net)) != 0)))
             return !cards->context->config.settings->no_forward;
     return false;
 }
@@ -62,6 +63,7 @@ static bool make_card(const struct cards *cards, const struct link *link, struct
     if (!self || !self->record)
         return false;
     *card = (struct card){
+        .nameless = !link->is_open,
         .clock_ms = cards->context->now_ms,
         .serial = self->serial,
         .membership = link->membership,
@@ -74,8 +76,7 @@ static bool make_card(const struct cards *cards, const struct link *link, struct
         .challenge = proof_challenge(cards->proof),
     };
     add_entries(&cards->store->own, link, card);
-    store_describe_sender(cards->store, own_speaker_on(&cards->store->own, link->net)->addr,
-                          &card->entries[0], &card->sender);
+    store_describe_sender(cards->store, link->local, &card->entries[0], &card->sender);
     card->has_lines = self->has_other_lines || card->partial;
     return true;
 }
@@ -87,8 +88,7 @@ static size_t send_card(const struct cards *cards, const struct link *link, cons
     struct tagged_writer writer;
     const size_t echo_count = card_write(&writer, card);
 
-    transmit_on(cards->context, &writer, own_speaker_on(&cards->store->own, link->net), to,
-                card_title(card));
+    transmit_on(cards->proof, &writer, link, to, card_title(card));
     return echo_count;
 }
 
@@ -144,7 +144,7 @@ static bool must_wait(const struct cards *cards, struct link *link)
 /* Until we meet somebody who was here before us, our cards may be going nowhere. */
 static bool may_be_cut_off(const struct cards *cards, const struct link *link)
 {
-    return !link->hub && link->watched_from_ms >= (int64_t)link->joined_ms &&
+    return !link->hub && !link->peer && link->watched_from_ms >= (int64_t)link->joined_ms &&
            cards->context->now_ms < link->joined_ms + PORT_DELAY_MS;
 }
 
@@ -162,6 +162,9 @@ static void advertise(void *module, struct timer *timer)
                   (link->round <= ANNOUNCE_EARLY_ROUNDS || may_be_cut_off(cards, link)));
 
     const uint32_t gap_ms = announce_gap_ms(cards->context, link->round++);
+    /* From then on, net/peers.c calls. */
+    if (link->peer && link->round > ANNOUNCE_EARLY_ROUNDS)
+        return;
     context_after(cards->context, timer,
                   gap_ms > PORT_GAP_MS && may_be_cut_off(cards, link) ? PORT_GAP_MS : gap_ms,
                   advertise, cards);

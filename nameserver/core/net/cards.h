@@ -31,7 +31,7 @@ void cards_tell_members(struct cards *cards);
  * choose. */
 void cards_reply(struct cards *cards, struct neighbour *neighbour);
 
-/* Sends it to a host that speaks version 3, in case that is a daemon whose card we have missed. */
+/* Asks for a card in reply: of a peer, or of a version-3 host whose card we may have missed. */
 void cards_solicit(struct cards *cards, struct link *link, struct addr addr);
 
 /* Sends it to a host that will not believe it, and only needs to know that we are here. */

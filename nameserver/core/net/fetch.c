@@ -37,10 +37,20 @@ static struct addr any_neighbour(const struct fetch *fetch)
     return chosen;
 }
 
+/* An UPDATE can come before its sender's card. */
+static const struct link *link_to(const struct fetch *fetch, struct addr source)
+{
+    const struct neighbour *neighbour = links_find_source(fetch->links, source, NULL);
+    const struct ifaddress *net = own_net_of(fetch->own, source);
+
+    if (neighbour)
+        return neighbour->link;
+    return net ? links_find(fetch->links, net->net) : NULL;
+}
+
 static void send_request(struct fetch *fetch, const struct line_list *list)
 {
-    const struct ifaddress *net = own_net_of(fetch->own, fetch->from);
-    const struct link *link = net ? links_find(fetch->links, net->net) : NULL;
+    const struct link *link = link_to(fetch, fetch->from);
     const struct sync_request request = {
         .step = SYNC_FETCH, .checksum = list->name.checksum, .offset = (uint32_t)list->filled};
     const unsigned doublings = fetch->failures / FAILURES_PER_DOUBLING;
@@ -54,7 +64,7 @@ static void send_request(struct fetch *fetch, const struct line_list *list)
 
     const struct stamp stamp = updates_stamp(fetch->updates, link, fetch->echo);
     update_write_sync(&writer, &stamp, &request);
-    transmit_on(fetch->context, &writer, net, fetch->from, "SYNC");
+    transmit_on(fetch->updates->proof, &writer, link, fetch->from, "SYNC");
 }
 
 static void ask_anew(struct fetch *fetch)

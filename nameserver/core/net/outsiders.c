@@ -93,7 +93,8 @@ static void hear_version_3(struct outsider *outsider, const struct datagram *dat
     struct message message;
 
     if (outsider->name[0] == '\0' && envelope_peek(&message, datagram->bytes, datagram->size) &&
-        message.type == WIRE_ANSWER && addr_equal(message.host.addr, datagram->peer))
+        message.type == WIRE_ANSWER && addr_equal(message.host.addr, datagram->peer) &&
+        !name_equal(message.host.names[0], CARD_NO_NAME))
         memcpy(outsider->name, message.host.names[0], NAME_SIZE);
 }
 

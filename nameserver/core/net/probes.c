@@ -9,14 +9,31 @@ void probes_send(const struct probes *probes, uint64_t id, struct addr addr, boo
     const struct probe probe = {id, addr, .challenge = proof_challenge(probes->proof)};
     const struct ifaddress *net = own_net_of(probes->own, addr);
     struct tagged_writer writer;
+    /*
+     * A gateway that masquerades may run a daemon too. A far probe from our port would leave it as
+     * if from that daemon, and NAT would then hand us all that the far host sends there.
+     */
+    struct datagram datagram = {
+        .peer = addr, .port = probes->context->config.port, .ephemeral = !net};
 
+    if (net) {
+        datagram.peer = by_broadcast ? net->broadcast : addr;
+        datagram.interface = net->index;
+        datagram.local = net->addr;
+    }
     probe_write(&writer, TAGGED_PROBE, &probe);
-    if (net)
-        transmit_on(probes->context, &writer, net, by_broadcast ? ADDR_NONE : addr, "PROBE");
-    else
-        transmit_tagged(probes->context, &writer,
-                        (struct datagram){.peer = addr, .port = probes->context->config.port},
-                        "PROBE");
+    transmit_tagged(probes->context, &writer, datagram, "PROBE");
+}
+
+/* A node that a lost gateway or seed has cut off has a new serial, which cannot reach us. */
+bool probes_is_as_known(const struct probes *probes, const struct node *node,
+                        const struct probe *echo)
+{
+    if (echo->serial == node->serial || !node->record || !node->has_all_told)
+        return echo->serial == node->serial;
+
+    const struct record_view record = site_view(probes->site, node->record);
+    return echo->digest == record_digest(&record);
 }
 
 void probes_answer(struct probes *probes, const struct probe *probe,
@@ -28,7 +45,7 @@ void probes_answer(struct probes *probes, const struct probe *probe,
     struct probe echo = *probe;
     struct tagged_writer writer;
 
-    if (!self || probe->id != self->id || !own_serves_addr(probes->own, addr) ||
+    if (!self || !self->record || probe->id != self->id || !own_serves_addr(probes->own, addr) ||
         addr_family(addr) != addr_family(datagram->peer) ||
         !own_sees_as_host(probes->own, datagram->peer))
         return;
@@ -37,6 +54,9 @@ void probes_answer(struct probes *probes, const struct probe *probe,
         report_drop(context, COUNTER_LIMIT_ANSWERS, datagram->peer);
         return;
     }
+
+    const struct record_view record = site_view(probes->site, self->record);
+    echo.digest = record_digest(&record);
     echo.serial = self->serial;
     echo.clock_ms = context->now_ms;
     echo.settled_ms = context->now_ms - probes->own->settled_ms;

@@ -20,6 +20,10 @@ struct probes {
 /* Asks whether that node is at that address. A neighbour can also be asked by broadcast. */
 void probes_send(const struct probes *probes, uint64_t id, struct addr addr, bool by_broadcast);
 
+/* Whether the echo shows that the node still has the names and addresses that we know. */
+bool probes_is_as_known(const struct probes *probes, const struct node *node,
+                        const struct probe *echo);
+
 void probes_answer(struct probes *probes, const struct probe *probe,
                    const struct datagram *datagram);
 

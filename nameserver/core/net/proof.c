@@ -1,5 +1,7 @@
 #include "nameserver/core/net/proof.h"
 
+#include "proto/base/bytes.h"
+
 enum {
     VALID_MS = 4000, /* of a challenge: several rounds of replies, in case some are lost */
     WARY_MS = 1000,  /* ample to read all that was queued on the socket before we lost track */
@@ -21,6 +23,27 @@ void proof_start_over(struct proof *proof)
 uint64_t proof_challenge(const struct proof *proof)
 {
     return proof->base + proof->context->now_ms;
+}
+
+static uint64_t salt_of(const struct proof *proof, struct endpoint end)
+{
+    const struct term addr = term_of_addr(end.addr);
+    const struct term port = term_of_number(end.port);
+
+    return bytes_mix((uint64_t)term_hash(&addr, &proof->context->seed) << 32 |
+                     term_hash(&port, &proof->context->seed));
+}
+
+uint64_t proof_challenge_for(const struct proof *proof, struct endpoint end)
+{
+    return proof_challenge(proof) + salt_of(proof, end);
+}
+
+uint64_t proof_weigh_echo_from(const struct proof *proof, const struct datagram *datagram,
+                               uint64_t echo)
+{
+    echo -= salt_of(proof, (struct endpoint){datagram->peer, datagram->port});
+    return proof_weigh(proof, datagram, 0, &echo, 1).asked_ms;
 }
 
 static bool is_wary(const struct proof *proof)

@@ -29,6 +29,13 @@ void proof_start_over(struct proof *proof);
 
 uint64_t proof_challenge(const struct proof *proof);
 
+/* One that counts only if its echo comes from there, which a stranger's address must show. */
+uint64_t proof_challenge_for(const struct proof *proof, struct endpoint end);
+
+/* When we made that challenge for the datagram's source; 0 if we have not, or not lately. */
+uint64_t proof_weigh_echo_from(const struct proof *proof, const struct datagram *datagram,
+                               uint64_t echo);
+
 /* Whether a message must prove itself at all. */
 bool proof_is_needed(const struct proof *proof);
 

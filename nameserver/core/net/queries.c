@@ -30,10 +30,11 @@ struct request {
     struct answer_seen answers[MAX_ANSWERS];
 };
 
-void queries_init(struct queries *queries, struct context *context, const struct own *own)
+void queries_init(struct queries *queries, const struct own *own, const struct picture *picture,
+                  const struct proof *proof)
 {
-    *queries = (struct queries){.context = context, .own = own};
-    map_init(&queries->by_id, &context->seed);
+    *queries = (struct queries){proof->context, own, picture, .proof = proof};
+    map_init(&queries->by_id, &proof->context->seed);
     list_init(&queries->by_age);
 }
 
@@ -85,33 +86,30 @@ static void list_our_nets(const struct own *own, enum family family, struct mess
     }
 }
 
-static bool send_on(struct queries *queries, const struct query *query, const struct ifaddress *net,
-                    struct addr to)
+/* Makes the request whose answers are to come to `net`. False if memory is short. */
+static bool open_request(struct queries *queries, const struct query *query,
+                         const struct ifaddress *net, struct envelope *envelope)
 {
     struct context *context = queries->context;
     const enum family family = addr_family(net->addr);
-    const bool is_tagged = exchange_is_needed(&query->about, family);
-    struct envelope envelope = {
+    struct request *request = context_allocate(context, sizeof *request);
+
+    *envelope = (struct envelope){
         .message.type = query->about.name_count > 0 ? WIRE_GETNAME : WIRE_GETADDR,
         .message.host = query->about,
         .message.from = own_routable_addr(queries->own, net),
     };
-
-    if (is_tagged && context->config.settings->protocol_1989)
-        return true;
-
-    struct request *request = context_allocate(context, sizeof *request);
     if (!request)
         return false;
-    list_our_nets(queries->own, family, &envelope.message);
+    list_our_nets(queries->own, family, &envelope->message);
     /* An id of zero marks an announcement. */
-    envelope.message.id = context_random_between(context, 1, UINT32_MAX);
+    envelope->message.id = context_random_between(context, 1, UINT32_MAX);
     if (context->config.keyring)
-        context_random(context, &envelope.nonce, sizeof envelope.nonce);
+        context_random(context, &envelope->nonce, sizeof envelope->nonce);
 
     *request = (struct request){
-        .node.term = term_of_number(envelope.message.id),
-        .challenge = envelope.nonce,
+        .node.term = term_of_number(envelope->message.id),
+        .challenge = envelope->nonce,
         .open_until_ms = context->now_ms + (query->open_ms > OPEN_MS ? query->open_ms : OPEN_MS),
         .match = {term_of_question(&query->about),
                   query->began_ms > 0 ? query->began_ms : context->now_ms, net->net,
@@ -120,8 +118,44 @@ static bool send_on(struct queries *queries, const struct query *query, const st
     make_room(queries);
     map_insert(&queries->by_id, &request->node);
     list_append(&queries->by_age, &request->link);
-    transmit(context, &envelope, is_tagged ? &(struct extras){0} : NULL, net, to,
-             context->config.port);
+    return true;
+}
+
+static bool send_on(struct queries *queries, const struct query *query, const struct ifaddress *net,
+                    struct addr to)
+{
+    const bool is_tagged = exchange_is_needed(&query->about, addr_family(net->addr));
+    struct envelope envelope;
+
+    if (is_tagged && queries->context->config.settings->protocol_1989)
+        return true;
+    /* To ask a host for its own address gives nothing away. */
+    if (links_is_closed(queries->picture->links, net) && !addr_equal(query->about.addr, to))
+        return true;
+    if (!open_request(queries, query, net, &envelope))
+        return false;
+    transmit(queries->context, &envelope, is_tagged ? &(struct extras){0} : NULL, net, to,
+             queries->context->config.port);
+    return true;
+}
+
+/* All get one request, so that a host which it reaches by several ways knows it again. */
+static bool send_to_peers(struct queries *queries, const struct query *query, enum family family)
+{
+    const struct link *link = queries->picture->links->first;
+    struct envelope envelope;
+
+    while (link && !(link->peer && link->is_open))
+        link = link->next;
+
+    const struct ifaddress *net =
+        link ? own_link_towards(queries->own, family, link->interface) : NULL;
+    if (!net || addr_family(net->addr) != family ||
+        own_routable_addr(queries->own, net).zone != 0 || picture_is_whole(queries->picture))
+        return true;
+    if (!open_request(queries, query, net, &envelope))
+        return false;
+    transmit_to_peers(queries->proof, queries->picture->links, &envelope, NULL);
     return true;
 }
 
@@ -150,6 +184,9 @@ bool queries_ask(struct queries *queries, const struct query *query, struct addr
                 sent &= queries_ask_on(queries, query, link);
         }
     }
+    for (enum family family = FAMILY_IPV4; family <= FAMILY_IPV6; family++)
+        if (family & families)
+            sent &= send_to_peers(queries, query, family);
     return sent;
 }
 

@@ -8,8 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nameserver/core/base/context.h"
-#include "nameserver/core/store/own.h"
+#include "nameserver/core/net/proof.h"
+#include "nameserver/core/picture/picture.h"
 #include "proto/lan/envelope.h"
 
 struct query {
@@ -38,16 +38,20 @@ enum match_result {
 struct queries {
     struct context *context;
     const struct own *own;
+    const struct picture *picture;
+    const struct proof *proof;
     struct map by_id;
     struct list by_age;
 };
 
-void queries_init(struct queries *queries, struct context *context, const struct own *own);
+void queries_init(struct queries *queries, const struct own *own, const struct picture *picture,
+                  const struct proof *proof);
 void queries_release(struct queries *queries);
 
 /*
- * Asks `neighbour` alone if it is on one of our networks, or else broadcasts on all of them.
- * False if a request could not be made for lack of memory.
+ * Asks `neighbour` alone if it is on one of our networks, or else broadcasts on all of them, and
+ * while the picture is in doubt asks our peers too. False if a request could not be made for lack
+ * of memory.
  */
 bool queries_ask(struct queries *queries, const struct query *query, struct addr neighbour);
 

@@ -38,9 +38,10 @@ struct delayed_reply {
     struct reply reply;
 };
 
-void responder_init(struct responder *responder, const struct store *store)
+void responder_init(struct responder *responder, const struct store *store,
+                    const struct picture *picture, const struct proof *proof)
 {
-    *responder = (struct responder){.context = store->context, .store = store};
+    *responder = (struct responder){store->context, store, picture, .proof = proof};
     repeats_init(&responder->repeats, &store->context->seed);
     list_init(&responder->delayed);
 }
@@ -81,6 +82,9 @@ static void send_reply(struct responder *responder, const struct reply *reply)
     };
     struct extras extras = {.hearsay = reply->hearsay};
 
+    if (link && links_is_closed(responder->picture->links, link) &&
+        !own_has_addr(&store->own, reply->to))
+        return;
     store_describe_sender(store, link ? link->addr : reply->facing, &reply->host, &extras.sender);
     if (!context->config.settings->protocol_1989 && version_4)
         transmit(context, &answer, &extras, link, reply->to, reply->port);
@@ -210,24 +214,35 @@ static uint32_t onward_number(const struct own *own, const struct own_entry *ent
 
 /*
  * The network that a request came in on is never its next, even if the list lacks it: when a
- * peer numbers it differently, every host there would repeat the request.
+ * host numbers it differently, every host there would repeat the request.
  */
-static bool is_next_net(const struct own *own, const struct own_entry *entry,
-                        const struct message *request, const struct ifaddress *arrival)
+static bool is_next_net(const struct responder *responder, const struct own_entry *entry,
+                        const struct message *request, const struct inbound *inbound)
 {
-    return entry->link != arrival && onward_number(own, entry, request) != 0;
+    return (inbound->peer || entry->link != inbound->net) &&
+           onward_number(&responder->store->own, entry, request) != 0 &&
+           !links_is_closed(responder->picture->links, entry->link);
 }
 
-static bool has_next_net(const struct store *store, const struct message *request,
-                         const struct ifaddress *arrival)
+/* While the picture is whole, the asker can only be a daemon that has every record itself. */
+static bool is_for_peers(const struct responder *responder, const struct inbound *inbound)
 {
+    return responder->picture->links->peer_count > (inbound->peer != NULL) &&
+           !picture_is_whole(responder->picture);
+}
+
+static bool has_next_net(const struct responder *responder, const struct message *request,
+                         const struct inbound *inbound)
+{
+    const struct own *own = &responder->store->own;
+
     /* No answer could come back to an asker that has only a link-local IPv6 address. */
-    if (store->context->config.settings->no_forward || request->from.zone != 0)
+    if (responder->context->config.settings->no_forward || request->from.zone != 0)
         return false;
-    for (size_t i = 0; i < store->own.entry_count; i++)
-        if (is_next_net(&store->own, &store->own.entries[i], request, arrival))
+    for (size_t i = 0; i < own->entry_count; i++)
+        if (is_next_net(responder, &own->entries[i], request, inbound))
             return true;
-    return false;
+    return is_for_peers(responder, inbound);
 }
 
 static bool add_our_nets(const struct own *own, struct message *request)
@@ -245,33 +260,39 @@ static bool add_our_nets(const struct own *own, struct message *request)
 }
 
 static void forward(struct responder *responder, const struct envelope *request,
-                    const struct datagram *datagram, const struct ifaddress *arrival)
+                    const struct inbound *inbound)
 {
     struct context *context = responder->context;
     const struct own *own = &responder->store->own;
     const struct extras extras = {.forwarded = true};
-    const bool is_tagged = exchange_is_needed(&request->message.host, addr_family(arrival->addr));
+    const bool is_tagged =
+        exchange_is_needed(&request->message.host, addr_family(request->message.from));
     struct envelope onward = *request;
 
     if (!add_our_nets(own, &onward.message) ||
         !rate_allows_party(&responder->forward_rates, rate_party(request->message.from),
                            RATE_FORWARDS, RATE_PARTIES, context->now_ms)) {
-        report_drop(context, COUNTER_LIMIT_FORWARDS, datagram->peer);
+        report_drop(context, COUNTER_LIMIT_FORWARDS, inbound->datagram->peer);
         return;
     }
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct ifaddress *link = own->entries[i].link;
 
-        if (is_next_net(own, &own->entries[i], &request->message, arrival))
+        if (is_next_net(responder, &own->entries[i], &request->message, inbound))
             transmit(context, &onward, is_tagged ? &extras : NULL, link, link->broadcast,
                      context->config.port);
     }
+    if (is_for_peers(responder, inbound))
+        transmit_to_peers(responder->proof, responder->picture->links, &onward, inbound->peer);
     context_count(context, COUNTER_FORWARDED);
 }
 
-void responder_handle(struct responder *responder, const struct envelope *request, bool direct,
-                      const struct datagram *datagram, const struct ifaddress *net)
+void responder_handle(struct responder *responder, const struct envelope *request,
+                      const struct inbound *inbound)
 {
+    const struct datagram *datagram = inbound->datagram;
+    const struct ifaddress *net = inbound->net;
+    const bool direct = inbound->direct;
     const struct store *store = responder->store;
     const struct message *message = &request->message;
     const struct term term = term_of_question(&message->host);
@@ -296,7 +317,7 @@ void responder_handle(struct responder *responder, const struct envelope *reques
     }
 
     const enum role role = pick_entry(store, &term, net, message->from, &reply);
-    const bool forwards = role != ROLE_OWNER && has_next_net(store, message, net);
+    const bool forwards = role != ROLE_OWNER && has_next_net(responder, message, inbound);
     if (role == ROLE_NONE && !forwards)
         return;
     if (!repeats_first_time(&responder->repeats, message->from, message->id,
@@ -308,5 +329,5 @@ void responder_handle(struct responder *responder, const struct envelope *reques
     if (role != ROLE_NONE)
         answer(responder, &reply, role, datagram);
     if (forwards)
-        forward(responder, request, datagram, net);
+        forward(responder, request, inbound);
 }

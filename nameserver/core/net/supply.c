@@ -80,7 +80,8 @@ static void add_piece(const struct supply *supply, const struct sync_request *re
 void supply_answer(struct supply *supply, const struct link *link, const struct stamp *stamp,
                    const struct sync_request *request, bool has_echoed)
 {
-    const struct addr asker = addr_on_interface(stamp->sender.source, link->interface);
+    const struct addr asker = link->peer ? link->peer->end.addr
+                                         : addr_on_interface(stamp->sender.source, link->interface);
     const struct stamp ours = updates_stamp(supply->updates, link, stamp->challenge);
     struct progress progress = {.site_hash = site_hash(supply->site, link)};
     struct tagged_writer writer;
@@ -100,6 +101,5 @@ void supply_answer(struct supply *supply, const struct link *link, const struct 
             pull(supply, link, request, &writer, &progress);
         update_add_progress(&writer, &progress);
     }
-    transmit_on(supply->context, &writer, own_speaker_on(&supply->store->own, link->net), asker,
-                "UPDATE");
+    transmit_on(supply->updates->proof, &writer, link, asker, "UPDATE");
 }

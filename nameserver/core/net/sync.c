@@ -16,9 +16,10 @@ static void on_timer(void *module, struct timer *timer);
 /* NULL if the link or its hub has changed since the pass began. */
 static struct link *link_of(const struct sync *sync)
 {
-    struct link *link = links_find(sync->links, sync->net);
-
-    return link && link->hub && link->hub->id == sync->hub_id ? link : NULL;
+    LINKS_EACH (link, sync->links)
+        if (link->number == sync->link_number)
+            return link->hub && link->hub->id == sync->hub_id ? link : NULL;
+    return NULL;
 }
 
 static void list_versions(struct sync *sync, const struct link *link, struct sync_request *request)
@@ -53,8 +54,7 @@ static void send_request(struct sync *sync, const struct link *link)
     else
         site_hash_buckets(sync->site, link, request.buckets);
     update_write_sync(&writer, &stamp, &request);
-    transmit_on(sync->context, &writer, own_speaker_on(&sync->store->own, link->net),
-                link->hub->source, "SYNC");
+    transmit_on(sync->updates->proof, &writer, link, link->hub->source, "SYNC");
     sync->tries++;
     context_after(sync->context, &sync->timer, TRY_GAP_MS, on_timer, sync);
 }
@@ -115,7 +115,7 @@ static void begin(struct sync *sync)
         return;
     }
     sync->state = SYNC_COMPARING;
-    sync->net = link->net;
+    sync->link_number = link->number;
     sync->hub_id = link->hub->id;
     sync->tries = 0;
     send_request(sync, link);

@@ -23,7 +23,7 @@ struct sync {
     struct cards *cards;
 
     enum sync_state state;
-    struct network net; /* of the link, which may go meanwhile */
+    uint64_t link_number; /* the link may go meanwhile */
     uint64_t hub_id;
     struct id_range range; /* of the open request */
     unsigned tries;

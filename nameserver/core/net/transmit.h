@@ -2,8 +2,8 @@
 #ifndef NAMESERVER_CORE_NET_TRANSMIT_H
 #define NAMESERVER_CORE_NET_TRANSMIT_H
 
-#include "nameserver/core/base/context.h"
-#include "proto/config/ifaddress.h"
+#include "nameserver/core/net/proof.h"
+#include "nameserver/core/picture/links.h"
 #include "proto/lan/exchange.h"
 
 /*
@@ -13,9 +13,17 @@
 void transmit(struct context *context, const struct envelope *envelope, const struct extras *extras,
               const struct ifaddress *link, struct addr to, uint16_t port);
 
-/* To a neighbour of `link`, or to all of them if `to` is none. `what` is for the log. */
-void transmit_on(struct context *context, struct tagged_writer *writer,
-                 const struct ifaddress *link, struct addr to, const char *what);
+/* To a neighbour on the link, or to all of them if `to` is none. `what` is for the log. */
+void transmit_on(const struct proof *proof, struct tagged_writer *writer, const struct link *link,
+                 struct addr to, const char *what);
+
+/* A datagram without its bytes that would go there. */
+struct datagram transmit_heading(const struct context *context, const struct link *link,
+                                 struct addr to);
+
+/* A request, to each peer but that of the link `except`. */
+void transmit_to_peers(const struct proof *proof, const struct links *links,
+                       const struct envelope *request, const struct link *except);
 
 /* As the datagram says, which lacks only its bytes. */
 void transmit_tagged(struct context *context, struct tagged_writer *writer,

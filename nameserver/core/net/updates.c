@@ -12,7 +12,7 @@ struct stamp updates_stamp(const struct updates *updates, const struct link *lin
 {
     return (struct stamp){
         .sender.id = updates->store->identity.kept.id,
-        .sender.source = own_speaker_on(&updates->store->own, link->net)->addr,
+        .sender.source = link->local,
         .clock_ms = updates->context->now_ms,
         .challenge = proof_challenge(updates->proof),
         .echo = echo,
@@ -41,8 +41,7 @@ void updates_send(const struct updates *updates, const struct link *link, struct
         update_begin(&writer, &stamp);
         while (i < count && write_record(updates, &writer, ids[i]))
             i++;
-        transmit_on(updates->context, &writer, own_speaker_on(&updates->store->own, link->net), to,
-                    "UPDATE");
+        transmit_on(updates->proof, &writer, link, to, "UPDATE");
     }
 }
 
@@ -59,8 +58,7 @@ static void broadcast(void *module, struct timer *timer)
     update_begin(&writer, &stamp);
     while (unsent->count > 0 && write_record(updates, &writer, unsent->slots[unsent->count - 1].id))
         unsent->count--;
-    transmit_on(updates->context, &writer, own_speaker_on(&updates->store->own, link->net),
-                ADDR_NONE, "UPDATE");
+    transmit_on(updates->proof, &writer, link, ADDR_NONE, "UPDATE");
     cards_follow_up(updates->cards, link);
     if (unsent->count > 0)
         context_after(updates->context, timer, PACE_MS, broadcast, updates);
@@ -84,9 +82,13 @@ static bool may_be_news(const struct updates *updates, const struct node *node,
     if (node == updates->site->self)
         return true;
     if (link == arrival->link)
-        return !arrival->was_broadcast && (link->has_members || !arrival->was_pulled);
+        return !link->peer && !arrival->was_broadcast &&
+               (link->has_members || !arrival->was_pulled);
     if (updates->context->config.settings->no_forward)
         return !arrival->link && site_has(node->record, link);
+    /* Those who name us share a segment, but do not hear each other. */
+    if (link->peer && !link->peer->is_named)
+        return !links_find_id(updates->links, link, arrival->sender_id);
     /* Whoever broadcasts a record does so on all its links. */
     return !arrival->was_broadcast ||
            !is_attached(nodes_find(&updates->store->nodes, arrival->sender_id), link);

@@ -1,5 +1,6 @@
 #include "nameserver/core/picture/links.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 #include "nameserver/core/base/limits.h"
@@ -102,6 +103,8 @@ static void clear(struct links *links, struct link *link)
     timer_stop(&links->context->timers, &link->advertisement);
     timer_stop(&links->context->timers, &link->reply);
     timer_stop(&links->context->timers, &link->update);
+    if (link->peer)
+        timer_stop(&links->context->timers, &link->peer->timer);
     ids_release(&link->unsent);
     links->have_changed = true;
 }
@@ -110,8 +113,13 @@ static void set_up(struct links *links, struct link *link)
 {
     *link = (struct link){
         .next = link->next,
+        .number = ++links->last_number,
+        .peer = link->peer,
         .net = link->net,
+        .local = link->local,
+        .broadcast = link->broadcast,
         .interface = link->interface,
+        .is_open = !links->context->config.keyring,
         .joined_ms = links->context->now_ms,
         .watched_from_ms = (int64_t)links->context->now_ms,
         .membership.segment = context_random_id(links->context),
@@ -121,6 +129,14 @@ static void set_up(struct links *links, struct link *link)
     list_init(&link->neighbours);
     list_init(&link->owed);
     links->have_changed = true;
+    if (!link->peer)
+        return;
+    *link->peer = (struct peer){link, link->peer->end, link->peer->is_named,
+                                .sent = context_random_id(links->context)};
+    link->local = ADDR_NONE;
+    link->interface = 0;
+    /* The tickets make the one who is named the hub. */
+    link->membership.ticket = link->peer->is_named ? 2 : 1;
 }
 
 void links_start_over(struct links *links, struct link *link)
@@ -135,7 +151,38 @@ static void remove_link(struct links *links, struct link **place)
 
     clear(links, link);
     *place = link->next;
+    links->peer_count -= link->peer != NULL;
+    free(link->peer);
     free(link);
+}
+
+void links_remove(struct links *links, struct link *link)
+{
+    struct link **place = &links->first;
+
+    while (*place != link)
+        place = &(*place)->next;
+    remove_link(links, place);
+}
+
+struct link *links_add_peer(struct links *links, struct endpoint end, bool is_named)
+{
+    struct link *link = context_allocate(links->context, sizeof *link);
+    struct link **place = &links->first;
+
+    if (!link || !(link->peer = context_allocate(links->context, sizeof *link->peer))) {
+        free(link);
+        return NULL;
+    }
+    link->peer->end = end;
+    link->peer->is_named = is_named;
+    link->net = network_of(ADDR_NONE, ADDR_SIZE * CHAR_BIT);
+    set_up(links, link);
+    while (*place)
+        place = &(*place)->next;
+    *place = link;
+    links->peer_count++;
+    return link;
 }
 
 void links_release(struct links *links)
@@ -154,6 +201,18 @@ struct link *links_find(const struct links *links, struct network net)
     return NULL;
 }
 
+bool links_is_closed(const struct links *links, const struct ifaddress *net)
+{
+    const struct link *link = links_find(links, net->net);
+
+    return link && !link->is_open;
+}
+
+bool links_is_ours(const struct link *link)
+{
+    return !link->hub && !(link->peer && link->peer->is_named);
+}
+
 bool links_have_company(const struct links *links, uint32_t interface)
 {
     LINKS_EACH (link, links)
@@ -170,7 +229,7 @@ bool links_follow(struct links *links, const struct own *own)
     while (*place) {
         const struct ifaddress *speaker = own_speaker_on(own, (*place)->net);
 
-        if (speaker && speaker->index == (*place)->interface) {
+        if ((*place)->peer || (speaker && speaker->index == (*place)->interface)) {
             place = &(*place)->next;
         } else {
             remove_link(links, place);
@@ -184,15 +243,20 @@ bool links_follow(struct links *links, const struct own *own)
          i++) {
         const struct ifaddress *speaker = own->entries[i].link;
 
-        if (!own->entries[i].speaks || links_find(links, speaker->net))
+        if (!own->entries[i].speaks)
             continue;
-        *place = context_allocate(links->context, sizeof **place);
-        links->lacks_one |= !*place;
-        if (*place) {
-            (*place)->net = speaker->net;
-            (*place)->interface = speaker->index;
-            set_up(links, *place);
-            place = &(*place)->next;
+
+        struct link *link = links_find(links, speaker->net);
+        if (!link && (link = *place = context_allocate(links->context, sizeof *link))) {
+            link->net = speaker->net;
+            link->interface = speaker->index;
+            set_up(links, link);
+            place = &link->next;
+        }
+        links->lacks_one |= !link;
+        if (link) {
+            link->local = speaker->addr;
+            link->broadcast = speaker->broadcast;
         }
     }
     return has_removed;

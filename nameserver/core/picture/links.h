@@ -1,6 +1,7 @@
 /*
  * The links that we serve, and the daemons that we hear on each. A link is whom one broadcast
- * reaches: an IPv4 subnet, or for IPv6 all that is on an interface's wire.
+ * reaches: an IPv4 subnet, or for IPv6 all that is on an interface's wire. A link to a peer has
+ * that one neighbour, and what would be broadcast goes to it.
  */
 #ifndef NAMESERVER_CORE_PICTURE_LINKS_H
 #define NAMESERVER_CORE_PICTURE_LINKS_H
@@ -46,10 +47,33 @@ struct neighbour {
     unsigned unanswered; /* cards that we have sent it since it last did */
 };
 
+/* The far end of a link to a single host. net/peers.c decides on it. */
+struct peer {
+    struct link *link;
+    struct endpoint end;
+    bool is_named; /* by us, which makes it our hub; or else it has named us, and we are its hub */
+    bool is_in_tunnel; /* so nothing for it may leave by another interface */
+
+    uint64_t challenge;  /* its latest */
+    uint64_t greeted_ms; /* when we made the last challenge that a HELLO of its has echoed */
+    uint64_t proven_ms;  /* the same for any other message */
+    uint64_t sent;       /* our last sequence number */
+    uint64_t received;   /* its highest */
+    uint64_t window;     /* a bit for each before that which has come; 0 if none has */
+
+    unsigned calls; /* since it last answered */
+    struct timer timer;
+};
+
 struct link {
     struct link *next;
-    struct network net;
+    uint64_t number;    /* no other link has had it */
+    struct peer *peer;  /* NULL on a LAN */
+    struct network net; /* with no address in it, for a peer */
+    struct addr local;  /* that we speak from */
+    struct addr broadcast;
     uint32_t interface;
+    bool is_open; /* we may send names: we have no key, or a host that has it has answered here */
     uint64_t joined_ms;
 
     struct list neighbours;
@@ -94,6 +118,8 @@ struct link {
 struct links {
     struct context *context;
     struct link *first;
+    uint64_t last_number;
+    size_t peer_count;
     struct map by_id;
     struct map by_source;
     struct addr far_v3_host; /* one that has answered through a gateway, if any */
@@ -107,11 +133,21 @@ void links_release(struct links *links);
 /* Adds and removes links, until there is one for each network that we speak on. */
 bool links_follow(struct links *links, const struct own *own); /* true if it removed any */
 
+/* It is not open yet. NULL if memory is short. */
+struct link *links_add_peer(struct links *links, struct endpoint end, bool is_named);
+void links_remove(struct links *links, struct link *link);
+
 /* Forgets all about the link, as if we had just joined it. */
 void links_start_over(struct links *links, struct link *link);
 
 /* NULL if we do not serve it, or speak only version 3. */
 struct link *links_find(const struct links *links, struct network net);
+
+/* Whether that network of ours must not be told any name yet. */
+bool links_is_closed(const struct links *links, const struct ifaddress *net);
+
+/* Whether we are the link's hub. We never are for a peer that we have named. */
+bool links_is_ours(const struct link *link);
 
 /* Whether we know of another host on any of the interface's links. */
 bool links_have_company(const struct links *links, uint32_t interface);

@@ -8,7 +8,7 @@ enum {
     /* A daemon of release 0.1 announces itself at least every 68 s. */
     WATCH_IPV4_MS = 70000,
     /* No host speaks IPv6 without a card, so this need only outlast our first three. */
-    WATCH_IPV6_MS = 3000,
+    WATCH_CARDS_MS = 3000,
     DEAF_MS = 3 * OVERDUE_MS, /* three cards of a lone hub are not all lost by chance */
 };
 
@@ -35,9 +35,10 @@ bool picture_has_older_host(const struct link *link, struct addr *addr)
     return !addr_is_none(*addr);
 }
 
-static bool is_ipv4(const struct link *link)
+/* Even a daemon of release 0.1 would have opened a link that is still closed. */
+static bool may_hide_a_host(const struct link *link)
 {
-    return addr_family(link->net.base) == FAMILY_IPV4;
+    return !link->peer && link->is_open && addr_family(link->local) == FAMILY_IPV4;
 }
 
 enum doubt_cause picture_doubt_to_tell(const struct picture *picture, const struct link *link)
@@ -46,7 +47,7 @@ enum doubt_cause picture_doubt_to_tell(const struct picture *picture, const stru
 
     if (picture_has_older_host(link, &older))
         return DOUBT_OLDER;
-    return is_ipv4(link) &&
+    return may_hide_a_host(link) &&
                    link->watched_from_ms + WATCH_IPV4_MS > (int64_t)picture->context->now_ms
                ? DOUBT_STARTING
                : DOUBT_NONE;
@@ -57,17 +58,19 @@ static void survey_link(struct picture *picture, const struct link *link)
     struct doubt *doubt = &picture->doubt;
     struct addr older;
 
+    if (link->hub && !link->is_in_sync)
+        doubt_add(doubt, (struct doubt){DOUBT_DISAGREE, link->hub->source, false});
+    /* A peer that does not answer must delay nothing. */
+    if (link->peer)
+        return;
     if (picture_has_older_host(link, &older))
         doubt_add(doubt, (struct doubt){DOUBT_OLDER, older, false});
     if (is_ahead(picture, (int64_t)link->joined_ms + ROLL_CALL_MS) ||
-        is_ahead(picture, link->watched_from_ms + (is_ipv4(link) ? WATCH_IPV4_MS : WATCH_IPV6_MS)))
+        is_ahead(picture,
+                 link->watched_from_ms + (may_hide_a_host(link) ? WATCH_IPV4_MS : WATCH_CARDS_MS)))
         doubt_add(doubt, (struct doubt){.cause = DOUBT_STARTING});
-    if (!link->hub)
-        return;
-    if (!link->is_in_sync)
-        doubt_add(doubt, (struct doubt){DOUBT_DISAGREE, link->hub->source, false});
-    if (link->broadcast_heard_ms == 0 ||
-        !is_ahead(picture, (int64_t)link->broadcast_heard_ms + DEAF_MS))
+    if (link->hub && (link->broadcast_heard_ms == 0 ||
+                      !is_ahead(picture, (int64_t)link->broadcast_heard_ms + DEAF_MS)))
         doubt_add(doubt, (struct doubt){.cause = DOUBT_SILENT});
 }
 

@@ -9,6 +9,8 @@ struct segment {
     struct list members;
     unsigned site;  /* 0 if we cannot reach it */
     unsigned depth; /* in gateways from here, when we last could */
+    bool is_peering;
+    bool is_beyond_peer; /* it is one of peers, or we reach it by one */
     struct list queue;
 };
 
@@ -127,10 +129,24 @@ static bool add_share(struct site *site, const struct record *record, uint64_t s
     return is_inside;
 }
 
-void site_measure(const struct site *site, const struct node *node)
+static bool is_beyond_peer(const struct record *record)
+{
+    for (size_t i = 0; i < record->attachment_count; i++)
+        if (record->attachments[i].segment->site != 0 &&
+            !record->attachments[i].segment->is_beyond_peer)
+            return false;
+    return true;
+}
+
+void site_measure(const struct site *site, struct node *node)
 {
     const struct record *record = node->record;
 
+    /* One that is cut off stays what it was. */
+    if (record->is_inside && node->is_beyond_peer != is_beyond_peer(record)) {
+        node->is_beyond_peer = !node->is_beyond_peer;
+        nodes_note(site->nodes, node);
+    }
     NODES_EACH_ADDRESS (address, node) {
         if (!address->declared)
             continue;
@@ -214,6 +230,7 @@ static struct record *make_record(struct site *site, struct node *node,
             free_record(site, record);
             return NULL;
         }
+        segment->is_peering = body->attachments[i].is_peering;
         *attachment = (struct attachment){.segment = segment, .node = node};
         list_append(&segment->members, &attachment->member);
         record->attachment_count = i + 1;
@@ -274,37 +291,46 @@ void site_remove(struct site *site, struct node *node)
     nodes_remove(site->nodes, node);
 }
 
-static void reach(struct segment *segment, unsigned number, unsigned depth, struct list *queue)
+/* A walk through the segments, and where it stands. */
+struct walk {
+    unsigned site;
+    unsigned depth;
+    bool is_beyond_peer;
+    struct list queue;
+};
+
+static void reach(struct walk *walk, struct segment *segment)
 {
     if (segment->site != 0)
         return;
-    segment->site = number;
-    segment->depth = depth < DISTANCE_UNKNOWN - 1 ? depth : DISTANCE_UNKNOWN - 1;
-    list_append(queue, &segment->queue);
+    segment->site = walk->site;
+    segment->depth = walk->depth < DISTANCE_UNKNOWN - 1 ? walk->depth : DISTANCE_UNKNOWN - 1;
+    segment->is_beyond_peer = walk->is_beyond_peer || segment->is_peering;
+    list_append(&walk->queue, &segment->queue);
 }
 
-static void pass_through(const struct record *record, unsigned number, unsigned depth,
-                         struct list *queue)
+static void pass_through(struct walk *walk, const struct record *record)
 {
     for (size_t i = 0; is_a_gateway(record) && i < record->attachment_count; i++)
-        reach(record->attachments[i].segment, number, depth, queue);
+        reach(walk, record->attachments[i].segment);
 }
 
 /* Breadth first, so that each segment gets its least depth. */
 static void explore(const struct site *site, struct segment *start, unsigned number)
 {
-    struct list queue;
+    struct walk walk = {.site = number};
 
-    list_init(&queue);
-    reach(start, number, 0, &queue);
+    list_init(&walk.queue);
+    reach(&walk, start);
     if (site->self && site->self->record && site_is_attached(site->self->record, start->id))
-        pass_through(site->self->record, number, 0, &queue);
-    while (!list_is_empty(&queue)) {
-        const struct segment *segment = OWNER_OF(list_shift(&queue), struct segment, queue);
+        pass_through(&walk, site->self->record);
+    while (!list_is_empty(&walk.queue)) {
+        const struct segment *segment = OWNER_OF(list_shift(&walk.queue), struct segment, queue);
 
+        walk.depth = segment->depth + 1;
+        walk.is_beyond_peer = segment->is_beyond_peer;
         LIST_EACH (item, &segment->members)
-            pass_through(OWNER_OF(item, struct attachment, member)->node->record, number,
-                         segment->depth + 1, &queue);
+            pass_through(&walk, OWNER_OF(item, struct attachment, member)->node->record);
     }
 }
 

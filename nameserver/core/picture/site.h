@@ -9,6 +9,7 @@
 #ifndef NAMESERVER_CORE_PICTURE_SITE_H
 #define NAMESERVER_CORE_PICTURE_SITE_H
 
+#include "nameserver/core/base/limits.h"
 #include "nameserver/core/picture/links.h"
 #include "nameserver/core/store/nodes.h"
 #include "proto/lan/update.h"
@@ -43,9 +44,9 @@ struct site {
     struct node *self; /* NULL until we have a record */
 
     struct map segments;
-    struct list doubting;               /* the records that tell of a doubt */
-    uint64_t hashes[WIRE_MAX_NETS + 1]; /* by link->site; 0 is for a link without one */
-    bool is_outdated;                   /* who is inside must be worked out again */
+    struct list doubting;                           /* the records that tell of a doubt */
+    uint64_t hashes[WIRE_MAX_NETS + MAX_PEERS + 1]; /* by link->site; 0 is for a link without one */
+    bool is_outdated;                               /* who is inside must be worked out again */
     bool
         sheds; /* nodes that leave it then are forgotten: we have left them, or no-forward is set */
     bool has_changed; /* in any way; for the caller to clear */
@@ -62,8 +63,8 @@ bool site_put(struct site *site, struct node *node, const struct record_view *vi
 /* The one way to remove a node that may have a record. */
 void site_remove(struct site *site, struct node *node);
 
-/* Sets the distances of the node's declared addresses. */
-void site_measure(const struct site *site, const struct node *node);
+/* Sets the distances of the node's declared addresses, and whether it is beyond a peer. */
+void site_measure(const struct site *site, struct node *node);
 
 /* Call it when an event is done. */
 void site_update(struct site *site);

@@ -347,6 +347,12 @@ bool nodes_has_alias(const struct address *address, const char *name)
     return false;
 }
 
+bool nodes_is_beside(const struct address *address, struct addr addr)
+{
+    return address->declared && address->reach != REACH_BARRED &&
+           network_contains(network_of(address->addr, address->prefix_length), addr);
+}
+
 bool nodes_is_aside(const struct address *address)
 {
     return !address->near && !addr_equal(address->addr, address->via);

@@ -83,7 +83,8 @@ struct address {
     bool is_in_dns;     /* there, under the node's full name */
     uint8_t position;   /* among the addresses of that record */
     uint8_t attachment; /* the index of its link's in that record */
-    uint8_t distance;   /* in links, by the site; see DISTANCE_ */
+    uint8_t prefix_length;
+    uint8_t distance; /* in links, by the site; see DISTANCE_ */
 
     /* How we last heard of it. */
     enum origin origin;
@@ -131,6 +132,7 @@ struct node {
     uint64_t serial;         /* of the record or card that its names and addresses are from */
     bool has_all_told;       /* that was a record, so it has no others */
     bool has_ipv4;           /* unless it has said that it serves none */
+    bool is_beyond_peer;     /* the site reaches it only through a pair of peers */
     bool has_other_lines;    /* than holder.list, for all we know */
     bool announces_again;    /* as a daemon does, and a 1989 station does not */
     struct nonce generation; /* of the signed announcement that we last followed up */
@@ -232,6 +234,9 @@ struct host nodes_entry(const struct address *address);
  * It may be on a private network, of which there are many with the same numbers.
  */
 bool nodes_is_aside(const struct address *address);
+
+/* Whether the node's record puts the address on one network with `addr`. */
+bool nodes_is_beside(const struct address *address, struct addr addr);
 
 /* Spares the node from eviction if there is room: on a source's quota, or as part of the site. */
 void nodes_protect_for(struct nodes *nodes, struct node *node, struct addr source);

@@ -32,6 +32,65 @@ const struct ifaddress *own_speaker_on(const struct own *own, struct network net
     return NULL;
 }
 
+const struct ifaddress *own_link_on(const struct own *own, struct network net)
+{
+    const struct ifaddress *link = own_speaker_on(own, net);
+
+    for (size_t i = 0; !link && i < own->entry_count; i++)
+        if (network_equal(own->entries[i].link->net, net))
+            link = own->entries[i].link;
+    return link;
+}
+
+const struct ifaddress *own_link_towards(const struct own *own, enum family family,
+                                         uint32_t interface)
+{
+    const struct ifaddress *found = NULL;
+    int best = -1;
+
+    for (size_t i = 0; i < own->entry_count; i++) {
+        const struct ifaddress *link = own->entries[i].link;
+        const int score = 4 * (addr_family(link->addr) == family) + 2 * (link->index == interface) +
+                          own->entries[i].speaks;
+
+        if (score > best) {
+            best = score;
+            found = link;
+        }
+    }
+    return found;
+}
+
+static bool is_lent(const struct lent_addrs *lent, struct addr addr)
+{
+    for (size_t i = 0; i < lent->count; i++)
+        if (addr_equal(lent->items[i], addr))
+            return true;
+    return false;
+}
+
+void own_lend(const struct own *own, struct lent_addrs *lent, struct addr addr)
+{
+    const struct ifaddress *home = own_home_of(own, addr);
+
+    for (size_t i = 0; home && i < own->link_count; i++)
+        if (own->links[i].served && own->links[i].index == home->index &&
+            addr_family(own->links[i].addr) == addr_family(addr))
+            return;
+    if (addr_is_unicast(addr) && !is_lent(lent, addr) && lent->count < OWN_MAX_LENT)
+        lent->items[lent->count++] = addr;
+}
+
+bool own_set_lent(struct own *own, const struct lent_addrs *lent)
+{
+    bool differs = lent->count != own->lent.count;
+
+    for (size_t i = 0; i < lent->count; i++)
+        differs |= !is_lent(&own->lent, lent->items[i]);
+    own->lent = *lent;
+    return differs;
+}
+
 static void add_entry(struct aliases_held *aliases, struct own *own, const struct ifaddress *link)
 {
     struct own_entry entry = {.host.addr = link->addr, .link = link};
@@ -49,8 +108,8 @@ static void choose_speakers(struct own *own)
         for (struct own_entry *entry = own->entries; entry < own->entries + own->entry_count;
              entry++)
             if (entry->link->secondary == secondary)
-                entry->speaks =
-                    ifaddress_can_speak(entry->link) && !own_speaker_on(own, entry->link->net);
+                entry->speaks = entry->link->served && ifaddress_can_speak(entry->link) &&
+                                !own_speaker_on(own, entry->link->net);
 }
 
 size_t own_network_count(const struct own *own)
@@ -97,6 +156,10 @@ bool own_derive(const struct own *own, struct aliases_held *aliases, const char 
     next->entry_count = 0;
     for (size_t i = 0; i < count && next->entry_count < WIRE_MAX_NETS; i++)
         if (links[i].served && !own_serves_addr(next, links[i].addr))
+            add_entry(aliases, next, &next->links[i]);
+    /* These come last, so that no other interface's number changes. */
+    for (size_t i = 0; i < count && next->entry_count < WIRE_MAX_NETS; i++)
+        if (is_lent(&own->lent, links[i].addr) && !own_serves_addr(next, links[i].addr))
             add_entry(aliases, next, &next->links[i]);
     choose_speakers(next);
     for (size_t i = 0; i < next->entry_count; i++)

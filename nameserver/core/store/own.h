@@ -14,7 +14,8 @@
 #include "nameserver/core/store/aliases.h"
 
 enum {
-    OWN_MAX_FORMER = 16,     /* addresses lost at once whose echo we still recognise */
+    OWN_MAX_FORMER = 16, /* addresses lost at once whose echo we still recognise */
+    OWN_MAX_LENT = 8,
     OWN_IPV6_LINK_BITS = 64, /* DHCPv6 gives an address without the length of its prefix */
 };
 
@@ -32,14 +33,21 @@ enum own_rank {
     OWN_LINK_LOCAL,
 };
 
+/* Addresses that we serve only because a peer is on their side, such as a tunnel's. */
+struct lent_addrs {
+    size_t count;
+    struct addr items[OWN_MAX_LENT];
+};
+
 /* Start from all zeros. */
 struct own {
     char name[NAME_SIZE];
     struct ifaddress *links; /* served or not */
     size_t link_count;
-    struct own_entry *entries; /* one for each served link, WIRE_MAX_NETS at most */
+    struct own_entry *entries; /* one for each served or lent link, WIRE_MAX_NETS at most */
     size_t entry_count;
-    uint32_t serial;     /* differs after each own_derive */
+    uint32_t serial; /* differs after each own_derive */
+    struct lent_addrs lent;
     uint64_t settled_ms; /* when we last took up an address */
 
     struct {
@@ -53,6 +61,12 @@ struct own {
 bool own_derive(const struct own *own, struct aliases_held *aliases, const char *name,
                 const struct ifaddress *links, size_t count, struct own *next);
 void own_release(struct own *own);
+
+/* Adds an address of ours to the list, unless its interface is served in that family anyway. */
+void own_lend(const struct own *own, struct lent_addrs *lent, struct addr addr);
+
+/* It takes effect at the next own_derive. Returns whether it differs from the last. */
+bool own_set_lent(struct own *own, const struct lent_addrs *lent);
 
 enum own_rank own_rank_of(const struct ifaddress *link);
 size_t own_network_count(const struct own *own);
@@ -101,7 +115,14 @@ uint32_t own_net_number(const struct own *own, const struct ifaddress *speaker);
 /* The link that speaks for us on a network, or NULL if we do not serve it. */
 const struct ifaddress *own_speaker_on(const struct own *own, struct network net);
 
-/* The same for the network which holds addr. */
+/* The same; or where none speaks, as on a /32 or in a tunnel, any that has an entry. */
+const struct ifaddress *own_link_on(const struct own *own, struct network net);
+
+/* The link with an entry that a far host of that family most likely reaches us by; or NULL. */
+const struct ifaddress *own_link_towards(const struct own *own, enum family family,
+                                         uint32_t interface);
+
+/* The speaker on the network which holds addr. */
 const struct ifaddress *own_net_of(const struct own *own, struct addr addr);
 
 /* The same, but only if that network is on the given interface. */

@@ -237,6 +237,10 @@ static void add_nodes(const struct store *store, const struct term *term,
         candidate.address = term_is_name(term) || use.address->reach == REACH_BARRED
                                 ? ways_best(store, &ways)
                                 : use.address;
+        /* Another site may use our numbers, and its host must not keep ours waiting. */
+        if (use.node->is_beyond_peer && candidate.address && candidate.address->heard_ms == 0 &&
+            own_net_of(&store->own, candidate.address->addr))
+            candidate.since_ms = INT64_MAX;
         candidate.reason = find_flaw(store, term, &use, candidate.address);
         add_candidate(selection, &candidate);
     }
@@ -252,6 +256,19 @@ static int rank_of_way(const struct store *store, const struct address *address)
     return ways_is_usable(store, address) ? 3 : 1 + ways_is_open(address);
 }
 
+/* Beyond a peer the line's numbers may mean another network, unless we reach the holder on it. */
+static struct address *way_beside(const struct store *store, const struct node *holder,
+                                  const struct host *line)
+{
+    struct address *best = NULL;
+
+    NODES_EACH_ADDRESS (address, holder)
+        if (nodes_is_beside(address, line->addr) &&
+            standing_of(store, address) > standing_of(store, best))
+            best = address;
+    return best;
+}
+
 /* The address by which the holder vouches for the line, or may once it is probed. */
 static struct address *way_to_holder(const struct store *store, struct node *holder,
                                      const struct host *line)
@@ -260,10 +277,12 @@ static struct address *way_to_holder(const struct store *store, struct node *hol
     bool is_misplaced = false;
     struct ways ways;
 
+    if (holder->is_beyond_peer)
+        return way_beside(store, holder, line);
     ways_find(store, holder, &name, &ways);
     for (size_t i = 0; i < ways.count; i++) {
         struct address *way = ways.items[i];
-        const struct ifaddress *net = own_speaker_on(&store->own, way->net);
+        const struct ifaddress *net = own_link_on(&store->own, way->net);
 
         if (!net || !ways_is_usable(store, way))
             continue;
@@ -505,7 +524,10 @@ static void list_addresses(const struct store *store, const struct term *term,
 
         if (!could_win(selection, candidate))
             continue;
-        ways_find(store, candidate->node, candidate->is_shared_line ? &name : term, &ways);
+        if (candidate->is_shared_line && candidate->node->is_beyond_peer)
+            ways = (struct ways){.count = 1, .items = {candidate->address}};
+        else
+            ways_find(store, candidate->node, candidate->is_shared_line ? &name : term, &ways);
         for (size_t n = 0; n < ways.count && selection->address_count < ANSWER_MAX_ADDRS; n++)
             if (!ways_is_needless(store, &ways, ways.items[n]))
                 selection->addresses[selection->address_count++] = ways.items[n];
