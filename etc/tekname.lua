@@ -11,9 +11,9 @@ local ANSWER, GETNAME, GETADDR = 1, 2, 3
 
 local TAGGED_VERSION, SIGNED_TAGGED_VERSION, TAGGED_MAX_SIZE, HEADER_SIZE = 4, 0x8004, 1232, 4
 local ADDR_SIZE, MAPPED_PREFIX = 16, ("\0"):rep(10) .. "\255\255"
-local CARD, PAGE, REQUEST, UPDATE, SYNC, PROBE, ECHO = 1, 2, 3, 5, 6, 7, 8
+local CARD, PAGE, REQUEST, UPDATE, SYNC, PROBE, ECHO, HELLO = 1, 2, 3, 5, 6, 7, 8, 9
 
-local messages = { "Card", "Page", "Request", "Answer", "Update", "Sync", "Probe", "Echo" }
+local messages = { "Card", "Page", "Request", "Answer", "Update", "Sync", "Probe", "Echo", "Hello" }
 local states = { [0] = "up", "left", "silent" }
 local doubts = {
     [0] = "none", "lines to come", "records differ", "no broadcasts", "starting", "too much",
@@ -102,7 +102,12 @@ define("bool", "preferred", "Preferred", 8, nil, 2)
 define("bool", "in_dns", "In DNS under the full name", 8, nil, 4)
 define("string", "full_name", "Full name")
 define("uint8", "attachment", "Attachment")
-define("uint8", "doubt", "Doubt", base.DEC, doubts)
+define("uint8", "prefix_length", "Prefix length")
+define("uint8", "doubt", "Doubt", base.DEC, doubts, 0x7f)
+define("bool", "peering", "Of peers", 8, nil, 0x80)
+define("uint64", "record_digest", "Record's digest", base.HEX)
+define("uint64", "sequence", "Sequence number", base.HEX)
+define("bool", "reply", "Is a reply", 8, nil, 1)
 define("uint32", "size", "Bytes in the list")
 tekname.fields = fields
 
@@ -257,13 +262,14 @@ local body_layouts = {
     [34] = { "Address", function(field)
         field:add_flags("secondary", "preferred", "in_dns")
         field:add("attachment", 1)
+        field:add("prefix_length", 1)
         field:add_addr("addr")
         while field.left > 0 do field:add_name("alias") end
     end },
     [35] = { "Attachments", function(field)
         while field.left > 0 do
             field:add("segment", 8)
-            field:add("doubt", 1)
+            field:add_flags("doubt", "peering")
         end
     end },
     [36] = { "Shared lines", function(field)
@@ -385,6 +391,18 @@ local layouts = {
         field:add("serial", 6)
         field:add("clock", 6)
         field:add("settled", 6)
+        field:add("record_digest", 8)
+    end },
+    { "Hello", function(field)
+        field:add("challenge", 8)
+        field:add("echo", 8)
+        field:add("sequence", 8)
+        field:add_flags("reply")
+    end },
+    { "Nameless", function(field, said)
+        field:add("node", 8)
+        field:add_all("echo", 8)
+        said.nameless = true
     end },
 }
 
@@ -415,6 +433,8 @@ local function summarise(kind, said, tree)
     if kind == PROBE or kind == ECHO then
         return said.probed and messages[kind] .. " " .. said.probed or refuse(tree, "no probe")
     end
+    if kind == HELLO then return "Hello" end
+    if said.nameless then return "Nameless card" end
     if entries == "" then return refuse(tree, "no entry") end
     if kind == REQUEST then return "Who is " .. entries .. ", for " .. (said.asker or "its sender") end
     if kind ~= CARD then return "Answer " .. entries end

@@ -4,6 +4,7 @@
  *   bench_simulated unsigned|signed   2,500 cores on 50 networks
  *   bench_simulated misses            how many wait, where hosts sleep or are heard in part
  *   bench_simulated costs             of a join, and of a restart in a rack
+ *   bench_simulated cloud             250 hosts without broadcast that name two seeds
  *   bench_simulated table             updates of a very full table
  */
 #include <malloc.h>
@@ -23,6 +24,7 @@ enum {
     IDLE_MS = 5 * 60 * 1000,
     HOUR_S = 3600,
     CROWD = 100,
+    CLOUD = 250,
     RESTARTS = 40,
     TABLE_SIZE = 32 * 1024 * 1024,
 };
@@ -287,6 +289,51 @@ static void measure_costs(void)
     report("the second to the first", large_ms / small_ms, 2);
 }
 
+static void add_to_cloud(struct sim *sim, unsigned number)
+{
+    char name[NAME_SIZE];
+
+    snprintf(name, sizeof name, "host%u", number);
+    node_set(node_add(sim, name, sim_text(sim, "10.0.1.%u/32", number)), "peer",
+             "10.0.1.1 10.0.1.2");
+}
+
+/* The lookups take simulated time too, so each host is first only asked what it has heard of. */
+static bool have_all_heard_of_all(const struct sim *sim)
+{
+    for (size_t i = 0; i < sim->node_count; i++)
+        if (node_count_known(sim->nodes[i]) < sim->node_count)
+            return false;
+    return true;
+}
+
+static void measure_cloud(void)
+{
+    struct sim *sim = sim_new(1);
+    const uint64_t began_ms = sim->now_ms;
+
+    sim->signing = sim->without_tables = true;
+    for (unsigned number = 1; number <= CLOUD; number++)
+        add_to_cloud(sim, number);
+    while (!have_all_heard_of_all(sim))
+        sim_run(sim, 10);
+    report("s until each of 250 has heard of all", (double)(sim->now_ms - began_ms) / 1000, 3);
+    sim_run(sim, SECONDS(10));
+    printf("datagrams for the start of a host %31.0f\n", (double)all_sent(sim) / CLOUD);
+    for (size_t a = 0; a < CLOUD; a++)
+        for (size_t b = 0; b < CLOUD; b++)
+            MUST(strstr(resolve(sim->nodes[a], sim->nodes[b]->name), sim->nodes[b]->name) != NULL);
+
+    const double idle_per_ms = idle_datagrams_per_ms(sim);
+    const size_t before = all_sent(sim);
+    printf("datagrams of all in an idle minute %30.0f\n", idle_per_ms * (double)MINUTES(1));
+    add_to_cloud(sim, CLOUD + 1);
+    sim_run(sim, SECONDS(25));
+    printf("datagrams of all for a join, less idle traffic %18.0f\n",
+           (double)(all_sent(sim) - before) - idle_per_ms * (double)SECONDS(25));
+    sim_free(sim);
+}
+
 struct updates {
     struct table_writer writer;
     uint32_t terms;
@@ -330,6 +377,8 @@ int main(int argc, char **argv)
         measure_misses();
     else if (strcmp(argv[1], "costs") == 0)
         measure_costs();
+    else if (strcmp(argv[1], "cloud") == 0)
+        measure_cloud();
     else if (strcmp(argv[1], "table") == 0)
         for (uint32_t terms = 1000; terms <= 100000; terms *= 10)
             measure_updates(terms);

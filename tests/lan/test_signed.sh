@@ -65,7 +65,7 @@ test_outsiders_are_rejected_counted_and_diagnosed() {
 
     says 'dropped_unsigned +[1-9]' on a namedbg stats
     says 'dropped_wrong_key +[1-9]' on a namedbg stats
-    exits 1 'other at 10.0.1.8 signs with another key' on a namedbg doctor
+    exits 1 '10.0.1.8 signs with another key' on a namedbg doctor
     exits 1 'plain at 10.0.1.7 uses no key' on a namedbg doctor
     exits 1 'signs? with a key, and this host has none' on plain namedbg doctor
 }

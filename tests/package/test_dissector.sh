@@ -66,11 +66,13 @@ test_cards_records_and_shared_lines_are_dissected() {
     stop_daemon b
     wait_for prints 'Goodbye 10.0.1.2 b b0 beth0 (signed)' dissect 'tekname.leaving == 1' _ws.col.Info
 
-    prints '32772 Soliciting card 10.0.1.1 a a0 aeth0 (signed) 10.0.1.1 a 1' dissect 'tekname.calling == 1' \
+    prints 'Nameless card (signed)' dissect 'tekname.calling == 1' _ws.col.Info
+    says '^32772.(Soliciting c|C)ard 10.0.1.1 a a0 aeth0 .signed..10.0.1.1.a.1$' \
+        dissect 'tekname.tenure == "a"' \
         tekname.version _ws.col.Info tekname.source tekname.tenure tekname.has_ipv4
     # What one host says and the other repeats shows that both were read from the right place.
-    a=$(dissect 'ip.src == 10.0.1.1 && tekname.sender' tekname.sender)
-    b=$(dissect 'ip.src == 10.0.1.2 && tekname.sender' tekname.sender)
+    a=$(dissect 'tekname.tenure == "a"' tekname.sender)
+    b=$(dissect 'tekname.tenure == "b"' tekname.sender)
     says "$(dissect 'ip.src == 10.0.1.1 && tekname.message == 1 && tekname.echo' tekname.echo)" \
         dissect_all 'ip.src == 10.0.1.2' tekname.challenge
     read -r segment hub < <(dissect 'tekname.leaving == 1' tekname.segment tekname.hub)
@@ -83,6 +85,19 @@ test_cards_records_and_shared_lines_are_dissected() {
         _ws.col.Info tekname.addr tekname.alias tekname.size
     prints 'Sync, compare (signed)' dissect tekname.bucket _ws.col.Info
     says '^2.[0-9a-f]{64}$' dissect 'tekname.cards > 1' tekname.cards tekname.tag
+    prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
+}
+
+test_messages_between_peers_are_dissected() {
+    add_two_networks
+    namedbg keygen key
+    capture_on c
+    start_daemon c --key-file "$LAN/key"
+    start_daemon a --key-file "$LAN/key" --peer 10.0.2.3
+    wait_for prints '10.0.1.1 24 0' dissect 'tekname.peering == 1 && ip.src == 10.0.1.1' \
+        tekname.addr tekname.prefix_length tekname.doubt
+    prints "Hello (signed) $(dissect 'tekname.message == 9' tekname.challenge)" \
+        dissect 'tekname.reply == 1' _ws.col.Info tekname.echo
     prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
 }
 

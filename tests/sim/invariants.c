@@ -89,3 +89,8 @@ void invariants_check(const struct core *core)
     LINKS_EACH (link, &core->links)
         check_link(core, link);
 }
+
+size_t invariants_count_nodes(const struct core *core)
+{
+    return core->store.nodes.by_id.count;
+}

@@ -7,4 +7,6 @@ struct core;
 /* Aborts, naming the invariant, unless all hold. */
 void invariants_check(const struct core *core);
 
+size_t invariants_count_nodes(const struct core *core);
+
 #endif

@@ -8,6 +8,7 @@
 
 #include "nameserver/core/store/hosts.h"
 #include "proto/config/primaries.h"
+#include "tests/sim/invariants.h"
 #include "tests/support/addrs.h"
 #include "tests/support/must.h"
 
@@ -135,6 +136,11 @@ static void ask_devices(void *context, const char *name)
 
     if (node->ask_devices)
         node->ask_devices(node, name);
+}
+
+size_t node_count_known(const struct node *node)
+{
+    return invariants_count_nodes(node->core);
 }
 
 uint64_t node_now(const struct node *node)

@@ -200,6 +200,9 @@ void node_start_as_copy(struct node *node, const struct node *original);
 /* It goes back to a snapshot of that long ago, keeping its id. */
 void node_revert(struct node *node, uint64_t ms);
 
+/* How many machines its daemon knows of, itself included. */
+size_t node_count_known(const struct node *node);
+
 /* The node's own clock, which is the simulation's until it boots again. */
 uint64_t node_now(const struct node *node);
 

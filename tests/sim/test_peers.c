@@ -1,4 +1,6 @@
 /* Names where broadcast does not go: hosts that are joined by the `peer` setting. */
+#include <stdlib.h>
+
 #include "tests/sim/scenario.h"
 
 enum {
@@ -376,6 +378,83 @@ static void wifi_clients_find_each_other_only_if_they_can_reach_each_other(void 
     assert_resolves(sim->nodes[2], "c", "10.0.1.12 c");
 }
 
+/* Random faults, on two seeds, two VLANs and two hosts on their own. */
+
+static void disturb(struct sim *sim, unsigned step)
+{
+    const size_t number = sim_random(sim, (uint32_t)sim->node_count);
+    struct node *node = sim->nodes[number];
+    const uint32_t net = addr_to_ipv4(node->links[0].addr) >> 8 & 0xff;
+    char name[NAME_SIZE];
+
+    snprintf(name, sizeof name, "step%u", step);
+    switch (sim_random(sim, 7)) {
+    case 0:
+        node_restart(node);
+        break;
+    case 1:
+        node_switch_off(node);
+        sim_run(sim, sim_random(sim, 100000));
+        node_switch_on(node);
+        break;
+    case 2:
+        node_suspend(node);
+        sim_run(sim, sim_random(sim, 200000));
+        node_resume(node);
+        break;
+    case 3:
+        node->side = 1;
+        sim_run(sim, sim_random(sim, 200000));
+        node->side = 0;
+        break;
+    case 4:
+        node_rename(node, name);
+        break;
+    case 5:
+        sim->loss_percent = 30;
+        sim_run(sim, sim_random(sim, 100000));
+        sim->loss_percent = 0;
+        break;
+    default:
+        if (number >= 2)
+            node_set_links(node, sim_text(sim, "10.0.%u.%u/24", net, 100 + step));
+    }
+}
+
+static void site_of_peers_is_right_and_quiet_after_any_faults(void **state)
+{
+    const char *first = getenv("SIM_FIRST_SEED");
+    const uint64_t base = first ? strtoull(first, NULL, 10) : 0;
+
+    for (uint64_t seed = base; seed < base + 6; seed++) {
+        struct sim *sim = sim_like(*state, seed);
+
+        sim->jitter_ms = 10;
+        for (unsigned net = 1; net <= 6; net++) {
+            const char name[] = {'n', (char)('0' + net), '\0'};
+
+            add_naming(sim, name, sim_text(sim, "10.0.%u.1/24", net), "10.0.1.1 10.0.2.1");
+        }
+        add_crowd(sim, 1, 2, 3);
+        add_crowd(sim, 3, 2, 3);
+        for (unsigned step = 0; step < 60; step++) {
+            disturb(sim, step);
+            sim_run(sim, sim_random(sim, 3000));
+            if (step % 10 != 9)
+                continue;
+            sim_run(sim, MINUTES(3));
+            assert_all_find_all(sim);
+            sim_record(sim);
+            sim_run(sim, MINUTES(2));
+            assert_int_equal(count_tagged(sim, NULL, TAGGED_SYNC), 0);
+            for (size_t i = 0; i < sim->node_count; i++)
+                assert_misses_at_once(sim->nodes[i]);
+        }
+        assert_int_equal(count_conflicts(sim), 0);
+        sim_free(sim);
+    }
+}
+
 /* Tunnels and NAT. */
 
 #define CAFE   "wlan0=172.20.0.7/24@cafe"
@@ -585,6 +664,7 @@ int main(void)
         SIGNED(unreachable_peer_delays_nothing_and_is_retried_with_growing_gaps),
         SIGNED(peer_with_another_key_gets_nothing),
         SIGNED(wifi_clients_find_each_other_only_if_they_can_reach_each_other),
+        SIGNED(site_of_peers_is_right_and_quiet_after_any_faults),
         SIGNED(laptop_and_home_find_each_other_through_a_tunnel),
         SIGNED(hosts_without_a_route_back_get_no_answer_and_do_the_laptop_no_harm),
         SIGNED(laptop_follows_its_tunnel_going_down_and_up),

@@ -51,6 +51,7 @@ static void answer_with_the_right_id_but_another_challenge_is_dropped(void **sta
     struct sim *sim = *state;
     struct node *host = node_add(sim, "a", "10.0.1.1/24");
 
+    node_add(sim, "member", "10.0.1.3/24");
     settle(sim);
     assert_resolves(host, "b", "NOT_FOUND");
 

@@ -151,7 +151,8 @@ static bool send_probe(const struct reachability *reachability, const struct add
     if (address->node->kind != NODE_CURRENT)
         return ask_older_host(reachability, address);
     probes_send(reachability->probes, address->node->id, address->addr, is_odd && is_near);
-    if (is_odd && !is_near && address->distance != DISTANCE_ISOLATED)
+    if (is_odd && !is_near && address->distance != DISTANCE_ISOLATED &&
+        !address->node->is_beyond_peer)
         ask(reachability, address, is_wanted_by_name(address), ADDR_NONE);
     return true;
 }
