@@ -264,7 +264,7 @@ static struct address *way_beside(const struct store *store, const struct node *
 
     NODES_EACH_ADDRESS (address, holder)
         if (nodes_is_beside(address, line->addr) &&
-            standing_of(store, address) > standing_of(store, best))
+            rank_of_way(store, address) > rank_of_way(store, best))
             best = address;
     return best;
 }
