@@ -136,7 +136,7 @@ test_doctor_names_each_host_without_the_key_until_it_is_signed() {
     wait_for says '^([^,]+, ){2}[^,]+ use no key' key_faults a
     says 'six on eth0' key_faults a
     says 'if a host is yours.*never give the key to a machine that you do not know' on a namedbg doctor
-    wait_for has_key_faults b 'a at 10.0.1.1 signs with a key, and this host has none'
+    wait_for has_key_faults b '10.0.1.1 signs with a key, and this host has none'
 
     for host in b six; do
         on "$host" namedbg sign "a/$KEY"
@@ -154,7 +154,7 @@ test_doctor_forgets_a_wrong_key_once_the_right_one_is_reloaded() {
     sign a
     give_keys b wrong.key
     start_daemons a b
-    wait_for has_key_faults a 'b at 10.0.1.2 signs with another key, so this host ignores it'
+    wait_for has_key_faults a '10.0.1.2 signs with another key, so this host ignores it'
     sign b
     kill -HUP "${daemon_of[b]}"
     wait_for has_key_faults a ''

@@ -2,6 +2,8 @@
 #ifndef TESTS_SIM_INVARIANTS_H
 #define TESTS_SIM_INVARIANTS_H
 
+#include <stddef.h>
+
 struct core;
 
 /* Aborts, naming the invariant, unless all hold. */

@@ -382,7 +382,9 @@ static void believe_known(struct claims *claims, struct node *node, const struct
 {
     struct address *address = nodes_find_address(node, claim->host.addr);
 
-    if (claim->announced || node->state != NODE_UP || !goes_by(node, claim->host.names[0]))
+    /* A request may cross a peer where we have no route, so there only a probe counts. */
+    if (claim->announced || node->is_beyond_peer || node->state != NODE_UP ||
+        !goes_by(node, claim->host.names[0]))
         return;
     if (!address || !address->declared) {
         if (!node->has_all_told || node->has_other_lines)

@@ -302,8 +302,6 @@ static void add_outsider(const struct context *context, const struct outsider *o
                                         [ENVELOPE_UNSIGNED] = "last-unsigned",
                                         [ENVELOPE_BAD_TAG] = "last-wrong-key"};
 
-    if (!outsiders_is_recent(outsider, context->now_ms))
-        return;
     add_contact(context, names[outsider->fault],
                 (struct contact){outsider->addr, outsider->heard_ms}, out);
     if (outsider->name[0] != '\0')
@@ -364,7 +362,10 @@ static bool next_facts(const struct listings *listings, struct listing *listing,
 
         frames_add_value(out, ADDR_NONE, fact->name, fact->text);
     } else if ((position -= own->entry_count + facts->count) < listings->outsiders->count) {
-        add_outsider(listings->context, &listings->outsiders->items[position], out);
+        const struct outsider *outsider = &listings->outsiders->items[position];
+
+        if (outsiders_is_listed(listings->outsiders, outsider))
+            add_outsider(listings->context, outsider, out);
     } else {
         return false;
     }

@@ -6,9 +6,22 @@
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/times.h"
 
-bool outsiders_is_recent(const struct outsider *outsider, uint64_t now_ms)
+static bool is_recent(const struct outsider *outsider, uint64_t now_ms)
 {
     return now_ms < outsider->heard_ms + LAPSE_MS;
+}
+
+/* With no name to show that two addresses are one host's, its IPv4 address stands for it. */
+bool outsiders_is_listed(const struct outsiders *outsiders, const struct outsider *outsider)
+{
+    const uint64_t now_ms = outsiders->cards->context->now_ms;
+
+    for (size_t i = 0; i < outsiders->count && outsider->name[0] == '\0'; i++)
+        if (addr_family(outsider->addr) == FAMILY_IPV6 && outsiders->items[i].id == outsider->id &&
+            addr_family(outsiders->items[i].addr) == FAMILY_IPV4 && outsider->id != 0 &&
+            is_recent(&outsiders->items[i], now_ms))
+            return false;
+    return is_recent(outsider, now_ms);
 }
 
 void outsiders_forget_all(struct outsiders *outsiders)
@@ -47,7 +60,7 @@ static struct outsider *add(struct outsiders *outsiders, struct addr addr)
         if (outsiders->items[i].heard_ms < place->heard_ms)
             place = &outsiders->items[i];
     if (outsiders->count == 0 ||
-        (outsiders->count < MAX_OUTSIDERS && outsiders_is_recent(place, context->now_ms)))
+        (outsiders->count < MAX_OUTSIDERS && is_recent(place, context->now_ms)))
         place = &outsiders->items[outsiders->count++];
     *place = (struct outsider){.addr = addr};
     return place;
@@ -79,6 +92,7 @@ static void hear_tagged(struct outsiders *outsiders, struct outsider *outsider,
     if (tagged_peek(&reader, datagram->bytes, datagram->size) != TAGGED_CARD ||
         !card_read(&card, &reader))
         return;
+    outsider->id = card.sender.id;
     if (card.entry_count > 0)
         memcpy(outsider->name, card.entries[0].names[0], NAME_SIZE);
     if (card.leaving)

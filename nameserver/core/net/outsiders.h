@@ -11,6 +11,7 @@ struct outsider {
     struct addr addr;
     enum envelope_fault fault; /* ENVELOPE_SIGNED, ENVELOPE_UNSIGNED or ENVELOPE_BAD_TAG */
     uint64_t heard_ms;
+    uint64_t id;          /* on its card; 0 if it has sent none */
     char name[NAME_SIZE]; /* that it claims, without proof; empty if it has told none */
 };
 
@@ -27,8 +28,8 @@ struct outsiders {
 void outsiders_hear(struct outsiders *outsiders, enum envelope_fault fault,
                     const struct datagram *datagram);
 
-/* Whether it has been heard lately enough to be still there. */
-bool outsiders_is_recent(const struct outsider *outsider, uint64_t now_ms);
+/* Whether it has been heard lately enough to be still there, and is not listed otherwise. */
+bool outsiders_is_listed(const struct outsiders *outsiders, const struct outsider *outsider);
 
 /* Frees the list, which is then empty and may be used again. */
 void outsiders_forget_all(struct outsiders *outsiders);
