@@ -41,7 +41,7 @@ test_three_responders_are_found_in_both_families_behind_a_firewall() {
     wait_for finds_afresh linux 10.0.1.3
     wait_for finds_afresh lp 10.0.1.4
     wait_for finds_afresh mac6 fd00:1::12
-    wait_for finds_afresh linux6 fd00:1::13
+    wait_for finds_afresh linux6.local fd00:1::13
     wait_for finds_afresh lp6 fd00:1::14
     prints $'mac.local\nmac6.local' on a lan_resolver name 10.0.1.2 fd00:1::12
     shows a '^10.0.1.4 +lp +.*mdns'
@@ -59,7 +59,7 @@ test_device_comes_after_dns_follows_a_move_and_stays_on_this_host() {
     add_host b 10.0.1.6/24
     add_host ns 10.0.1.53/24
     launch_avahi www
-    start_site_dns ns www.corp.example,10.9.0.5
+    start_site_dns ns www.corp.example,10.9.0.5 www.local,10.9.0.6
     echo 'hosts: tekname files dns' >"$LAN/a/etc/nsswitch.conf"
     set_resolv_conf a 'search corp.example' 'nameserver 10.0.1.53'
     start_daemon b
@@ -71,6 +71,9 @@ test_device_comes_after_dns_follows_a_move_and_stays_on_this_host() {
     wait_for finds mac 10.0.1.2
     wait_for shows a '^10.0.1.5 +www +.*mdns'
     finds www 10.9.0.5
+    finds www.local 10.9.0.6
+    finds Mac.local. 10.0.1.2
+    says 'won: a device' on a namedbg trace mac.local
     says 'lost: a device.*comes after DNS' on a namedbg trace www
     resolves b mac ''
     prints '' ask a -p 5300 @127.0.0.1 mac.lan.internal
@@ -78,6 +81,25 @@ test_device_comes_after_dns_follows_a_move_and_stays_on_this_host() {
     on mac ip address flush dev eth0 to 10.0.1.2
     on mac ip address add 10.0.1.22/24 dev eth0
     wait_for finds mac 10.0.1.22
+}
+
+test_local_names_work_beside_resolved_nss_mdns_and_the_hosts_file() {
+    set_up_mac
+    add_host lp 10.0.1.4/24
+    add_host ns 10.0.1.53/24
+    launch_avahi lp
+    start_site_dns ns
+    start_resolved a DNS=10.0.1.53 LLMNR=no
+    echo 'hosts: tekname files mdns4_minimal [NOTFOUND=return] dns' >"$LAN/a/etc/nsswitch.conf"
+    echo '10.9.0.4 lp.local' >>"$LAN/a/etc/hosts"
+    start_daemon a --mdns yes --alias grafana
+    wait_for finds lp 10.0.1.4
+    avahi_is_named mac mac
+
+    finds mac.local 10.0.1.2
+    finds lp.local 10.9.0.4
+    wait_for finds grafana.local 10.0.1.1
+    omits 'grafana.* mdns' on a namedbg status
 }
 
 test_doctor_names_a_closed_port_and_a_program_that_will_not_share_it() {
