@@ -62,7 +62,9 @@ static void check_picture(struct findings *findings, const struct facts *facts)
         findings_add_story(findings, "picture", LEVEL_REMARK, picture.story);
     else if (picture.state)
         findings_add(findings, "picture", LEVEL_OK, NULL,
-                     "every host in reach is known, so an unknown name fails at once");
+                     "every host in reach is known, so an unknown name %s",
+                     doctor_mdns_use(facts) & MDNS_ASK ? "waits only for devices"
+                                                       : "fails at once");
 }
 
 /* Returns whether this host has any, and so may well be alone on its own networks. */

@@ -44,9 +44,11 @@ void doctor_neighbours(struct findings *findings, const struct setup *setup,
 struct phrase doctor_firewall_remedy(const struct setup *setup, uint16_t port,
                                      const char *otherwise);
 
-/* Part of doctor_daemon. With multicast DNS, a host is of use even without a neighbour. */
+/* Multicast DNS, if it is on. Part of doctor_daemon. */
 void doctor_mdns(struct findings *findings, const struct setup *setup);
-bool doctor_uses_mdns(const struct setup *setup);
+
+/* The setting in force; MDNS_NO for a daemon that has none. */
+enum mdns_use doctor_mdns_use(const struct facts *facts);
 
 /* Where the hosts and the site's DNS disagree, and a wildcard. Part of doctor_daemon. */
 void doctor_site_dns(struct findings *findings, const struct invocation *invocation,

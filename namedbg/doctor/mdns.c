@@ -1,15 +1,15 @@
 /* Multicast DNS: whether the daemon can hear it, and whether its names are its own there. */
 #include "namedbg/doctor/doctor.h"
 
-#include <string.h>
-
 #include "proto/local/defaults.h"
 
-bool doctor_uses_mdns(const struct setup *setup)
+enum mdns_use doctor_mdns_use(const struct facts *facts)
 {
-    const char *use = facts_setting(&setup->facts, "mdns");
+    struct settings settings = {0};
+    struct complaint why;
 
-    return use[0] != '\0' && strcmp(use, "no") != 0;
+    settings_set(&settings, "mdns", facts_setting(facts, "mdns"), &why);
+    return settings.mdns;
 }
 
 void doctor_mdns(struct findings *findings, const struct setup *setup)
@@ -21,7 +21,7 @@ void doctor_mdns(struct findings *findings, const struct setup *setup)
     const char *left_out = facts_text(&setup->facts, "mdns-left-out");
     const unsigned faults_before = findings->faults;
 
-    if (!doctor_uses_mdns(setup))
+    if (doctor_mdns_use(&setup->facts) == MDNS_NO)
         return;
     if (trouble[0] != '\0')
         findings_add(findings, "mdns", LEVEL_FAULT, "mend that, and then: systemctl reload tekname",

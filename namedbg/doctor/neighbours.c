@@ -192,7 +192,8 @@ static void explain_silence(struct findings *findings, const struct setup *setup
         findings_add(findings, "neighbours", LEVEL_REMARK, compare,
                      "%s was heard, but does not answer", naming_host(&setup->facts, heard).text);
     else
-        findings_add(findings, "neighbours", doctor_uses_mdns(setup) ? LEVEL_REMARK : LEVEL_FAULT,
+        findings_add(findings, "neighbours",
+                     doctor_mdns_use(&setup->facts) != MDNS_NO ? LEVEL_REMARK : LEVEL_FAULT,
                      doctor_firewall_remedy(setup, port, compare).text,
                      "the daemon has heard no neighbour %s, and none answers: no other host runs "
                      "nameserver, or it is behind a firewall or on another network",

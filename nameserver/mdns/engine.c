@@ -60,7 +60,7 @@ static void add_link(struct mdns_engine *engine, const struct ifaddress *address
 static const struct ifaddress *find_served(const struct own *own, uint32_t interface)
 {
     for (size_t i = 0; i < own->entry_count; i++)
-        if (own->entries[i].link->index == interface)
+        if (own->entries[i].link->served && own->entries[i].link->index == interface)
             return own->entries[i].link;
     return NULL;
 }
@@ -83,7 +83,7 @@ static void choose_links(struct mdns_engine *engine, const struct own *own)
     for (size_t i = 0; i < own->entry_count && is_on; i++) {
         const struct ifaddress *address = own->entries[i].link;
 
-        if (!ifaddress_can_speak(address) || find_link(engine, address->index))
+        if (!address->served || !ifaddress_can_speak(address) || find_link(engine, address->index))
             continue;
         if (engine->link_count < MDNS_MAX_LINKS)
             add_link(engine, address);

@@ -25,8 +25,9 @@ static const struct ifaddress *find_source(const struct mdns_link *link, enum fa
     for (size_t i = 0; i < own->entry_count; i++) {
         const struct ifaddress *source = own->entries[i].link;
 
-        if (source->index == link->interface && addr_family(source->addr) == family &&
-            ifaddress_can_speak(source) && (!best || own_rank_of(source) < own_rank_of(best)))
+        if (source->served && source->index == link->interface &&
+            addr_family(source->addr) == family && ifaddress_can_speak(source) &&
+            (!best || own_rank_of(source) < own_rank_of(best)))
             best = source;
     }
     return best;

@@ -49,6 +49,19 @@ static void no_socket_is_open_while_the_setting_is_off(void **state)
     assert_int_equal(bench->open_sockets, 0);
 }
 
+static void tunnel_that_is_used_only_for_a_peer_gets_no_socket(void **state)
+{
+    struct sim *sim = *state;
+
+    sim->signing = true;
+    node_set(node_add(sim, "laptop", "!wg0=10.8.0.2/24 10.0.5.2/24"), "peer", "10.8.0.1");
+
+    struct node *nas = start_holding(state, "10.0.1.1/24 !wg0=10.8.0.1/24");
+    sent_within(SECONDS(30));
+    assert_resolves(nas, "10.8.0.1", "10.8.0.1 nas");
+    assert_int_equal(bench->open_sockets, 1);
+}
+
 static void name_is_asked_for_probed_thrice_and_announced_twice(void **state)
 {
     static const struct {
@@ -351,6 +364,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         ON_BENCH(no_socket_is_open_while_the_setting_is_off),
+        ON_BENCH(tunnel_that_is_used_only_for_a_peer_gets_no_socket),
         ON_BENCH(name_is_asked_for_probed_thrice_and_announced_twice),
         ON_BENCH(answer_has_the_best_addresses_of_the_link_in_both_families),
         ON_BENCH(link_local_address_is_given_only_where_there_is_no_other),
