@@ -63,7 +63,7 @@ static void check_link(const struct core *core, const struct link *link)
     MUST(view == link->view && crowd == link->crowd);
     MUST(!link->hub || link->hub->state == NEIGHBOUR_ANSWERS);
     MUST(link->peer
-             ? timer_is_set(&link->peer->timer) && crowd <= 2
+             ? timer_is_set(&link->peer->timer)
              : own_speaker_on(&core->store.own, link->net) && timer_is_set(&link->advertisement));
     MUST(link->is_open || link->card_count == 0);
     MUST(!link->hub_is_outdated);

@@ -521,6 +521,25 @@ static void laptop_follows_its_tunnel_going_down_and_up(void **state)
     assert_not_logged(home.nas, "conflict");
 }
 
+static void laptop_is_back_at_once_when_the_network_under_its_tunnel_is(void **state)
+{
+    struct sim *sim = *state;
+    const struct home home = add_home(sim, false);
+
+    for (unsigned seconds = 10; seconds < 200; seconds += 13) {
+        home.laptop->side = 1;
+        node_set_links(home.laptop, TUNNEL);
+        sim_run(sim, SECONDS(seconds));
+        node_rename(home.nas, seconds % 2 == 0 ? "even" : "odd");
+        sim_run(sim, 100);
+        home.laptop->side = 0;
+        node_set_links(home.laptop, TUNNEL CAFE);
+        sim_run(sim, SECONDS(2));
+        assert_finds(home.laptop, home.nas, "192.168.1.10");
+        assert_finds(home.nas, home.laptop, "10.8.0.2");
+    }
+}
+
 static void machine_behind_its_hosts_nat_finds_the_lan(void **state)
 {
     struct sim *sim = *state;
@@ -668,6 +687,7 @@ int main(void)
         SIGNED(laptop_and_home_find_each_other_through_a_tunnel),
         SIGNED(hosts_without_a_route_back_get_no_answer_and_do_the_laptop_no_harm),
         SIGNED(laptop_follows_its_tunnel_going_down_and_up),
+        SIGNED(laptop_is_back_at_once_when_the_network_under_its_tunnel_is),
         SIGNED(machine_behind_its_hosts_nat_finds_the_lan),
         SIGNED(caller_that_nat_hides_from_its_seed_stays_in_the_site),
         SIGNED(sites_with_the_same_numbers_each_keep_their_own),

@@ -1,6 +1,7 @@
 /* Records, and the UPDATE, SYNC, PROBE and ECHO messages, against tekname-protocol(7). */
 #include <string.h>
 
+#include "proto/lan/hello.h"
 #include "proto/lan/probe.h"
 #include "proto/lan/update.h"
 #include "tests/support/cmocka_all.h"
@@ -557,6 +558,57 @@ static void echo_has_the_documented_bytes_both_ways_and_the_size_of_its_probe(vo
     assert_wrote(writer, echo_bytes);
 }
 
+static void hello_has_the_documented_bytes_and_fits_a_full_message(void **state)
+{
+    static const uint8_t bytes[] = {0, 4,  0,           9,           0,           22,
+                                    0, 25, EIGHT(0x71), EIGHT(0x72), EIGHT(0x73), 1};
+    struct hello hello;
+    struct tagged_writer writer;
+
+    (void)state;
+    assert_false(hello_find(&hello, fields_of(bytes, sizeof bytes - 1)));
+    assert_false(hello_find(&hello, fields_of(echo_bytes, sizeof echo_bytes)));
+    assert_true(hello_find(&hello, fields_of(bytes, sizeof bytes)));
+    tagged_begin(&writer, TAGGED_HELLO);
+    hello_append(&writer, &hello);
+    assert_wrote(writer, bytes);
+
+    tagged_begin(&writer, TAGGED_CARD);
+    tagged_begin_field(&writer, TAG_ECHOES);
+    while (tagged_room(&writer) > 0)
+        tagged_put(&writer, 0, 1);
+    hello_append(&writer, &hello);
+    assert_int_equal(writer.size + ENVELOPE_TAG_SIZE, TAGGED_MAX_SIZE);
+    assert_true(hello_find(&hello, fields_of(writer.bytes, writer.size)));
+}
+
+static uint64_t digest_of(const struct record_body *body)
+{
+    uint8_t bytes[RECORD_MAX_BODY];
+
+    return record_digest(
+        &(struct record_view){.bytes = bytes, .size = record_encode_body(bytes, body)});
+}
+
+static void digest_changes_with_all_but_the_attachments(void **state)
+{
+    struct record_body body;
+
+    (void)state;
+    assert_true(record_decode_body(&body, body_bytes, sizeof body_bytes));
+
+    uint64_t digest = digest_of(&body);
+    body.attachment_count = 0;
+    body.addresses[0].attachment = RECORD_NO_ATTACHMENT;
+    assert_true(digest_of(&body) == digest);
+
+    body.addresses[0].secondary = false;
+    assert_true(digest_of(&body) != digest);
+    digest = digest_of(&body);
+    body.names[0].yields = false;
+    assert_true(digest_of(&body) != digest);
+}
+
 /* Or it would draw more bytes than it had. */
 static void short_probe_is_refused(void **state)
 {
@@ -606,6 +658,8 @@ int main(void)
         cmocka_unit_test(any_sync_comes_back_whole),
         cmocka_unit_test(sync_needs_a_sender_and_exactly_one_whole_question),
         cmocka_unit_test(echo_has_the_documented_bytes_both_ways_and_the_size_of_its_probe),
+        cmocka_unit_test(hello_has_the_documented_bytes_and_fits_a_full_message),
+        cmocka_unit_test(digest_changes_with_all_but_the_attachments),
         cmocka_unit_test(short_probe_is_refused),
         cmocka_unit_test(probe_of_a_later_release_is_read),
     };

@@ -136,7 +136,7 @@ void peers_follow(struct peers *peers)
         if (!link->peer)
             continue;
         link->hub_is_outdated = peers->links->have_changed = true;
-        if (!link->is_open) {
+        if (!timer_is_set(&link->peer->timer) || (link->peer->is_named && link->peer->calls > 0)) {
             link->peer->calls = 0;
             context_after(peers->context, &link->peer->timer, 0, call, peers);
         }

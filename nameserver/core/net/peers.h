@@ -22,7 +22,7 @@ struct peers {
 
 /*
  * The settings or our addresses may have changed, or a link has started over. Adds and removes
- * links to match, and calls at once on each that is not open.
+ * links to match, and calls at once on each that is new, or named and silent.
  */
 void peers_follow(struct peers *peers);
 
