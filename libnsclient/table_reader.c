@@ -167,8 +167,10 @@ enum reading table_reader_find_dotted(const struct table *table, size_t size, co
 
     const struct term term = term_of_dotted(text);
     const struct term name = term_of_name(dotted.name);
-    return read_whole(table, size, &term, dotted.suffix == SUFFIX_LOCAL ? NULL : &name, now,
-                      answer);
+    const enum reading reading =
+        read_whole(table, size, &term, dotted.suffix == SUFFIX_LOCAL ? NULL : &name, now, answer);
+    /* No search finds a wildcard. */
+    return reading == READING_LIKELY_MISS && dotted.is_below ? READING_NOT_OURS : reading;
 }
 
 bool table_reader_is_foreign_dotted(const struct table *table, size_t size, const char *text)

@@ -117,6 +117,7 @@ static void apply_settings(struct server *server)
 {
     follow_name(server);
     update_identity(server);
+    check_wildcards(&server->settings, server->name, server->log);
     check_patterns(&server->settings, &server->interfaces.survey, server->log);
     in_force_report(server->core, server->options, &server->settings, &server->key_file);
 }

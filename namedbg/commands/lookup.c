@@ -1,5 +1,6 @@
 /* namedbg lookup and delete: one request to the daemon for each operand. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -13,6 +14,7 @@ struct lookup {
     int shown; /* characters of the line that says what we wait for */
     size_t count;
     struct host entries[ANSWER_MAX_ADDRS];
+    char *more_aliases; /* of the first */
     bool is_down;
     struct row down;
     struct explanation explanation;
@@ -25,6 +27,8 @@ static bool collect(const struct local_frame *frame, void *context)
 
     if (frame->type == WIRE_ANSWER && lookup->count < ANSWER_MAX_ADDRS)
         lookup->entries[lookup->count++] = frame->host;
+    if (frame->type == LOCAL_ALIASES)
+        database_take_aliases(&lookup->more_aliases, frame);
     if (frame->type == LOCAL_WAIT && isatty(STDERR_FILENO)) {
         fflush(stdout);
         lookup->shown = fprintf(stderr, "asking the network for %s; waiting up to %.3g s",
@@ -79,7 +83,7 @@ static void add_entries(struct json *json, const struct lookup *lookup, enum fam
         if (addr_family(lookup->entries[i].addr) != family)
             continue;
         json_open(json, NULL, '{');
-        json_host(json, &lookup->entries[i]);
+        json_host(json, &lookup->entries[i], i == 0 ? lookup->more_aliases : NULL);
         json_close(json, '}');
     }
     json_close(json, ']');
@@ -101,8 +105,9 @@ static void report_json(struct json *json, const struct lookup *lookup, bool fou
 static void report_text(const struct lookup *lookup)
 {
     for (size_t i = 0; i < lookup->count; i++)
-        printf("%-15s %s\n", output_addr(lookup->entries[i].addr).text,
-               output_names(&lookup->entries[i], 0).text);
+        printf("%-15s %s%s\n", output_addr(lookup->entries[i].addr).text,
+               output_names(&lookup->entries[i], 0).text,
+               i == 0 && lookup->more_aliases ? lookup->more_aliases : "");
     for (size_t i = 0; i < lookup->explanation.count; i++)
         output_error("%s: %s", lookup->operand,
                      candidates_describe(&lookup->explanation.candidates[i]).text);
@@ -120,15 +125,17 @@ enum exit_status command_lookup(const struct invocation *invocation)
     for (size_t i = 0; i < invocation->operand_count; i++) {
         struct lookup lookup = {.operand = invocation->operands[i]};
         const enum exit_status status = daemon_exit_status(invocation, find(invocation, &lookup));
+        const bool has_reply = status == EXIT_DONE || status == EXIT_NOT_FOUND;
 
         if (status != EXIT_DONE)
             worst = status;
-        if (status != EXIT_DONE && status != EXIT_NOT_FOUND)
-            break;
-        if (invocation->json)
+        if (has_reply && invocation->json)
             report_json(&json, &lookup, status == EXIT_DONE);
-        else
+        else if (has_reply)
             report_text(&lookup);
+        free(lookup.more_aliases);
+        if (!has_reply)
+            break;
     }
     if (invocation->json) {
         json_close(&json, ']');

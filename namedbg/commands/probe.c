@@ -72,7 +72,7 @@ static void add_answers(struct json *json, const struct sightings *sightings, en
         json_open(json, NULL, '{');
         json_addr(json, "from", sighting->from);
         json_decimal(json, "delay_ms", sighting->delay_ms);
-        json_host(json, &sighting->host);
+        json_host(json, &sighting->host, NULL);
         json_close(json, '}');
     }
     json_close(json, ']');

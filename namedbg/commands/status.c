@@ -36,7 +36,8 @@ static struct cells cells_of(const struct row *row)
     snprintf(cells.text[COLUMN_ADDRESS], size, "%s", output_addr(row->host.addr).text);
     snprintf(cells.text[COLUMN_NAME], size, "%s", row->host.names[0]);
     if (row->host.name_count > 1)
-        snprintf(cells.text[COLUMN_ALIASES], size, "%s", output_names(&row->host, 1).text);
+        snprintf(cells.text[COLUMN_ALIASES], size, "%.*s%s", (int)(size - sizeof " ..."),
+                 output_names(&row->host, 1).text, row->more_aliases ? " ..." : "");
     snprintf(cells.text[COLUMN_SOURCE], size, "%s", row->source);
     if (database_is_learned(row))
         snprintf(cells.text[COLUMN_AGE], size, "%u%c", in_seconds ? row->age_s : row->age_s / 60,

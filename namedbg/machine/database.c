@@ -29,6 +29,17 @@ static bool add_row(struct database *database, const struct host *host)
     return true;
 }
 
+bool database_take_aliases(char **more, const struct local_frame *note)
+{
+    char *longer;
+
+    if (asprintf(&longer, "%s %s", *more ? *more : "", note->text) < 0)
+        return false;
+    free(*more);
+    *more = longer;
+    return true;
+}
+
 static void annotate(struct row *row, const struct local_frame *note)
 {
     if (note->type == LOCAL_DETAIL) {
@@ -50,6 +61,9 @@ static bool take(const struct local_frame *frame, void *context)
     reading->exchange->deadline = deadline_in(DAEMON_SILENCE_MS);
     if (frame->type == WIRE_ANSWER)
         reading->out_of_memory = !add_row(database, &frame->host);
+    else if (database->count > 0 && frame->type == LOCAL_ALIASES)
+        reading->out_of_memory =
+            !database_take_aliases(&database->rows[database->count - 1].more_aliases, frame);
     else if (database->count > 0)
         annotate(&database->rows[database->count - 1], frame);
     if (frame->type == LOCAL_DETAIL && !reading->wants_devices && database->count > 0 &&
@@ -95,6 +109,8 @@ enum tekname_status database_read_with_devices(struct database *database,
 
 void database_release(struct database *database)
 {
+    for (size_t i = 0; i < database->count; i++)
+        free(database->rows[i].more_aliases);
     free(database->rows);
     *database = (struct database){0};
 }
@@ -123,6 +139,7 @@ bool database_find_down(const struct invocation *invocation, const struct host *
         if (database_is_in_state(row, "down") && term_leads_to(&term, &row->host) &&
             (!found || row->age_s < down->age_s)) {
             *down = *row;
+            down->more_aliases = NULL;
             found = true;
         }
     }

@@ -6,6 +6,8 @@
 
 struct row {
     struct host host;
+    char *
+        more_aliases; /* than the entry holds, each after a blank; or NULL. The database owns it. */
     char source[NAME_SIZE];
     char state[NAME_SIZE];
     uint32_t age_s;
@@ -27,6 +29,10 @@ enum tekname_status database_read_with_devices(struct database *database,
                                                const struct invocation *invocation);
 
 void database_release(struct database *database);
+
+/* Appends the names of an ALIASES note to *more, which the caller frees. False if memory is short.
+ */
+bool database_take_aliases(char **more, const struct local_frame *note);
 
 /* Whether the entry came from the network, and so has an age. */
 bool database_is_learned(const struct row *row);

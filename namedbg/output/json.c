@@ -83,13 +83,19 @@ void json_open_family(struct json *json, const char *key, enum family family)
     json_open(json, output_phrase("%s%s", key, family == FAMILY_IPV6 ? "6" : "").text, '[');
 }
 
-void json_host(struct json *json, const struct host *host)
+void json_host(struct json *json, const struct host *host, const char *more_aliases)
 {
     json_addr(json, "address", host->addr);
     json_string(json, "name", host->names[0]);
     json_open(json, "aliases", '[');
     for (uint32_t i = 1; i < host->name_count; i++)
         json_string(json, NULL, host->names[i]);
+    for (struct span rest = text_span(more_aliases ? more_aliases : ""); rest.length > 0;) {
+        char name[NAME_SIZE];
+
+        if (name_parse(name, text_word(&rest)))
+            json_string(json, NULL, name);
+    }
     json_close(json, ']');
 }
 
@@ -100,7 +106,7 @@ void json_row(struct json *json, const char *key, const struct row *row)
         return;
     }
     json_open(json, key, '{');
-    json_host(json, &row->host);
+    json_host(json, &row->host, row->more_aliases);
     json_string(json, "source", row->source);
     json_integer(json, "age", row->age_s);
     json_string(json, "state", row->state);

@@ -30,7 +30,7 @@ void json_addr(struct json *json, const char *key, struct addr value); /* ADDR_N
 void json_open_family(struct json *json, const char *key, enum family family);
 
 /* The members "address", "name" and "aliases". */
-void json_host(struct json *json, const struct host *host);
+void json_host(struct json *json, const struct host *host, const char *more_aliases); /* or NULL */
 
 /* An object with all that the database has on an entry. NULL gives null. */
 void json_row(struct json *json, const char *key, const struct row *row);

@@ -60,6 +60,19 @@ void check_patterns(const struct settings *settings, const struct survey *survey
     check_list("primary", &settings->primary, survey, log);
 }
 
+void check_wildcards(const struct settings *settings, const char *name, struct log *log)
+{
+    for (size_t i = 0; i < settings->aliases.count; i++) {
+        const struct alias *alias = &settings->aliases.items[i];
+
+        if (!alias->is_claimed && !name_equal(alias->name, name))
+            log_say(log, LOG_WARNING,
+                    "alias: \"*.%s\" does nothing: that is neither this host's name nor an alias "
+                    "(add alias = %s)",
+                    alias->name, alias->name);
+    }
+}
+
 static bool check_key(const struct settings *settings, struct log *log)
 {
     struct key_file key_file = {.fd = -1};

@@ -17,4 +17,7 @@ void check_patterns(const struct settings *settings, const struct survey *survey
 /* Why the other settings rule out the peers that are named; or NULL. */
 const char *check_peers(const struct settings *settings);
 
+/* Only warns, since the host may have been renamed. */
+void check_wildcards(const struct settings *settings, const char *name, struct log *log);
+
 #endif

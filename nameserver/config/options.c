@@ -35,7 +35,7 @@ static const char help[] =
     "  --nss-wait MS             how long a program waits for an unknown name (300)\n"
     "  --hostname NAME           instead of the system's host name\n"
     "  --domain DOMAIN           hosts have full names in it (the rest of a dotted host name)\n"
-    "  --alias NAME              one more name for this host; may be repeated\n"
+    "  --alias NAME              one more name, *.NAME or NAME@ADDRESS; may be repeated\n"
     "  --no-aliases              do not make up a name for each interface\n"
     "  --hosts FILE              hosts file (" DEFAULT_HOSTS ")\n"
     "  --interface PATTERN       serve only such interfaces; may be repeated\n"

@@ -355,6 +355,7 @@ static bool receive_update(const struct receive *receive, struct frame *frame)
     if (has_echoed) {
         sync_hear(receive->sync, link, &update);
         fetch_hear(receive->fetch, datagram->peer, &update);
+        records_hear_piece(receive->records, &update.piece);
     }
     return true;
 }

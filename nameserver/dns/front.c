@@ -2,6 +2,7 @@
 
 #include <netinet/in.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define RATE_QUERIES ((struct rate){60 * FRONT_QUERIES_PER_SECOND, FRONT_QUERY_BURST})
 
@@ -128,7 +129,7 @@ static ns_rcode look_up(const struct front *front, const struct subject *subject
     if (subject->kind != SUBJECT_HOST)
         return subject->kind == SUBJECT_NOTHING ? denial(subject) : ns_r_noerror;
 
-    const struct lookup lookup = {
+    struct lookup lookup = {
         .question = subject->question,
         .families = FAMILY_BOTH,
         .pace = PACE_SWITCH,
@@ -136,6 +137,8 @@ static ns_rcode look_up(const struct front *front, const struct subject *subject
         .for_others = true,
         .asker = asker,
     };
+    memcpy(lookup.dotted, subject->dotted, sizeof lookup.dotted);
+
     const enum outcome outcome = core_look_up(front->core, &lookup, waiter, answer, now_ms);
     if (outcome == OUTCOME_BUSY)
         return ns_r_servfail;

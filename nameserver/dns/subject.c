@@ -162,6 +162,23 @@ static void read_reverse(struct subject *subject, const struct labels *labels,
         subject->kind = digits == spelling->zone_digits ? SUBJECT_APEX : SUBJECT_BRANCH;
 }
 
+/* False if a label is no name: it could have a dot in it. */
+static bool join(char text[DNS_NAME_SIZE], const struct labels *labels, const char *zone)
+{
+    char whole[NS_MAXDNAME];
+    size_t used = 0;
+
+    for (size_t i = 0; i < labels->count; i++) {
+        char name[NAME_SIZE];
+
+        if (!name_parse(name, labels->items[i]))
+            return false;
+        used += (size_t)snprintf(whole + used, sizeof whole - used, "%s.", name);
+    }
+    snprintf(whole + used, sizeof whole - used, "%s", zone);
+    return dotted_parse(text, text_span(whole));
+}
+
 void subject_of(struct subject *subject, const struct query *query, const struct site *site)
 {
     struct labels labels = {0};
@@ -186,5 +203,7 @@ void subject_of(struct subject *subject, const struct query *query, const struct
     if (labels.count == 0 && subject->ours)
         subject->kind = SUBJECT_APEX;
     if (labels.count == 1 && host_add_name(&subject->question, labels.items[0]))
+        subject->kind = SUBJECT_HOST;
+    if (labels.count > 1 && subject->ours && join(subject->dotted, &labels, site->zone))
         subject->kind = SUBJECT_HOST;
 }

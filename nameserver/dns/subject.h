@@ -40,6 +40,7 @@ struct subject {
     bool ours;            /* we give the SOA of its zone, and so may say that it does not exist */
     size_t apex_at;       /* where in the query's name that of its zone begins, unless it is bare */
     struct host question; /* for SUBJECT_HOST */
+    char dotted[DNS_NAME_SIZE]; /* instead, if it is further down in the zone */
 };
 
 void subject_of(struct subject *subject, const struct query *query, const struct site *site);

@@ -20,12 +20,13 @@
 enum {
     PLACE_ITEMS = 3,
     ID_ITEM = PLACE_ITEMS,
-    YIELDS_ITEM, /* a bit for each name */
+    YIELDS_ITEM, /* a bit for each name; one past those is contested afresh */
     FIRST_NAME_ITEM,
+    YIELDS_BITS = 64,
 };
 
 _Static_assert(1 + YIELDED_MAX_ALIASES <= STATE_TEXT_MAX_ITEMS &&
-                   FIRST_NAME_ITEM + NODE_IDENTITY_MAX_NAMES <= STATE_TEXT_MAX_ITEMS,
+                   FIRST_NAME_ITEM + NODE_MAX_NAMES <= STATE_TEXT_MAX_ITEMS,
                "a state file holds either");
 
 void state_files_open(struct state_files *state_files, const char *socket_path, bool debug,
@@ -200,12 +201,12 @@ const struct node_identity *state_files_read_node_identity(const struct state_fi
             return NULL;
 
     *out = (struct node_identity){.id = state_text.items[ID_ITEM].number};
-    for (size_t i = FIRST_NAME_ITEM; i < state_text.count && out->count < NODE_IDENTITY_MAX_NAMES;
-         i++) {
+    for (size_t i = FIRST_NAME_ITEM; i < state_text.count && out->count < NODE_MAX_NAMES; i++) {
         if (state_text.items[i].number > clock_now_ms())
             return NULL;
         memcpy(out->names[out->count].name, state_text.items[i].name, NAME_SIZE);
-        out->names[out->count].yields = state_text.items[YIELDS_ITEM].number >> out->count & 1;
+        out->names[out->count].yields =
+            out->count < YIELDS_BITS && (state_text.items[YIELDS_ITEM].number >> out->count & 1);
         out->names[out->count++].since_ms = state_text.items[i].number;
     }
     return out->id != 0 ? out : NULL;
@@ -217,7 +218,7 @@ void state_files_write_node_identity(struct state_files *state_files,
     struct state_text state_text = describe_place(&state_files->identity);
     uint64_t yields = 0;
 
-    for (size_t i = 0; i < identity->count; i++)
+    for (size_t i = 0; i < identity->count && i < YIELDS_BITS; i++)
         yields |= (uint64_t)identity->names[i].yields << i;
     state_text_add(&state_text, "id", identity->id);
     state_text_add(&state_text, "yields", yields);

@@ -10,6 +10,14 @@ bool host_add_name(struct host *host, struct span text)
     return true;
 }
 
+void host_put_name(struct host *host, const char *name)
+{
+    if (host_has_name(host, name))
+        return;
+    host->name_count -= host->name_count == HOST_MAX_NAMES;
+    host_add_name(host, text_span(name));
+}
+
 bool host_has_name(const struct host *host, const char *name)
 {
     for (uint32_t i = 0; i < host->name_count; i++)

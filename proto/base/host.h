@@ -47,6 +47,9 @@ enum outcome {
 
 /* False if the text is no name or the entry is full. */
 bool host_add_name(struct host *host, struct span text);
+
+/* Makes sure that the entry has this valid name, if need be in place of its last. */
+void host_put_name(struct host *host, const char *name);
 bool host_has_name(const struct host *host, const char *name);
 bool host_equal(const struct host *a, const struct host *b);
 

@@ -20,8 +20,8 @@ enum {
     MAX_TIMEOUT_MS = 3600 * 1000,
     MAX_NSS_WAIT_MS = 60 * 1000,
 
-    /* The longest value: a full list of patterns. */
-    WHOLE_TEXT_SIZE = SETTINGS_MAX_GLOBS * PATTERN_SIZE,
+    /* The longest value: each alias with two addresses and a wildcard. */
+    WHOLE_TEXT_SIZE = NODE_MAX_NAMES * (3 * NAME_SIZE + 2 * ADDR_TEXT_SIZE),
 };
 
 #define FIELD(member) offsetof(struct settings, member), sizeof((struct settings *)0)->member
@@ -138,22 +138,81 @@ static bool set_mdns(enum mdns_use *use, const char *value, struct complaint *wh
     return true;
 }
 
+static size_t index_of(const struct aliases *aliases, const char *name)
+{
+    size_t at = 0;
+
+    while (at < aliases->count && !name_equal(aliases->items[at].name, name))
+        at++;
+    return at;
+}
+
+const struct alias *settings_find_alias(const struct settings *settings, const char *name)
+{
+    const size_t at = index_of(&settings->aliases, name);
+
+    return at < settings->aliases.count ? &settings->aliases.items[at] : NULL;
+}
+
+static bool add_floating_address(struct alias *alias, const char *text, struct complaint *why)
+{
+    struct scope *scope = &alias->scope;
+    struct addr addr;
+
+    if (!addr_parse(&addr, text))
+        return text_complain(why, "\"%.64s\" is not an address such as 10.0.1.100 or fd00::100",
+                             text);
+    if (!addr_is_unicast(addr) || addr_is_link_local(addr))
+        return text_complain(why, "%s cannot float: it is loopback, link-local or not one host's",
+                             text);
+    for (size_t i = 0; i < scope->addr_count; i++)
+        if (addr_family(scope->addrs[i]) == addr_family(addr))
+            return addr_equal(scope->addrs[i], addr) ||
+                   text_complain(why, "%s has an address of that family already", alias->name);
+    scope->addrs[scope->addr_count++] = addr;
+    return true;
+}
+
+/* `address` is what follows the @, or NULL. */
+static bool claim_alias(struct aliases *aliases, struct alias *alias, const char *address,
+                        struct complaint *why)
+{
+    size_t others = 0;
+
+    for (size_t i = 0; i < aliases->count; i++)
+        others += aliases->items[i].is_claimed && &aliases->items[i] != alias;
+    if (others == SETTINGS_MAX_ALIASES)
+        return text_complain(why, "more than %d aliases", SETTINGS_MAX_ALIASES);
+    if (alias->is_claimed && scope_floats(&alias->scope) != (address != NULL))
+        return text_complain(why, "%s is given both with an address and without", alias->name);
+    alias->is_claimed = true;
+    return !address || add_floating_address(alias, address, why);
+}
+
 static bool add_alias(struct aliases *aliases, const char *item, struct complaint *why)
 {
-    char name[NAME_SIZE];
+    const bool is_wildcard = strncmp(item, "*.", 2) == 0;
+    const char *at_sign = is_wildcard ? NULL : strchr(item, '@');
+    const char *start = is_wildcard ? item + 2 : item;
+    struct alias new = {0};
 
-    if (!name_parse(name, text_span(item)))
-        return text_complain(why, "\"%s\" is not a name of 1 to %d letters, digits, _ and -", item,
-                             NAME_SIZE - 1);
-    if (name_is_reserved(name))
-        return text_complain(why, "\"%s\" is reserved, and no host may take it", name);
-    for (size_t i = 0; i < aliases->count; i++)
-        if (name_equal(aliases->names[i], name))
-            return true;
-    if (aliases->count == SETTINGS_MAX_ALIASES)
+    if (!name_parse(new.name,
+                    (struct span){start, at_sign ? (size_t)(at_sign - start) : strlen(start)}))
+        return text_complain(why,
+                             "\"%.80s\" is not a name of 1 to %d letters, digits, _ and -, nor "
+                             "*.NAME or NAME@ADDRESS",
+                             item, NAME_SIZE - 1);
+    if (name_is_reserved(new.name))
+        return text_complain(why, "\"%s\" is reserved, and no host may take it", new.name);
+
+    const size_t at = index_of(aliases, new.name);
+    if (at == NODE_MAX_NAMES)
         return text_complain(why, "more than %d aliases", SETTINGS_MAX_ALIASES);
-    memcpy(aliases->names[aliases->count++], name, NAME_SIZE);
-    return true;
+    if (at == aliases->count)
+        aliases->items[aliases->count++] = new;
+    aliases->items[at].scope.has_wildcard |= is_wildcard;
+    return is_wildcard ||
+           claim_alias(aliases, &aliases->items[at], at_sign ? at_sign + 1 : NULL, why);
 }
 
 /* The kernel lets no socket have an address that a wildcard of ours already takes in. */
@@ -227,9 +286,9 @@ static bool add_glob(struct globs *globs, const char item[PATTERN_SIZE], struct 
 
 static bool add_item(void *list, enum setting_type type, struct span text, struct complaint *why)
 {
-    char item[PATTERN_SIZE] = "";
+    char item[DNS_NAME_SIZE] = "";
 
-    if (!value_string(item, sizeof item, text, why))
+    if (!value_string(item, type == SETTING_ALIASES ? sizeof item : PATTERN_SIZE, text, why))
         return false;
     if (type == SETTING_ENDPOINTS)
         return add_endpoint(list, item, why);
@@ -308,6 +367,21 @@ static void add_word(char text[WHOLE_TEXT_SIZE], const char *word)
     snprintf(text + used, WHOLE_TEXT_SIZE - used, "%s%s", used > 0 ? " " : "", word);
 }
 
+static void write_alias(char text[WHOLE_TEXT_SIZE], const struct alias *alias)
+{
+    char word[NAME_SIZE + ADDR_TEXT_SIZE];
+
+    if (alias->is_claimed && !scope_floats(&alias->scope))
+        add_word(text, alias->name);
+    for (size_t i = 0; i < alias->scope.addr_count; i++) {
+        snprintf(word, sizeof word, "%s@%s", alias->name, addr_format(alias->scope.addrs[i]).text);
+        add_word(text, word);
+    }
+    snprintf(word, sizeof word, "*.%s", alias->name);
+    if (alias->scope.has_wildcard)
+        add_word(text, word);
+}
+
 static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum setting_type type)
 {
     static const char *const uses[] = {[IPV6_AUTO] = "auto", [IPV6_YES] = "yes", [IPV6_NO] = "no"};
@@ -347,7 +421,7 @@ static void write_value(char text[WHOLE_TEXT_SIZE], const void *field, enum sett
         break;
     case SETTING_ALIASES:
         for (size_t i = 0; i < aliases->count; i++)
-            add_word(text, aliases->names[i]);
+            write_alias(text, &aliases->items[i]);
         break;
     case SETTING_NETWORKS:
         for (size_t i = 0; i < networks->count; i++)

@@ -5,7 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "proto/base/name.h"
+#include "proto/base/host.h"
+#include "proto/base/scope.h"
 #include "proto/base/text.h"
 #include "proto/config/pattern.h"
 #include "proto/config/value.h"
@@ -17,7 +18,8 @@ enum {
     SETTINGS_ZONE_SIZE = 222, /* leaves room in DNS's 253 for a name of 31 and a dot */
     SETTINGS_TEXT_SIZE = 160, /* fits a note on the local socket */
     SETTINGS_MAX_GLOBS = 64,
-    SETTINGS_MAX_ALIASES = 5,
+    SETTINGS_MAX_ALIASES = NODE_MAX_NAMES - 1,
+    SETTINGS_VALUE_SIZE = 8192, /* all of them on one line */
     SETTINGS_MAX_ENDPOINTS = 8,
     SETTINGS_MAX_NETWORKS = 32,
     SETTINGS_MAX_FILE_SIZE = 65536,
@@ -29,9 +31,16 @@ struct globs {
     char patterns[SETTINGS_MAX_GLOBS][PATTERN_SIZE];
 };
 
+/* All that the lines NAME, NAME@ADDRESS and *.NAME say of one name. */
+struct alias {
+    char name[NAME_SIZE];
+    bool is_claimed; /* a wildcard alone claims nothing, and is for the host's own name */
+    struct scope scope;
+};
+
 struct aliases {
     size_t count;
-    char names[SETTINGS_MAX_ALIASES][NAME_SIZE]; /* all different */
+    struct alias items[NODE_MAX_NAMES]; /* all different */
 };
 
 struct endpoints {
@@ -133,6 +142,9 @@ bool settings_set(struct settings *settings, const char *name, const char *value
 
 /* Keeps of a system's host name its first label, and the rest if that is a domain. */
 bool settings_take_hostname(char out[FULL_NAME_SIZE], const char *hostname, struct complaint *why);
+
+/* NULL if no line is about that name. */
+const struct alias *settings_find_alias(const struct settings *settings, const char *name);
 
 bool settings_use_ipv6(const struct settings *settings);
 

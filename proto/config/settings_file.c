@@ -25,7 +25,7 @@ static bool set_from_text(struct settings *settings, const char *name, struct sp
                           struct complaint *why)
 {
     const struct setting *setting = setting_named(name);
-    char value[SETTINGS_PATH_SIZE] = "";
+    char value[SETTINGS_VALUE_SIZE] = "";
 
     if (!find_value(&text, setting && setting_is_list(setting), why))
         return false;

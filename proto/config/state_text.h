@@ -11,8 +11,8 @@
 #include "proto/base/name.h"
 
 enum {
-    STATE_TEXT_MAX_ITEMS = 24,
-    STATE_TEXT_MAX_SIZE = 4096, /* a title of a line's length, and that many of the longest lines */
+    STATE_TEXT_MAX_ITEMS = 72,
+    STATE_TEXT_MAX_SIZE = 8192, /* a title of a line's length, and that many of the longest lines */
 };
 
 struct state_text_item {

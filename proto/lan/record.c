@@ -9,12 +9,26 @@ enum {
     FLAG_FORWARDS = 1,
     FLAG_HAS_IPV4 = 2,
     FLAG_PARTIAL = 4,
+    FLAG_MORE_NAMES = 8,
     FLAG_YIELDS = 1,
+    FLAG_WILDCARD = 2,
     FLAG_SECONDARY = 1,
     FLAG_PREFERRED = 2,
     FLAG_IN_DNS = 4,
     FLAG_PEERING = 0x80, /* beside the doubt */
 };
+
+static void write_name(struct tagged_writer *writer, const struct record_name *name)
+{
+    tagged_begin_field(writer, TAG_NAME);
+    tagged_put(writer, name->since_ms, TAGGED_TIME_SIZE);
+    tagged_put(writer,
+               (name->yields ? FLAG_YIELDS : 0U) | (name->scope.has_wildcard ? FLAG_WILDCARD : 0U),
+               1);
+    tagged_put_name(writer, name->text);
+    for (size_t i = 0; i < name->scope.addr_count; i++)
+        tagged_put_addr(writer, name->scope.addrs[i]);
+}
 
 static void write_address(struct tagged_writer *writer, const struct record_address *address)
 {
@@ -38,17 +52,14 @@ static void write_body(struct tagged_writer *writer, const struct record_body *b
     tagged_begin_field(writer, TAG_TRAITS);
     tagged_put(writer,
                (body->forwards ? FLAG_FORWARDS : 0U) | (body->has_ipv4 ? FLAG_HAS_IPV4 : 0U) |
-                   (body->partial ? FLAG_PARTIAL : 0U),
+                   (body->partial ? FLAG_PARTIAL : 0U) |
+                   (body->has_more_names ? FLAG_MORE_NAMES : 0U),
                1);
     tagged_begin_field(writer, TAG_SHARED);
     tagged_put(writer, body->lines.checksum, sizeof body->lines.checksum);
     tagged_put(writer, body->lines.size, sizeof body->lines.size);
-    for (size_t i = 0; i < body->name_count; i++) {
-        tagged_begin_field(writer, TAG_NAME);
-        tagged_put(writer, body->names[i].since_ms, TAGGED_TIME_SIZE);
-        tagged_put(writer, body->names[i].yields ? FLAG_YIELDS : 0, 1);
-        tagged_put_name(writer, body->names[i].text);
-    }
+    for (size_t i = 0; i < body->name_count; i++)
+        write_name(writer, &body->names[i]);
     sender_write_domain(writer, body->domain);
     if (body->full_name[0] != '\0') {
         tagged_begin_field(writer, TAG_FULL_NAME);
@@ -63,6 +74,29 @@ static void write_body(struct tagged_writer *writer, const struct record_body *b
     }
     for (size_t i = 0; i < body->address_count; i++)
         write_address(writer, &body->addresses[i]);
+}
+
+/* Aliases leave half of the room to addresses. */
+bool record_add_name(struct record_body *body, const struct record_name *name)
+{
+    struct tagged_writer writer;
+
+    write_body(&writer, body);
+    write_name(&writer, name);
+    if (body->name_count > 0 && writer.size > RECORD_MAX_BODY / 2)
+        return false;
+    body->names[body->name_count++] = *name;
+    return true;
+}
+
+size_t record_encode_name(uint8_t out[RECORD_MAX_NAME_SIZE], const struct record_name *name)
+{
+    struct tagged_writer writer;
+
+    tagged_begin(&writer, TAGGED_UPDATE);
+    write_name(&writer, name);
+    memcpy(out, writer.bytes + TAGGED_HEADER_SIZE, writer.size - TAGGED_HEADER_SIZE);
+    return writer.size - TAGGED_HEADER_SIZE;
 }
 
 bool record_add_address(struct record_body *body, const struct record_address *address)
@@ -87,12 +121,28 @@ size_t record_encode_body(uint8_t out[RECORD_MAX_BODY], const struct record_body
     return writer.size - TAGGED_HEADER_SIZE;
 }
 
-static bool has_name(const struct record_body *body, const char *text)
+bool record_has_name(const struct record_body *body, const char *text)
 {
     for (size_t i = 0; i < body->name_count; i++)
         if (name_equal(body->names[i].text, text))
             return true;
     return false;
+}
+
+static void read_name(struct record_body *body, struct tagged_reader *field)
+{
+    struct record_name name = {.since_ms = tagged_get(field, TAGGED_TIME_SIZE)};
+    const uint64_t flags = tagged_get(field, 1);
+
+    name.yields = flags & FLAG_YIELDS;
+    name.scope.has_wildcard = flags & FLAG_WILDCARD;
+    tagged_get_name(field, name.text);
+    /* The official name never floats. */
+    while (body->name_count > 0 && field->size >= ADDR_SIZE &&
+           name.scope.addr_count < SCOPE_MAX_ADDRS)
+        name.scope.addrs[name.scope.addr_count++] = tagged_get_addr(field);
+    if (!field->failed && body->name_count < NODE_MAX_NAMES && !record_has_name(body, name.text))
+        body->names[body->name_count++] = name;
 }
 
 /* What does not fit *body is left out, and so is a name that it has already. */
@@ -104,16 +154,12 @@ static void read_field(struct record_body *body, uint16_t tag, struct tagged_rea
         body->forwards = flags & FLAG_FORWARDS;
         body->has_ipv4 = flags & FLAG_HAS_IPV4;
         body->partial = flags & FLAG_PARTIAL;
+        body->has_more_names = flags & FLAG_MORE_NAMES;
     } else if (tag == TAG_SHARED) {
         body->lines.checksum = tagged_get(field, sizeof body->lines.checksum);
         body->lines.size = (uint32_t)tagged_get(field, sizeof body->lines.size);
-    } else if (tag == TAG_NAME && body->name_count < HOST_MAX_NAMES) {
-        struct record_name *name = &body->names[body->name_count];
-
-        name->since_ms = tagged_get(field, TAGGED_TIME_SIZE);
-        name->yields = tagged_get(field, 1) & FLAG_YIELDS;
-        tagged_get_name(field, name->text);
-        body->name_count += !field->failed && !has_name(body, name->text);
+    } else if (tag == TAG_NAME) {
+        read_name(body, field);
     } else if (tag == TAG_ADDRESS && body->address_count < RECORD_MAX_ADDRESSES) {
         struct record_address *address = &body->addresses[body->address_count++];
         const uint64_t flags = tagged_get(field, 1);
@@ -149,6 +195,16 @@ bool record_decode_body(struct record_body *body, const uint8_t *bytes, size_t s
     for (uint16_t tag; !field.failed && tagged_next_field(&reader, &tag, &field);)
         read_field(body, tag, &field);
     return !reader.failed && !field.failed && body->name_count > 0;
+}
+
+void record_decode_names(struct record_body *body, const uint8_t *bytes, size_t size)
+{
+    struct tagged_reader reader = {bytes, size, false};
+    struct tagged_reader field;
+
+    for (uint16_t tag; tagged_next_field(&reader, &tag, &field);)
+        if (tag == TAG_NAME)
+            read_name(body, &field);
 }
 
 bool record_write(struct tagged_writer *writer, const struct record_view *record)

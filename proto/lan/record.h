@@ -5,11 +5,14 @@
 #ifndef PROTO_LAN_RECORD_H
 #define PROTO_LAN_RECORD_H
 
+#include "proto/base/scope.h"
 #include "proto/lan/tagged.h"
 
 enum {
     RECORD_MAX_BODY = 1024, /* so that any record fits a datagram */
     RECORD_HEAD_SIZE = TAGGED_HEADER_SIZE + sizeof(uint64_t) + 1 + 3 * TAGGED_TIME_SIZE,
+    RECORD_MAX_NAME_SIZE =
+        TAGGED_HEADER_SIZE + TAGGED_TIME_SIZE + 1 + NAME_SIZE + SCOPE_MAX_ADDRS * ADDR_SIZE,
     RECORD_MAX_ADDRESSES = 32,
     RECORD_MAX_ATTACHMENTS = 48,
     RECORD_NO_ATTACHMENT = UINT8_MAX,
@@ -37,6 +40,7 @@ struct record_name {
     char text[NAME_SIZE];
     uint64_t since_ms;
     bool yields;
+    struct scope scope;
 };
 
 struct record_address {
@@ -63,14 +67,15 @@ struct lines_name {
 struct record_body {
     bool forwards;
     bool has_ipv4;
-    bool partial; /* more addresses follow among its lines */
+    bool partial;        /* more addresses follow among its lines */
+    bool has_more_names; /* after its lines */
     struct lines_name lines;
     uint64_t domain;                /* as in struct sender */
     char full_name[FULL_NAME_SIZE]; /* what DNS calls the node, or empty */
     size_t name_count;
     size_t attachment_count;
     size_t address_count;
-    struct record_name names[HOST_MAX_NAMES];
+    struct record_name names[NODE_MAX_NAMES];
     struct record_attachment attachments[RECORD_MAX_ATTACHMENTS];
     struct record_address addresses[RECORD_MAX_ADDRESSES];
 };
@@ -82,12 +87,19 @@ struct record_view {
     size_t size;
 };
 
-/* False if the body has no room left for it. Add the names and the attachments first. */
+/* False if the body has no room left for it. Add all else first, then names, and addresses last. */
+bool record_add_name(struct record_body *body, const struct record_name *name);
 bool record_add_address(struct record_body *body, const struct record_address *address);
+
+bool record_has_name(const struct record_body *body, const char *text);
 
 /* Returns the size. */
 size_t record_encode_body(uint8_t out[RECORD_MAX_BODY], const struct record_body *body);
 bool record_decode_body(struct record_body *body, const uint8_t *bytes, size_t size);
+
+/* For the names that a body had no room for. The first returns the size. */
+size_t record_encode_name(uint8_t out[RECORD_MAX_NAME_SIZE], const struct record_name *name);
+void record_decode_names(struct record_body *body, const uint8_t *bytes, size_t size);
 
 /* False, having written nothing, if it does not fit. */
 bool record_write(struct tagged_writer *writer, const struct record_view *record);

@@ -21,7 +21,7 @@ struct sender {
     bool has_ipv4;
     size_t tenure_count;
     struct tenure tenures[HOST_MAX_NAMES];
-    bool has_more_names; /* than these tenures, which only its record tells */
+    bool has_more_names; /* than these tenures, or a wildcard; only its record tells them */
     uint64_t domain;     /* the record_checksum of its text; 0 if it has none */
 };
 

@@ -93,7 +93,6 @@ static void name_in_the_zone_that_no_host_could_have_is_denied_at_once(void **st
     assert_dig(desk, "x.b.lan.internal", ns_t_a, NO_SUCH_NAME);
     assert_dig(desk, "b\\000.lan.internal", ns_t_a, NO_SUCH_NAME);
     assert_dig(desk, "*.lan.internal", ns_t_a, NO_SUCH_NAME);
-    assert_dig(desk, "a234567890123456789012345678901b.lan.internal", ns_t_a, NO_SUCH_NAME);
     assert_int_equal(desk->sim->sent_count, 0);
 }
 

@@ -301,7 +301,7 @@ static void body_of_a_later_release_is_read_as_far_as_it_is_known_and_fits(void 
     tagged_begin(&writer, TAGGED_UPDATE);
     tagged_begin_field(&writer, TAG_SHARED + 1);
     tagged_put(&writer, 1, 3);
-    for (unsigned i = 0; i <= HOST_MAX_NAMES; i++) {
+    for (unsigned i = 0; i < HOST_MAX_NAMES; i++) {
         tagged_begin_field(&writer, TAG_NAME);
         tagged_put(&writer, 0, TAGGED_TIME_SIZE + 1);
         tagged_put_name(&writer, &"abcdefghi"[i]);
@@ -312,8 +312,15 @@ static void body_of_a_later_release_is_read_as_far_as_it_is_known_and_fits(void 
 
     assert_true(record_decode_body(&body, writer.bytes + TAGGED_HEADER_SIZE,
                                    writer.size - TAGGED_HEADER_SIZE));
-    assert_int_equal(body.name_count, HOST_MAX_NAMES);
     assert_int_equal(body.attachment_count, RECORD_MAX_ATTACHMENTS);
+
+    for (unsigned i = 0; i < NODE_MAX_NAMES; i++) {
+        const struct record_name name = {.text = {'n', (char)('a' + i / 10), (char)('0' + i % 10)}};
+        uint8_t bytes[RECORD_MAX_NAME_SIZE];
+
+        record_decode_names(&body, bytes, record_encode_name(bytes, &name));
+    }
+    assert_int_equal(body.name_count, NODE_MAX_NAMES);
 }
 
 static void version_goes_by_serial_then_state_then_body_and_not_by_time(void **state)

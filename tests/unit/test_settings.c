@@ -73,7 +73,7 @@ static void every_key_sets_its_value_however_the_file_was_saved(void **state)
     assert_string_equal(settings.user, "daemon");
     assert_string_equal(settings.key_file, "/k");
     assert_int_equal(settings.aliases.count, 2);
-    assert_string_equal(settings.aliases.names[1], "wiki");
+    assert_string_equal(settings.aliases.items[1].name, "wiki");
     assert_true(settings.no_aliases && settings.protocol_1989 && settings.ask_dns);
     assert_int_equal(settings.ipv6, IPV6_NO);
     assert_string_equal(settings.dns_zone, "home.arpa");
@@ -97,6 +97,9 @@ static void each_way_of_typing_a_value_means_the_same(void **state)
         {"\u00a0tries\u00a0=\u00a05\u00a0# note", "tries", "5"},
         {"hosts = \u201c/a b\u201d", "hosts", "/a b"},
         {"alias = git, wiki", "alias", "git wiki"},
+        {"alias = *.nfs, nfs@10.0.1.100, NFS@FD00::100", "alias",
+         "nfs@10.0.1.100 nfs@fd00::100 *.nfs"},
+        {"domain = .Example.ORG.", "domain", "example.org"},
         {"interface = eth0, eth1", "interface", "eth0 eth1"},
         {"interface = eth0 eth1", "interface", "eth0 eth1"},
         {"interface = \"eth0\", 'eth1' # both", "interface", "eth0 eth1"},
@@ -211,7 +214,16 @@ static void bad_line_is_named_with_its_cause(void **state)
         {"\nhosts = \"/etc/hosts", "closing quote is missing"},
         {"\nhosts = \"a\" b", "text follows"},
         {"\ninterface =", "the value is empty"},
-        {"\nalias = a b c d e f", "more than 5 aliases"},
+        {"\nalias = *", "is not a name"},
+        {"\nalias = *.a.b", "is not a name"},
+        {"\nalias = *.localhost", "is reserved"},
+        {"\nalias = @10.0.1.100", "is not a name"},
+        {"\nalias = nfs@10.0.1.100/24", "is not an address"},
+        {"\nalias = nfs@127.0.0.1", "cannot float"},
+        {"\nalias = nfs@fe80::1", "cannot float"},
+        {"\nalias = nfs nfs@10.0.1.100", "both with an address and without"},
+        {"\nalias = nfs@10.0.1.100 nfs@10.0.1.101", "of that family already"},
+        {"\ndomain = *.example.org", "not a domain name"},
         {"\nnss-wait = 0.3", "not a number of milliseconds"},
         {"\nnss-wait = 1.0", "not a number of milliseconds"},
         {"\nnss-wait = 2.000", "not a number of milliseconds"},

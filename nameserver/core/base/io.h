@@ -16,7 +16,6 @@
 
 enum {
     YIELDED_MAX_ALIASES = 16, /* past that, the oldest is forgotten */
-    NODE_IDENTITY_MAX_NAMES = HOST_MAX_NAMES,
 };
 
 struct datagram {
@@ -63,7 +62,7 @@ struct node_identity {
         char name[NAME_SIZE];
         uint64_t since_ms;
         bool yields;
-    } names[NODE_IDENTITY_MAX_NAMES];
+    } names[NODE_MAX_NAMES];
 };
 
 enum core_level {

@@ -85,7 +85,7 @@ static bool are_rivals(const struct term *term, const struct candidate *a,
     const struct address *y = b->address;
 
     if (a->node == b->node || !is_a_party(a) || a->title != b->title ||
-        a->is_foreign != b->is_foreign ||
+        a->is_foreign != b->is_foreign || scope_overlaps(&a->scope, &b->scope) ||
         (x->origin == ORIGIN_UNHEARD && y->origin == ORIGIN_UNHEARD))
         return false;
     if (!term_is_name(term))
@@ -286,7 +286,9 @@ static void defend_name(struct contests *contests, size_t number, const struct t
     for (size_t i = 0; i < selection->candidate_count; i++) {
         const struct candidate *rival = &selection->candidates[i];
 
-        if (!rival->contest || rival->is_foreign || (number == 0 && rival->title != TITLE_OWN))
+        if (!rival->contest || rival->is_foreign ||
+            scope_overlaps(&rival->scope, &contests->store->identity.scopes[number]) ||
+            (number == 0 && rival->title != TITLE_OWN))
             continue;
         if (!is_a_party(rival)) {
             rival->contest->defended_ms = 0;
@@ -428,7 +430,7 @@ static bool is_in_conflict_over(const struct store *store, const struct node *no
     return false;
 }
 
-bool contests_involve(const struct store *store, const struct node *node, const struct host *entry,
+bool contests_involve(const struct store *store, const struct node *node, struct host *entry,
                       struct host *holder)
 {
     const size_t count = node ? node->name_count : store->identity.kept.count;
@@ -438,11 +440,14 @@ bool contests_involve(const struct store *store, const struct node *node, const 
         return false;
     if (is_in_conflict_over(store, node, entry, term_of_addr(entry->addr), holder))
         return true;
-    for (size_t i = 0; i < count; i++)
-        if (is_in_conflict_over(
-                store, node, entry,
-                term_of_name(node ? node->names[i].text : store->identity.kept.names[i].name),
-                holder))
-            return true;
+    for (size_t i = 0; i < count; i++) {
+        const char *name = node ? node->names[i].text : store->identity.kept.names[i].name;
+
+        if (!is_in_conflict_over(store, node, entry, term_of_name(name), holder))
+            continue;
+        if (node || !store->identity.kept.names[i].yields)
+            host_put_name(entry, name);
+        return true;
+    }
     return false;
 }

@@ -34,7 +34,7 @@ void contests_review(struct contests *contests, const struct term *term,
  * Whether the entry is a party to a conflict, on either side. If so, *holder is who prevails.
  * `node` is NULL for an entry of our own.
  */
-bool contests_involve(const struct store *store, const struct node *node, const struct host *entry,
+bool contests_involve(const struct store *store, const struct node *node, struct host *entry,
                       struct host *holder);
 
 #endif

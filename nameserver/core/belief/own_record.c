@@ -7,6 +7,10 @@
 #include "nameserver/core/base/times.h"
 #include "nameserver/core/store/deference.h"
 
+enum {
+    MORE_NAMES_SIZE = LINES_MAX_LINE_SIZE + NODE_MAX_NAMES * RECORD_MAX_NAME_SIZE
+};
+
 /* Those that the record lists, if it has room, the best first. */
 static size_t order_entries(const struct own *own, const struct own_entry *entries[WIRE_MAX_NETS])
 {
@@ -48,27 +52,57 @@ static size_t encode_lines(const struct own_record *own_record, uint8_t *out)
     return size;
 }
 
-static void make_lines(struct own_record *own_record)
+static struct record_name name_at(const struct identity *identity, size_t number)
 {
-    const size_t size = encode_lines(own_record, NULL);
-    const bool fits = size > 0 && size <= MAX_LIST_BYTES;
-    uint8_t *bytes = fits ? context_allocate(own_record->context, size) : NULL;
+    struct record_name name = {.since_ms = identity->kept.names[number].since_ms,
+                               .yields = identity->kept.names[number].yields,
+                               .scope = identity->scopes[number]};
 
-    if (bytes)
-        encode_lines(own_record, bytes);
-    lines_set_own(&own_record->store->lines, bytes, bytes ? size : 0);
-    own_record->lines_are_too_long = size > 0 && !bytes;
-    own_record->lines_are_outdated = fits && !bytes;
+    memcpy(name.text, identity->kept.names[number].name, NAME_SIZE);
+    return name;
 }
 
-static void add_names(const struct node_identity *identity, struct record_body *body)
+/* What follows the lines. Returns its size. */
+static size_t encode_more_names(const struct own_record *own_record, uint8_t out[MORE_NAMES_SIZE])
 {
-    for (size_t i = 0; i < identity->count; i++) {
-        struct record_name *name = &body->names[body->name_count++];
+    const struct identity *identity = &own_record->store->identity;
 
-        memcpy(name->text, identity->names[i].name, NAME_SIZE);
-        name->since_ms = identity->names[i].since_ms;
-        name->yields = identity->names[i].yields;
+    if (own_record->name_count == identity->kept.count)
+        return 0;
+
+    size_t size = lines_encode(out, &(struct host){0});
+    for (size_t i = own_record->name_count; i < identity->kept.count; i++) {
+        const struct record_name name = name_at(identity, i);
+
+        size += record_encode_name(out + size, &name);
+    }
+    return size;
+}
+
+static void make_lines(struct own_record *own_record)
+{
+    uint8_t names[MORE_NAMES_SIZE];
+    const size_t names_size = encode_more_names(own_record, names);
+    const size_t lines_size = encode_lines(own_record, NULL);
+    const bool lines_fit = lines_size + names_size <= MAX_LIST_BYTES;
+    const size_t size = (lines_fit ? lines_size : 0) + names_size;
+    uint8_t *bytes = size > 0 ? context_allocate(own_record->context, size) : NULL;
+
+    if (bytes && lines_fit)
+        encode_lines(own_record, bytes);
+    if (bytes)
+        memcpy(bytes + size - names_size, names, names_size);
+    lines_set_own(&own_record->store->lines, bytes, bytes ? size : 0);
+    own_record->lines_are_outdated = size > 0 && !bytes;
+    own_record->lines_are_too_long = !lines_fit || own_record->lines_are_outdated;
+}
+
+static void add_names(const struct identity *identity, struct record_body *body)
+{
+    for (size_t i = 0; i < identity->kept.count && !body->has_more_names; i++) {
+        const struct record_name name = name_at(identity, i);
+
+        body->has_more_names = !record_add_name(body, &name);
     }
 }
 
@@ -172,13 +206,16 @@ static void make_body(struct own_record *own_record, struct record_body *body)
     body->forwards = !own_record->context->config.settings->no_forward;
     body->has_ipv4 = own_serves_family(&store->own, FAMILY_IPV4);
     body->domain = store->domain.id;
-    add_names(&store->identity.kept, body);
     if (full_name)
         memcpy(body->full_name, full_name, FULL_NAME_SIZE);
 
     enum doubt_cause common = add_attachments(own_record, body);
+    add_names(&store->identity, body);
+
     const size_t address_count = add_addresses(own_record, body);
-    if (own_record->lines_are_outdated || address_count != own_record->address_count) {
+    if (own_record->lines_are_outdated || address_count != own_record->address_count ||
+        body->name_count != own_record->name_count) {
+        own_record->name_count = body->name_count;
         own_record->address_count = address_count;
         make_lines(own_record);
     }
@@ -261,5 +298,6 @@ void own_record_start_over(struct own_record *own_record)
     if (old)
         site_remove(own_record->site, old);
     own_record->serial = 0;
+    own_record->lines_are_outdated = true; /* they may have tenures in them */
     own_record_outbid(own_record, 0);
 }

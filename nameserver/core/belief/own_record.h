@@ -18,6 +18,7 @@ struct own_record {
     bool must_change;        /* its serial, even if the body does not */
     bool lines_are_outdated; /* by a change to the hosts file, the settings or our entries */
     bool lines_are_too_long;
+    size_t name_count;    /* that the record has room for; the rest follow the lines */
     size_t address_count; /* that the record had room for */
     struct timer retry;   /* after memory was short */
 };

@@ -7,15 +7,34 @@
 #include "nameserver/core/store/ways.h"
 
 static size_t names_of(const struct record_body *body, int64_t offset_ms,
-                       struct node_name names[HOST_MAX_NAMES])
+                       struct node_name names[NODE_MAX_NAMES])
 {
     for (size_t i = 0; i < body->name_count; i++) {
         names[i] = (struct node_name){.since_ms = (int64_t)body->names[i].since_ms + offset_ms,
                                       .has_tenure = true,
-                                      .yields = body->names[i].yields};
+                                      .yields = body->names[i].yields,
+                                      .scope = body->names[i].scope};
         memcpy(names[i].text, body->names[i].text, NAME_SIZE);
     }
     return body->name_count;
+}
+
+/* Until the rest of its names have been fetched, the node keeps the aliases that it had. */
+static bool set_names(struct records *records, struct node *node, struct record_body *body)
+{
+    const struct line_list *list = body->has_more_names ? node->holder.list : NULL;
+    const bool is_fetched = list && lines_is_complete(list);
+    const bool is_awaited = list && !is_fetched && lines_has_room_for(&records->store->lines, list);
+    struct node_name names[NODE_MAX_NAMES];
+
+    if (is_fetched)
+        record_decode_names(body, list->bytes + list->names_at, list->name.size - list->names_at);
+
+    size_t count = names_of(body, node->record->offset_ms, names);
+    for (size_t i = 1; is_awaited && i < node->name_count && count < NODE_MAX_NAMES; i++)
+        if (!record_has_name(body, node->names[i].text))
+            names[count++] = node->names[i];
+    return nodes_set_names(&records->store->nodes, node, names, count);
 }
 
 static bool declares(const struct record_body *body, struct addr addr)
@@ -89,17 +108,15 @@ static bool set_addresses(struct records *records, struct node *node,
 }
 
 /* False if memory is short. */
-static bool apply(struct records *records, struct node *node, const struct record_body *body)
+static bool apply(struct records *records, struct node *node, struct record_body *body)
 {
     const struct record *record = node->record;
-    struct node_name names[HOST_MAX_NAMES];
 
     node->serial = record->head.serial;
     node->has_ipv4 = body->has_ipv4;
     nodes_set_domain(&records->store->nodes, node, body->domain);
     node->has_other_lines = body->partial || record->doubt == DOUBT_TOO_MUCH;
-    node->has_all_told = nodes_set_names(&records->store->nodes, node, names,
-                                         names_of(body, record->offset_ms, names)) &&
+    node->has_all_told = set_names(records, node, body) &&
                          nodes_set_full_name(&records->store->nodes, node, body->full_name) &&
                          set_addresses(records, node, body);
     site_measure(records->site, node);
@@ -114,6 +131,20 @@ void records_restore(struct records *records, struct node *node)
 
     if (record_decode_body(&body, view.bytes, view.size))
         apply(records, node, &body);
+}
+
+void records_hear_piece(struct records *records, const struct piece *piece)
+{
+    const struct line_list *list = lines_find(&records->store->lines, piece->checksum);
+
+    if (!list || !lines_is_complete(list) || list->names_at == list->name.size)
+        return;
+    LIST_EACH (item, &list->holders) {
+        struct node *node = OWNER_OF(item, struct holder, link)->node;
+
+        if (node->has_all_told && node->record->head.state == RECORD_UP)
+            records_restore(records, node);
+    }
 }
 
 /* Up is the hub's word, but what we have heard ourselves since then counts for more. */
@@ -171,7 +202,7 @@ static bool hold_lines(struct records *records, struct node *node, struct lines_
 
 /* False if memory is short. */
 static bool take(struct records *records, struct node *node, const struct record_view *view,
-                 const struct record_body *body, const struct arrival *arrival)
+                 struct record_body *body, const struct arrival *arrival)
 {
     /* One that is marked down repeats the last live body, which is news only of a new node. */
     const bool is_new = !node->record && node->heard_ms == 0;
@@ -200,7 +231,7 @@ bool records_hear(struct records *records, const struct record_view *view,
     struct node *node = nodes_find(&records->store->nodes, view->head.id);
     const uint64_t held = node && node->record ? node->record->version : 0;
     const uint64_t version = record_version(view);
-    struct node_name names[HOST_MAX_NAMES];
+    struct node_name names[NODE_MAX_NAMES];
     struct record_body body;
 
     if (version == held && arrival->was_broadcast)

@@ -28,4 +28,7 @@ void records_restore(struct records *records, struct node *node);
 void records_mark_down(struct records *records, struct node *node, enum record_state state,
                        uint64_t serial, const struct arrival *arrival);
 
+/* Once a piece has been fetched: its list may now be complete, and have aliases in it. */
+void records_hear_piece(struct records *records, const struct piece *piece);
+
 #endif

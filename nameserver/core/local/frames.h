@@ -7,7 +7,8 @@
 enum {
     FRAMES_BATCH = 8, /* enough to spread the cost of a write */
     /* The longest reply may begin in the last. */
-    FRAMES_MAX = FRAMES_BATCH + ANSWER_MAX_ADDRS * LOCAL_MAX_ENTRY_FRAMES + 1,
+    FRAMES_MAX = FRAMES_BATCH + ANSWER_MAX_ADDRS * LOCAL_MAX_ENTRY_FRAMES +
+                 NODE_MAX_NAMES / LOCAL_NAMES_PER_NOTE + 3,
 };
 
 struct frames {

@@ -5,7 +5,7 @@
 #include "nameserver/core/store/ways.h"
 
 /* The name, the aliases, the addresses, and DETAIL. */
-_Static_assert(NODE_IDENTITY_MAX_NAMES + ANSWER_MAX_ADDRS + 1 <= FRAMES_MAX - FRAMES_BATCH,
+_Static_assert(NODE_MAX_NAMES + ANSWER_MAX_ADDRS + 1 <= FRAMES_MAX - FRAMES_BATCH,
                "a row must fit one batch");
 
 static void add_name(struct frames *out, size_t number, const char *name)

@@ -201,6 +201,15 @@ static bool belongs(const struct store *store, enum local_type type, const struc
     return !row->withheld && (type != LOCAL_SWITCH_LIST || switch_would_give(store, &row->host));
 }
 
+void listing_add_aliases(const struct store *store, const struct host *entry, struct frames *out)
+{
+    struct names more;
+
+    resolve_more_aliases(store, entry, &more);
+    out->count += local_encode_names(&out->bytes[out->count], LOCAL_ALIASES,
+                                     (const char *)more.items, more.count);
+}
+
 static bool next_entry(const struct listings *listings, struct listing *listing, struct frames *out)
 {
     static enum step (*const readers[SECTION_COUNT])(
@@ -223,6 +232,8 @@ static bool next_entry(const struct listings *listings, struct listing *listing,
         if (row.host.name_count == 0)
             continue;
         frames_add_entry(out, &row.host);
+        if (listing->long_names)
+            listing_add_aliases(listings->store, &row.host, out);
         if (listing->type == LOCAL_LIST)
             frames_add_note(out, LOCAL_DETAIL, (uint32_t)(row.age_ms / 1000), row.source,
                             row.in_conflict ? "conflict" : row.state);

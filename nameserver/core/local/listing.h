@@ -36,4 +36,7 @@ struct listing {
 /* Adds one item, which is a few frames. False, having added none, at the end. */
 bool listing_next(const struct listings *listings, struct listing *listing, struct frames *out);
 
+/* To follow an entry, for a client that takes long names. */
+void listing_add_aliases(const struct store *store, const struct host *entry, struct frames *out);
+
 #endif

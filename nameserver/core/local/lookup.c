@@ -48,18 +48,21 @@ static enum outcome search_for_switch(const struct lookups *lookups, const struc
                                       const struct selection *selection, struct waiter *waiter)
 {
     const struct term term = term_of_question(&lookup->question);
+    const uint64_t youth_end_ms = lookups->context->started_ms + YOUTH_MS;
 
     if (!could_be_ours(lookups->store, &term))
         return OUTCOME_NOT_OURS;
-    if (!waiter || !lan_could_know(lookups->store, &term))
+    /* Only a record tells of a wildcard, so a search finds none. */
+    if (!waiter || !lan_could_know(lookups->store, &term) ||
+        (lookup->is_below && lookups->context->now_ms >= youth_end_ms))
         return OUTCOME_NOT_FOUND;
 
     uint64_t until_ms = search_briefly(lookups, lookup, selection);
     if (until_ms == 0)
         return OUTCOME_BUSY;
     /* Most dotted names are DNS's, so one waits only for a daemon that has just started. */
-    if (term_is_dotted(&lookup->term) && until_ms > lookups->context->started_ms + YOUTH_MS)
-        until_ms = lookups->context->started_ms + YOUTH_MS;
+    if (term_is_dotted(&lookup->term) && until_ms > youth_end_ms)
+        until_ms = youth_end_ms;
     if (until_ms > lookups->context->now_ms)
         waiters_add(lookups->waiters, waiter, &lookup->term, until_ms);
     return OUTCOME_NOT_FOUND;
@@ -143,7 +146,9 @@ static enum outcome find_for_switch(const struct lookups *lookups, const struct 
     struct verdict verdict;
     uint64_t settled_ms = 0;
 
-    if (lookup->for_others && find_for_others(lookups, lookup, answer))
+    if (lookup->for_others &&
+        (!term_is_dotted(&term) || resolve_answer(lookups->store, &term, answer)) &&
+        find_for_others(lookups, lookup, answer))
         return answer->addr_count > 0 ? OUTCOME_DONE : OUTCOME_NOT_FOUND;
 
     if (waiter)
@@ -321,6 +326,7 @@ bool lookup_prepare(const struct lookups *lookups, struct lookup *lookup)
     if (!domain_use(&lookups->store->domain, lookup->dotted, &dotted))
         return false;
     lookup->term = term_of_dotted(lookup->dotted);
+    lookup->is_below = dotted.is_below;
     lookup->question = (struct host){0};
     return host_add_name(&lookup->question, text_span(dotted.name));
 }

@@ -30,6 +30,7 @@ struct lookup {
     struct host question;
     char dotted[DNS_NAME_SIZE]; /* instead of the question, from dotted_parse; or empty */
     struct term term;           /* set by lookup_prepare */
+    bool is_below;              /* likewise: only a wildcard could have it */
     enum family families;       /* that the program can take */
     enum pace pace;
     uint32_t uid;

@@ -130,6 +130,8 @@ static void add_every_address(const struct session *session, const struct answer
         there.host = part_to_give(session, &there.host);
         there.host.addr = answer->addrs[i];
         frames_add_entry(out, &there.host);
+        if (i == 0 && session->long_names && session->kind->action == ACTION_FIND)
+            listing_add_aliases(session->lookups->store, &there.host, out);
     }
 }
 

@@ -6,6 +6,7 @@
 #include "nameserver/core/base/times.h"
 #include "nameserver/core/net/transmit.h"
 #include "nameserver/core/picture/picture.h"
+#include "proto/lan/exchange.h"
 
 enum {
     /* Unlike an announcement, a request crosses every gateway; so it is sent only twice. */
@@ -87,7 +88,8 @@ static struct query query_for(const char *name)
     return query;
 }
 
-/* The first entry has the official name and the configured aliases. */
+/* The first entry has the official name and some configured aliases. The rest are asked in
+ * version 3. */
 static void ask_for_names_on(struct announce *announce, const struct ifaddress *speaker)
 {
     const struct own *own = announce->own;
@@ -104,6 +106,15 @@ static void ask_for_names_on(struct announce *announce, const struct ifaddress *
             if (own_is_first_with(own, i, n) && wire_fits(&query.about))
                 queries_ask_on(announce->queries, &query, speaker);
         }
+    }
+    for (size_t i = 0; i < announce->identity->kept.count; i++) {
+        const struct query query = query_for(announce->identity->kept.names[i].name);
+        const struct host *first = &own->entries[0].host;
+
+        if (identity_offers(announce->identity, i, first->addr) &&
+            !host_has_name(first, query.about.names[0]) &&
+            !exchange_is_needed(&query.about, addr_family(speaker->addr)))
+            queries_ask_on(announce->queries, &query, speaker);
     }
 }
 

@@ -77,7 +77,7 @@ static bool make_card(const struct cards *cards, const struct link *link, struct
     };
     add_entries(&cards->store->own, link, card);
     store_describe_sender(cards->store, link->local, &card->entries[0], &card->sender);
-    card->has_lines = self->has_other_lines || card->partial;
+    card->has_lines = self->has_other_lines || card->partial || card->sender.has_more_names;
     return true;
 }
 

@@ -3,14 +3,15 @@
 #include <stdio.h>
 #include <string.h>
 
+enum {
+    CONFIGURED_PER_ENTRY = HOST_MAX_NAMES - 3 /* beside the official name and two generated ones */
+};
+
 bool aliases_is_configured(const struct aliases_held *aliases, const char *name)
 {
-    const struct aliases *configured = &aliases->context->config.settings->aliases;
+    const struct alias *alias = settings_find_alias(aliases->context->config.settings, name);
 
-    for (size_t i = 0; i < configured->count; i++)
-        if (name_equal(configured->names[i], name))
-            return true;
-    return false;
+    return alias && alias->is_claimed;
 }
 
 static bool was_yielded(const struct yielded *yielded, const char *name, const char *alias)
@@ -80,6 +81,21 @@ static void add_generated(struct aliases_held *aliases, const struct machine *ma
         host_add_name(host, text_span(alias));
 }
 
+/* Those go first that could stand for a long name in version 3. */
+static void add_configured(const struct aliases_held *aliases, bool only_those, struct host *host)
+{
+    const struct aliases *configured = &aliases->context->config.settings->aliases;
+
+    for (size_t i = 0; i < configured->count && host->name_count <= CONFIGURED_PER_ENTRY; i++) {
+        const struct alias *alias = &configured->items[i];
+
+        if (alias->is_claimed && scope_includes(&alias->scope, host->addr) &&
+            (!only_those || (wire_fits_name(alias->name) && !scope_floats(&alias->scope))) &&
+            !identity_yields(aliases->identity, alias->name))
+            host_put_name(host, alias->name);
+    }
+}
+
 void aliases_add(struct aliases_held *aliases, const struct machine *machine,
                  const struct ifaddress *link, unsigned interface_number, struct host *host)
 {
@@ -87,12 +103,8 @@ void aliases_add(struct aliases_held *aliases, const struct machine *machine,
     const char last = machine->name[strlen(machine->name) - 1];
     char number[IFADDRESS_LABEL_SIZE];
 
-    for (size_t i = 0; i < settings->aliases.count; i++) {
-        const char *alias = settings->aliases.names[i];
-
-        if (!host_has_name(host, alias) && !identity_yields(aliases->identity, alias))
-            host_add_name(host, text_span(alias));
-    }
+    add_configured(aliases, true, host);
+    add_configured(aliases, false, host);
     if (settings->no_aliases)
         return;
 

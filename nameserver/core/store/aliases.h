@@ -1,6 +1,6 @@
 /*
- * Which aliases this machine answers to. Those from the settings come first, then up to two that
- * are made for each interface, such as db0 and dbeth0.
+ * The aliases on this machine's entries: up to five from the settings, and then up to two that are
+ * made for each interface, such as db0 and dbeth0. identity.h has all the configured ones.
  *
  * A generated alias that turns out to be another machine's name is given up for good, or it would
  * lead to us whenever that machine is off. A configured one is left out while we yield it.

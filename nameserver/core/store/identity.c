@@ -36,25 +36,38 @@ size_t identity_number_of(const struct identity *identity, const char *name)
     return number;
 }
 
-/* Returns whether the name has changed its place. */
+/* Returns whether the name has changed its place or its scope. */
 static bool take_up(struct identity *next, const struct identity *before, const char *name)
 {
     const size_t old = identity_number_of(before, name);
     const size_t new = next->kept.count;
     const bool had_it = old < before->kept.count;
+    const struct alias *alias = settings_find_alias(before->context->config.settings, name);
 
-    if (identity_number_of(next, name) < new || new == NODE_IDENTITY_MAX_NAMES)
+    if (identity_number_of(next, name) < new || new == NODE_MAX_NAMES)
         return false;
     name_parse(next->kept.names[new].name, text_span(name));
     next->kept.names[new].since_ms =
         had_it ? before->kept.names[old].since_ms : before->context->now_ms;
     next->kept.names[new].yields = had_it && before->kept.names[old].yields;
     next->yields_to[new] = had_it ? before->yields_to[old] : ADDR_NONE;
+    next->scopes[new] = alias ? alias->scope : (struct scope){0};
+    if (new == 0)
+        next->scopes[new].addr_count = 0; /* The official name never floats. */
     next->kept.count++;
-    return !had_it || old != new;
+    return !had_it || old != new || !scope_equal(&next->scopes[new], &before->scopes[old]);
 }
 
-void identity_set_names(struct identity *identity, const char *name)
+static bool is_here(const struct alias *alias, const struct ifaddress *links, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (links[i].served && scope_includes(&alias->scope, links[i].addr))
+            return true;
+    return !scope_floats(&alias->scope);
+}
+
+bool identity_set_names(struct identity *identity, const char *name, const struct ifaddress *links,
+                        size_t count)
 {
     const struct aliases *aliases = &identity->context->config.settings->aliases;
     const struct identity before = *identity;
@@ -63,9 +76,18 @@ void identity_set_names(struct identity *identity, const char *name)
 
     bool changed = take_up(identity, &before, name);
     for (size_t i = 0; i < aliases->count; i++)
-        changed |= take_up(identity, &before, aliases->names[i]);
-    if (changed || identity->kept.count != before.kept.count)
+        if (aliases->items[i].is_claimed && is_here(&aliases->items[i], links, count))
+            changed |= take_up(identity, &before, aliases->items[i].name);
+    changed |= identity->kept.count != before.kept.count;
+    if (changed)
         keep(identity);
+    return changed;
+}
+
+bool identity_offers(const struct identity *identity, size_t number, struct addr addr)
+{
+    return number > 0 && number < identity->kept.count && !identity->kept.names[number].yields &&
+           scope_includes(&identity->scopes[number], addr);
 }
 
 bool identity_yields(const struct identity *identity, const char *name)
@@ -85,7 +107,8 @@ static void add_tenure(const struct identity *identity, size_t number, struct se
 {
     const struct node_identity *kept = &identity->kept;
 
-    if (sender->tenure_count == SENDER_MAX_TENURES_TOLD)
+    /* Without a tenure, a floating name passes for an alias of its address alone, as it should. */
+    if (sender->tenure_count == SENDER_MAX_TENURES_TOLD || scope_floats(&identity->scopes[number]))
         return;
 
     struct tenure *tenure = &sender->tenures[sender->tenure_count++];
@@ -109,4 +132,6 @@ void identity_describe(const struct identity *identity, const struct host *entry
             !sender_tenure(sender, kept->names[i].name))
             add_tenure(identity, i, sender);
     sender->has_more_names = sender->tenure_count < kept->count;
+    for (size_t i = 0; i < kept->count; i++)
+        sender->has_more_names |= identity->scopes[i].has_wildcard;
 }

@@ -211,7 +211,7 @@ static bool index_list(struct lines *lines, struct line_list *list)
     struct host line;
     size_t count = 0;
 
-    for (size_t offset = 0; decode(list, &offset, &line);)
+    for (list->names_at = 0; decode(list, &list->names_at, &line);)
         count += 1 + line.name_count;
     list->postings = context_allocate(lines->context, (count + 1) * sizeof *list->postings);
     if (!list->postings)

@@ -1,6 +1,7 @@
 /*
  * The lines of other hosts' hosts files. A record names its node's list of lines by a checksum, so
- * a list that many nodes share is held once, and nobody can pass off another for it.
+ * a list that many nodes share is held once, and nobody can pass off another for it. A list may end
+ * in a line without names, and then the aliases that its node's record had no room for.
  *
  * There can be tens of thousands of lines. So the shared table has an answer only for those that a
  * program has used, and only those are noted as changed when their holders are.
@@ -26,6 +27,7 @@ struct line_list {
     struct addr source;     /* the neighbour that told us of it last */
     uint8_t *bytes;
     size_t filled;
+    size_t names_at;          /* where the lines end, once it is complete */
     struct posting *postings; /* for each line in turn, one for each of its terms */
     size_t posting_count;
     bool is_in_use;

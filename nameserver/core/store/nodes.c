@@ -10,8 +10,8 @@
 /* What a posting is for. The owner is a node for the first, and an address for the others. */
 enum {
     AT_NAME = 0,
-    AT_ALIAS = HOST_MAX_NAMES,
-    AT_ADDRESS = 2 * HOST_MAX_NAMES,
+    AT_ALIAS = NODE_MAX_NAMES,
+    AT_ADDRESS = AT_ALIAS + HOST_MAX_NAMES,
 };
 
 void nodes_init(struct nodes *nodes, struct context *context, struct changes *changes,
@@ -251,6 +251,7 @@ static struct node_name carry_over(const struct nodes *nodes, const struct node 
     if (!old || (old->yields && !told->yields))
         name.contest = (struct contest){.claimed_ms = now_ms};
     memcpy(name.text, told->text, NAME_SIZE);
+    name.scope = told->scope;
     name.yields = told->yields;
     name.has_tenure = told->has_tenure;
     if (told->has_tenure)
@@ -363,8 +364,9 @@ struct host nodes_entry(const struct address *address)
     const struct node *node = address->node;
     struct host entry = {.addr = address->addr};
 
-    for (size_t i = 0; i < node->name_count; i++)
-        memcpy(entry.names[entry.name_count++], node->names[i].text, NAME_SIZE);
+    for (size_t i = 0; i < node->name_count && entry.name_count < HOST_MAX_NAMES; i++)
+        if (scope_includes(&node->names[i].scope, address->addr))
+            memcpy(entry.names[entry.name_count++], node->names[i].text, NAME_SIZE);
     for (uint32_t i = 0; i < address->alias_count && entry.name_count < HOST_MAX_NAMES; i++)
         if (!nodes_find_name(node, address->aliases[i].text))
             memcpy(entry.names[entry.name_count++], address->aliases[i].text, NAME_SIZE);

@@ -53,12 +53,14 @@ struct contest {
     bool is_conflict;
 };
 
-/* The official name or a configured alias, which stand for all the node's addresses. */
+/* The official name or a configured alias. Unless it floats, it stands for all the node's
+ * addresses. */
 struct node_name {
     struct posting posting;
     char text[NAME_SIZE];
     int64_t since_ms; /* from when the node has had it; may precede our boot */
     struct contest contest;
+    struct scope scope;
     bool has_tenure; /* since_ms is the node's own word, not the time when we first heard it */
     bool yields;
     bool asked; /* the node was the answer when we asked for this name */
@@ -205,8 +207,8 @@ struct node *nodes_add(struct nodes *nodes, uint64_t id, enum node_kind kind,
 void nodes_remove(struct nodes *nodes, struct node *node);
 
 /*
- * Reads the text, `yields` and any tenure of each name. One that the node had keeps the rest.
- * False, with the node unchanged, if memory is short.
+ * Reads the text, the scope, `yields` and any tenure of each name. One that the node had keeps the
+ * rest. False, with the node unchanged, if memory is short.
  */
 bool nodes_set_names(struct nodes *nodes, struct node *node, const struct node_name *names,
                      size_t count);
@@ -226,7 +228,7 @@ bool nodes_has_alias(const struct address *address, const char *name);
 /* Tells `namedbg watch`, unless we have the address from a record alone. */
 void nodes_report(const struct nodes *nodes, const char *kind, const struct address *address);
 
-/* The address with all its names. */
+/* The address with as many of its names as an entry holds. */
 struct host nodes_entry(const struct address *address);
 
 /*

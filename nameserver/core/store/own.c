@@ -148,6 +148,7 @@ bool own_derive(const struct own *own, struct aliases_held *aliases, const char 
     }
 
     next->serial++;
+    next->identity = aliases->identity;
     name_parse(next->name, text_span(name));
     for (size_t i = 0; i < count; i++)
         next->links[i] = links[i];
@@ -259,10 +260,17 @@ bool own_is_first_with(const struct own *own, size_t index, uint32_t number)
     return true;
 }
 
+bool own_entry_has_name(const struct own *own, const struct own_entry *entry, const char *name)
+{
+    return host_has_name(&entry->host, name) ||
+           identity_offers(own->identity, identity_number_of(own->identity, name),
+                           entry->host.addr);
+}
+
 bool own_has_name(const struct own *own, const char *name)
 {
     for (size_t i = 0; i < own->entry_count; i++)
-        if (host_has_name(&own->entries[i].host, name))
+        if (own_entry_has_name(own, &own->entries[i], name))
             return true;
     return false;
 }

@@ -42,7 +42,8 @@ struct lent_addrs {
 /* Start from all zeros. */
 struct own {
     char name[NAME_SIZE];
-    struct ifaddress *links; /* served or not */
+    const struct identity *identity; /* has the aliases that an entry has no room for */
+    struct ifaddress *links;         /* served or not */
     size_t link_count;
     struct own_entry *entries; /* one for each served or lent link, WIRE_MAX_NETS at most */
     size_t entry_count;
@@ -82,6 +83,7 @@ bool own_had_addr(const struct own *own, struct addr addr, uint64_t now_ms); /* 
 bool own_has_addr_anywhere(const struct own *own, struct addr addr);         /* whatever its zone */
 bool own_serves_addr(const struct own *own, struct addr addr);
 bool own_serves_family(const struct own *own, enum family family);
+bool own_entry_has_name(const struct own *own, const struct own_entry *entry, const char *name);
 bool own_has_name(const struct own *own, const char *name); /* official or alias */
 
 /* Whether no entry before the one at `index` has that entry's name with this number. */

@@ -1,6 +1,24 @@
 #include "nameserver/core/store/resolve.h"
 
+#include <string.h>
+
 #include "nameserver/core/store/ways.h"
+
+static bool leads_to(const struct own *own, const struct term *term, const struct own_entry *entry)
+{
+    return term_is_name(term) ? own_entry_has_name(own, entry, term->name)
+                              : term_leads_to(term, &entry->host);
+}
+
+static void add_own(struct candidates *found, const struct term *term,
+                    const struct own_entry *entry)
+{
+    struct host *host = &found->hosts[found->count++];
+
+    *host = entry->host;
+    if (term_is_name(term))
+        host_put_name(host, term->name);
+}
 
 void resolve_own(const struct store *store, const struct term *term, const struct ifaddress *net,
                  struct candidates *found)
@@ -11,9 +29,9 @@ void resolve_own(const struct store *store, const struct term *term, const struc
             const struct own_entry *entry = &store->own.entries[i];
             const bool on_net = net && own_is_on(&store->own, net, entry->host.addr);
 
-            if (on_net == wanted_on_net && term_leads_to(term, &entry->host) &&
+            if (on_net == wanted_on_net && leads_to(&store->own, term, entry) &&
                 !(term_is_name(term) && ways_is_own_outdone(store, entry, term->name, net)))
-                found->hosts[found->count++] = entry->host;
+                add_own(found, term, entry);
         }
     }
 }
@@ -29,11 +47,11 @@ void resolve_own_on(const struct store *store, const struct term *name, uint32_t
             const struct own_entry *entry = &store->own.entries[i];
 
             if (entry->link->index != interface || own_rank_of(entry->link) != rank ||
-                !term_leads_to(name, &entry->host))
+                !leads_to(&store->own, name, entry))
                 continue;
             has_rank = true;
             if (!ways_is_own_outdone(store, entry, name->name, entry->link))
-                found->hosts[found->count++] = entry->host;
+                add_own(found, name, entry);
         }
         if (has_rank)
             return;
@@ -141,6 +159,23 @@ bool resolve_is_in_domain(const struct store *store, enum source source,
     return domain->is_set;
 }
 
+static bool has_wildcard(const struct store *store, enum source source,
+                         const struct selection *selection, const struct answer *answer)
+{
+    const size_t number = identity_number_of(&store->identity, selection->term.name);
+    struct use use;
+
+    if (source == SOURCE_NETWORK)
+        return selection->winner->scope.has_wildcard;
+    if (source == SOURCE_OWN)
+        return number < store->identity.kept.count && store->identity.scopes[number].has_wildcard;
+    NODES_EACH_USE (use, &store->nodes, &selection->term)
+        if (use.name && use.name->scope.has_wildcard &&
+            nodes_find_address(use.node, answer->host.addr))
+            return true;
+    return false;
+}
+
 static void keep_unicast(struct answer *answer)
 {
     uint32_t kept = 0;
@@ -198,7 +233,8 @@ static enum source resolve_dotted(const struct store *store, const struct term *
         keep_unicast(&verdict->answer);
 
     const bool is_ours =
-        !dotted.is_below && (verdict->answer.addr_count > 0 || verdict->pending) &&
+        (!dotted.is_below || has_wildcard(store, source, selection, &verdict->answer)) &&
+        (verdict->answer.addr_count > 0 || verdict->pending) &&
         (dotted.suffix == SUFFIX_ZONE || resolve_is_in_domain(store, source, selection));
     conclude(store, &name, is_ours, verdict);
     if (!is_ours)
@@ -214,6 +250,41 @@ bool resolve_answer(const struct store *store, const struct term *term, struct a
     resolve_verdict(store, term, &verdict, &selection);
     *answer = verdict.answer;
     return answer->addr_count > 0;
+}
+
+static void add_if_missing(const struct host *entry, const char *name, struct names *more)
+{
+    if (!host_has_name(entry, name) && more->count < NODE_MAX_NAMES)
+        memcpy(more->items[more->count++], name, NAME_SIZE);
+}
+
+void resolve_more_aliases(const struct store *store, const struct host *entry, struct names *more)
+{
+    const struct identity *identity = &store->identity;
+    const struct term name = term_of_name(entry->names[0]);
+    struct use use;
+
+    more->count = 0;
+    if (name_equal(name.name, store->own.name) && own_serves_addr(&store->own, entry->addr)) {
+        for (size_t i = 0; i < identity->kept.count; i++)
+            if (identity_offers(identity, i, entry->addr))
+                add_if_missing(entry, identity->kept.names[i].name, more);
+        return;
+    }
+    NODES_EACH_USE (use, &store->nodes, &name) {
+        const struct address *address = nodes_find_address(use.node, entry->addr);
+
+        if (more->count > 0 || !nodes_is_official(&use) || use.node->state == NODE_DOWN || !address)
+            continue;
+        for (const struct node_name *alias = use.name + 1; alias < use.name + use.node->name_count;
+             alias++)
+            if (!alias->yields && scope_includes(&alias->scope, entry->addr) &&
+                selection_is_learnable(store, alias->text))
+                add_if_missing(entry, alias->text, more);
+        for (uint32_t i = 0; i < address->alias_count; i++)
+            if (selection_is_learnable(store, address->aliases[i].text))
+                add_if_missing(entry, address->aliases[i].text, more);
+    }
 }
 
 bool resolve_could_learn(const struct store *store, const struct term *term)

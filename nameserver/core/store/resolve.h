@@ -42,6 +42,9 @@ bool resolve_answer(const struct store *store, const struct term *term, struct a
 bool resolve_is_in_domain(const struct store *store, enum source source,
                           const struct selection *selection);
 
+/* The aliases of the entry's host and address that it has no room for. */
+void resolve_more_aliases(const struct store *store, const struct host *entry, struct names *more);
+
 /* Whether there is any point in asking the network. */
 bool resolve_could_learn(const struct store *store, const struct term *term);
 

@@ -10,7 +10,7 @@ enum {
     TIE_MS = 50
 };
 
-static bool is_learnable(const struct store *store, const char *name)
+bool selection_is_learnable(const struct store *store, const char *name)
 {
     const struct term term = term_of_name(name);
 
@@ -20,7 +20,7 @@ static bool is_learnable(const struct store *store, const char *name)
 /* A claim to our own name never resolves, but counts so that it can be reported. */
 bool selection_ignores(const struct store *store, const char *name)
 {
-    return !is_learnable(store, name) && !name_equal(name, store->own.name);
+    return !selection_is_learnable(store, name) && !name_equal(name, store->own.name);
 }
 
 /* Whether our hosts file has the node's name at one of its addresses, and so means that machine. */
@@ -50,7 +50,7 @@ static struct host learnable_part(const struct store *store, const struct host *
     struct host part = {.addr = entry->addr};
 
     for (uint32_t i = 0; i < entry->name_count; i++)
-        if (i == 0 || is_learnable(store, entry->names[i]))
+        if (i == 0 || selection_is_learnable(store, entry->names[i]))
             memcpy(part.names[part.name_count++], entry->names[i], NAME_SIZE);
     return part;
 }
@@ -178,6 +178,7 @@ static struct candidate candidate_of(const struct store *store, const struct ter
     } else if (use->name) {
         candidate.title = nodes_is_official(use) ? TITLE_OWN : TITLE_CONFIGURED;
         candidate.contest = &use->name->contest;
+        candidate.scope = use->name->scope;
         candidate.since_ms = use->name->since_ms;
     }
     candidate.is_foreign = term_is_name(term) && domain_is_foreign(&store->domain, node->domain);
@@ -321,7 +322,8 @@ static struct candidate line_candidate(const struct store *store, const struct t
 
 static bool may_use_line(const struct store *store, const struct host *line)
 {
-    return is_learnable(store, line->names[0]) && own_sees_as_host(&store->own, line->addr) &&
+    return selection_is_learnable(store, line->names[0]) &&
+           own_sees_as_host(&store->own, line->addr) &&
            own_serves_family(&store->own, addr_family(line->addr));
 }
 
@@ -476,8 +478,10 @@ static void answer_from_node(const struct store *store, const struct term *term,
         if (is_ready)
             note_renewal(selection, address);
         if (is_given) {
-            const struct host entry = selection_entry(store, address);
+            struct host entry = selection_entry(store, address);
 
+            if (term_is_name(term))
+                host_put_name(&entry, term->name);
             host_add_to_answer(&entry, &selection->answer);
         }
     }

@@ -41,6 +41,7 @@ struct candidate {
     struct node *node;       /* for a shared line, the node that vouches for it */
     struct address *address; /* its best; NULL if it has none */
     struct contest *contest; /* NULL unless the title is its own word and more than an alias */
+    struct scope scope;      /* of the name, if it is one of the node's */
     enum title title;
     int64_t since_ms;
     bool is_shared_line;
@@ -107,6 +108,9 @@ bool selection_is_outranked(const struct store *store, const struct host *line,
 
 /* The address with those of its names that are the network's to give. */
 struct host selection_entry(const struct store *store, const struct address *address);
+
+/* Whether a name may be taken from the network: not if our hosts file or the system has it. */
+bool selection_is_learnable(const struct store *store, const char *name);
 
 /* Whether we must yield our name with that number to the candidate, if it is alive. */
 bool selection_beats_us(const struct store *store, size_t number, const struct candidate *rival);

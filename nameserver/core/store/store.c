@@ -81,9 +81,9 @@ bool store_set_own(struct store *store, const char *name, const struct ifaddress
         return false;
     }
     store->own = next;
-    identity_set_names(&store->identity, next.name);
-
-    *changed = !own_looks_alike(&before, &next);
+    store_note_names(store);
+    *changed = identity_set_names(&store->identity, next.name, links, count);
+    *changed |= !own_looks_alike(&before, &next);
     if (*changed) {
         report_entries(store, &before);
         if (has_joined_a_network(&next, &before))

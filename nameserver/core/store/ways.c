@@ -71,6 +71,8 @@ static bool name_leads_to(const struct store *store, const struct address *addre
     /* What seems to be a line may be the far side of a host that would give a better address. */
     if (node->kind == NODE_LINE)
         return name && name->asked;
+    if (name && scope_floats(&name->scope))
+        return scope_includes(&name->scope, address->addr);
     return name ? address->primary : alias_leads_to(address, text);
 }
 
@@ -156,7 +158,7 @@ bool ways_is_own_outdone(const struct store *store, const struct own_entry *entr
 
         if ((net ? is_better_on(&store->own, net, other->link, entry->link)
                  : is_better_here(store, other->link, entry->link)) &&
-            host_has_name(&other->host, name))
+            own_entry_has_name(&store->own, other, name))
             return true;
     }
     return false;
