@@ -101,6 +101,12 @@ define("bool", "secondary", "Secondary", 8, nil, 1)
 define("bool", "preferred", "Preferred", 8, nil, 2)
 define("bool", "in_dns", "In DNS under the full name", 8, nil, 4)
 define("string", "full_name", "Full name")
+define("uint64", "domain", "Checksum of the domain", base.HEX)
+define("bool", "untold_names", "Its record has more names", 8, nil, 2)
+define("bool", "more_names", "More names follow its lines", 8, nil, 8)
+define("bool", "wildcard", "Has a wildcard", 8, nil, 2)
+define("ipv4", "floating", "Floating address")
+define("ipv6", "floating6", "Floating address")
 define("uint8", "attachment", "Attachment")
 define("uint8", "prefix_length", "Prefix length")
 define("uint8", "doubt", "Doubt", base.DEC, doubts, 0x7f)
@@ -248,16 +254,22 @@ local function read_range(field)
     field:add("last", 8)
 end
 
+local domain_layout = { "Domain", function(field) field:add("domain", 8) end }
+
 local read_fields
 
 -- A record's body is fields again, with tags of their own.
 local body_layouts = {
-    [32] = { "Traits", function(field) field:add_flags("forwards", "serves_ipv4", "partial") end },
+    [30] = domain_layout,
+    [32] = { "Traits", function(field)
+        field:add_flags("forwards", "serves_ipv4", "partial", "more_names")
+    end },
     [33] = { "Name", function(field, said)
         field:add("since", 6)
-        field:add_flags("yields")
+        field:add_flags("yields", "wildcard")
         local name = field:add_name(said.name and "alias" or "host")
         said.name = said.name or name
+        while field.left >= ADDR_SIZE do field:add_addr("floating") end
     end },
     [34] = { "Address", function(field)
         field:add_flags("secondary", "preferred", "in_dns")
@@ -300,7 +312,7 @@ local layouts = {
     { "Sender", function(field)
         field:add("sender", 8)
         field:add_addr("source")
-        field:add_flags("has_ipv4")
+        field:add_flags("has_ipv4", "untold_names")
     end },
     { "Tenure", function(field)
         field:add("held", 6)
@@ -404,7 +416,15 @@ local layouts = {
         field:add_all("echo", 8)
         said.nameless = true
     end },
+    [30] = domain_layout,
 }
+
+local TENURE, ENTRY, LONG_TENURE, LONG_ENTRY = 2, 3, 28, 29
+layouts[LONG_TENURE] = { "Long tenure", layouts[TENURE][2] }
+layouts[LONG_ENTRY] = { "Long entry", function(field, said)
+    table.remove(said.entries) -- it replaces the one before
+    layouts[ENTRY][2](field, said)
+end }
 
 function read_fields(message, known, said)
     while message.left > 0 do

@@ -116,6 +116,22 @@ test_full_name_and_flags_of_addresses_are_dissected() {
     prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
 }
 
+test_long_names_domains_and_services_are_dissected() {
+    local name=runner-abcdefgh-project-1234-concurrent-0
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24,10.0.1.100/24
+    capture_on a
+    start_daemon a
+    start_daemon b --hostname "$name.example.org" --no-aliases --alias 'ci *.ci nfs@10.0.1.100'
+
+    wait_for prints "$name ci,nfs 0,1,0 10.0.1.100 0" dissect tekname.floating \
+        tekname.host tekname.alias tekname.wildcard tekname.floating tekname.more_names
+    says "ard 10.0.1.2 $name ci.*$name,ci.1.$(dissect tekname.floating tekname.domain)$" \
+        dissect 'tekname.message == 1 && tekname.domain' \
+        _ws.col.Info tekname.tenure tekname.untold_names tekname.domain
+    prints '' dissect '_ws.lua.error || tekname.malformed' frame.number
+}
+
 test_ipv6_requests_answers_and_probes_are_dissected() {
     needs_ipv6
     needs_programs jq

@@ -34,6 +34,7 @@ set_up_systems() {
     local host
     add_pair ours 10.0.1. tekname
     add_pair signed 10.0.2. tekname
+    add_pair full 10.0.30. tekname
     add_pair avahi 10.0.3. mdns4_minimal
     add_pair llmnr 10.0.4. resolve
     add_pair ours6 fd00:1:: tekname
@@ -48,8 +49,9 @@ set_up_systems() {
     echo '10.0.1.2 b' | tee -a "$LAN"/{nscd,files}/etc/hosts >/dev/null
     many_hosts 10000 | tee -a "$LAN"/{files10k,ours10k}/etc/hosts >/dev/null
     sign signed signedb
+    echo 'domain = cluster.example.org' | tee "$LAN"/{full,fullb}/etc/tekname.conf >/dev/null
 
-    start_daemons oursb signedb ours6b ours signed ours6 ours10k idle
+    start_daemons oursb signedb ours6b fullb ours signed ours6 full ours10k idle
     for host in avahib avahi avahi6b avahi6 idleavahi; do
         start_avahi "$host"
     done
@@ -84,9 +86,11 @@ sample_steady_states() {
         sample_pinned known ours steady hit oursb
         sample_pinned known_ipv6 ours6 steady hit ours6b
         sample_pinned floor floor steady hit b
+        sample_pinned known_full full steady hit fullb.cluster.example.org
         sample_pinned known_10k ours10k steady hit host5000
         sample_pinned again ours steady miss nobody
         sample_pinned dotted ours steady miss www.example.org
+        sample_pinned dotted_in_domain full steady miss www.cluster.example.org
         sample known_avahi avahi steady hit avahib.local
         sample known_avahi_ipv6 avahi6 steady hit avahi6b.local
         sample known_llmnr llmnr steady hit llmnrb
@@ -147,6 +151,7 @@ count_wakes() {
 check_targets() {
     paired_ratio 'known name / floor' known.us floor.us '<=' 1.25
     paired_ratio 'known name of 10,000 / floor' known_10k.us floor.us '<=' 1.25
+    paired_ratio 'known name, in full / floor' known_full.us floor.us '<=' 1.25
     paired_ratio 'known name, IPv6 / floor' known_ipv6.us floor.us '<=' 1.25
     paired_ratio 'known name, signed / unsigned' known_signed.us known.us '<=' 1.05
     paired_ratio 'known name: Avahi / ours' known_avahi.us known.us '>=' 15
@@ -158,6 +163,7 @@ check_targets() {
     ratio 'first miss, in doubt: Avahi / ours' miss_avahi.us miss_in_doubt.us '>=' 15
     paired_ratio 'repeated miss / floor' again.us floor.us '<=' 1.25
     paired_ratio 'dotted name / floor' dotted.us floor.us '<=' 1.25
+    paired_ratio 'unknown name in our domain / floor' dotted_in_domain.us floor.us '<=' 1.25
     ratio 'resident memory: ours / Avahi' ours.kib avahi.kib '<' 1
     ratio 'resident memory, IPv6: ours / Avahi' ours6.kib avahi6.kib '<' 1
     check_settled_targets
