@@ -95,6 +95,20 @@ static void give_full_name(struct answer *answer, const char *suffix)
         answer->full_name[0] = '\0';
 }
 
+static void defer(const struct store *store, const struct term *term, bool is_local,
+                  struct ruling *ruling, struct verdict *verdict)
+{
+    uint64_t renew_ms;
+
+    ruling->dns = dns_verdicts_get(&store->dns_verdicts, term, &renew_ms);
+    /* A resolver may well refuse .local, as that of systemd does. */
+    if (is_local && ruling->dns == VERDICT_MAY_HAVE)
+        ruling->dns = VERDICT_NO_DNS;
+    /* While the hosts are searched for a name, neither DNS nor a device can settle it. */
+    if (verdict->known || ruling->source != SOURCE_DEVICE)
+        follow_dns(ruling->dns, renew_ms, verdict);
+}
+
 struct ruling deference_apply(const struct store *store, const struct term *term,
                               enum source source, const struct selection *selection,
                               struct verdict *verdict)
@@ -134,16 +148,8 @@ struct ruling deference_apply(const struct store *store, const struct term *term
     ruling.defers = ruling.fallback != FALLBACK_NONE && heeds_dns &&
                     store->dns_setup.place == DNS_BEHIND &&
                     !(text && name_is_within(text, domain->suffixes.items[SUFFIX_ZONE]));
-    if (ruling.defers) {
-        uint64_t renew_ms;
-
-        ruling.dns = dns_verdicts_get(&store->dns_verdicts, term, &renew_ms);
-        /* A resolver may well refuse .local, as that of systemd does. */
-        if (is_local && ruling.dns == VERDICT_MAY_HAVE)
-            ruling.dns = VERDICT_NO_DNS;
-        if (verdict->known || ruling.source != SOURCE_DEVICE)
-            follow_dns(ruling.dns, renew_ms, verdict);
-    }
+    if (ruling.defers)
+        defer(store, term, is_local, &ruling, verdict);
     return ruling;
 }
 
