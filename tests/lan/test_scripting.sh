@@ -75,6 +75,18 @@ test_ansible_reads_the_inventory() {
     prints '' cat complaints
 }
 
+test_longest_name_and_all_its_aliases_are_listed_and_waited_for() {
+    local name aliases
+    name=$(printf 'n%.0s' {1..63})
+    aliases=$(echo site{1..64})
+    add_two_networks
+    start_daemons a gw
+    start_daemon c --hostname "$name" --alias "${aliases// /,}"
+    on a namedbg wait "$name" site64 --timeout 20
+    says "^10.0.2.3 +$name $aliases\$" formatted a hosts
+    says "^10.0.2.3 +$name $aliases\$" formatted c hosts
+}
+
 test_name_that_looks_like_an_option_reaches_no_script() {
     start_pair
     echo '10.0.1.9 -oops' >>b/etc/hosts
