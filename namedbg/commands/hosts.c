@@ -50,7 +50,7 @@ static void print_row(const struct listed_host *host, int name_width, int addres
     printf("  %-*s  %-*s", SINCE_SIZE - 1, since, host->alias_count > 0 ? addresses_width + 1 : 0,
            addresses_of(host).text);
     for (size_t i = 0; i < host->alias_count; i++)
-        printf(" %s", host->aliases[i]);
+        printf(" %s", host->aliases[i].name);
     putchar('\n');
 }
 
@@ -101,7 +101,8 @@ static void print_lines_of(const struct listed_host *host)
             continue;
         printf("%-15s %s", output_addr(host->addresses[i].addr).text, host->name);
         for (size_t n = 0; n < host->alias_count; n++)
-            printf(" %s", host->aliases[n]);
+            if (!host->aliases[n].floats)
+                printf(" %s", host->aliases[n].name);
         putchar('\n');
     }
 }
@@ -149,7 +150,7 @@ static void add_host(struct json *json, const struct listed_host *host)
     add_addresses(json, host, FAMILY_IPV6);
     json_open(json, "aliases", '[');
     for (size_t i = 0; i < host->alias_count; i++)
-        json_string(json, NULL, host->aliases[i]);
+        json_string(json, NULL, host->aliases[i].name);
     json_close(json, ']');
     json_close(json, '}');
 }

@@ -36,12 +36,13 @@ static enum tekname_status add_host(struct host_list *list, const struct local_f
 
 static enum tekname_status add_alias(struct listed_host *host, const struct local_frame *frame)
 {
-    char(*aliases)[NAME_SIZE] = grow(host->aliases, host->alias_count, sizeof *aliases);
+    struct listed_alias *aliases = grow(host->aliases, host->alias_count, sizeof *aliases);
 
     if (!aliases)
         return TEKNAME_SYSTEM;
     host->aliases = aliases;
-    return take_name(aliases[host->alias_count++], frame);
+    aliases[host->alias_count].floats = !addr_is_none(frame->addr);
+    return take_name(aliases[host->alias_count++].name, frame);
 }
 
 static enum tekname_status add_address(struct listed_host *host, const struct local_frame *frame)

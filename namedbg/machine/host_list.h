@@ -11,13 +11,18 @@ struct listed_address {
     bool is_given; /* a lookup would give it, as far as that can be told without a probe */
 };
 
+struct listed_alias {
+    char name[NAME_SIZE];
+    bool floats; /* it belongs to one address, which may pass to another machine */
+};
+
 struct listed_host {
     char name[NAME_SIZE];
     char source[NAME_SIZE];
     char state[NAME_SIZE];
     time_t since; /* 0 for a line, and for a machine whose state is unknown */
     size_t alias_count;
-    char (*aliases)[NAME_SIZE];
+    struct listed_alias *aliases;
     size_t address_count;
     struct listed_address *addresses; /* those that are given come first */
 };

@@ -87,6 +87,17 @@ test_longest_name_and_all_its_aliases_are_listed_and_waited_for() {
     says "^10.0.2.3 +$name $aliases\$" formatted c hosts
 }
 
+test_floating_name_is_never_written_beside_the_address_of_its_present_host() {
+    add_host a 10.0.1.1/24
+    add_host b 10.0.1.2/24,10.0.1.100/24
+    start_daemon a
+    start_daemon b --alias db@10.0.1.100 --alias wiki
+    on a namedbg wait db --timeout 20
+    wait_for says '^b +up +TIME +10.0.1.2 +(db wiki|wiki db)$' table a
+    prints $'10.0.1.1 a\n10.0.1.2 b wiki' formatted a hosts
+    prints $'10.0.1.1 a\n10.0.1.2 b wiki' formatted b hosts
+}
+
 test_name_that_looks_like_an_option_reaches_no_script() {
     start_pair
     echo '10.0.1.9 -oops' >>b/etc/hosts

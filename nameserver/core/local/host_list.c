@@ -8,9 +8,10 @@
 _Static_assert(NODE_MAX_NAMES + ANSWER_MAX_ADDRS + 1 <= FRAMES_MAX - FRAMES_BATCH,
                "a row must fit one batch");
 
-static void add_name(struct frames *out, size_t number, const char *name)
+static void add_name(struct frames *out, size_t number, const char *name, const struct scope *scope)
 {
-    frames_add_value(out, ADDR_NONE, number == 0 ? "name" : "alias", name);
+    frames_add_value(out, scope_floats(scope) ? scope->addrs[0] : ADDR_NONE,
+                     number == 0 ? "name" : "alias", name);
 }
 
 static void add_address(struct frames *out, struct addr addr, bool is_given)
@@ -46,7 +47,7 @@ static bool step_own(const struct store *store, struct listing *listing, struct 
         return false;
     for (size_t i = 0; i < ours->count; i++)
         if (i == 0 || !ours->names[i].yields)
-            add_name(out, i, ours->names[i].name);
+            add_name(out, i, ours->names[i].name, &store->identity.scopes[i]);
     resolve_own(store, &name, NULL, &given);
     for (size_t i = 0; i < store->own.entry_count && i < ANSWER_MAX_ADDRS; i++) {
         const struct own_entry *entry = &store->own.entries[i];
@@ -119,7 +120,7 @@ static void add_machine(const struct store *store, const struct node *node, stru
 
     for (size_t i = 0; i < node->name_count; i++)
         if (i == 0 || !node->names[i].yields)
-            add_name(out, i, node->names[i].text);
+            add_name(out, i, node->names[i].text, &node->names[i].scope);
     ways_find(store, node, &name, &ways);
     for (size_t i = 0; i < ways.count; i++) {
         const struct address *address = ways.items[i];
@@ -155,7 +156,7 @@ static void add_lines(const struct store *store, const struct term *name, const 
         if (!name_equal(lines[i].names[0], name->name))
             continue;
         for (uint32_t n = 0, names = out->count == before ? lines[i].name_count : 0; n < names; n++)
-            add_name(out, n, lines[i].names[n]);
+            add_name(out, n, lines[i].names[n], &(struct scope){0});
         add_address(out, lines[i].addr, true);
     }
     if (out->count > before)
