@@ -11,8 +11,7 @@ static const char *const reasons[UNSERVED_COUNT] = {
     [UNSERVED_FOR_NO_REASON] = "the daemon could not use it; its log says why",
     [UNSERVED_DOWN] = "it is down",
     [UNSERVED_NO_CARRIER] = "it has no carrier",
-    [UNSERVED_NO_BROADCAST] = "it cannot broadcast, as with most tunnels and VPNs; the setting "
-                              "peer can name a host at its other end",
+    [UNSERVED_NO_BROADCAST] = "it cannot broadcast; for a tunnel or VPN, use the setting peer",
     [UNSERVED_PORT] = "it is a port of a bridge or bond",
     [UNSERVED_NO_ADDRESS] = "it has no address that can be used",
     [UNSERVED_IGNORED] = "the setting ignore-interface leaves it out",

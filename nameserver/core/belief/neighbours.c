@@ -289,6 +289,25 @@ static void take_word(struct neighbours *neighbours, struct node *node, const st
         records_restore(neighbours->records, node);
 }
 
+static void hear_rumour(struct neighbours *neighbours, struct link *link, const struct card *card,
+                        struct addr source)
+{
+    if (card->leaving) {
+        if (!card->nameless)
+            hear_rumoured_goodbye(neighbours, card, source);
+        return;
+    }
+
+    struct neighbour *neighbour =
+        challenge(neighbours, link, card->sender.id, source, card->challenge);
+    /* So that we do not take a lower ticket than an elder has. */
+    if (neighbour && neighbour->state == NEIGHBOUR_UNPROVEN)
+        neighbour->membership.ticket = card->membership.ticket;
+    /* The next card of a host that we know will most likely show its age by its clock. */
+    if (neighbour && card->nameless && nodes_find(neighbours->nodes, card->sender.id))
+        neighbour->must_echo = false;
+}
+
 void neighbours_hear(struct neighbours *neighbours, struct link *link, const struct card *card,
                      const struct datagram *datagram)
 {
@@ -296,24 +315,10 @@ void neighbours_hear(struct neighbours *neighbours, struct link *link, const str
     const struct evidence evidence =
         proof_weigh(neighbours->proof, datagram, card->clock_ms, card->echoes, card->echo_count);
     struct node *node = nodes_find(neighbours->nodes, card->sender.id);
-    const bool is_believed =
-        is_proven(neighbours, link, card->nameless ? NULL : node, &evidence) && !card->nameless;
+    const bool is_believed = is_proven(neighbours, link, node, &evidence) && !card->nameless;
 
-    if (card->leaving && (!is_believed || !node)) {
-        if (!card->nameless)
-            hear_rumoured_goodbye(neighbours, card, source);
-        return;
-    }
-    if (!is_believed) {
-        struct neighbour *unproven =
-            challenge(neighbours, link, card->sender.id, source, card->challenge);
-
-        /* So that we do not take a lower ticket than an elder has. */
-        if (unproven && unproven->state == NEIGHBOUR_UNPROVEN)
-            unproven->membership.ticket = card->membership.ticket;
-        /* The next card of a host that we know will most likely show its age by its clock. */
-        if (unproven && card->nameless && node)
-            unproven->must_echo = false;
+    if (!is_believed || (card->leaving && !node)) {
+        hear_rumour(neighbours, link, card, source);
         return;
     }
     if (!node && !(node = add_node(neighbours, card)))

@@ -90,7 +90,8 @@ static void call(void *module, struct timer *timer)
     else
         send_hello(peers, transmit_heading(peers->context, link, ADDR_NONE), 0);
     context_after(peers->context, timer,
-                  peer->calls < MAX_DOUBLINGS ? FIRST_RETRY_MS << peer->calls++ : KEEP_ALIVE_MS,
+                  peer->calls < MAX_DOUBLINGS ? (uint64_t)FIRST_RETRY_MS << peer->calls++
+                                              : KEEP_ALIVE_MS,
                   call, peers);
 }
 
