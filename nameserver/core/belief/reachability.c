@@ -487,6 +487,9 @@ void reachability_distrust(struct reachability *reachability, uint32_t interface
 
     for (size_t i = 0; i < all->count; i++)
         NODES_EACH_ADDRESS (address, (const struct node *)all->slots[i].item)
-            if (interface == 0 || address->interface == interface)
+            if (interface == 0 || address->interface == interface) {
                 reachability_make_stale(reachability, address);
+                /* What was heard on the last LAN must not count in a contest on this one. */
+                address->contest.claimed_ms = reachability->context->now_ms;
+            }
 }
