@@ -191,11 +191,14 @@ static bool casts_doubt_on_our_hub(const struct neighbours *neighbours,
                                    const struct neighbour *neighbour, const struct card *card)
 {
     const struct link *link = neighbour->link;
+    /* Hosts that start together differ in both for a while. */
+    const bool is_settled =
+        link->is_in_sync && neighbours->context->now_ms >= link->joined_ms + HOLD_MOST_MS;
 
     return link->hub && link->hub != neighbour && card->membership.ticket != 0 &&
            card->membership.hub_id != link->hub->id &&
            (neighbour->membership.hub_id == link->hub->id ||
-            (link->is_in_sync && card->site_hash != site_hash(neighbours->site, link)));
+            (is_settled && card->site_hash != site_hash(neighbours->site, link)));
 }
 
 static void file_card(struct neighbours *neighbours, struct neighbour *neighbour,
