@@ -111,6 +111,7 @@ static void answer_to_the_first_broadcast_still_counts_after_the_third(void **st
     struct sim *sim = *state;
     struct node *host = node_add(sim, "a", "10.0.1.1/24");
 
+    node_add(sim, "b", "10.0.1.2/24");
     settle(sim);
     struct session *session = client_begin(host, 0, WIRE_GETNAME, "slow");
     assert_null(client_poll(host, session, WIRE_GETNAME));
@@ -125,6 +126,7 @@ static void answer_needs_the_id_and_the_content_of_an_open_question(void **state
     struct sim *sim = *state;
     struct node *host = node_add(sim, "a", "10.0.1.1/24");
 
+    node_add(sim, "c", "10.0.1.3/24");
     settle(sim);
     struct session *session = client_begin(host, 0, WIRE_GETNAME, "b");
     assert_null(client_poll(host, session, WIRE_GETNAME));
@@ -142,7 +144,8 @@ static void answer_needs_the_id_and_the_content_of_an_open_question(void **state
 
     assert_string_equal(client_poll(host, session, WIRE_GETNAME), "ERROR");
     assert_int_equal(counter(host, COUNTER_DROPPED_UNSOLICITED), 5);
-    assert_string_equal(ask(host, WIRE_STATUS, ""), "10.0.1.1 a a0 aeth0; ERROR");
+    assert_string_equal(ask(host, WIRE_STATUS, ""),
+                        "10.0.1.1 a a0 aeth0; 10.0.1.3 c c0 ceth0; ERROR");
 }
 
 static void answer_to_an_open_question_may_be_broadcast(void **state)

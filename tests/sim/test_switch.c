@@ -123,6 +123,7 @@ static void late_answer_is_kept_and_cancels_the_miss(void **state)
     struct sim *sim = *state;
     struct node *host = node_add(sim, "a", "10.0.1.1/24");
 
+    node_add(sim, "b", "10.0.1.2/24");
     settle(sim);
     assert_resolves(host, "slow", "NOT_FOUND");
     sim_run(sim, SECONDS(5));
