@@ -20,8 +20,8 @@ static enum reading read_mapped(const struct mapping *mapping, const struct quer
         return READING_UNUSABLE;
 
     if (query->dotted)
-        return table_reader_find_dotted(mapping->base, mapping->size, query->dotted, query->now_ms,
-                                        answer);
+        return table_reader_find_dotted(mapping->base, mapping->size, query->dotted, &query->term,
+                                        query->now_ms, answer);
 
     /* Both before and after, since the daemon may begin or finish a load in between. */
     const bool before = table_reader_agrees(mapping->base, mapping->size, query->hosts_stamp);

@@ -25,7 +25,7 @@ struct mapping {
 struct query {
     const char *socket_path;
     struct term term;
-    const char *dotted; /* instead of the term, from dotted_parse */
+    const char *dotted; /* the text of a dotted term, or NULL */
     uint64_t now_ms;
     uint32_t hosts_stamp; /* of the caller's file */
 };

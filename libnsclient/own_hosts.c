@@ -114,13 +114,12 @@ enum mention own_hosts_find(struct own_hosts *own, uint32_t stamp, const struct 
     return told ? scan.mention : MENTION_OTHER;
 }
 
-bool own_hosts_may_have(struct own_hosts *own, uint32_t stamp, const char *dotted)
+bool own_hosts_may_have(struct own_hosts *own, uint32_t stamp, const char *dotted,
+                        const struct term *term)
 {
-    const struct term term = term_of_dotted(dotted);
-
-    if (table_load(slot_of(own, &term)) == mark_of(&term, stamp))
+    if (table_load(slot_of(own, term)) == mark_of(term, stamp))
         return false;
 
-    struct hosts_scan scan = {.term = &term, .dotted = dotted};
+    struct hosts_scan scan = {.term = term, .dotted = dotted};
     return !scan_file(own, &scan) || scan.mention != MENTION_NONE;
 }

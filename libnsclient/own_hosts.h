@@ -40,7 +40,8 @@ uint32_t own_hosts_stamp(struct own_hosts *own, uint64_t now_ms);
 enum mention own_hosts_find(struct own_hosts *own, uint32_t stamp, const struct term *term,
                             struct host *entry);
 
-/* For a result of dotted_parse. */
-bool own_hosts_may_have(struct own_hosts *own, uint32_t stamp, const char *dotted);
+/* For a result of dotted_parse, and its term. */
+bool own_hosts_may_have(struct own_hosts *own, uint32_t stamp, const char *dotted,
+                        const struct term *term);
 
 #endif

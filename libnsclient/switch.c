@@ -198,11 +198,12 @@ static enum switch_result find_dotted(struct switch_state *state, const char *na
 
     if (!dotted_parse(text, text_span(name)))
         return SWITCH_NOT_OURS;
+    search.query.term = term_of_dotted(text);
 
     const enum reading reading = read_table(&search);
     if (reading == READING_NOT_OURS ||
-        own_hosts_may_have(&state->hosts, own_hosts_stamp(&state->hosts, search.query.now_ms),
-                           text))
+        own_hosts_may_have(&state->hosts, own_hosts_stamp(&state->hosts, search.query.now_ms), text,
+                           &search.query.term))
         return SWITCH_NOT_OURS;
     return follow(&search, reading) == SWITCH_FOUND ? SWITCH_FOUND : SWITCH_NOT_OURS;
 }

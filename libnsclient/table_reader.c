@@ -63,13 +63,14 @@ static enum reading read_absence(const struct table *table, const struct term *t
 }
 
 /* For a dotted name that is absent. Nobody waits for one whose host we do not know. */
-static enum reading read_its_name(const struct table *table, size_t heap_words,
-                                  const struct term *name, uint32_t now)
+static enum reading read_its_name(const struct table *table, size_t heap_words, const char *name,
+                                  uint32_t now)
 {
     struct table_place place;
     struct table_record record;
+    const struct term term = term_of_name(name);
 
-    if (!table_search(table, heap_words, name, &place))
+    if (!table_search(table, heap_words, &term, &place))
         return READING_UNUSABLE;
     if (place.offset == 0 &&
         (!table_load(&table->complete) || now < table_load(&table->young_until)))
@@ -85,7 +86,7 @@ static enum reading read_its_name(const struct table *table, size_t heap_words,
 
 /* `name` is NULL unless the term is dotted, and stands for the host of that name. */
 static enum reading read_once(const struct table *table, size_t heap_words, const struct term *term,
-                              const struct term *name, uint32_t now, struct answer *answer)
+                              const char *name, uint32_t now, struct answer *answer)
 {
     struct table_place place;
     struct table_record record;
@@ -112,7 +113,7 @@ static enum reading read_once(const struct table *table, size_t heap_words, cons
 }
 
 static enum reading read_whole(const struct table *table, size_t size, const struct term *term,
-                               const struct term *name, uint32_t now, struct answer *answer)
+                               const char *name, uint32_t now, struct answer *answer)
 {
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         const uint32_t sequence = table_load(&table->sequence);
@@ -155,7 +156,8 @@ static bool split(const struct table *table, const char *text, struct dotted *do
 }
 
 enum reading table_reader_find_dotted(const struct table *table, size_t size, const char *text,
-                                      uint64_t now_ms, struct answer *answer)
+                                      const struct term *term, uint64_t now_ms,
+                                      struct answer *answer)
 {
     const uint32_t now = table_time(now_ms);
     struct dotted dotted;
@@ -165,10 +167,8 @@ enum reading table_reader_find_dotted(const struct table *table, size_t size, co
     if (!split(table, text, &dotted))
         return READING_NOT_OURS;
 
-    const struct term term = term_of_dotted(text);
-    const struct term name = term_of_name(dotted.name);
-    const enum reading reading =
-        read_whole(table, size, &term, dotted.suffix == SUFFIX_LOCAL ? NULL : &name, now, answer);
+    const enum reading reading = read_whole(
+        table, size, term, dotted.suffix == SUFFIX_LOCAL ? NULL : dotted.name, now, answer);
     /* No search finds a wildcard. */
     return reading == READING_LIKELY_MISS && dotted.is_below ? READING_NOT_OURS : reading;
 }

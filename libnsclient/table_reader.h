@@ -30,11 +30,12 @@ enum reading table_reader_find(const struct table *table, size_t size, const str
 bool table_reader_is_foreign(const struct table *table, size_t size, const struct term *term);
 
 /*
- * The same two for a result of dotted_parse. The table has such a name only once it has been used,
- * so until then the name before its suffix says whether the daemon is worth asking.
+ * The same two for a result of dotted_parse, and its term. The table has such a name only once it
+ * has been used, so until then the name before its suffix says whether the daemon is worth asking.
  */
 enum reading table_reader_find_dotted(const struct table *table, size_t size, const char *text,
-                                      uint64_t now_ms, struct answer *answer);
+                                      const struct term *term, uint64_t now_ms,
+                                      struct answer *answer);
 bool table_reader_is_foreign_dotted(const struct table *table, size_t size, const char *text);
 
 /* Whether, at this moment, the table agrees with the hosts file that has this stamp. */

@@ -139,6 +139,8 @@ static bool are_rivals(const struct sighting *a, const struct sighting *b)
         return false;
     if (!name_equal(a->host.names[0], b->host.names[0]))
         return addr_equal(a->from, b->from) && addr_equal(a->host.addr, b->host.addr);
+    if (a->domain != 0 && b->domain != 0 && a->domain != b->domain)
+        return false;
     if (a->sender != 0 && b->sender != 0)
         return a->sender != b->sender;
     return network_contains(a->net, a->from) && network_contains(a->net, b->from) &&

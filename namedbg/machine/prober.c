@@ -183,6 +183,7 @@ static void receive(const struct prober *prober, const struct arrival *arrival, 
         .host = answer.message.host,
         .delay_ms = stopwatch_ms() - prober->sent_ms[turn],
         .sender = extras.sender.id,
+        .domain = extras.sender.domain,
     };
     struct host question = probe->questions[sighting.question];
     const struct tenure *tenure = sender_tenure(&extras.sender, question.names[0]);

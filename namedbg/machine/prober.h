@@ -19,6 +19,7 @@ struct sighting {
     struct addr from;
     struct host host;
     double delay_ms;
+    uint64_t domain; /* as in struct sender */
     bool is_own;     /* the sender speaks of itself, as far as its version shows */
     bool yields;     /* it leaves the name that was asked for to an older holder */
     uint64_t sender; /* its id; 0 in version 3 */

@@ -13,9 +13,12 @@ bool dotted_parse(char out[DNS_NAME_SIZE], struct span text)
     for (size_t i = 0; i < text.length; i++) {
         const char c = text.start[i];
 
-        if (c == '.' ? label == 0 : !name_allows(c) || label == NAME_SIZE - 1)
+        if (name_allows(c) && label < NAME_SIZE - 1)
+            label++;
+        else if (c == '.' && label > 0)
+            label = 0;
+        else
             return false;
-        label = c == '.' ? 0 : label + 1;
         out[i] = name_fold(c);
     }
     out[text.length] = '\0';
@@ -30,7 +33,9 @@ bool dotted_split(struct dotted *dotted, const char *text, const struct suffixes
     for (enum suffix suffix = 0; suffix < SUFFIX_COUNT; suffix++) {
         const size_t size = strlen(suffixes->items[suffix]);
 
-        if (size > longest && name_is_within(text, suffixes->items[suffix])) {
+        if (size > longest && size <= length &&
+            (size == length || text[length - size - 1] == '.') &&
+            memcmp(text + length - size, suffixes->items[suffix], size) == 0) {
             longest = size;
             dotted->suffix = suffix;
         }

@@ -2,17 +2,6 @@
 
 #include <string.h>
 
-bool name_allows(char c)
-{
-    c = name_fold(c);
-    return (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
-}
-
-char name_fold(char c)
-{
-    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
-}
-
 bool name_equal(const char *a, const char *b)
 {
     for (; name_fold(*a) == name_fold(*b); a++, b++)

@@ -3,6 +3,7 @@
 #define PROTO_BASE_NAME_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "proto/base/text.h"
 
@@ -13,8 +14,20 @@ enum {
     FULL_NAME_SIZE = NAME_SIZE + DOMAIN_SIZE, /* a record has no room for all of DNS's 253 */
 };
 
-bool name_allows(char c);
-char name_fold(char c);
+/* Every lookup calls these two for each of its characters. */
+static inline char name_fold(char c)
+{
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
+static inline bool name_allows(char c)
+{
+    /* A bit for each byte: the hyphen and the digits, and then the letters and the underscore. */
+    static const uint64_t allowed[4] = {0x03ff200000000000, 0x07fffffe87fffffe};
+
+    return allowed[(uint8_t)c / 64] >> (uint8_t)c % 64 & 1;
+}
+
 bool name_equal(const char *a, const char *b);
 bool name_is_localhost(const char *name);
 

@@ -22,16 +22,24 @@ struct term term_of_dotted(const char *text)
 {
     const size_t length = strlen(text);
     uint64_t digest[2] = {length, ~(uint64_t)length};
+    const size_t room = NAME_SIZE - sizeof digest - sizeof ".";
     struct term term = {.name = "."};
 
     for (size_t at = 0; at < length; at += sizeof(uint64_t)) {
         uint64_t bytes = 0;
 
-        memcpy(&bytes, text + at, length - at < sizeof bytes ? length - at : sizeof bytes);
-        digest[0] = bytes_mix(digest[0] ^ bytes);
-        digest[1] = bytes_mix(digest[1] + bytes) ^ digest[0];
+        /* The last may overlap the one before. */
+        if (length >= sizeof bytes)
+            memcpy(&bytes, text + (at + sizeof bytes <= length ? at : length - sizeof bytes),
+                   sizeof bytes);
+        else
+            memcpy(&bytes, text, length);
+        digest[0] = (digest[0] ^ digest[0] >> 32 ^ bytes) * 0x9e3779b97f4a7c15;
+        digest[1] = ((digest[1] ^ digest[1] >> 29) + bytes) * 0xc2b2ae3d27d4eb4f;
     }
-    memcpy(term.name + 1, text, strnlen(text, NAME_SIZE - sizeof digest - 2));
+    digest[0] = bytes_mix(digest[0]);
+    digest[1] = bytes_mix(digest[1]);
+    memcpy(term.name + 1, text, length < room ? length : room);
     memcpy(term.name + NAME_SIZE - sizeof digest, digest, sizeof digest);
     return term;
 }

@@ -49,7 +49,8 @@ bool table_search(const struct table *table, size_t heap_words, const struct ter
 {
     struct hash_seed seed;
 
-    table_copy_out(&seed, table->seed, sizeof seed / sizeof(uint32_t));
+    /* It never changes once the table has its magic, so it need not be read word by word. */
+    memcpy(&seed, (const char *)table + offsetof(struct table, seed), sizeof seed);
     *place = (struct table_place){.bucket = term_hash(term, &seed) % TABLE_BUCKETS};
     place->offset = table_load(&table->buckets[place->bucket]);
 

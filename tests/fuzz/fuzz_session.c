@@ -27,6 +27,11 @@ static void write_request(struct session *session, struct input *input)
     size_t room;
 
     wire_encode_req(frame, (uint16_t)(code < 8 ? code : LOCAL_FIND_NAME + code - 8), &host);
+    if (code >= 8 && input_below(input, 4) == 1) {
+        local_encode_request(frame, LOCAL_LONG + LOCAL_FIND_NAME + code - 8, FAMILY_BOTH, &host);
+        if (input_below(input, 2))
+            local_put_dotted(frame, input_below(input, 2) ? "gw.lan.internal" : "a.b.lan.internal");
+    }
     input_damage(input, frame, sizeof frame);
 
     const size_t size =

@@ -51,6 +51,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     MUST(table != NULL);
     table_writer_init(&writer, table, table_size, &worst_seed);
+    table_writer_set_suffixes(&writer, &(struct suffixes){{"lan.internal"}}, 0);
     table_writer_renew(&writer, NOW_MS);
     while (input.left > 0) {
         struct term *term = &terms[input_below(&input, sizeof terms / sizeof *terms)];
@@ -64,6 +65,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             must_be_valid(&answer.host);
             MUST(answer.addr_count >= 1 && answer.addr_count <= ANSWER_MAX_ADDRS);
         }
+        if (table_reader_find_dotted(table, table_size, "gw.lan.internal", term, NOW_MS, &answer) ==
+            READING_FOUND)
+            must_be_valid(&answer.host);
     }
     free(table);
     return 0;

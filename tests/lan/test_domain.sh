@@ -43,6 +43,17 @@ test_host_named_like_a_site_does_not_make_its_top_level_ours() {
     resolves a example.com ''
 }
 
+test_namesakes_in_two_domains_are_no_conflict() {
+    start_cluster
+    add_host c 10.0.1.3/24
+    start_daemon c --hostname b.staging.example
+    wait_for knows a 10.0.1.3 b
+    resolves a b 10.0.1.2
+    resolves c b.staging.example 10.0.1.3
+    omits conflict on a namedbg probe b
+    omits conflict cat {a,b,c}/log
+}
+
 test_setting_gives_full_canonical_and_reverse_names() {
     start_pair --no-aliases
     echo 'domain = Home.Arpa.' >a/etc/tekname.conf

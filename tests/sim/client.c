@@ -160,10 +160,12 @@ static const char *read_table(struct node *node, const char *query, char *text)
     core_advance(node->core, node_now(node));
     table_writer_renew(&node->table, node_now(node));
 
+    const bool is_dotted = term_is_name(&term) && dotted_parse(dotted, text_span(query));
+    const struct term whole = is_dotted ? term_of_dotted(dotted) : term;
     const enum reading reading =
-        term_is_name(&term) && dotted_parse(dotted, text_span(query))
-            ? table_reader_find_dotted(node->table.table, size, dotted, node_now(node), &answer)
-            : table_reader_find(node->table.table, size, &term, node_now(node), &answer);
+        is_dotted ? table_reader_find_dotted(node->table.table, size, dotted, &whole,
+                                             node_now(node), &answer)
+                  : table_reader_find(node->table.table, size, &term, node_now(node), &answer);
     MUST(reading != READING_UNUSABLE);
     if (reading == READING_FOUND) {
         render_answer(text, &answer);

@@ -87,11 +87,22 @@ static bool turn_to_devices(const struct store *store, const struct term *term,
     return true;
 }
 
-/* The canonical name is the host's, in that suffix. One that is too long for it stays short. */
-static void give_full_name(struct answer *answer, const char *suffix)
+/* By the setting, or else as DNS has it, or else under the suffix that was asked for, if any. */
+static void give_full_name(const struct store *store, enum source source,
+                           const struct selection *selection, const char *in_dns,
+                           const struct dotted *asked, struct answer *answer)
 {
-    if ((size_t)snprintf(answer->full_name, FULL_NAME_SIZE, "%s.%s", answer->host.names[0],
-                         suffix) >= FULL_NAME_SIZE)
+    const struct domain *domain = &store->domain;
+    const bool is_in_domain =
+        domain->is_set && source != SOURCE_NONE && resolve_is_in_domain(store, source, selection);
+
+    if (in_dns && !is_in_domain)
+        snprintf(answer->full_name, FULL_NAME_SIZE, "%s", in_dns);
+    else if ((is_in_domain || asked) &&
+             (size_t)snprintf(
+                 answer->full_name, FULL_NAME_SIZE, "%s.%s", answer->host.names[0],
+                 domain->suffixes.items[is_in_domain ? SUFFIX_DOMAIN : asked->suffix]) >=
+                 FULL_NAME_SIZE)
         answer->full_name[0] = '\0';
 }
 
@@ -135,13 +146,8 @@ struct ruling deference_apply(const struct store *store, const struct term *term
         return ruling;
     }
 
-    if (domain->is_set && source != SOURCE_NONE && resolve_is_in_domain(store, source, selection))
-        give_full_name(&verdict->answer, domain->suffixes.items[SUFFIX_DOMAIN]);
-    else if (in_dns && heeds_dns)
-        snprintf(verdict->answer.full_name, FULL_NAME_SIZE, "%s", in_dns);
-    else if (text)
-        give_full_name(&verdict->answer, domain->suffixes.items[dotted.suffix]);
-
+    give_full_name(store, source, selection, heeds_dns ? in_dns : NULL, text ? &dotted : NULL,
+                   &verdict->answer);
     if (text && ruling.fallback == FALLBACK_NONE)
         ruling.fallback = FALLBACK_DOTTED;
     /* DNS can have the zone only from a front. */
