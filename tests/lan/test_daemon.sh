@@ -134,7 +134,7 @@ test_bad_configuration_stops_the_start_with_file_line_and_cause() {
 
 test_sample_configuration_is_valid_with_every_line_switched_on() {
     add_host a 10.0.1.1/24
-    sed -E 's/^#([a-z0-9-]+ = )/\1/; /^(key-file|user)/d' "$SOURCE/etc/tekname.conf" \
+    sed -E 's/^#([a-z0-9-]+ = )/\1/; /^(key-file|peer|user)/d' "$SOURCE/etc/tekname.conf" \
         >"$LAN/a/etc/tekname.conf"
     start_daemon a
     resolves a myhost 10.0.1.1

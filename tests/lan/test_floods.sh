@@ -45,7 +45,7 @@ test_floods_and_stalled_clients_leave_another_user_served() {
     spawn a lan_client stall 2000 >stalled
     staller=$!
     wait_for grep stalled stalled
-    exits 1 'over a limit' on a namedbg stats
+    wait_for exits 1 'over a limit' on a namedbg stats
     start_daemon late
     exits 0 10.0.1.3 as_user a 1234 namedbg lookup late
     end_lookups

@@ -150,7 +150,7 @@ test_completion_offers_commands_options_and_known_hosts() {
 
 test_completion_knows_what_each_option_takes() {
     prints --ipv6 completions nameserver --ip
-    prints '--dns-listen --dns-zone' completions nameserver --ask-dns --dns
+    prints '--dns-listen --dns-allow --dns-zone' completions nameserver --ask-dns --dns
     prints 'auto yes no' completions nameserver --ipv6 ''
     prints 1989 completions nameserver --protocol 1
     prints '' completions nameserver --dns-listen ''

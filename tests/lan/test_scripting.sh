@@ -83,7 +83,7 @@ test_longest_name_and_all_its_aliases_are_listed_and_waited_for() {
     start_daemons a gw
     start_daemon c --hostname "$name" --alias "${aliases// /,}"
     on a namedbg wait "$name" site64 --timeout 20
-    says "^10.0.2.3 +$name $aliases\$" formatted a hosts
+    wait_for says "^10.0.2.3 +$name $aliases\$" formatted a hosts
     says "^10.0.2.3 +$name $aliases\$" formatted c hosts
 }
 

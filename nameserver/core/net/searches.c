@@ -1,6 +1,7 @@
 #include "nameserver/core/net/searches.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "nameserver/core/base/limits.h"
 #include "nameserver/core/base/quota.h"
@@ -13,7 +14,8 @@ enum {
 
 struct search {
     struct map_node node;
-    struct host about;
+    char name[NAME_SIZE]; /* as it was typed, since a station may mind the case; or empty */
+    struct addr addr;
     uint32_t uid;
     uint64_t began_ms; /* or its latest burst */
 
@@ -65,10 +67,12 @@ static void broadcast(struct searches *searches, const struct search *search)
 {
     const uint64_t end_ms =
         search->end_ms > search->burst_end_ms ? search->end_ms : search->burst_end_ms;
-    const struct query query = {.about = search->about,
-                                .began_ms = search->began_ms,
-                                .open_ms = end_ms - searches->context->now_ms};
+    struct query query = {.about.addr = search->addr,
+                          .began_ms = search->began_ms,
+                          .open_ms = end_ms - searches->context->now_ms};
 
+    if (search->name[0] != '\0')
+        host_add_name(&query.about, text_span(search->name));
     queries_ask(searches->queries, &query, ADDR_NONE);
 }
 
@@ -151,7 +155,9 @@ static struct search *create(struct searches *searches, const struct host *about
         return NULL;
     }
     search->node.term = term_of_question(about);
-    search->about = *about;
+    search->addr = about->addr;
+    if (about->name_count > 0)
+        memcpy(search->name, about->names[0], NAME_SIZE);
     search->uid = uid;
     map_insert(&searches->index, &search->node);
     context_count(context, COUNTER_LOOKUPS);
