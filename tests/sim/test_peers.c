@@ -165,6 +165,25 @@ static void hosts_of_version_3_find_and_are_found_across_peers(void **state)
     assert_resolves(sim->nodes[2], "old", "10.0.2.9 old");
 }
 
+static void long_names_many_aliases_and_floating_names_cross_a_peer(void **state)
+{
+    static const char name[] = "runner-abcdefgh-project-1234-concurrent-0";
+    struct sim *sim = *state;
+    struct node *asker = add_naming(sim, "asker", "10.0.1.1/32", "10.0.2.1");
+    struct node *first = node_add(sim, name, "10.0.2.1/24,10.0.2.100/24");
+    struct node *second = add_naming(sim, "second", "10.0.3.1/32", "10.0.2.1");
+
+    node_set(first, "alias", "nfs@10.0.2.100");
+    for (unsigned i = 0; i < 62; i++)
+        node_set(second, "alias", sim_text(sim, "service-with-a-rather-long-name-%u", i));
+    node_set(second, "alias", "*.second");
+    sim_run(sim, SECONDS(4));
+    assert_finds(asker, first, "10.0.2.1");
+    assert_resolves(asker, "service-with-a-rather-long-name-61", "10.0.3.1 second");
+    assert_non_null(strstr(resolve(asker, "app.second.lan.internal"), "10.0.3.1 "));
+    assert_non_null(strstr(resolve(asker, "nfs"), "10.0.2.100 "));
+}
+
 static void peers_may_speak_ipv6(void **state)
 {
     struct sim *sim = *state;
@@ -671,6 +690,7 @@ int main(void)
         SIGNED(longer_tenure_keeps_a_name_across_peers),
         SIGNED(peer_that_is_no_longer_named_is_forgotten),
         SIGNED(hosts_of_version_3_find_and_are_found_across_peers),
+        SIGNED(long_names_many_aliases_and_floating_names_cross_a_peer),
         SIGNED(peers_may_speak_ipv6),
         SIGNED(cloud_finds_itself_in_any_order_with_either_mask_and_under_loss),
         SIGNED(newcomer_needs_one_live_seed_and_slows_nobody),
