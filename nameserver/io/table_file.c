@@ -14,8 +14,8 @@
 #include "proto/local/hosts_text.h"
 
 enum {
-    FIRST_SIZE = 344 * 1024, /* the header, and some 200 hosts */
-    /* 10,000 hosts with short names. What a flood adds beyond it is served by the socket. */
+    FIRST_SIZE = 344 * 1024, /* the header, and some 150 hosts */
+    /* 8,000 hosts with short names. What a flood adds beyond it is served by the socket. */
     USUAL_MAX_SIZE = 4 * 1024 * 1024,
     ABSOLUTE_MAX_SIZE = 1024 * 1024 * 1024, /* readers may have 32-bit addresses */
     MAX_STEP_SIZE = 4 * 1024 * 1024,        /* takes a few milliseconds to reserve */

@@ -61,6 +61,9 @@ void misses_release(struct misses *misses)
 
 void misses_remember(struct misses *misses, const struct term *term)
 {
+    /* A host that falls silent may have claimed a reserved name, which is not ours to deny. */
+    if (term_is_name(term) && name_is_reserved(term->name))
+        return;
     misses_cancel(misses, term);
     if (misses->index.count == MAX_MISSES) {
         context_count(misses->context, COUNTER_LIMIT_MISSES);
