@@ -94,7 +94,7 @@ static bool become_the_units_user(void)
 
     const uid_t uid = user->pw_uid;
     const gid_t gid = user->pw_gid;
-    return initgroups(DEFAULT_USER, gid) == 0 && setegid(gid) == 0 && seteuid(uid) == 0;
+    return initgroups(DEFAULT_USER, gid) == 0 && setgid(gid) == 0 && setuid(uid) == 0;
 }
 
 bool check_configuration(const struct options *options, struct log *log)

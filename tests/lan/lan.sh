@@ -38,7 +38,7 @@ wrap_system_programs() {
     local runtime program
     runtime=$(ldd "$LAN/lib/libnss_tekname.so.2" | grep -o '/.*libasan[^ ]*') || return 0
     LAN_SANITIZED=yes LAN_PRELOAD=$runtime
-    for program in getent ping; do
+    for program in getent hostname ping; do
         printf '#!/bin/sh\nLD_PRELOAD=%s ASAN_OPTIONS=detect_leaks=0 exec %s "$@"\n' \
             "$runtime" "$(command -v "$program")" >"$LAN/bin/$program"
         chmod +x "$LAN/bin/$program"

@@ -193,7 +193,7 @@ test_host_that_only_link_local_reaches_comes_after_dns() {
 test_full_name_is_canonical_and_outlasts_a_restart_in_an_outage() {
     start_usual_site
     web_has_its_full_name
-    prints web.corp.example on web env "LD_PRELOAD=$LAN_PRELOAD" ASAN_OPTIONS=detect_leaks=0 hostname -f
+    prints web.corp.example on web hostname -f
     prints '10.0.1.2 web.corp.example web web0 webeth0' getent_on a hosts 10.0.1.2
     prints moved canonical_name a moved
 

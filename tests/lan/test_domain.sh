@@ -19,7 +19,7 @@ start_cluster() {
 
 test_host_with_a_dotted_name_resolves_itself_and_its_kin() {
     start_cluster
-    prints "a.$DOMAIN" on a env LD_PRELOAD="$LAN_PRELOAD" ASAN_OPTIONS=detect_leaks=0 hostname -f
+    prints "a.$DOMAIN" on a hostname -f
     resolves b "A.$DOMAIN." 10.0.1.1
     resolves b a.LAN.internal. 10.0.1.1
     is_named b 10.0.1.1 a
