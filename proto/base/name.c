@@ -70,8 +70,10 @@ bool name_parse_full(char name[FULL_NAME_SIZE], struct span text)
     if (last == '.')
         return false;
 
-    memset(name, 0, FULL_NAME_SIZE);
-    memcpy(name, text.start, text.length);
+    /* GCC would make of memcpy an instruction that is slow to start, and this is in every lookup.
+     */
+    memmove(name, text.start, text.length);
+    name[text.length] = '\0';
     return true;
 }
 

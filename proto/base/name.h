@@ -37,7 +37,7 @@ bool name_is_reserved(const char *name);
 /* Copies text into name, zero-padded. False, with name untouched, if the text is no name. */
 bool name_parse(char name[NAME_SIZE], struct span text);
 
-/* The same for two or more labels with dots between them, none of which begins with a hyphen. */
+/* The same, unpadded, for two or more labels with dots between them and no hyphen before any. */
 bool name_parse_full(char name[FULL_NAME_SIZE], struct span text);
 
 /* Whether a name with no final dot is the domain, or under it. Nothing is within an empty one. */

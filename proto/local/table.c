@@ -99,7 +99,8 @@ bool table_unpack(const struct table_record *record, struct answer *answer)
         return false;
 
     answer->addr_count = record->addr_count;
-    memcpy(answer->addrs, record->data, addrs_size);
+    for (size_t i = 0; i < record->addr_count; i++)
+        memcpy(&answer->addrs[i], record->data + i * sizeof(struct addr), sizeof(struct addr));
     answer->host.addr = answer->addrs[0];
     answer->host.name_count = 0;
 
