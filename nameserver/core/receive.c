@@ -215,7 +215,9 @@ static void receive_version_3(const struct receive *receive, const struct datagr
     if (!net || host_has_name(&envelope.message.host, CARD_NO_NAME))
         return;
     if (is_shut_out(receive, net, datagram)) {
-        if (!neighbours_know(receive->neighbours, datagram->peer))
+        if (envelope.message.type == WIRE_ANSWER
+                ? !announce_is_with_cards(&envelope.nonce)
+                : !neighbours_know(receive->neighbours, datagram->peer))
             announce_heard_while_closed(receive->announce, datagram->peer);
         return;
     }

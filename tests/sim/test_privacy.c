@@ -157,6 +157,21 @@ static void key_holders_find_each_other_within_a_second_in_either_order(void **s
     }
 }
 
+static void host_that_has_shown_a_card_and_now_speaks_version_3_opens_a_network(void **state)
+{
+    struct sim *sim = *state;
+
+    node_add(sim, "first", "10.0.1.1/24");
+    settle(sim);
+
+    struct node *second = node_add(sim, "second", "10.0.1.2/24");
+    sim_run(sim, 0);
+    node_set(second, "protocol", "1989");
+    node_restart(second);
+    sim_run(sim, 600);
+    assert_resolves(second, "first", "10.0.1.1 first");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -166,6 +181,7 @@ int main(void)
         SIGNED(suspend_closes_a_network_and_recordings_do_not_open_it),
         SIGNED(lookups_of_the_hosts_at_home_are_not_relayed),
         SIGNED(key_holders_find_each_other_within_a_second_in_either_order),
+        SIGNED(host_that_has_shown_a_card_and_now_speaks_version_3_opens_a_network),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
