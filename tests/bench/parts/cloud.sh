@@ -23,11 +23,11 @@ become_the_router() {
     on cloud sh -c 'cd /proc/sys/net/ipv4 && echo 1 >ip_forward &&
         for file in conf/*/send_redirects; do echo 0 >"$file"; done'
     on cloud nft 'table ip routed {
-        counter all { }
+        counter total { }
         counter member { }
         chain forward {
             type filter hook forward priority 0
-            counter name all
+            counter name total
             ip saddr != { 10.0.1.1, 10.0.1.2 } ip daddr 10.0.1.1 counter name member
         }
     }'
@@ -63,13 +63,13 @@ part() {
 
     doing 'watching them idle'
     sleep 5
-    idle=$(routed all)
+    idle=$(routed total)
     target 'sent by a member to a seed, idle' "$(calculate "$(over 100 member) * 0.6 / ($CLOUD_HOSTS - 2)")" \
         'a minute' '<=' 3
-    idle=$(($(routed all) - idle))
+    idle=$(($(routed total) - idle))
     row 'sent by all, idle' "$(calculate "$idle * 0.6" 0)" 'a minute'
     row 'sent by all in the 25 s after a join, less idle traffic' \
-        $(($(over 25 all launch_daemon newcomer) - idle / 4)) datagrams
+        $(($(over 25 total launch_daemon newcomer) - idle / 4)) datagrams
     wait_until_right newcomer cloud
 
     doing 'simulating 250'
