@@ -56,7 +56,7 @@ static bool is_on_a_current_card(const struct records *records, const struct add
 
 /*
  * A link-local address is on cards alone, and the node may have left that link. If it has not, its
- * next card comes before the check.
+ * next card confirms the address. A probe for each new record would swamp a crowd that is starting.
  */
 static void withdraw_the_rest(struct records *records, struct node *node,
                               const struct record_body *body)
@@ -74,9 +74,9 @@ static void withdraw_the_rest(struct records *records, struct node *node,
         if (!addr_is_link_local(address->addr) || !ways_is_open(address) ||
             is_on_a_current_card(records, address))
             continue;
+        reachability_make_stale(records->reachability, address);
         if (has_moved)
-            reachability_make_stale(records->reachability, address);
-        reachability_check(records->reachability, address, FIRST_GAP_MS + TRY_GAP_MS);
+            reachability_check(records->reachability, address, FIRST_GAP_MS + TRY_GAP_MS);
     }
 }
 

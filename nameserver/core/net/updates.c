@@ -55,6 +55,11 @@ static void broadcast(void *module, struct timer *timer)
 
     if (unsent->count == 0)
         return;
+    /* What lies unread may be another gateway's relay, or change our own record once more. */
+    if (cards_must_wait(updates->cards, &link->update_held_until_ms)) {
+        context_after(updates->context, timer, 1, broadcast, updates);
+        return;
+    }
     update_begin(&writer, &stamp);
     while (unsent->count > 0 && write_record(updates, &writer, unsent->slots[unsent->count - 1].id))
         unsent->count--;
@@ -71,9 +76,13 @@ void updates_cancel(struct link *link, const struct node *node)
     ids_remove(&link->unsent, node->id);
 }
 
-static bool is_attached(const struct node *node, const struct link *link)
+/* The hosts of a crowd that is starting have not agreed on a segment yet. */
+static bool is_there(const struct updates *updates, uint64_t id, const struct link *link)
 {
-    return node && node->record && site_is_attached(node->record, link->membership.segment);
+    const struct node *node = nodes_find(&updates->store->nodes, id);
+
+    return (!link->peer && links_find_id(updates->links, link, id)) ||
+           (node && node->record && site_is_attached(node->record, link->membership.segment));
 }
 
 static bool may_be_news(const struct updates *updates, const struct node *node,
@@ -90,8 +99,7 @@ static bool may_be_news(const struct updates *updates, const struct node *node,
     if (link->peer && !link->peer->is_named)
         return !links_find_id(updates->links, link, arrival->sender_id);
     /* Whoever broadcasts a record does so on all its links. */
-    return !arrival->was_broadcast ||
-           !is_attached(nodes_find(&updates->store->nodes, arrival->sender_id), link);
+    return !arrival->was_broadcast || !is_there(updates, arrival->sender_id, link);
 }
 
 /*

@@ -113,6 +113,7 @@ struct link {
     /* For net/updates.c. */
     struct ids unsent;
     struct timer update;
+    uint64_t update_held_until_ms;
 };
 
 struct links {
