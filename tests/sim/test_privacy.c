@@ -123,7 +123,8 @@ static void lookups_of_the_hosts_at_home_are_not_relayed(void **state)
 
     sim_record(sim);
     node_add(sim, "server", "192.168.1.1/24@home ~wg0=10.8.0.1/24@tunnel")->routes = true;
-    node_set(node_add(sim, "laptop", "~wg0=10.8.0.2/24@tunnel " AWAY), "peer", "10.8.0.1");
+    /* Its default route leads into the cafe. */
+    node_set(node_add(sim, "laptop", AWAY " ~wg0=10.8.0.2/24@tunnel"), "peer", "10.8.0.1");
     sim->protocol_1989 = true;
 
     struct node *old = node_add(sim, "oldtimer", "192.168.1.2/24@home");

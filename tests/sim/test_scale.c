@@ -99,6 +99,30 @@ static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
         assert_picture(sim->nodes[i], "whole");
 }
 
+/* With both families each is a gateway between two links, and has an address that no record lists.
+ */
+static void crowd_of_slow_hosts_with_both_families_neither_probes_nor_relays(void **state)
+{
+    const unsigned hosts = 40;
+    struct sim *sim = *state;
+
+    sim->without_tables = true;
+    sim_record(sim);
+    for (unsigned n = 1; n <= hosts; n++) {
+        char name[NAME_SIZE];
+
+        snprintf(name, sizeof name, "host%u", n);
+        node_add(sim, name, sim_text(sim, "10.0.1.%u/24,fe80::%u/64", n, n))->reading_ms =
+            3 + n % 3;
+    }
+    sim_run(sim, SECONDS(40));
+    assert_in_range(count_tagged(sim, NULL, TAGGED_PROBE), 0, hosts);
+    assert_in_range(sim->broadcast_count, hosts, hosts * 40);
+    sim_run(sim, SECONDS(40));
+    for (size_t i = 0; i < hosts; i++)
+        assert_picture(sim->nodes[i], "whole");
+}
+
 static void restart_in_a_rack_draws_only_a_unicast_from_each_other_member(void **state)
 {
     const unsigned servers = 12;
@@ -274,6 +298,7 @@ int main(void)
         BOTH(crowd_starts_without_a_storm_and_then_is_quiet),
         BOTH(each_of_a_trickle_of_newcomers_lists_the_earlier_within_a_second),
         BOTH(crowd_of_slow_hosts_sends_no_more_for_being_slow),
+        BOTH(crowd_of_slow_hosts_with_both_families_neither_probes_nor_relays),
         BOTH(restart_in_a_rack_draws_only_a_unicast_from_each_other_member),
         BOTH(slow_reader_believes_cards_that_were_new_when_they_came),
         BOTH(host_that_never_catches_up_still_sends_its_card),

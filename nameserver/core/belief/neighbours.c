@@ -56,7 +56,9 @@ void neighbours_open(struct neighbours *neighbours, struct link *link)
         return;
     link->is_open = neighbours->links->have_changed = true;
     cards_advertise(neighbours->cards, link);
-    announce_opening(neighbours->claims->announce);
+    if (addr_family(link->local) == FAMILY_IPV4 ||
+        !own_serves_family(&neighbours->claims->store->own, FAMILY_IPV4))
+        announce_opening(neighbours->claims->announce);
 }
 
 /* Until the link is open, nothing but an echo shows that a key holder is on it. */

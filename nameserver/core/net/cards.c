@@ -11,6 +11,7 @@ enum {
     SPREAD_MOST_MS = 400,
     MAX_UNICASTS = 4,      /* if more neighbours wait, one broadcast serves them all */
     TURN_EACH_MS = 10,     /* for the others to speak, before we broadcast such a reply again */
+    BUSY_TURNS = 4,        /* that we leave the others, after a card that had to wait long */
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
     GOODBYES = 2,          /* nobody will be there to repeat it */
 
@@ -141,6 +142,20 @@ bool cards_must_wait(const struct cards *cards, uint64_t *held_until_ms)
     return false;
 }
 
+/* If we are behind, so are the others, and their echoes would expire in each other's sockets. */
+static bool must_hold_back(const struct cards *cards, struct link *link)
+{
+    const uint64_t now_ms = cards->context->now_ms;
+    const bool was_held =
+        link->held_until_ms != 0 && now_ms + HOLD_MOST_MS > link->held_until_ms + VOLLEY_MS;
+
+    if (cards_must_wait(cards, &link->held_until_ms))
+        return true;
+    if (was_held)
+        link->quiet_until_ms = now_ms + (uint64_t)link->crowd * TURN_EACH_MS * BUSY_TURNS;
+    return false;
+}
+
 /* Until we meet somebody who was here before us, our cards may be going nowhere. */
 static bool may_be_cut_off(const struct cards *cards, const struct link *link)
 {
@@ -153,7 +168,11 @@ static void advertise(void *module, struct timer *timer)
     struct cards *cards = module;
     struct link *link = OWNER_OF(timer, struct link, advertisement);
 
-    if (link->round > 0 && cards_must_wait(cards, &link->held_until_ms)) {
+    if (link->round > 0 && cards->context->now_ms < link->quiet_until_ms) {
+        timer_set(&cards->context->timers, timer, link->quiet_until_ms, advertise, cards);
+        return;
+    }
+    if (link->round > 0 && must_hold_back(cards, link)) {
         context_after(cards->context, timer, 1, advertise, cards);
         return;
     }
@@ -215,7 +234,9 @@ static void reply(void *module, struct timer *timer)
 
     if (list_is_empty(&link->owed))
         return;
-    if (cards_must_wait(cards, &link->held_until_ms)) {
+    if (context->now_ms < link->quiet_until_ms && needs_a_broadcast(cards, link)) {
+        timer_set(&context->timers, timer, link->quiet_until_ms, reply, cards);
+    } else if (must_hold_back(cards, link)) {
         context_after(context, timer, 1, reply, cards);
     } else if (!rate_allows(&link->replies, RATE_REPLIES, context->now_ms)) {
         context_after(context, timer, 60000 / RATE_REPLIES.per_minute, reply, cards);

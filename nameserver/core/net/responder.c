@@ -28,6 +28,7 @@ struct reply {
     struct addr facing; /* our address on the asker's side */
     bool direct;        /* no gateway lies between */
     bool is_tagged;     /* the request was */
+    bool in_tunnel;     /* a route that led elsewhere would tell a strange network our name */
     bool hearsay;
     bool yielded;
 };
@@ -70,7 +71,8 @@ static void send_reply(struct responder *responder, const struct reply *reply)
 {
     struct context *context = responder->context;
     const struct store *store = responder->store;
-    const struct ifaddress *link = own_net_of(&store->own, reply->to);
+    const struct ifaddress *link = reply->in_tunnel ? own_home_of(&store->own, reply->facing)
+                                                    : own_net_of(&store->own, reply->to);
     const bool version_3 =
         !reply->yielded && !reply->is_tagged && wire_part(&reply->host).name_count > 0;
     const bool version_4 = !version_3 || !reply->direct || !wire_fits(&reply->host) ||
@@ -82,8 +84,9 @@ static void send_reply(struct responder *responder, const struct reply *reply)
     };
     struct extras extras = {.hearsay = reply->hearsay};
 
-    if (link && links_is_closed(responder->picture->links, link) &&
-        !own_has_addr(&store->own, reply->to))
+    if (link ? links_is_closed(responder->picture->links, link) &&
+                   !own_has_addr(&store->own, reply->to)
+             : reply->in_tunnel)
         return;
     store_describe_sender(store, link ? link->addr : reply->facing, &reply->host, &extras.sender);
     if (!context->config.settings->protocol_1989 && version_4)
@@ -301,6 +304,8 @@ void responder_handle(struct responder *responder, const struct envelope *reques
         .id = message->id,
         .to = direct ? datagram->peer : message->from,
         .facing = own_routable_addr(&store->own, net),
+        .in_tunnel =
+            inbound->peer && inbound->peer->peer->is_named && inbound->peer->peer->is_in_tunnel,
         .direct = direct,
         .is_tagged = exchange_is_needed(&message->host, addr_family(net->addr)),
     };

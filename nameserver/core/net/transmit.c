@@ -29,7 +29,7 @@ void transmit(struct context *context, const struct envelope *envelope, const st
         datagram.size = envelope_seal(bytes, envelope, context->config.keyring);
     }
     /* A host that names a peer is often behind NAT; see probes_send for why that matters. */
-    datagram.ephemeral = !link && context->config.settings->peers.count > 0;
+    datagram.ephemeral = !(link && link->served) && context->config.settings->peers.count > 0;
     send_out(context, &datagram, link);
     report_message(context, "sent", to, &envelope->message);
 }

@@ -105,6 +105,7 @@ struct link {
     struct timer advertisement;
     unsigned round; /* since the last change */
     uint64_t held_until_ms;
+    uint64_t quiet_until_ms;
     struct list owed;
     struct timer reply;
     uint64_t reply_after_ms;
