@@ -11,6 +11,7 @@ enum {
     SPREAD_MOST_MS = 400,
     MAX_UNICASTS = 4,      /* if more neighbours wait, one broadcast serves them all */
     TURN_EACH_MS = 10,     /* for the others to speak, before we broadcast such a reply again */
+    TURN_MOST_MS = 2500,   /* or a flood of made-up neighbours would silence us */
     BUSY_TURNS = 4,        /* that we leave the others, after a card that had to wait long */
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
     GOODBYES = 2,          /* nobody will be there to repeat it */
@@ -142,6 +143,11 @@ bool cards_must_wait(const struct cards *cards, uint64_t *held_until_ms)
     return false;
 }
 
+static uint64_t turn_ms(const struct link *link)
+{
+    return link->crowd < TURN_MOST_MS / TURN_EACH_MS ? link->crowd * TURN_EACH_MS : TURN_MOST_MS;
+}
+
 /* If we are behind, so are the others, and their echoes would expire in each other's sockets. */
 static bool must_hold_back(const struct cards *cards, struct link *link)
 {
@@ -152,7 +158,7 @@ static bool must_hold_back(const struct cards *cards, struct link *link)
     if (cards_must_wait(cards, &link->held_until_ms))
         return true;
     if (was_held)
-        link->quiet_until_ms = now_ms + (uint64_t)link->crowd * TURN_EACH_MS * BUSY_TURNS;
+        link->quiet_until_ms = now_ms + turn_ms(link) * BUSY_TURNS;
     return false;
 }
 
@@ -242,7 +248,7 @@ static void reply(void *module, struct timer *timer)
         context_after(context, timer, 60000 / RATE_REPLIES.per_minute, reply, cards);
     } else if (needs_a_broadcast(cards, link)) {
         broadcast(cards, link, false);
-        link->reply_after_ms = context->now_ms + (uint64_t)link->crowd * TURN_EACH_MS;
+        link->reply_after_ms = context->now_ms + turn_ms(link);
     }
     while (!timer_is_set(timer) && !list_is_empty(&link->owed) && make_card(cards, link, &card)) {
         struct neighbour *neighbour = first_owed(link);
