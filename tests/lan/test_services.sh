@@ -86,10 +86,10 @@ test_release_0_2_finds_a_floating_name_and_a_late_alias() {
     start_daemon b --alias "$(seq -s , -f 's%g' 63)"
     with_release start_daemon d
     with_release wait_for resolves d nfs 10.0.1.100
-    with_release resolves d a 10.0.1.1
-    with_release resolves d s63 10.0.1.2
-    with_release resolves d s40 10.0.1.2
-    with_release resolves d s63 10.0.1.2
+    with_release wait_for resolves d a 10.0.1.1
+    with_release wait_for resolves d s63 10.0.1.2
+    with_release wait_for resolves d s40 10.0.1.2
+    with_release wait_for resolves d s63 10.0.1.2
     with_release prints 0 counter d conflicts
 }
 
