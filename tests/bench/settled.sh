@@ -65,6 +65,11 @@ sample_beside_dns() {
     for ((round = 1; round <= 51; round++)); do
         for host in plain:1 open:1 closed:2; do
             sample "dns_name_${host%:*}" "${host%:*}" first hit "server$round" server0
+        done
+    done
+    # Afterwards, or the names would meet the cap on searches that these reach, and not wait.
+    for ((round = 1; round <= 51; round++)); do
+        for host in plain:1 open:1 closed:2; do
             sample "dns_30_reverse_${host%:*}" "${host%:*}" reverse "10.${host#*:}.$round" server0
         done
     done

@@ -140,9 +140,10 @@ sample_misses_of_peers() {
 # wakes_of PID: of all its threads.
 wakes_of() { awk '/^voluntary_ctxt/ { sum += $2 } END { print sum }' "/proc/$1"/task/*/status; }
 
-# count_wakes FILE PID: in one minute.
+# count_wakes FILE PID: in one minute after the first, in which a lone host announces itself often.
 count_wakes() {
     local before
+    sleep 60
     before=$(wakes_of "$2")
     sleep 60
     echo $(($(wakes_of "$2") - before)) >"$1.wakes"
@@ -190,7 +191,6 @@ part() {
     sample_misses_of_peers
     doing 'repeated lookups'
     sample_steady_states
-    wait "${watchers[@]}"
     for host in ours ours6; do
         memory_of "${daemon_of[${host}b]}" VmRSS >"$host.kib"
     done
@@ -199,6 +199,7 @@ part() {
     done
     doing 'on settled LANs: misses, DNS behind us, and old entries'
     sample_settled
+    wait "${watchers[@]}"
 
     for file in *.us *.kib *.wakes; do
         row "${file%.*}" "$(median "$file")" "${file#*.}, median of $(wc -l <"$file")"
