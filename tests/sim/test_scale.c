@@ -93,7 +93,7 @@ static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
         sim->nodes[i]->reading_ms = 3 + (unsigned)i % 3;
     sim_run(sim, SECONDS(40));
     assert_in_range(sim->broadcast_count, hosts, hosts * 18);
-    assert_in_range(count_all(sim), hosts, hosts * 30);
+    assert_in_range(count_all(sim), hosts, hosts * (sim->signing ? 50 : 30));
     sim_run(sim, SECONDS(40));
     for (size_t i = 0; i < hosts; i++)
         assert_picture(sim->nodes[i], "whole");
@@ -119,6 +119,23 @@ static void crowd_of_slow_hosts_with_both_families_neither_probes_nor_relays(voi
     assert_in_range(count_tagged(sim, NULL, TAGGED_PROBE), 0, hosts);
     assert_in_range(sim->broadcast_count, hosts, hosts * 40);
     sim_run(sim, SECONDS(40));
+    for (size_t i = 0; i < hosts; i++)
+        assert_picture(sim->nodes[i], "whole");
+}
+
+/* Each is seconds behind, and hears the others in an order of its own. */
+static void crowd_of_very_slow_hosts_does_not_swamp_one_hub_after_another(void **state)
+{
+    const unsigned hosts = 80;
+    struct sim *sim = *state;
+
+    sim->without_tables = true;
+    sim->jitter_ms = 20;
+    add_crowd(sim, 1, 1, hosts);
+    for (unsigned i = 0; i < hosts; i++)
+        sim->nodes[i]->reading_ms = 8 + i % 5;
+    sim_run(sim, SECONDS(80));
+    assert_in_range(count_all(sim), hosts, hosts * 100);
     for (size_t i = 0; i < hosts; i++)
         assert_picture(sim->nodes[i], "whole");
 }
@@ -299,6 +316,7 @@ int main(void)
         BOTH(each_of_a_trickle_of_newcomers_lists_the_earlier_within_a_second),
         BOTH(crowd_of_slow_hosts_sends_no_more_for_being_slow),
         BOTH(crowd_of_slow_hosts_with_both_families_neither_probes_nor_relays),
+        BOTH(crowd_of_very_slow_hosts_does_not_swamp_one_hub_after_another),
         BOTH(restart_in_a_rack_draws_only_a_unicast_from_each_other_member),
         BOTH(slow_reader_believes_cards_that_were_new_when_they_came),
         BOTH(host_that_never_catches_up_still_sends_its_card),

@@ -5,6 +5,7 @@
 enum {
     /* By then the neighbours' cards have come, and our second card is still to go. */
     TICKET_MS = FIRST_GAP_MS - 100,
+    PATIENCE_MS = 45000, /* for which a newcomer that is behind goes without a hub */
 };
 
 /* No clocks are compared, so all hosts come to the same order. */
@@ -189,34 +190,43 @@ static void on_ticket_time(void *module, struct timer *timer)
  * Alone we take none: we may only be waiting for a switch port, with elders behind it. Nor do we
  * before our hub has, or each of a crowd that starts together would be the eldest for a moment.
  */
-static void take_ticket(struct hubs *hubs, struct link *link)
+static bool take_ticket(struct hubs *hubs, struct link *link)
 {
     const uint64_t now_ms = hubs->context->now_ms;
     uint32_t last = 0;
 
     if (link->membership.ticket != 0 || link->crowd == 0 ||
         (link->hub && link->hub->membership.ticket == 0))
-        return;
+        return false;
     if (now_ms < link->joined_ms + TICKET_MS) {
         context_within(hubs->context, &hubs->tickets, link->joined_ms + TICKET_MS - now_ms,
                        on_ticket_time, hubs);
-        return;
+        return false;
     }
     LIST_EACH (item, &link->neighbours)
         if (NEIGHBOUR_OF(item)->membership.ticket > last)
             last = NEIGHBOUR_OF(item)->membership.ticket;
     link->membership.ticket = last < UINT32_MAX ? last + 1 : last;
     cards_follow_up(hubs->cards, link);
+    return true;
 }
 
-/* A newcomer that chose among the cards which it has read so far would choose again and again. */
+/*
+ * A newcomer that chose among the cards which it has read so far would choose again and again, and
+ * each choice is a new record for all to read.
+ */
 static bool must_read_first(struct hubs *hubs, const struct link *link)
 {
-    if (link->membership.ticket != 0 || link->hub || link->crowd == 0 ||
-        hubs->context->now_ms >= link->joined_ms + HOLD_MOST_MS ||
-        !context_has_unread(hubs->context))
+    const uint64_t age_ms = hubs->context->now_ms - link->joined_ms;
+
+    if (link->membership.ticket != 0 || link->hub || link->crowd == 0)
         return false;
-    context_within(hubs->context, &hubs->tickets, 1, on_ticket_time, hubs);
+    if (age_ms < PATIENCE_MS && links_is_behind(hubs->links, link))
+        context_within(hubs->context, &hubs->tickets, TRY_GAP_MS, on_ticket_time, hubs);
+    else if (age_ms < HOLD_MOST_MS && context_has_unread(hubs->context))
+        context_within(hubs->context, &hubs->tickets, 1, on_ticket_time, hubs);
+    else
+        return false;
     return true;
 }
 
@@ -229,8 +239,9 @@ void hubs_update(struct hubs *hubs)
         links_find_older_host(link);
         if (must_read_first(hubs, link))
             continue;
-        take_ticket(hubs, link);
         choose(hubs, link);
+        if (take_ticket(hubs, link))
+            choose(hubs, link);
         count_members(hubs, link);
         warn_guests(hubs, link);
     }

@@ -322,6 +322,7 @@ void neighbours_hear(struct neighbours *neighbours, struct link *link, const str
     struct node *node = nodes_find(neighbours->nodes, card->sender.id);
     const bool is_believed = is_proven(neighbours, link, node, &evidence) && !card->nameless;
 
+    links_note_delay(neighbours->links, link, datagram->waited_ms);
     if (!is_believed || (card->leaving && !node)) {
         hear_rumour(neighbours, link, card, source);
         return;

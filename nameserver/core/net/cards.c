@@ -10,9 +10,6 @@ enum {
     SPREAD_EACH_MS = 2,
     SPREAD_MOST_MS = 400,
     MAX_UNICASTS = 4,      /* if more neighbours wait, one broadcast serves them all */
-    TURN_EACH_MS = 10,     /* for the others to speak, before we broadcast such a reply again */
-    TURN_MOST_MS = 2500,   /* or a flood of made-up neighbours would silence us */
-    BUSY_TURNS = 4,        /* that we leave the others, after a card that had to wait long */
     MAX_CARDS_AT_ONCE = 8, /* for the echoes of a crowd */
     GOODBYES = 2,          /* nobody will be there to repeat it */
 
@@ -143,30 +140,12 @@ bool cards_must_wait(const struct cards *cards, uint64_t *held_until_ms)
     return false;
 }
 
-static uint64_t turn_ms(const struct link *link)
-{
-    return link->crowd < TURN_MOST_MS / TURN_EACH_MS ? link->crowd * TURN_EACH_MS : TURN_MOST_MS;
-}
-
-/* If we are behind, so are the others, and their echoes would expire in each other's sockets. */
-static bool must_hold_back(const struct cards *cards, struct link *link)
-{
-    const uint64_t now_ms = cards->context->now_ms;
-    const bool was_held =
-        link->held_until_ms != 0 && now_ms + HOLD_MOST_MS > link->held_until_ms + VOLLEY_MS;
-
-    if (cards_must_wait(cards, &link->held_until_ms))
-        return true;
-    if (was_held)
-        link->quiet_until_ms = now_ms + turn_ms(link) * BUSY_TURNS;
-    return false;
-}
-
 /* Until we meet somebody who was here before us, our cards may be going nowhere. */
 static bool may_be_cut_off(const struct cards *cards, const struct link *link)
 {
     return !link->hub && !link->peer && link->watched_from_ms >= (int64_t)link->joined_ms &&
-           cards->context->now_ms < link->joined_ms + PORT_DELAY_MS;
+           cards->context->now_ms < link->joined_ms + PORT_DELAY_MS &&
+           !links_is_behind(cards->links, link);
 }
 
 static void advertise(void *module, struct timer *timer)
@@ -174,11 +153,7 @@ static void advertise(void *module, struct timer *timer)
     struct cards *cards = module;
     struct link *link = OWNER_OF(timer, struct link, advertisement);
 
-    if (link->round > 0 && cards->context->now_ms < link->quiet_until_ms) {
-        timer_set(&cards->context->timers, timer, link->quiet_until_ms, advertise, cards);
-        return;
-    }
-    if (link->round > 0 && must_hold_back(cards, link)) {
+    if (link->round > 0 && cards_must_wait(cards, &link->held_until_ms)) {
         context_after(cards->context, timer, 1, advertise, cards);
         return;
     }
@@ -240,15 +215,13 @@ static void reply(void *module, struct timer *timer)
 
     if (list_is_empty(&link->owed))
         return;
-    if (context->now_ms < link->quiet_until_ms && needs_a_broadcast(cards, link)) {
-        timer_set(&context->timers, timer, link->quiet_until_ms, reply, cards);
-    } else if (must_hold_back(cards, link)) {
+    if (cards_must_wait(cards, &link->held_until_ms)) {
         context_after(context, timer, 1, reply, cards);
     } else if (!rate_allows(&link->replies, RATE_REPLIES, context->now_ms)) {
         context_after(context, timer, 60000 / RATE_REPLIES.per_minute, reply, cards);
     } else if (needs_a_broadcast(cards, link)) {
         broadcast(cards, link, false);
-        link->reply_after_ms = context->now_ms + turn_ms(link);
+        link->reply_after_ms = context->now_ms + links_turn_ms(link);
     }
     while (!timer_is_set(timer) && !list_is_empty(&link->owed) && make_card(cards, link, &card)) {
         struct neighbour *neighbour = first_owed(link);
@@ -261,16 +234,20 @@ static void reply(void *module, struct timer *timer)
 }
 
 /* A newcomer and its hub wait for each other. Nobody waits for the other members. */
-static uint64_t reply_delay_ms(const struct cards *cards, const struct neighbour *neighbour)
+static bool is_awaited(const struct neighbour *neighbour)
 {
     const struct link *link = neighbour->link;
+
+    return link->hub ? neighbour == link->hub : link->membership.ticket != 0;
+}
+
+static uint64_t reply_delay_ms(const struct cards *cards, const struct link *link)
+{
     const uint64_t now_ms = cards->context->now_ms;
     const uint32_t spread_ms = link->crowd < SPREAD_MOST_MS / SPREAD_EACH_MS
                                    ? (link->crowd + 1) * SPREAD_EACH_MS
                                    : SPREAD_MOST_MS;
 
-    if (link->hub ? neighbour == link->hub : link->membership.ticket != 0)
-        return 0;
     return context_random_between(cards->context, 1, spread_ms) +
            (link->reply_after_ms > now_ms ? link->reply_after_ms - now_ms : 0);
 }
@@ -278,14 +255,15 @@ static uint64_t reply_delay_ms(const struct cards *cards, const struct neighbour
 void cards_reply(struct cards *cards, struct neighbour *neighbour)
 {
     struct link *link = neighbour->link;
-    const uint64_t delay_ms = reply_delay_ms(cards, neighbour);
 
     if (list_is_empty(&neighbour->owed))
         list_append(&link->owed, &neighbour->owed);
     /* The earliest of many random delays would make all hosts reply at once, so a set timer stays.
      */
-    if (delay_ms == 0 || !timer_is_set(&link->reply))
-        context_within(cards->context, &link->reply, delay_ms, reply, cards);
+    if (is_awaited(neighbour))
+        context_within(cards->context, &link->reply, 0, reply, cards);
+    else if (!timer_is_set(&link->reply))
+        context_after(cards->context, &link->reply, reply_delay_ms(cards, link), reply, cards);
 }
 
 void cards_solicit(struct cards *cards, struct link *link, struct addr addr)

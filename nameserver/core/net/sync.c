@@ -118,6 +118,7 @@ static void begin(struct sync *sync)
     sync->link_number = link->number;
     sync->hub_id = link->hub->id;
     sync->tries = 0;
+    sync->delays = 0;
     send_request(sync, link);
 }
 
@@ -128,7 +129,8 @@ static void on_timer(void *module, struct timer *timer)
 
     if (sync->state == SYNC_IDLE || !link) {
         begin(sync);
-    } else if (context_has_unread(sync->context) && sync->delays++ < MAX_DELAYS) {
+    } else if ((links_is_behind(sync->links, link) || context_has_unread(sync->context)) &&
+               sync->delays++ < MAX_DELAYS) {
         context_after(sync->context, timer, TRY_GAP_MS, on_timer, sync);
     } else if (sync->tries < TRIES) {
         send_request(sync, link);
@@ -163,11 +165,15 @@ static bool answers_the_request(const struct sync *sync, const struct id_range *
            done->last >= done->first;
 }
 
-void sync_hear(struct sync *sync, const struct link *from, const struct update *update)
+void sync_hear(struct sync *sync, struct link *from, const struct update *update)
 {
     const struct progress *progress = &update->progress;
     struct link *link = sync->state != SYNC_IDLE ? link_of(sync) : NULL;
 
+    /* The echo is the time of our request, so an answer that we have given up on counts too. */
+    if (update->has_progress)
+        links_note_delay(sync->links, from,
+                         proof_challenge(sync->updates->proof) - update->stamp.echo);
     if (!link || link != from || update->stamp.sender.id != sync->hub_id)
         return;
     /* An empty one says that the challenge which we echoed was too old. */

@@ -38,6 +38,6 @@ void sync_schedule(struct sync *sync);
 void sync_hear_hash(struct sync *sync, struct link *link, uint64_t hash);
 
 /* An UPDATE that echoes our challenge has come, and its records have been taken in. */
-void sync_hear(struct sync *sync, const struct link *from, const struct update *update);
+void sync_hear(struct sync *sync, struct link *from, const struct update *update);
 
 #endif

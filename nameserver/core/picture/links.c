@@ -4,6 +4,12 @@
 #include <stdlib.h>
 
 #include "nameserver/core/base/limits.h"
+#include "nameserver/core/base/times.h"
+
+enum {
+    TURN_EACH_MS = 10,
+    TURN_MOST_MS = 2500, /* or a flood of made-up neighbours would silence us */
+};
 
 void links_init(struct links *links, struct context *context)
 {
@@ -213,6 +219,25 @@ bool links_is_ours(const struct link *link)
     return !link->hub && !(link->peer && link->peer->is_named);
 }
 
+uint64_t links_turn_ms(const struct link *link)
+{
+    return link->crowd < TURN_MOST_MS / TURN_EACH_MS ? link->crowd * TURN_EACH_MS : TURN_MOST_MS;
+}
+
+void links_note_delay(const struct links *links, struct link *link, uint64_t delay_ms)
+{
+    const uint64_t twice_ms = delay_ms < HOLD_MOST_MS / 2 ? 2 * delay_ms : HOLD_MOST_MS;
+    const uint64_t turn_ms = links_turn_ms(link);
+
+    if (delay_ms > TRY_GAP_MS)
+        link->behind_until_ms = links->context->now_ms + (twice_ms > turn_ms ? twice_ms : turn_ms);
+}
+
+bool links_is_behind(const struct links *links, const struct link *link)
+{
+    return links->context->now_ms < link->behind_until_ms;
+}
+
 bool links_have_company(const struct links *links, uint32_t interface)
 {
     LINKS_EACH (link, links)
@@ -310,9 +335,12 @@ void links_find_older_host(struct link *link)
     LIST_EACH (item, &link->neighbours) {
         const struct neighbour *neighbour = NEIGHBOUR_OF(item);
 
-        if (addr_is_none(link->older_host) && links_is_present(neighbour))
-            link->older_host =
-                neighbour->membership.segment == 0 ? neighbour->source : neighbour->v3_host;
+        if (!links_is_present(neighbour))
+            continue;
+        link->older_host =
+            neighbour->membership.segment == 0 ? neighbour->source : neighbour->v3_host;
+        if (!addr_is_none(link->older_host))
+            return;
     }
 }
 

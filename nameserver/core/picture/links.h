@@ -84,6 +84,7 @@ struct link {
     uint64_t broadcast_heard_ms; /* 0 if we have heard none */
     struct addr v3_host;         /* one that we have heard here, if any */
     struct addr older_host;      /* one that a neighbour's card shows, if any */
+    uint64_t behind_until_ms;
 
     /* Our place; belief/hubs.c decides on it. */
     struct membership membership;
@@ -105,7 +106,6 @@ struct link {
     struct timer advertisement;
     unsigned round; /* since the last change */
     uint64_t held_until_ms;
-    uint64_t quiet_until_ms;
     struct list owed;
     struct timer reply;
     uint64_t reply_after_ms;
@@ -150,6 +150,15 @@ bool links_is_closed(const struct links *links, const struct ifaddress *net);
 
 /* Whether we are the link's hub. We never are for a peer that we have named. */
 bool links_is_ours(const struct link *link);
+
+/* Time for each host of the link to send a card, and for all to read them. */
+uint64_t links_turn_ms(const struct link *link);
+
+/* A card has lain unread for so long, or a hub has taken so long to answer. */
+void links_note_delay(const struct links *links, struct link *link, uint64_t delay_ms);
+
+/* Whether such a delay was long of late, so that more datagrams would only add to it. */
+bool links_is_behind(const struct links *links, const struct link *link);
 
 /* Whether we know of another host on any of the interface's links. */
 bool links_have_company(const struct links *links, uint32_t interface);
