@@ -220,7 +220,9 @@ completes_names() {
     start_daemons a gw
     start_daemon c --hostname webserver --alias 3wiki
     on a namedbg wait webserver --timeout 20
-    printf '%s\n' "$1" ". $SOURCE/etc/ssh-completion.bash" ". $SOURCE/etc/ssh-completion.bash" >bashrc
+    # A host has a /tmp of its own, so it may not see the source tree.
+    cp "$SOURCE/etc/ssh-completion.bash" .
+    printf '%s\n' "$1" ". $LAN/ssh-completion.bash" ". $LAN/ssh-completion.bash" >bashrc
 
     prints 'ssh webserver' typed 'ssh we'
     prints 'ssh -v root@webserver' typed 'ssh -v root@we'
