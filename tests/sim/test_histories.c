@@ -344,6 +344,14 @@ static void histories_over_both_families_hold(void **state)
     run_histories(*state, FAMILY_BOTH);
 }
 
+/* In these a host moves between two networks of one gateway, which still has its old card. */
+static void histories_in_which_a_gateway_must_relay_a_move_hold(void **state)
+{
+    run_history(*state, FAMILY_IPV4, 2375752680);
+    run_history(*state, FAMILY_IPV6, 2251229589);
+    run_history(*state, FAMILY_BOTH, 2107184943);
+}
+
 static void histories_with_a_tenth_lost_hold(void **state)
 {
     ((struct sim *)*state)->loss_percent = 10;
@@ -362,6 +370,7 @@ int main(void)
         BOTH(histories_over_ipv4_hold),
         BOTH(histories_over_ipv6_hold),
         BOTH(histories_over_both_families_hold),
+        BOTH(histories_in_which_a_gateway_must_relay_a_move_hold),
         BOTH(histories_with_a_tenth_lost_hold),
         BOTH(histories_with_a_tenth_of_broadcasts_lost_hold),
     };

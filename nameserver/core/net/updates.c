@@ -76,13 +76,22 @@ void updates_cancel(struct link *link, const struct node *node)
     ids_remove(&link->unsent, node->id);
 }
 
-/* The hosts of a crowd that is starting have not agreed on a segment yet. */
-static bool is_there(const struct updates *updates, uint64_t id, const struct link *link)
+/*
+ * Whether the sender is on that link too. Its last card there does not show that, as it may have
+ * moved since. But the hosts of a crowd that is starting have not agreed on a segment yet, and each
+ * would relay between the two families of one wire.
+ */
+static bool is_there(const struct updates *updates, const struct arrival *arrival,
+                     const struct link *link)
 {
-    const struct node *node = nodes_find(&updates->store->nodes, id);
+    const struct node *node = nodes_find(&updates->store->nodes, arrival->sender_id);
 
-    return (!link->peer && links_find_id(updates->links, link, id)) ||
-           (node && node->record && site_is_attached(node->record, link->membership.segment));
+    if (node && node->record && site_is_attached(node->record, link->membership.segment))
+        return true;
+    return !link->peer && !arrival->link->peer && link->interface == arrival->link->interface &&
+           (link->membership.ticket == 0 || links_is_behind(updates->links, link) ||
+            links_is_behind(updates->links, arrival->link)) &&
+           links_find_id(updates->links, link, arrival->sender_id);
 }
 
 static bool may_be_news(const struct updates *updates, const struct node *node,
@@ -99,7 +108,7 @@ static bool may_be_news(const struct updates *updates, const struct node *node,
     if (link->peer && !link->peer->is_named)
         return !links_find_id(updates->links, link, arrival->sender_id);
     /* Whoever broadcasts a record does so on all its links. */
-    return !arrival->was_broadcast || !is_there(updates, arrival->sender_id, link);
+    return !arrival->was_broadcast || !is_there(updates, arrival, link);
 }
 
 /*
