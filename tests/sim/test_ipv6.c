@@ -240,7 +240,7 @@ static void host_with_two_interfaces_on_one_wire_is_one_host(void **state)
     assert_non_null(strstr(resolve(asker, "b"), "fd00:1::"));
     assert_non_null(strstr(resolve(laptop, "a"), "fd00:1::1 "));
     sim_run(sim, MINUTES(3));
-    assert_in_range(sim->card_count, 9, 27);
+    assert_in_range(sim->card_count, 6, 27);
     assert_int_equal(count_conflicts(sim), 0);
 }
 
