@@ -24,6 +24,7 @@ enum {
     USUAL_SEEDS = 6,
     FRESH_SEEDS = 300,
     STALL_MS = 1100,
+    TRANSIT_MS = 50,
     NO_NET = MAX_NETS,
 };
 
@@ -231,6 +232,9 @@ static void change(struct site *site, struct resident *resident)
         bring_back(site, resident);
     excuse(&resident->found_from_ms, sim, is_lossy(sim) ? PERIOD_MS : SETTLED_MS);
     excuse(&resident->right_from_ms, sim, is_silent || is_lossy(sim) ? FRESH_MS : SETTLED_MS);
+    /* The time for a restart runs from when the goodbye arrives. */
+    if (!resident->node->is_on)
+        excuse(&resident->right_from_ms, sim, SETTLED_MS + TRANSIT_MS);
 }
 
 static bool is_an_address_of(const struct site *site, const struct resident *target,
