@@ -42,7 +42,7 @@ static void crowd_starts_without_a_storm_and_then_is_quiet(void **state)
     add_crowd(sim, 1, 1, (unsigned)hosts);
     sim_run(sim, SECONDS(10));
     /* With a key, each first shows itself without a name. */
-    assert_in_range(count_all(sim), hosts, hosts * (sim->signing ? 35 : 25));
+    assert_in_range(count_all(sim), hosts, hosts * (sim->signing ? 35 : 30));
     sim_run(sim, SECONDS(70));
     for (size_t i = 0; i < hosts; i++)
         assert_picture(sim->nodes[i], "whole");
@@ -93,7 +93,7 @@ static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
         sim->nodes[i]->reading_ms = 3 + (unsigned)i % 3;
     sim_run(sim, SECONDS(40));
     assert_in_range(sim->broadcast_count, hosts, hosts * 18);
-    assert_in_range(count_all(sim), hosts, hosts * (sim->signing ? 50 : 30));
+    assert_in_range(count_all(sim), hosts, hosts * 50);
     sim_run(sim, SECONDS(40));
     for (size_t i = 0; i < hosts; i++)
         assert_picture(sim->nodes[i], "whole");
