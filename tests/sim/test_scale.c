@@ -14,6 +14,12 @@ static void assert_idle_traffic_is_small(struct sim *sim, size_t interfaces)
     assert_in_range(count_all(sim) - before, interfaces * 2, interfaces * 2 * 3);
 }
 
+static void assert_all_are_whole(const struct sim *sim)
+{
+    for (size_t i = 0; i < sim->node_count; i++)
+        assert_picture(sim->nodes[i], "whole");
+}
+
 static void ten_idle_hosts_send_at_most_three_datagrams_a_minute_on_each_network(void **state)
 {
     struct sim *sim = *state;
@@ -44,8 +50,7 @@ static void crowd_starts_without_a_storm_and_then_is_quiet(void **state)
     /* With a key, each first shows itself without a name. */
     assert_in_range(count_all(sim), hosts, hosts * (sim->signing ? 35 : 30));
     sim_run(sim, SECONDS(70));
-    for (size_t i = 0; i < hosts; i++)
-        assert_picture(sim->nodes[i], "whole");
+    assert_all_are_whole(sim);
 
     const size_t before = count_all(sim);
     struct node *newcomer = node_add(sim, "new", "10.0.1.251/24");
@@ -95,8 +100,7 @@ static void crowd_of_slow_hosts_sends_no_more_for_being_slow(void **state)
     assert_in_range(sim->broadcast_count, hosts, hosts * 18);
     assert_in_range(count_all(sim), hosts, hosts * 50);
     sim_run(sim, SECONDS(40));
-    for (size_t i = 0; i < hosts; i++)
-        assert_picture(sim->nodes[i], "whole");
+    assert_all_are_whole(sim);
 }
 
 /* With both families each is a gateway between two links, and has an address that no record lists.
@@ -119,8 +123,7 @@ static void crowd_of_slow_hosts_with_both_families_neither_probes_nor_relays(voi
     assert_in_range(count_tagged(sim, NULL, TAGGED_PROBE), 0, hosts);
     assert_in_range(sim->broadcast_count, hosts, hosts * 40);
     sim_run(sim, SECONDS(40));
-    for (size_t i = 0; i < hosts; i++)
-        assert_picture(sim->nodes[i], "whole");
+    assert_all_are_whole(sim);
 }
 
 /* Each is seconds behind, and hears the others in an order of its own. */
@@ -136,8 +139,7 @@ static void crowd_of_very_slow_hosts_does_not_swamp_one_hub_after_another(void *
         sim->nodes[i]->reading_ms = 8 + i % 5;
     sim_run(sim, SECONDS(80));
     assert_in_range(count_all(sim), hosts, hosts * 100);
-    for (size_t i = 0; i < hosts; i++)
-        assert_picture(sim->nodes[i], "whole");
+    assert_all_are_whole(sim);
 }
 
 static void restart_in_a_rack_draws_only_a_unicast_from_each_other_member(void **state)

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "nameserver/core/base/times.h"
+
 void context_init(struct context *context, const struct core_config *config, uint64_t now_ms)
 {
     *context = (struct context){.config = *config, .started_ms = now_ms, .now_ms = now_ms};
@@ -74,4 +76,14 @@ bool context_has_unread(const struct context *context)
 {
     return context->config.io->has_unread &&
            context->config.io->has_unread(context->config.context);
+}
+
+bool context_must_hold(const struct context *context, uint64_t *held_until_ms)
+{
+    if (*held_until_ms == 0)
+        *held_until_ms = context->now_ms + HOLD_MOST_MS;
+    if (context->now_ms < *held_until_ms && context_has_unread(context))
+        return true;
+    *held_until_ms = 0;
+    return false;
 }

@@ -50,4 +50,10 @@ void context_within(struct context *context, struct timer *timer, uint64_t ms, t
 /* Whether datagrams wait to be read, so that what we know may be behind. */
 bool context_has_unread(const struct context *context);
 
+/*
+ * Whether to put a message off. What lies unread may make it needless, and each that we send is
+ * more for all to read. So the busier the hosts, the less they send. *held_until_ms begins as 0.
+ */
+bool context_must_hold(const struct context *context, uint64_t *held_until_ms);
+
 #endif

@@ -124,22 +124,6 @@ static void broadcast(struct cards *cards, struct link *link, bool solicits)
     }
 }
 
-/*
- * Cards that lie unread may make ours needless, and each that we send is more for all to read. So
- * the busier the hosts, the less they send.
- */
-bool cards_must_wait(const struct cards *cards, uint64_t *held_until_ms)
-{
-    const uint64_t now_ms = cards->context->now_ms;
-
-    if (*held_until_ms == 0)
-        *held_until_ms = now_ms + HOLD_MOST_MS;
-    if (now_ms < *held_until_ms && context_has_unread(cards->context))
-        return true;
-    *held_until_ms = 0;
-    return false;
-}
-
 /* Until we meet somebody who was here before us, our cards may be going nowhere. */
 static bool may_be_cut_off(const struct cards *cards, const struct link *link)
 {
@@ -153,7 +137,7 @@ static void advertise(void *module, struct timer *timer)
     struct cards *cards = module;
     struct link *link = OWNER_OF(timer, struct link, advertisement);
 
-    if (link->round > 0 && cards_must_wait(cards, &link->held_until_ms)) {
+    if (link->round > 0 && context_must_hold(cards->context, &link->held_until_ms)) {
         context_after(cards->context, timer, 1, advertise, cards);
         return;
     }
@@ -215,7 +199,7 @@ static void reply(void *module, struct timer *timer)
 
     if (list_is_empty(&link->owed))
         return;
-    if (cards_must_wait(cards, &link->held_until_ms)) {
+    if (context_must_hold(context, &link->held_until_ms)) {
         context_after(context, timer, 1, reply, cards);
     } else if (!rate_allows(&link->replies, RATE_REPLIES, context->now_ms)) {
         context_after(context, timer, 60000 / RATE_REPLIES.per_minute, reply, cards);

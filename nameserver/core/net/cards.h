@@ -17,9 +17,6 @@ struct cards {
     const struct proof *proof;
 };
 
-/* Whether to put a message off while datagrams lie unread. *held_until_ms begins as 0. */
-bool cards_must_wait(const struct cards *cards, uint64_t *held_until_ms);
-
 /* What our card says has changed: broadcasts it now. */
 void cards_advertise(struct cards *cards, struct link *link);
 

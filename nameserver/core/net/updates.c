@@ -56,7 +56,7 @@ static void broadcast(void *module, struct timer *timer)
     if (unsent->count == 0)
         return;
     /* What lies unread may be another gateway's relay, or change our own record once more. */
-    if (cards_must_wait(updates->cards, &link->update_held_until_ms)) {
+    if (context_must_hold(updates->context, &link->update_held_until_ms)) {
         context_after(updates->context, timer, 1, broadcast, updates);
         return;
     }

@@ -84,7 +84,7 @@ struct link {
     uint64_t broadcast_heard_ms; /* 0 if we have heard none */
     struct addr v3_host;         /* one that we have heard here, if any */
     struct addr older_host;      /* one that a neighbour's card shows, if any */
-    uint64_t behind_until_ms;
+    uint64_t behind_until_ms;    /* see links_is_behind */
 
     /* Our place; belief/hubs.c decides on it. */
     struct membership membership;
